@@ -1,0 +1,65 @@
+namespace Protege.Builtins.Tools;
+
+internal static class MailTools
+{
+    public static ActionTool Send() => new(
+        "send_email",
+        "email.send",
+        Effect.Journaled,
+        "Send an email from your own address. Use it to answer: mail to the sender stays in the current thread.",
+        """
+        {
+          "type": "object",
+          "properties": {
+            "to": { "type": "array", "items": { "type": "string" }, "minItems": 1, "description": "Addresses." },
+            "subject": { "type": "string", "description": "A reply keeps the thread's subject." },
+            "body": { "type": "string", "description": "Markdown; sent as both plain text and HTML." },
+            "cc": { "type": "array", "items": { "type": "string" } },
+            "bcc": { "type": "array", "items": { "type": "string" } },
+            "attachments": {
+              "type": "array",
+              "items": {
+                "type": "object",
+                "properties": {
+                  "path": { "type": "string", "description": "An existing file." },
+                  "filename": { "type": "string" },
+                  "contentType": { "type": "string" }
+                },
+                "required": ["path"],
+                "additionalProperties": false
+              }
+            },
+            "threadingMode": { "type": "string", "enum": ["reply_current", "new_thread"] },
+            "html": { "type": "string", "description": "Rarely needed: replaces the HTML made from body." },
+            "headers": { "type": "object", "additionalProperties": { "type": "string" } },
+            "inReplyTo": { "type": "string", "description": "A Message-ID; normally set for you." },
+            "references": { "type": "array", "items": { "type": "string" } },
+            "from": { "type": "string", "description": "Ignored." }
+          },
+          "required": ["to", "subject", "body"],
+          "additionalProperties": false
+        }
+        """);
+
+    public static ActionTool Search() => new(
+        "search_email",
+        "email.search",
+        Effect.None,
+        "Search the mail you have received and sent, across threads. Give at least one filter; all must match.",
+        """
+        {
+          "type": "object",
+          "properties": {
+            "query": { "type": "string", "description": "Words in the subject or body." },
+            "from": { "type": "string", "description": "Part of the sender's address." },
+            "to": { "type": "string", "description": "Part of a recipient's address." },
+            "subject": { "type": "string" },
+            "direction": { "type": "string", "enum": ["inbound", "outbound", "synthetic"] },
+            "after": { "type": "string", "description": "ISO 8601 date or time." },
+            "before": { "type": "string", "description": "ISO 8601 date or time." },
+            "limit": { "type": "integer", "minimum": 1, "maximum": 50, "description": "Default 20." }
+          },
+          "additionalProperties": false
+        }
+        """);
+}
