@@ -1,0 +1,185 @@
+using System.Buffers;
+using System.Text.Json;
+using Microsoft.Extensions.AI;
+
+namespace Protege.Builtins.Providers.ChatCompletions;
+
+/// <summary>Writes a Chat Completions request in the plainest form, which is the one that most servers accept.</summary>
+internal static class CompletionRequest
+{
+    public static ReadOnlyMemory<byte> Write(
+        string model, IEnumerable<ChatMessage> messages, ChatOptions options, string limitField)
+    {
+        var buffer = new ArrayBufferWriter<byte>(16 * 1024);
+        using (var writer = new Utf8JsonWriter(buffer, WireJson.Writing))
+        {
+            writer.WriteStartObject();
+            writer.WriteString("model", model);
+            writer.WriteStartArray("messages");
+            WriteMessages(writer, messages);
+            writer.WriteEndArray();
+            WriteTools(writer, options);
+            if (options.Temperature is { } temperature)
+            {
+                writer.WriteNumber("temperature", temperature);
+            }
+
+            if (options.MaxOutputTokens is { } limit)
+            {
+                writer.WriteNumber(limitField, limit);
+            }
+
+            writer.WriteEndObject();
+        }
+
+        return buffer.WrittenMemory;
+    }
+
+    private static void WriteMessages(Utf8JsonWriter writer, IEnumerable<ChatMessage> messages)
+    {
+        // Many chat templates of local models allow only one system message.
+        var system = messages.Where(message => message.Role == ChatRole.System).Select(message => message.Text);
+        if (string.Join("\n\n", system) is { Length: > 0 } instructions)
+        {
+            writer.WriteStartObject();
+            writer.WriteString("role", "system");
+            writer.WriteString("content", instructions);
+            writer.WriteEndObject();
+        }
+
+        foreach (var message in messages)
+        {
+            if (message.Role == ChatRole.User)
+            {
+                WriteUser(writer, message);
+            }
+            else if (message.Role == ChatRole.Assistant)
+            {
+                WriteAssistant(writer, message);
+            }
+
+            foreach (var result in message.Contents.OfType<FunctionResultContent>())
+            {
+                writer.WriteStartObject();
+                writer.WriteString("role", "tool");
+                writer.WriteString("tool_call_id", result.CallId);
+                writer.WriteString("content", WireJson.Compact(result.Result));
+                writer.WriteEndObject();
+            }
+        }
+    }
+
+    private static void WriteUser(Utf8JsonWriter writer, ChatMessage message)
+    {
+        writer.WriteStartObject();
+        writer.WriteString("role", "user");
+        if (!message.Contents.Any(content => content is DataContent))
+        {
+            writer.WriteString("content", string.Join("\n\n", message.Contents.OfType<TextContent>()));
+            writer.WriteEndObject();
+            return;
+        }
+
+        writer.WriteStartArray("content");
+        foreach (var content in message.Contents)
+        {
+            if (content is TextContent text)
+            {
+                writer.WriteStartObject();
+                writer.WriteString("type", "text");
+                writer.WriteString("text", text.Text);
+                writer.WriteEndObject();
+            }
+            else if (content is DataContent picture)
+            {
+                writer.WriteStartObject();
+                writer.WriteString("type", "image_url");
+                writer.WriteStartObject("image_url");
+                writer.WriteString("url", picture.Uri);
+                writer.WriteEndObject();
+                writer.WriteEndObject();
+            }
+        }
+
+        writer.WriteEndArray();
+        writer.WriteEndObject();
+    }
+
+    private static void WriteAssistant(Utf8JsonWriter writer, ChatMessage message)
+    {
+        var calls = message.Contents.OfType<FunctionCallContent>().ToList();
+        writer.WriteStartObject();
+        writer.WriteString("role", "assistant");
+        writer.WriteString("content", message.Text is var text && text.Length == 0 && calls.Count > 0 ? null : text);
+        if (message.Contents.OfType<TextReasoningContent>().FirstOrDefault() is { } thought)
+        {
+            if (Property(thought, CompletionAnswer.ReasoningField) is { } field)
+            {
+                writer.WriteString(field, thought.Text);
+            }
+
+            WriteRaw(writer, CompletionAnswer.ReasoningDetails, thought.ProtectedData);
+        }
+
+        if (calls.Count > 0)
+        {
+            writer.WriteStartArray("tool_calls");
+            foreach (var call in calls)
+            {
+                writer.WriteStartObject();
+                writer.WriteString("id", call.CallId);
+                writer.WriteString("type", "function");
+                writer.WriteStartObject("function");
+                writer.WriteString("name", call.Name);
+                writer.WriteString("arguments", call.Arguments is null ? "{}" : WireJson.Compact(call.Arguments));
+                writer.WriteEndObject();
+                WriteRaw(writer, CompletionAnswer.ExtraContent, Property(call, CompletionAnswer.ExtraContent));
+                writer.WriteEndObject();
+            }
+
+            writer.WriteEndArray();
+        }
+
+        writer.WriteEndObject();
+    }
+
+    private static void WriteTools(Utf8JsonWriter writer, ChatOptions options)
+    {
+        if (options.Tools is not { Count: > 0 } tools)
+        {
+            return;
+        }
+
+        writer.WriteStartArray("tools");
+        foreach (var tool in tools.OfType<AIFunctionDeclaration>())
+        {
+            writer.WriteStartObject();
+            writer.WriteString("type", "function");
+            writer.WriteStartObject("function");
+            writer.WriteString("name", tool.Name);
+            writer.WriteString("description", tool.Description);
+            writer.WritePropertyName("parameters");
+            tool.JsonSchema.WriteTo(writer);
+            writer.WriteEndObject();
+            writer.WriteEndObject();
+        }
+
+        writer.WriteEndArray();
+        if (options.ToolMode is NoneChatToolMode)
+        {
+            writer.WriteString("tool_choice", "none");
+        }
+    }
+
+    private static void WriteRaw(Utf8JsonWriter writer, string name, string? json)
+    {
+        if (json is not null)
+        {
+            writer.WritePropertyName(name);
+            writer.WriteRawValue(json);
+        }
+    }
+
+    private static string? Property(AIContent content, string name) =>
+        content.AdditionalProperties?.GetValueOrDefault(name) as string;
+}

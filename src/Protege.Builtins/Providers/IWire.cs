@@ -1,0 +1,9 @@
+using Microsoft.Extensions.AI;
+
+namespace Protege.Builtins.Providers;
+
+/// <summary>One wire format, spoken through its vendor's SDK with one key.</summary>
+internal interface IWire
+{
+    Task<ChatResponse> AskAsync(IEnumerable<ChatMessage> messages, ChatOptions options, CancellationToken cancellation);
+}

@@ -1,0 +1,72 @@
+using System.Text.Json;
+using Protege.Toolkit;
+
+namespace Protege.Builtins.Providers;
+
+/// <summary>A vendor's defaults with the provider's config laid over them.</summary>
+internal sealed class VendorSettings
+{
+    public required Vendor Vendor { get; init; }
+
+    /// <summary>Includes the version segment and has no final slash, unless the path is empty.</summary>
+    public required Uri BaseUrl { get; init; }
+
+    public required string? KeyVariable { get; init; }
+
+    /// <summary>Anthropic's <c>anthropic-version</c>.</summary>
+    public required string? Version { get; init; }
+
+    /// <summary>Looks the key up afresh, so that a changed one takes effect without a restart.</summary>
+    public required Func<string?> Key { get; init; }
+
+    public required TimeProvider Time { get; init; }
+
+    public static VendorSettings Read(Vendor vendor, ExtensionContext context)
+    {
+        List<string> errors = [];
+        var (key, variable) = (Text("api_key"), Text("api_key_env") ?? vendor.KeyVariable);
+        var (url, version) = (Text("base_url") ?? vendor.BaseUrl, Text("version"));
+        if (!Uri.TryCreate(url.TrimEnd('/'), UriKind.Absolute, out var baseUrl)
+            || baseUrl is not { Scheme: "http" or "https", UserInfo: "", Query: "", Fragment: "" })
+        {
+            // A password or a query may be a secret, and this message is logged.
+            var shown = url.AsSpan().ContainsAny('@', '?') ? "" : $" \"{url}\"";
+            errors.Add($"base_url{shown} must be an http or https URL with no user or query, such as {vendor.BaseUrl}");
+        }
+
+        if (version is not null && version.AsSpan().ContainsAnyExceptInRange('!', '~'))
+        {
+            errors.Add($"version \"{version}\" must be a date such as 2023-06-01");
+        }
+
+        if (errors.Count > 0 || baseUrl is null)
+        {
+            throw new FormatException($"The config of provider \"{vendor.Name}\" (extensions/extensions.json or "
+                + $"extensions/providers/{vendor.Name}/config.json) is wrong: {string.Join("; ", errors)}.");
+        }
+
+        return new()
+        {
+            Vendor = vendor,
+            BaseUrl = baseUrl,
+            KeyVariable = variable,
+            Version = version,
+            Key = () => key ?? (variable is null ? null : Trimmed(context.Secret(variable))),
+            Time = context.Time,
+        };
+
+        string? Text(string name)
+        {
+            var value = context.Config[name];
+            if (value is null || value.GetValueKind() == JsonValueKind.String)
+            {
+                return Trimmed(value?.GetValue<string>());
+            }
+
+            errors.Add($"{name} must be a string in quotes");
+            return null;
+        }
+    }
+
+    private static string? Trimmed(string? text) => string.IsNullOrWhiteSpace(text) ? null : text.Trim();
+}

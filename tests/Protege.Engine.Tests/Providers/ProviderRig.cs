@@ -1,0 +1,102 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using Microsoft.Extensions.AI;
+using Protege.Builtins.Providers;
+using Protege.Engine.Harness;
+using Protege.Toolkit;
+
+namespace Protege.Engine.Tests.Providers;
+
+/// <summary>A built-in provider pointed at a loopback server. Every answer passes through the journal's JSON.</summary>
+internal sealed class ProviderRig : IDisposable
+{
+    public const string FirstKey = "sk-first-secret";
+
+    private readonly string name;
+    private readonly Queue<LoopbackHttp.Response?> answers = new();
+    private int lastId;
+
+    public ProviderRig(string name, string path = "/v1", JsonObject? config = null)
+    {
+        this.name = name;
+        Server = new(_ => Task.FromResult(answers.Count > 1 ? answers.Dequeue() : answers.Peek()));
+        config ??= [];
+        config["base_url"] ??= Server.Url + path;
+        Client = Create(name, config, _ => Key).CreateClient("the-model");
+    }
+
+    public LoopbackHttp Server { get; }
+
+    public IChatClient Client { get; }
+
+    public string? Key { get; set; } = FirstKey;
+
+    public List<ChatMessage> Messages { get; } =
+        [new(ChatRole.System, "Stable."), new(ChatRole.System, "Varies."), new(ChatRole.User, "Hello")];
+
+    public ChatOptions Options { get; } = new() { Tools = [Tool("""{"type":"object","properties":{"q":{"type":"string"}}}""")] };
+
+    /// <summary>The body of the latest request.</summary>
+    public JsonObject Sent => Assert.IsType<JsonObject>(JsonNode.Parse(Server.Requests[^1].Body));
+
+    public static Provider Create(string name, JsonObject config, Func<string, string?> secret) =>
+        Assert.IsAssignableFrom<Provider>(BuiltinProviders.Create(name, new()
+        {
+            WorkspaceRoot = ".",
+            Config = config,
+            Log = new NoLog(),
+            Secret = secret,
+            ReadText = _ => null,
+        }));
+
+    public static ToolDeclaration Tool(string schema) => new("look", "Looks.", JsonElement.Parse(schema));
+
+    public static void Same(string expected, JsonNode? actual) =>
+        Assert.True(JsonNode.DeepEquals(JsonNode.Parse(expected), actual), $"Got {actual?.ToJsonString()}");
+
+    /// <summary>Sets the coming answers. The last one repeats, and null drops the connection.</summary>
+    public void Serve(params LoopbackHttp.Response?[] responses)
+    {
+        answers.Clear();
+        Array.ForEach(responses, answers.Enqueue);
+    }
+
+    public Task<ModelReply> AskAsync(string answer)
+    {
+        Serve(new LoopbackHttp.Response(200, answer));
+        return AskAsync();
+    }
+
+    public async Task<ModelReply> AskAsync()
+    {
+        var response = await Client.GetResponseAsync(Messages, Options, TestContext.Current.CancellationToken);
+        return ModelReply.Parse(ModelReply.From(response, name, () => $"fresh_{++lastId}").ToJson());
+    }
+
+    public Task<ProviderException> FailAsync(LoopbackHttp.Response? response)
+    {
+        Serve(response);
+        return Assert.ThrowsAsync<ProviderException>(AskAsync);
+    }
+
+    /// <summary>Adds an answer and its calls' results to the conversation.</summary>
+    public void Continue(ModelReply reply, params string[] results)
+    {
+        Messages.Add(reply.ToMessage(name));
+        Messages.Add(new(ChatRole.Tool,
+            [.. reply.Calls.Zip(results, (call, result) => new FunctionResultContent(call.Id, JsonElement.Parse(result)))]));
+    }
+
+    public void Dispose()
+    {
+        Client.Dispose();
+        Server.Dispose();
+    }
+
+    private sealed class NoLog : IExtensionLog
+    {
+        public void Info(string eventName, JsonObject? fields = null) => Assert.Fail($"A provider logged {eventName}");
+
+        public void Error(string eventName, JsonObject? fields = null) => Info(eventName, fields);
+    }
+}
