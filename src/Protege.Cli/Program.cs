@@ -1,1 +1,17 @@
-return 0;
+using System.CommandLine;
+using Protege.Cli.Commands;
+
+namespace Protege.Cli;
+
+internal static class Program
+{
+    /// <summary>Every command, in the order that the help lists them.</summary>
+    public static RootCommand CreateRoot() => new("Protege gives an LLM agent an email address.")
+    {
+        PersonaCommand.Create(),
+        HelpCommand.Create(),
+        VersionCommand.Create(),
+    };
+
+    private static Task<int> Main(string[] args) => CommandRunner.RunAsync(CreateRoot(), args);
+}

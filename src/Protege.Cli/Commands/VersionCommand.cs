@@ -1,0 +1,18 @@
+using System.CommandLine;
+using System.Reflection;
+
+namespace Protege.Cli.Commands;
+
+internal static class VersionCommand
+{
+    public static string Version =>
+        typeof(VersionCommand).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()?.InformationalVersion
+        ?? "unknown";
+
+    public static Command Create()
+    {
+        var command = new Command("version", "Print the version.");
+        command.SetAction(_ => Output.Line(Version));
+        return command;
+    }
+}

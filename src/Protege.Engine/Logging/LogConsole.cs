@@ -1,0 +1,33 @@
+using System.Text;
+using Protege.Engine.Workspace;
+
+namespace Protege.Engine.Logging;
+
+/// <summary>Shows log lines on standard output, as they are or in the theme's pretty form.</summary>
+internal sealed class LogConsole
+{
+    private volatile PrettyLogTheme? theme;
+    private Stream? output;
+
+    public void Apply(WorkspaceSettings settings) =>
+        theme = settings.System.ConsoleLogFormat == ConsoleLogFormat.Pretty ? settings.Theme.PrettyLogs : null;
+
+    public void Write(ReadOnlyMemory<byte> lines)
+    {
+        output ??= Console.OpenStandardOutput();
+        if (theme is not { } look)
+        {
+            output.Write(lines.Span);
+            return;
+        }
+
+        var pretty = new PrettyLog(look, TerminalText.UsesColor);
+        var text = new StringBuilder();
+        foreach (var line in lines.Span[..^1].Split((byte)'\n'))
+        {
+            pretty.Append(text, lines[line]);
+        }
+
+        output.Write(Encoding.UTF8.GetBytes(text.ToString()));
+    }
+}

@@ -1,0 +1,49 @@
+using System.Net;
+using Protege.Engine.Workspace.Reading;
+
+namespace Protege.Engine.Workspace;
+
+/// <summary><c>configs/gateway.json</c>: how mail comes in and goes out.</summary>
+/// <param name="Mode"><c>dev</c> or <c>default</c>.</param>
+internal sealed record GatewaySettings(
+    string Mode,
+    string Host,
+    int Port,
+    string MailDomain,
+    int MaxMessageBytes,
+    AttachmentLimitSettings AttachmentLimits,
+    RelaySettings Relay,
+    TransportSettings? Transport,
+    DnsSettings Dns,
+    TlsSettings? Tls,
+    HttpSettings? Http,
+    IReadOnlyList<MailboxSettings> Mailboxes)
+{
+    public static GatewaySettings Load(WorkspacePaths paths, List<Problem>? warnings = null) =>
+        SettingsFile.Load(paths, WorkspacePaths.GatewayFile, warnings, root => GatewayReader.Read(root, paths));
+}
+
+internal sealed record AttachmentLimitSettings(
+    int MaxAttachmentBytes, int MaxAttachmentsPerMessage, int MaxTotalAttachmentBytes);
+
+/// <param name="RelayWsUrl">Never null when the relay is enabled.</param>
+internal sealed record RelaySettings(
+    bool Enabled, Uri? RelayWsUrl, int ReconnectBaseDelayMs, int ReconnectMaxDelayMs, int HeartbeatTimeoutMs);
+
+/// <param name="Secure">TLS from the first byte; otherwise STARTTLS.</param>
+internal sealed record TransportSettings(string Host, int Port, bool Secure, TransportAuth? Auth);
+
+internal sealed record TransportAuth(string User, string? Pass, string? PassEnv)
+{
+    public string? Password(Secrets secrets) => Pass ?? (PassEnv is null ? null : secrets.Get(PassEnv));
+
+    public override string ToString() => User;
+}
+
+/// <param name="Servers">Empty for the system's name servers.</param>
+internal sealed record DnsSettings(IReadOnlyList<IPEndPoint> Servers);
+
+/// <summary>Full paths. Without a key file, the certificate's file holds the key too.</summary>
+internal sealed record TlsSettings(string CertificatePath, string? KeyPath);
+
+internal sealed record HttpSettings(string Host, int Port, string TokenEnv);

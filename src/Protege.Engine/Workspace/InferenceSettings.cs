@@ -1,0 +1,52 @@
+using Protege.Engine.Workspace.Reading;
+
+namespace Protege.Engine.Workspace;
+
+/// <summary><c>configs/inference.json</c>: which model answers, and within what bounds.</summary>
+/// <param name="Model">Null for the provider's default.</param>
+internal sealed record InferenceSettings(
+    string Provider,
+    string? Model,
+    double? Temperature,
+    int? MaxOutputTokens,
+    int MaxToolTurns,
+    int RecursionDepth,
+    int MaxHistoryTokens,
+    int RequestTimeoutSeconds,
+    int MaxConcurrentRuns,
+    UnsentAnswer UnsentAnswer,
+    IReadOnlyList<FallbackSettings> Fallbacks,
+    BudgetSettings Budget)
+{
+    /// <summary>The provider that stands for the first one in the manifest whose key is found.</summary>
+    public const string Auto = "auto";
+
+    public static InferenceSettings Load(WorkspacePaths paths, List<Problem>? warnings = null) =>
+        SettingsFile.Load(paths, WorkspacePaths.InferenceFile, warnings, Read);
+
+    public static InferenceSettings Read(Section root) => new(
+        root.Text("provider") ?? Auto,
+        root.Text("model"),
+        root.Number("temperature", 0, 2),
+        root.OptionalWhole("max_output_tokens", 1),
+        root.Whole("max_tool_turns", 8, 1),
+        root.Whole("recursion_depth", 3, 0),
+        root.Whole("max_history_tokens", 1200, 0),
+        root.Whole("request_timeout_seconds", 300, 1, 86_400),
+        root.Whole("max_concurrent_runs", 8, 1, 1024),
+        root.Choice("unsent_answer", "keep", "send") == "send" ? UnsentAnswer.Send : UnsentAnswer.Keep,
+        [.. root.Children("fallbacks").Select(one => new FallbackSettings(one.Required("provider"), one.Text("model")))],
+        new BudgetSettings(root.Child("budget").OptionalLong("tokens_per_day", 0, long.MaxValue)));
+}
+
+internal sealed record FallbackSettings(string Provider, string? Model);
+
+/// <param name="TokensPerDay">Null for no limit.</param>
+internal sealed record BudgetSettings(long? TokensPerDay);
+
+/// <summary>What becomes of the model's last text when the run mailed the sender nothing.</summary>
+internal enum UnsentAnswer
+{
+    Keep,
+    Send,
+}

@@ -1,0 +1,113 @@
+using Protege.Engine.Logging;
+using Protege.Engine.Workspace.Reading;
+
+namespace Protege.Engine.Workspace;
+
+/// <summary>The settings of a running gateway, kept up with edits. A broken edit leaves the last good ones.</summary>
+internal sealed class LiveSettings(WorkspaceSettings first, EventLog log, TimeProvider time) : IDisposable
+{
+    private readonly Lock reloading = new();
+    private readonly WorkspaceSettings atStart = first;
+    private volatile WorkspaceSettings current = first;
+    private bool hasSecurityFile = File.Exists(first.Paths.Resolve(WorkspacePaths.SecurityFile));
+    private WorkspaceWatcher? watcher;
+
+    /// <summary>Raised with the old and the new settings, one change at a time.</summary>
+    public event Action<WorkspaceSettings, WorkspaceSettings>? Changed;
+
+    /// <summary>Raised when a file in some persona's <c>responsibilities/</c> may have changed.</summary>
+    public event Action? ResponsibilitiesChanged;
+
+    public WorkspaceSettings Current => current;
+
+    /// <summary>Applied to every reload, for what a flag such as <c>--dev</c> overrides.</summary>
+    public Func<WorkspaceSettings, WorkspaceSettings> Adjust { get; init; } = settings => settings;
+
+    /// <summary>Starts following edits. Where the system refuses, it logs that and the gateway runs on.</summary>
+    public void Watch() => watcher ??= new WorkspaceWatcher(atStart.Paths, log, time, OnEdit);
+
+    /// <summary>Reads the workspace again, and tells whether it was sound.</summary>
+    public bool Reload()
+    {
+        lock (reloading)
+        {
+            if (TryLoad() is not { } now)
+            {
+                return false;
+            }
+
+            var old = current;
+            current = now;
+            log.Apply(now);
+            log.Info("gateway.settings.reloaded");
+            foreach (var warning in now.Warnings.Except(old.Warnings))
+            {
+                log.Info("gateway.settings.warning", ("message", warning.ToString()));
+            }
+
+            if (RestartKeys.Between(atStart, now) is { Count: > 0 } keys)
+            {
+                log.Info("gateway.settings.restart_needed", ("keys", keys),
+                    ("message", "These take effect after `protege gateway restart`."));
+            }
+
+            Raise(Changed, handler => handler(old, now));
+            return true;
+        }
+    }
+
+    public void Dispose() => watcher?.Dispose();
+
+    private WorkspaceSettings? TryLoad()
+    {
+        try
+        {
+            // Without the file everyone is admitted, and some editors remove a file before they write it.
+            var exists = File.Exists(atStart.Paths.Resolve(WorkspacePaths.SecurityFile));
+            if (hasSecurityFile && !exists)
+            {
+                throw new WorkspaceException(
+                    WorkspacePaths.SecurityFile, "", null, "the file is gone. Put it back, or restart to run without it.");
+            }
+
+            var loaded = Adjust(WorkspaceSettings.Load(atStart.Paths));
+            hasSecurityFile = exists;
+            return loaded;
+        }
+        catch (Exception broken) when (broken is WorkspaceException or IOException or UnauthorizedAccessException)
+        {
+            log.Error("gateway.settings.rejected", ("message", $"The last good settings stay in use. {broken.Message}"));
+            return null;
+        }
+    }
+
+    private void OnEdit(WorkspaceEdits edits)
+    {
+        if (edits.HasFlag(WorkspaceEdits.Settings))
+        {
+            Reload();
+        }
+
+        if (edits.HasFlag(WorkspaceEdits.Responsibilities))
+        {
+            Raise(ResponsibilitiesChanged, handler => handler());
+        }
+    }
+
+    // These run on a timer's thread, where an exception would end the process.
+    private void Raise<T>(T? handlers, Action<T> call)
+        where T : Delegate
+    {
+        foreach (var handler in Delegate.EnumerateInvocationList(handlers))
+        {
+            try
+            {
+                call(handler);
+            }
+            catch (Exception failure)
+            {
+                log.Error("gateway.settings.apply_failed", ("message", failure.Message));
+            }
+        }
+    }
+}

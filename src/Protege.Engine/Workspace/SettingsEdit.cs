@@ -1,0 +1,66 @@
+using System.Text.Json.Nodes;
+using Protege.Engine.Workspace.Reading;
+
+namespace Protege.Engine.Workspace;
+
+/// <summary>Changes keys of a JSON file, and leaves its other keys, comments and layout as they are.</summary>
+internal sealed class SettingsEdit
+{
+    private readonly string path;
+    private readonly string original;
+
+    /// <exception cref="WorkspaceException">The file is there and is not a JSON object.</exception>
+    public SettingsEdit(WorkspacePaths paths, string file)
+    {
+        path = paths.Resolve(file);
+        original = SettingsFile.ReadText(paths, file) ?? "";
+        Text = string.IsNullOrWhiteSpace(original) ? "{}\n" : original;
+        SettingsFile.Parse(Text, paths.Display(file)).Dispose();
+    }
+
+    public string Text { get; private set; }
+
+    /// <summary>A copy of the value at a path such as <c>relay.enabled</c>, or null.</summary>
+    public JsonNode? Get(string key)
+    {
+        using var document = SettingsFile.Parse(Text, path);
+        return key.Split('.').Aggregate(
+            JsonText.ToNode(document.RootElement), (node, name) => (node as JsonObject)?[name])?.DeepClone();
+    }
+
+    public SettingsEdit Set(string key, JsonNode? value)
+    {
+        if (!JsonNode.DeepEquals(Get(key), value))
+        {
+            Text = JsonText.Set(Text, key.Split('.'), value);
+        }
+
+        return this;
+    }
+
+    /// <summary>Adds the texts that the list lacks.</summary>
+    public SettingsEdit Add(string key, params IEnumerable<string> texts)
+    {
+        var list = Get(key) as JsonArray ?? [];
+        foreach (var text in texts)
+        {
+            if (!list.Any(item => text.Equals(item?.ToString(), StringComparison.OrdinalIgnoreCase)))
+            {
+                list.Add((JsonNode)text);
+            }
+        }
+
+        return Set(key, list);
+    }
+
+    /// <summary>Writes the file if it changed, and tells whether it did.</summary>
+    public bool Save()
+    {
+        if (Text != original)
+        {
+            AtomicFile.Write(path, Text);
+        }
+
+        return Text != original;
+    }
+}
