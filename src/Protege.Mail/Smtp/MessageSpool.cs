@@ -1,0 +1,129 @@
+namespace Protege.Mail.Smtp;
+
+/// <summary>
+/// Collects one message, in memory while it is small and then in a temporary file, and reads it back as a stream.
+/// A message that cannot be kept is dropped as it arrives, and <see cref="Refusal"/> says why.
+/// </summary>
+internal sealed class MessageSpool(long maxBytes, ByteBudget budget, Action<Exception>? onError = null) : Stream
+{
+    private const int MaxBytesInMemory = 256 * 1024;
+
+    private Stream content = new MemoryStream();
+    private long offered;
+    private long taken;
+
+    public SmtpAnswer? Refusal { get; private set; }
+
+    public override bool CanRead => content.CanRead;
+
+    public override bool CanSeek => content.CanSeek;
+
+    public override bool CanWrite => false;
+
+    public override long Length => content.Length;
+
+    public override long Position
+    {
+        get => content.Position;
+        set => content.Position = value;
+    }
+
+    public static SmtpAnswer TooLarge(long maxBytes) => new(552, $"5.3.4 The message is larger than {maxBytes} bytes");
+
+    /// <summary>Leaves the position at the end.</summary>
+    public void Append(ReadOnlySpan<byte> bytes)
+    {
+        var fittedBefore = offered <= maxBytes;
+        offered += bytes.Length;
+        if (fittedBefore && offered > maxBytes)
+        {
+            Refuse(TooLarge(maxBytes));
+        }
+
+        if (Refusal is not null)
+        {
+            return;
+        }
+
+        if (!budget.TryTake(bytes.Length))
+        {
+            Refuse(new SmtpAnswer(452, "4.3.1 Too much mail is arriving at once; try again later"));
+            return;
+        }
+
+        taken += bytes.Length;
+        try
+        {
+            if (taken > MaxBytesInMemory && content is MemoryStream memory)
+            {
+                content = CreateFile();
+                memory.WriteTo(content);
+            }
+
+            content.Write(bytes);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException)
+        {
+            // The last of these is how the runtime reports a limit on the size of files.
+            Refuse(new SmtpAnswer(451, "4.3.1 The message cannot be stored now; try again later"));
+            onError?.Invoke(error);
+        }
+    }
+
+    public override int Read(byte[] buffer, int offset, int count) => content.Read(buffer, offset, count);
+
+    public override int Read(Span<byte> buffer) => content.Read(buffer);
+
+    // The file was just written, so a read comes from the page cache and is not worth another thread.
+    public override ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default) =>
+        cancellationToken.IsCancellationRequested ? ValueTask.FromCanceled<int>(cancellationToken) : new(Read(buffer.Span));
+
+    public override Task<int> ReadAsync(byte[] buffer, int offset, int count, CancellationToken cancellationToken) =>
+        ReadAsync(buffer.AsMemory(offset, count), cancellationToken).AsTask();
+
+    public override long Seek(long offset, SeekOrigin origin) => content.Seek(offset, origin);
+
+    public override void Flush()
+    {
+    }
+
+    public override void SetLength(long value) => throw new NotSupportedException();
+
+    public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException();
+
+    protected override void Dispose(bool disposing)
+    {
+        Release();
+        base.Dispose(disposing);
+    }
+
+    private static FileStream CreateFile()
+    {
+        var path = Path.Combine(Path.GetTempPath(), $"protege-{Guid.NewGuid():N}.eml");
+        var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.ReadWrite, BufferSize = 0 };
+        if (OperatingSystem.IsWindows())
+        {
+            options.Options = FileOptions.DeleteOnClose;
+            return new FileStream(path, options);
+        }
+
+        // Without a name the file goes with the process, even a killed one.
+        options.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;
+        var file = new FileStream(path, options);
+        File.Delete(path);
+        return file;
+    }
+
+    private void Refuse(SmtpAnswer refusal)
+    {
+        Refusal = refusal;
+        Release();
+        content = Null;
+    }
+
+    private void Release()
+    {
+        content.Dispose();
+        budget.Return(Interlocked.Exchange(ref taken, 0));
+    }
+}

@@ -1,0 +1,156 @@
+using System.Buffers;
+using System.Net.Security;
+using System.Security.Authentication;
+using System.Text;
+
+namespace Protege.Mail.Smtp.Sessions;
+
+/// <summary>One connection's bytes, in a fixed buffer and under time-outs. Any failure just closes it.</summary>
+internal sealed class SmtpWire(Stream stream, SessionSetting setting) : IDisposable
+{
+    /// <summary>Four times the 512 of RFC 5321 §4.5.3.1.4, which extensions may add to.</summary>
+    public const int MaxLineBytes = 2048;
+
+    private const int BufferBytes = 32 * 1024;
+    private static readonly TimeSpan WriteTimeout = TimeSpan.FromSeconds(20);
+
+    private readonly CancellationTokenSource deadline = new(Timeout.InfiniteTimeSpan, setting.Time);
+    private readonly CancellationTokenSource writeDeadline = new(Timeout.InfiniteTimeSpan, setting.Time);
+    private byte[] buffer = ArrayPool<byte>.Shared.Rent(BufferBytes);
+    private int start;
+    private int end;
+
+    public bool IsOpen { get; private set; } = true;
+
+    public SslProtocols Protocol { get; private set; }
+
+    private Span<byte> Unread => buffer.AsSpan(start..end);
+
+    /// <summary>The next line without its ending, or null once the connection is closed.</summary>
+    public async ValueTask<string?> ReadLineAsync()
+    {
+        deadline.CancelAfter(setting.Options.IdleTimeout);
+        while (IsOpen)
+        {
+            if (Unread.IndexOf((byte)'\n') is >= 0 and var length)
+            {
+                var line = Encoding.UTF8.GetString(Unread[..length].TrimEnd((byte)'\r'));
+                start += length + 1;
+                return line;
+            }
+
+            await (Unread.Length == buffer.Length ? CloseAsync(new SmtpAnswer(500, "5.5.2 Line too long")) : FillAsync());
+        }
+
+        return null;
+    }
+
+    /// <summary>Reads to the end of DATA. False means that the message never ended and the connection is closed.</summary>
+    public async ValueTask<bool> ReadMessageAsync(MessageSpool spool)
+    {
+        var decoder = new DotDecoder();
+        var began = setting.Time.GetTimestamp();
+        while (IsOpen)
+        {
+            var (consumed, decoded) = decoder.Decode(Unread);
+            spool.Append(Unread[..decoded]);
+            start += consumed;
+            if (decoder.IsDone)
+            {
+                deadline.CancelAfter(Timeout.InfiniteTimeSpan);
+                return true;
+            }
+
+            var left = setting.Options.MessageTimeout - setting.Time.GetElapsedTime(began);
+            deadline.CancelAfter(TimeSpan.FromTicks(Math.Clamp(left.Ticks, 0, setting.Options.IdleTimeout.Ticks)));
+            await FillAsync();
+        }
+
+        return false;
+    }
+
+    public ValueTask WriteAsync(string reply) => WriteAsync(Encoding.ASCII.GetBytes(reply));
+
+    public async ValueTask WriteAsync(ReadOnlyMemory<byte> reply)
+    {
+        if (!IsOpen || reply.IsEmpty)
+        {
+            return;
+        }
+
+        try
+        {
+            writeDeadline.CancelAfter(WriteTimeout);
+            await stream.WriteAsync(reply, writeDeadline.Token);
+            writeDeadline.CancelAfter(Timeout.InfiniteTimeSpan);
+        }
+        catch (Exception error) when (error is IOException or OperationCanceledException)
+        {
+            IsOpen = false;
+        }
+    }
+
+    public async ValueTask CloseAsync(SmtpAnswer lastWords)
+    {
+        await WriteAsync(lastWords.ToReplyLine());
+        IsOpen = false;
+    }
+
+    public async Task StartTlsAsync()
+    {
+        // RFC 3207 §6: what came in the clear behind STARTTLS must not count as sent under TLS.
+        start = end = 0;
+        var tls = new SslStream(stream);
+        stream = tls;
+        deadline.CancelAfter(setting.Options.IdleTimeout);
+        using var onStop = CancelOnStop();
+        try
+        {
+            var certificate = setting.Options.Certificate?.Current(setting.Options.OnError);
+            await tls.AuthenticateAsServerAsync(
+                new SslServerAuthenticationOptions { ServerCertificateContext = certificate }, deadline.Token);
+            Protocol = tls.SslProtocol;
+        }
+        catch (Exception error) when (error is IOException or AuthenticationException or OperationCanceledException)
+        {
+            IsOpen = false;
+        }
+    }
+
+    public void Dispose()
+    {
+        IsOpen = false;
+        stream.Dispose();
+        deadline.Dispose();
+        writeDeadline.Dispose();
+        if (Interlocked.Exchange(ref buffer, []) is { Length: > 0 } rented)
+        {
+            ArrayPool<byte>.Shared.Return(rented);
+        }
+    }
+
+    private CancellationTokenRegistration CancelOnStop() => setting.Stopping.Register(deadline.Cancel);
+
+    private async ValueTask FillAsync()
+    {
+        Unread.CopyTo(buffer);
+        (start, end) = (0, end - start);
+        try
+        {
+            using var onStop = CancelOnStop();
+            var count = await stream.ReadAsync(buffer.AsMemory(end), deadline.Token);
+            end += count;
+            IsOpen = count > 0;
+        }
+        catch (OperationCanceledException)
+        {
+            await CloseAsync(new SmtpAnswer(421, setting.Stopping.IsCancellationRequested
+                ? "4.3.2 Shutting down; try again later"
+                : "4.4.2 Timed out waiting for you"));
+        }
+        catch (Exception error) when (error is IOException or AuthenticationException)
+        {
+            IsOpen = false;
+        }
+    }
+}

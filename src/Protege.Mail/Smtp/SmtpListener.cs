@@ -1,0 +1,73 @@
+using System.Net;
+using Protege.Mail.Smtp.Sessions;
+using SmtpServer;
+using SmtpServer.ComponentModel;
+
+namespace Protege.Mail.Smtp;
+
+/// <summary>
+/// An SMTP server. The SmtpServer package runs the sessions and their state machine. It sees the network only through
+/// <see cref="SessionPipe"/>, because by itself it buffers without bound, alters messages and answers our own
+/// failures with 554.
+/// </summary>
+internal sealed class SmtpListener : IAsyncDisposable
+{
+    private readonly SessionAcceptor acceptor;
+    private readonly SessionSetting setting;
+    private readonly SmtpServer.SmtpServer server;
+    private readonly Task running;
+    private readonly Lazy<Task> stopped;
+
+    private SmtpListener(SessionAcceptor acceptor, SessionSetting setting)
+    {
+        this.acceptor = acceptor;
+        this.setting = setting;
+        var services = new ServiceProvider();
+        var callbacks = new SessionCallbacks(setting.Options);
+        services.Add(acceptor);
+        services.Add(mailboxFilter: callbacks);
+        services.Add(messageStore: callbacks);
+        server = new SmtpServer.SmtpServer(LibraryOptions(setting.Options, callbacks), services);
+        server.SessionFaulted += (_, fault) => setting.Options.OnError?.Invoke(fault.Exception);
+        running = Task.Run(() => server.StartAsync(CancellationToken.None));
+        stopped = new Lazy<Task>(StopAsync);
+    }
+
+    public IPEndPoint Endpoint => acceptor.Endpoint;
+
+    /// <summary>Clients can connect as soon as this returns.</summary>
+    /// <exception cref="System.Net.Sockets.SocketException">The address is taken, foreign or forbidden.</exception>
+    public static SmtpListener Start(SmtpListenerOptions options, IMailReceiver receiver, TimeProvider time)
+    {
+        var setting = new SessionSetting(options, receiver, time);
+        return new SmtpListener(new SessionAcceptor(setting), setting);
+    }
+
+    /// <summary>Lets each message that the receiver holds get its answer, and tells every other client 421.</summary>
+    public ValueTask DisposeAsync() => new(stopped.Value);
+
+    // The session keeps all limits and time-outs itself.
+    private static ISmtpServerOptions LibraryOptions(SmtpListenerOptions options, SessionCallbacks callbacks) =>
+        new SmtpServerOptionsBuilder()
+            .ServerName(options.ServerName)
+            .MaxRetryCount(int.MaxValue)
+            .CommandWaitTimeout(Timeout.InfiniteTimeSpan)
+            .Endpoint(endpoint =>
+            {
+                endpoint.Endpoint(options.Endpoint).SessionTimeout(Timeout.InfiniteTimeSpan);
+                if (options.Certificate is not null)
+                {
+                    endpoint.Certificate(callbacks);
+                }
+            })
+            .Build();
+
+    private async Task StopAsync()
+    {
+        setting.Stop();
+        server.Shutdown();
+        await running;
+        acceptor.Dispose();
+        setting.Dispose();
+    }
+}

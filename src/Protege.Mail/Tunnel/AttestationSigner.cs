@@ -1,0 +1,27 @@
+using System.Text.Json;
+using Protege.Mail.Authentication;
+using Protege.Mail.Keys;
+
+namespace Protege.Mail.Tunnel;
+
+internal sealed class AttestationSigner(string keyId, SigningKey key, TimeProvider time)
+{
+    /// <param name="digest">From <see cref="Attestation.Digest"/>.</param>
+    public Attestation Sign(string streamId, string mailFrom, string rcptTo, string digest, SenderVerdict verdict)
+    {
+        var signals = new AttestedSignals(Word(verdict.Spf), Word(verdict.Dkim), Word(verdict.Dmarc));
+        var payload = JsonSerializer.SerializeToUtf8Bytes(
+            new AttestationPayload(streamId, mailFrom, rcptTo, signals)
+            {
+                IssuedAt = WireTime.Format(time.GetUtcNow()),
+                MessageSha256 = digest,
+                FromDomain = verdict.FromDomain,
+                LookupFailed = verdict.LookupFailed ? true : null,
+            },
+            TunnelJson.Default.AttestationPayload);
+        return new Attestation(keyId, Convert.ToBase64String(payload), Convert.ToBase64String(key.Sign(payload)));
+    }
+
+    private static string Word(AuthSignal signal) =>
+        signal switch { AuthSignal.Pass => "pass", AuthSignal.Fail => "fail", _ => "unknown" };
+}

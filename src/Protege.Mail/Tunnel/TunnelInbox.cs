@@ -1,0 +1,106 @@
+using Protege.Mail.Smtp;
+
+namespace Protege.Mail.Tunnel;
+
+/// <summary>Runs the handler for arriving mail, a bounded number at a time. Outlives any one link.</summary>
+internal sealed class TunnelInbox(
+    TunnelClientOptions options,
+    Func<TunnelMail, CancellationToken, Task<SmtpAnswer>> handler,
+    TunnelObserver observer,
+    TimeProvider time,
+    CancellationToken stopping) : IDisposable
+{
+    public const int MaxHeld = 256;
+
+    private static readonly TimeSpan FirstRetry = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan LongestRetry = TimeSpan.FromMinutes(1);
+
+    private readonly SemaphoreSlim handlers = new(options.MaxConcurrentHandlers);
+    private readonly CancellationTokenSource graceOver = new(Timeout.InfiniteTimeSpan, time);
+    private readonly Lock gate = new();
+    private readonly List<Task> held = [];
+
+    /// <summary>
+    /// Returns once there is room for the next message. The link goes unread until then, which is the only way to
+    /// slow a relay without <c>ack</c>; one with it never has so many messages out.
+    /// </summary>
+    /// <param name="acknowledge">Null when the relay did not agree to <c>ack</c>.</param>
+    public Task TakeAsync(TunnelInput.Mail arrival, Func<SmtpAnswer, Task>? acknowledge)
+    {
+        lock (gate)
+        {
+            held.RemoveAll(task => task.IsCompleted);
+            held.Add(Task.Run(() => SettleAsync(arrival, acknowledge), CancellationToken.None));
+            return held.Count < MaxHeld ? Task.CompletedTask : Task.WhenAny(held);
+        }
+    }
+
+    public void BeginGrace() => graceOver.CancelAfter(options.StopGrace);
+
+    /// <summary>Waits for the messages held now.</summary>
+    public Task DrainAsync()
+    {
+        lock (gate)
+        {
+            return Task.WhenAll(held);
+        }
+    }
+
+    public void Dispose()
+    {
+        handlers.Dispose();
+        graceOver.Dispose();
+    }
+
+    private async Task SettleAsync(TunnelInput.Mail arrival, Func<SmtpAnswer, Task>? acknowledge)
+    {
+        var mail = arrival.Message;
+        await using var raw = mail.Raw;
+        var answer = arrival.Refusal ?? await (acknowledge is null ? HandleWithRetriesAsync(mail) : HandleAsync(mail));
+        if (!answer.IsAccepted)
+        {
+            observer.Refused?.Invoke(new TunnelRefusal(mail, answer, SenderIsTold: acknowledge is not null));
+        }
+
+        if (acknowledge is not null)
+        {
+            await acknowledge(answer);
+        }
+    }
+
+    // Ours is the only copy. A stop cuts the wait short, for one last try.
+    private async Task<SmtpAnswer> HandleWithRetriesAsync(TunnelMail mail)
+    {
+        var began = time.GetTimestamp();
+        for (var wait = FirstRetry; ; wait = wait * 2 < LongestRetry ? wait * 2 : LongestRetry)
+        {
+            var isLastTry = stopping.IsCancellationRequested || time.GetElapsedTime(began) >= options.RetryWindow;
+            var answer = await HandleAsync(mail);
+            if (answer.IsAccepted || answer.IsPermanent || isLastTry)
+            {
+                return answer;
+            }
+
+            await Task.Delay(wait, time, stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+    }
+
+    private async Task<SmtpAnswer> HandleAsync(TunnelMail mail)
+    {
+        await handlers.WaitAsync(CancellationToken.None);
+        try
+        {
+            mail.Raw.Position = 0;
+            return await handler(mail, graceOver.Token);
+        }
+        catch (Exception error)
+        {
+            observer.Error?.Invoke(error);
+            return SmtpAnswer.LocalError;
+        }
+        finally
+        {
+            handlers.Release();
+        }
+    }
+}

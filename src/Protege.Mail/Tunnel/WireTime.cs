@@ -1,0 +1,10 @@
+using System.Globalization;
+
+namespace Protege.Mail.Tunnel;
+
+internal static class WireTime
+{
+    /// <summary>As JavaScript's <c>toISOString</c> writes it.</summary>
+    public static string Format(DateTimeOffset time) =>
+        time.UtcDateTime.ToString("yyyy-MM-dd'T'HH:mm:ss.fff'Z'", CultureInfo.InvariantCulture);
+}
