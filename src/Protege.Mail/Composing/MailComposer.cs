@@ -1,0 +1,170 @@
+using System.Globalization;
+using System.Text;
+using MimeKit;
+using MimeKit.Utils;
+using Protege.Mail.Reading;
+using Protege.Mail.Reading.Html;
+
+namespace Protege.Mail.Composing;
+
+/// <summary>Writes a message as 7-bit MIME with CRLF line endings, so that no server needs to change it.</summary>
+internal static class MailComposer
+{
+    private const int MaxValueChars = 900;
+
+    private static readonly FormatOptions Format = CreateFormat();
+
+    /// <exception cref="ArgumentException">An address or the Message-ID is not valid.</exception>
+    public static byte[] Compose(OutgoingMail mail)
+    {
+        using var message = new MimeMessage(Headers(mail)) { Body = Body(mail) };
+        using var output = new MemoryStream(2048 + (mail.Body.Length * 3) + mail.Attachments.Sum(file => file.Content.Length / 5 * 7));
+        message.WriteTo(Format, output);
+        return output.ToArray();
+    }
+
+    private static IEnumerable<Header> Headers(OutgoingMail mail)
+    {
+        if (!MessageIds.TryNormalize(mail.MessageId, out var id))
+        {
+            throw new ArgumentException($"'{OneLine.Of(mail.MessageId, 100)}' is not a Message-ID.", nameof(mail));
+        }
+
+        yield return mail.FromName is { } name && OneLine.Of(name, 200) is { Length: > 0 } shown
+            ? Ascii("From", new MailboxAddress(shown, Bare(mail.From)).ToString(Format, encode: true))
+            : Ascii("From", Bare(mail.From));
+
+        // RFC 5322, 3.6.3: an empty group stands in where all recipients are blind.
+        yield return Ascii("To", mail.To.Count > 0 ? string.Join(",\r\n ", mail.To.Select(Bare)) : "undisclosed-recipients:;");
+        if (mail.Cc.Count > 0)
+        {
+            yield return Ascii("Cc", string.Join(",\r\n ", mail.Cc.Select(Bare)));
+        }
+
+        yield return Text("Subject", mail.Subject);
+        yield return Ascii("Date", DateUtils.FormatDate(mail.Date));
+        yield return Ascii("Message-ID", id);
+        var parent = MessageIds.TryNormalize(mail.InReplyTo ?? "", out var parentId) ? parentId : null;
+        if (parent is not null)
+        {
+            yield return Ascii("In-Reply-To", parent);
+        }
+
+        if (ThreadHeaders.References(mail.References, parent) is { Count: > 0 } references)
+        {
+            yield return Ascii("References", string.Join("\r\n ", references));
+        }
+
+        yield return Text("Thread-Topic", mail.ThreadTopic is { Length: > 0 } topic ? topic : Subjects.Topic(mail.Subject));
+
+        // A new index on a reply would tell Outlook that a new conversation begins; without one it follows References.
+        if (parent is null || mail.ThreadIndex is not null)
+        {
+            yield return Ascii("Thread-Index", ThreadHeaders.Index(mail.ThreadIndex, mail.Date, id));
+        }
+
+        yield return Ascii("Auto-Submitted", mail.IsReply ? "auto-replied" : "auto-generated");
+
+        // Exchange goes by this header, and not by Auto-Submitted, when it holds back out-of-office replies.
+        yield return Ascii("X-Auto-Response-Suppress", "OOF, AutoReply");
+        yield return Ascii("X-Protege-Recursion", mail.Recursion.ToString(CultureInfo.InvariantCulture));
+        foreach (var (field, value) in mail.Headers.Where(extra => ExtraHeaders.IsAllowed(extra.Key)).Take(ExtraHeaders.MaxCount))
+        {
+            yield return Text(field, value);
+        }
+
+        yield return Ascii("MIME-Version", "1.0");
+    }
+
+    private static MimeEntity Body(OutgoingMail mail)
+    {
+        var html = string.IsNullOrWhiteSpace(mail.Html) ? null : HtmlSanitizer.Clean(mail.Html);
+        MimeEntity body = TextForm("plain", html is not null && string.IsNullOrWhiteSpace(mail.Body) ? HtmlText.Render(html) : mail.Body);
+        if (!mail.PlainOnly)
+        {
+            var page = $"<html><body><div dir=\"auto\">\n{html ?? MarkdownHtml.Render(mail.Body)}</div></body></html>";
+            body = new MultipartAlternative { body, TextForm("html", page) };
+        }
+
+        if (mail.Attachments.Count == 0)
+        {
+            return body;
+        }
+
+        var mixed = new Multipart("mixed") { body };
+        var names = new FileNames();
+        foreach (var file in mail.Attachments)
+        {
+            mixed.Add(FilePart(file, names));
+        }
+
+        return mixed;
+    }
+
+    private static TextPart TextForm(string subtype, string text)
+    {
+        text = text.ReplaceLineEndings("\r\n").Replace("\0", "");
+        var bytes = Encoding.UTF8.GetBytes(text.EndsWith('\n') ? text : text + "\r\n");
+        var part = new TextPart(subtype) { Content = new MimeContent(new MemoryStream(bytes)) };
+        part.ContentType.Charset = "utf-8";
+        part.ContentTransferEncoding = IsSevenBit(bytes) ? ContentEncoding.SevenBit : ContentEncoding.QuotedPrintable;
+        return part;
+    }
+
+    private static bool IsSevenBit(ReadOnlySpan<byte> text)
+    {
+        foreach (var range in text.Split("\r\n"u8))
+        {
+            if (text[range].Length > MaxValueChars || text[range].ContainsAnyExceptInRange((byte)' ', (byte)'~'))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    private static MimePart FilePart(OutgoingAttachment file, FileNames names)
+    {
+        var given = OneLine.Of(file.ContentType, 200);
+        var type = System.Text.Ascii.IsValid(given) && ContentType.TryParse(given, out var parsed)
+            ? parsed
+            : ContentType.Parse(MimeTypes.GetMimeType(FileNames.Clean(file.FileName)));
+
+        // RFC 2046, 5: these types may not be base64, and the file's bytes must arrive unchanged.
+        var isComposite = type.IsMimeType("multipart", "*") || type.IsMimeType("message", "*");
+        var part = isComposite ? new MimePart("application", "octet-stream") : new MimePart(type.MediaType, type.MediaSubtype);
+        if (type.IsMimeType("text", "*"))
+        {
+            part.ContentType.Charset = type.Charset ?? (System.Text.Unicode.Utf8.IsValid(file.Content) ? "utf-8" : null);
+        }
+
+        part.ContentDisposition = new ContentDisposition(ContentDisposition.Attachment);
+        part.FileName = names.Claim(file.FileName, type.MimeType);
+        part.ContentTransferEncoding = ContentEncoding.Base64;
+        part.Content = new MimeContent(new MemoryStream(file.Content));
+        return part;
+    }
+
+    private static string Bare(string address) => Addresses.TryParse(address, out var bare)
+        ? bare
+        : throw new ArgumentException($"'{OneLine.Of(address, 100)}' is not an address that mail can be sent to.", nameof(address));
+
+    private static Header Text(string field, string value) => new(Encoding.UTF8, field, OneLine.Of(value, MaxValueChars));
+
+    /// <summary>A header whose value is checked and folded already.</summary>
+    private static Header Ascii(string field, string value)
+    {
+        var header = new Header(field, "");
+        header.SetRawValue(Encoding.ASCII.GetBytes($" {value}\r\n"));
+        return header;
+    }
+
+    private static FormatOptions CreateFormat()
+    {
+        var format = FormatOptions.Default.Clone();
+        format.NewLineFormat = NewLineFormat.Dos;
+        format.EnsureNewLine = true;
+        return format;
+    }
+}

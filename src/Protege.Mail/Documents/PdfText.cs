@@ -1,0 +1,36 @@
+using UglyToad.PdfPig;
+using UglyToad.PdfPig.DocumentLayoutAnalysis.TextExtractor;
+using UglyToad.PdfPig.Exceptions;
+
+namespace Protege.Mail.Documents;
+
+internal static class PdfText
+{
+    private const int MaxPages = 2000;
+
+    public static void Write(Stream file, DocumentWriter text)
+    {
+        var filters = new BoundedPdfFilters(text);
+        try
+        {
+            using var document = PdfDocument.Open(file, new ParsingOptions { SkipMissingFonts = true, FilterProvider = filters });
+            for (var number = 1; number <= Math.Min(document.NumberOfPages, MaxPages) && text.WantsMore(); number++)
+            {
+                var page = ContentOrderTextExtractor.GetText(document.GetPage(number)).ReplaceLineEndings("\n").Trim();
+                text.Write($"[Page {number}]\n{(page.Length > 0 ? page : "[No text on this page; it may be a scan.]")}\n\n");
+            }
+
+            if (document.NumberOfPages > MaxPages)
+            {
+                text.Cut();
+            }
+        }
+        catch (PdfDocumentEncryptedException)
+        {
+            throw DocumentRefusedException.Encrypted();
+        }
+
+        // The lenient parser passes over some failures, and text would then be missing without a word.
+        filters.ThrowIfSpent();
+    }
+}

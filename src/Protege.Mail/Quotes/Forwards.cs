@@ -1,0 +1,50 @@
+using System.Text.RegularExpressions;
+using Protege.Mail.Composing;
+
+namespace Protege.Mail.Quotes;
+
+/// <summary>Recognises a message that was forwarded in the text and not as an attachment.</summary>
+internal static partial class Forwards
+{
+    private const string Titles = @"(begin\s|start\sof\s)?forwarded\s(message|e-?mail|by\s.{1,100})|(anfang\sder\s)?weitergeleiteten?\snachricht"
+        + @"|(début\sdu\s)?message\s(transféré|réexpédié)|(inicio\sdel\s)?mensaje\sreenviado|(início\sda\s)?mensagem\s(re)?encaminhada"
+        + @"|(inizio\s)?messaggio\sinoltrato|(begin\s)?doorgestuurd\sbericht|vidarebefordrat\s(meddelande|mejl|brev)"
+        + @"|(start\spå\s)?videresendt\s(meddelelse|besked|melding|mail)|välitetty\sviesti(\salkaa)?|edelleenlähetetty\sviesti"
+        + @"|wiadomość\sprzekazana(\sdalej)?|przekazana\swiadomość|początek\sprzekazywanej\swiadomości|treść\sprzekazanej\swiadomości"
+        + @"|přeposlaná\szpráva|začátek\spřeposlané\szprávy|továbbított\s(üzenet|levél)(\skezdete)?|[iİ]letilen\s(ileti|mesaj)"
+        + @"|yönlendirilen\sileti|mesaj\sredirecționat|προωθημένο\sμήνυμα|пересылаемое\sсообщение|перенаправленное\sсообщение"
+        + @"|пересланное\sсообщение|начало\sпереадресованного\sсообщения|переслане\sповідомлення|הודעה\sשהועברה|转发的?邮件(信息)?"
+        + @"|下面是被转发的邮件|轉寄的?郵件|開始轉寄郵件|転送されたメッセージ|転送メッセージ|전달된\s메(시지|일)";
+
+    public static bool IsMarker(ReadOnlySpan<char> line) =>
+        line is [.., '-' or ':' or '：' or '='] && line.Length < 200 && Marker().IsMatch(line);
+
+    /// <summary>
+    /// Outlook marks a forward only in the subject: the block above the text is that of a reply. So such a block in a
+    /// message that is no reply counts too.
+    /// </summary>
+    public static bool AreIn(string text, string subject, bool isReply)
+    {
+        if (Subjects.IsForward(subject) && !(isReply && Subjects.IsReply(subject)))
+        {
+            return true;
+        }
+
+        var lines = QuoteLine.Split(text);
+        var blocksCount = !isReply || !Subjects.IsReply(subject);
+        for (var at = 0; at < lines.Count; at++)
+        {
+            if (IsMarker(lines[at].Span) || (blocksCount && HeaderBlocks.Length(lines, at) > 0))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    [GeneratedRegex(
+        $@"^[-=\s]{{0,40}}({Titles})\s?([-=]{{2,40}}|[:：])$",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture)]
+    private static partial Regex Marker();
+}

@@ -1,0 +1,113 @@
+using System.Runtime.InteropServices;
+
+namespace Protege.Mail.Quotes;
+
+/// <summary>Separates what a sender wrote from what they quoted. In doubt, text is kept.</summary>
+internal static class QuoteTrimmer
+{
+    /// <summary>False where <see cref="Trim"/> would change and report nothing, whatever the thread holds.</summary>
+    public static bool HasQuote(string text) =>
+        Array.Exists(new QuoteLayout(text).Roles, role => role is not (LineRole.Own or LineRole.Blank));
+
+    /// <summary>Drops the quoted history that trails the text, as far as the thread already holds it.</summary>
+    /// <param name="knownTexts">The thread's earlier bodies, as plain text or Markdown.</param>
+    /// <returns>The text, and whether it still has quoted or forwarded text that the thread does not hold.</returns>
+    public static (string Text, bool KeptUnknownQuote) Trim(string text, IReadOnlyList<string> knownTexts)
+    {
+        var layout = new QuoteLayout(text);
+        var (lines, roles) = (layout.Lines, layout.Roles);
+        var unknown = LastUnknownLine(layout, new KnownText(knownTexts, text.Length));
+        var end = EndOfHistory(layout);
+        var cut = end;
+        while (cut - 1 > unknown && roles[cut - 1] is LineRole.Blank or LineRole.Quoted or LineRole.Introduction)
+        {
+            cut--;
+        }
+
+        var isForward = roles.AsSpan(..cut).Contains(LineRole.ForwardMarker);
+        if (isForward || !roles.AsSpan(cut..end).Contains(LineRole.Quoted) || Array.TrueForAll(roles[..cut], role => role == LineRole.Blank))
+        {
+            return (text, unknown >= 0);
+        }
+
+        var kept = text.AsSpan(0, lines[cut].Start).TrimEnd();
+        return (end < lines.Count ? $"{kept}\n\n{text.AsSpan(lines[end].Start).TrimEnd()}" : kept.ToString(), unknown >= 0);
+    }
+
+    /// <summary>
+    /// The first line that the sender wrote, and what they wrote after it up to a quote or their signature.
+    /// Both are empty where no line is surely the sender's own.
+    /// </summary>
+    public static (string Line, string Remainder) FirstOwnLine(string text)
+    {
+        var layout = new QuoteLayout(text);
+        var lines = layout.Lines;
+        for (var at = 0; at < lines.Count; at++)
+        {
+            if (layout.Roles[at] != LineRole.Own || MayBeWrappedQuote(lines, at))
+            {
+                continue;
+            }
+
+            if (EndsOwnText(layout, at))
+            {
+                break;
+            }
+
+            var end = at + 1;
+            while (end < lines.Count && layout.Roles[end] is LineRole.Own or LineRole.Blank && !EndsOwnText(layout, end))
+            {
+                end++;
+            }
+
+            var remainder = end == at + 1 ? "" : text[lines[at + 1].Start..(end < lines.Count ? lines[end].Start : text.Length)];
+            return (lines[at].Span.ToString(), remainder.ReplaceLineEndings("\n").Trim());
+        }
+
+        return ("", "");
+    }
+
+    private static bool EndsOwnText(QuoteLayout layout, int at) => layout.IsSignatureStart(at)
+        || layout.Lines[at] is { Depth: > 0 } or { Span: ['|', ..] or ['-', '-', .., '-', '-'] }
+        || HeaderBlocks.IsRule(layout.Lines[at].Span) || HeaderBlocks.IsField(layout.Lines[at].Span);
+
+    // Some clients wrap a quoted line and give the overflow no mark.
+    private static bool MayBeWrappedQuote(List<QuoteLine> lines, int at) =>
+        at > 0 && lines[at - 1] is { Depth: > 0, Span.Length: > 0 } previous
+        && (previous.Span.Length >= 60 || (at + 1 < lines.Count && lines[at + 1].Depth > 0));
+
+    /// <summary>The last line of the last quote that holds something new, or -1.</summary>
+    private static int LastUnknownLine(QuoteLayout layout, KnownText known)
+    {
+        for (var end = layout.Lines.Count; end > 0; end--)
+        {
+            if (layout.Roles[end - 1] != LineRole.Quoted)
+            {
+                continue;
+            }
+
+            var start = end - 1;
+            while (start > 0 && layout.Roles[start - 1] is LineRole.Quoted or LineRole.Blank)
+            {
+                start--;
+            }
+
+            if (!known.Holds(CollectionsMarshal.AsSpan(layout.Lines)[start..end]))
+            {
+                return end - 1;
+            }
+
+            end = start + 1;
+        }
+
+        return -1;
+    }
+
+    // Gmail and Thunderbird put the signature below the quote. The quote still trails, and the signature is kept.
+    private static int EndOfHistory(QuoteLayout layout)
+    {
+        var after = Array.LastIndexOf(layout.Roles, LineRole.Quoted) + 1;
+        var next = Array.FindIndex(layout.Roles, after, role => role != LineRole.Blank);
+        return next >= 0 && layout.IsSignatureStart(next) ? next : layout.Lines.Count;
+    }
+}

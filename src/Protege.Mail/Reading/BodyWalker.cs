@@ -1,0 +1,219 @@
+using System.Text;
+using System.Text.RegularExpressions;
+using MimeKit;
+
+namespace Protege.Mail.Reading;
+
+/// <summary>Walks the whole MIME tree in order, and sorts its parts into readable text and files.</summary>
+internal sealed partial class BodyWalker(MessageDigest digest, ParseBudget budget)
+{
+    private readonly BodyText text = new(digest);
+    private readonly AttachmentList attachments = new(digest);
+    private readonly StringBuilder html = new();
+    private readonly List<string> reports = [];
+    private readonly List<MimeMessage> enclosed = [];
+    private readonly HashSet<string> invitations = [];
+    private bool hasForeignText;
+
+    public MailBody Read(MimeMessage message)
+    {
+        Visit(message.Body, new Place(message, Depth: 0, IsShown: true, IsForwarded: false, IsUnpacked: false));
+        return new(text.ToString(), html.Length > 0 ? html.ToString() : null, hasForeignText, attachments.Files, reports, enclosed);
+    }
+
+    private void Visit(MimeEntity? entity, Place place)
+    {
+        var inside = place with { Depth = place.Depth + 1 };
+        switch (entity)
+        {
+            case Multipart { Count: 0 } broken:
+                // The declared boundary never came, so everything was taken for the preamble.
+                Show(broken.Preamble ?? "", place);
+                break;
+            case Multipart multipart when multipart.ContentType.IsMimeType("multipart", "alternative"):
+                VisitAlternatives(multipart, inside);
+                break;
+            case Multipart multipart when multipart.ContentType.IsMimeType("multipart", "encrypted"):
+                Show(BodyText.EncryptedNotice, place);
+                multipart.OfType<MimePart>().Where(part => part.FileName is not null).ToList().ForEach(part => Keep(part, place));
+                break;
+            case Multipart multipart:
+                foreach (var child in multipart)
+                {
+                    Visit(child, inside);
+                }
+
+                break;
+            case MessagePart { Message: { } message }:
+                if (AttachmentList.NameOf(entity) is not null)
+                {
+                    Keep(entity, place);
+                }
+
+                VisitForwarded(message, inside);
+                break;
+            case MimePart part:
+                VisitLeaf(part, place);
+                break;
+        }
+    }
+
+    // One form is read, but files can sit in any: Apple Mail puts them inside the HTML branch.
+    private void VisitAlternatives(Multipart forms, Place place)
+    {
+        var plain = forms.OfType<MimePart>().FirstOrDefault(part => part.ContentType.IsMimeType("text", "plain") && !IsFile(part));
+        var rich = forms.LastOrDefault(form => form is Multipart || form.ContentType.IsMimeType("text", "html"));
+        var chosen = plain is not null && (rich is null || !IsPlaceholder(plain)) ? plain : rich ?? forms[0];
+        var before = text.Length;
+        foreach (var form in forms.OrderBy(form => form != chosen))
+        {
+            Visit(form, place with { IsShown = place.IsShown && text.Length == before });
+        }
+    }
+
+    private bool IsPlaceholder(MimePart plain) => digest.FactsOf(plain).Size < 300 && Placeholder().IsMatch(text.Decode(plain));
+
+    private void VisitLeaf(MimePart part, Place place)
+    {
+        var type = part.ContentType.MimeType.ToLowerInvariant();
+        if (type is "text/calendar" or "application/ics")
+        {
+            VisitInvitation(part, place);
+        }
+        else if (type is "message/delivery-status" or "message/global-delivery-status" or "message/feedback-report"
+                 or "message/disposition-notification" or "message/global-disposition-notification")
+        {
+            VisitReport(part, place);
+        }
+        else if (type is "text/plain" or "text/html" or "text/enriched" or "text/richtext" or "text/markdown" && !IsFile(part))
+        {
+            VisitText(part, place);
+        }
+        else if (!TryVisitContainer(part, place))
+        {
+            Keep(part, place);
+
+            // Some senders name the one and only part. It is then both the text and a file.
+            if (type is "text/plain" or "text/html" && !part.IsAttachment && text.Length == 0)
+            {
+                hasForeignText = true;
+                VisitText(part, place);
+            }
+        }
+    }
+
+    private void VisitText(MimePart part, Place place)
+    {
+        var isOwnHtml = !place.IsForwarded && part.ContentType.IsMimeType("text", "html");
+        if (place.IsShown || isOwnHtml)
+        {
+            var content = text.Decode(part);
+            html.Append(isOwnHtml ? content : "");
+            text.Add(place.IsShown ? BodyText.Render(part, content) : "");
+        }
+    }
+
+    private void VisitInvitation(MimePart part, Place place)
+    {
+        // Google sends the same event twice, as an alternative and as a file.
+        var invitation = Invitations.Render(text.Decode(part));
+        if (invitation.Length > 0 && invitations.Add(invitation))
+        {
+            hasForeignText = true;
+            text.Add(invitation);
+        }
+
+        if (IsFile(part) || invitation.Length == 0)
+        {
+            Keep(part, place);
+        }
+    }
+
+    private void VisitReport(MimePart part, Place place)
+    {
+        var report = text.Decode(part);
+        hasForeignText = true;
+        Show(report, place);
+        if (!place.IsForwarded)
+        {
+            reports.Add(report);
+        }
+
+        if (part.FileName is not null)
+        {
+            Keep(part, place);
+        }
+    }
+
+    private bool TryVisitContainer(MimePart part, Place place)
+    {
+        var inside = place with { Depth = place.Depth + 1, IsUnpacked = true };
+        switch (Containers.Open(part, digest.FactsOf(part).Size, budget, inside.Depth))
+        {
+            case Containers.Encrypted:
+                Show(BodyText.EncryptedNotice, place);
+                return false;
+            case Containers.Signed(var content):
+                Visit(content, inside with { IsUnpacked = place.IsUnpacked });
+                return true;
+            case Containers.Message(var message):
+                if (part.FileName is not null)
+                {
+                    Keep(part, place);
+                }
+
+                VisitForwarded(message, inside);
+                return true;
+            case Containers.Outlook(var parts):
+                // Outlook repeats the text beside winmail.dat, so the text inside is only a fallback.
+                foreach (var inner in parts)
+                {
+                    if (!inner.ContentType.IsMimeType("text", "rtf") || text.Length == 0 || AttachmentList.NameOf(inner) is not null)
+                    {
+                        Visit(inner, inside with { IsShown = place.IsShown && (text.Length == 0 || inner is MessagePart) });
+                    }
+                }
+
+                return true;
+            default:
+                return false;
+        }
+    }
+
+    private void VisitForwarded(MimeMessage message, Place place)
+    {
+        if (!place.IsForwarded)
+        {
+            enclosed.Add(message);
+        }
+
+        var headers = new MailHeaders(message);
+        var heading = new StringBuilder("---------- Forwarded message ----------");
+        foreach (var field in (ReadOnlySpan<string>)["From", "Date", "Subject", "To", "Cc"])
+        {
+            heading.Append(headers.Text(field) is { Length: > 0 } value ? $"\n{field}: {value}" : "");
+        }
+
+        hasForeignText = true;
+        text.Add(heading.ToString());
+        Visit(message.Body, place with { Message = message, IsShown = true, IsForwarded = true });
+        text.Add("---------- End of forwarded message ----------");
+    }
+
+    private void Show(string block, Place place) => text.Add(place.IsShown ? block : "");
+
+    private void Keep(MimeEntity entity, Place place) =>
+        attachments.Add(entity, place.Message, place.IsForwarded || place.IsUnpacked);
+
+    private static bool IsFile(MimePart part) => part.IsAttachment || !string.IsNullOrEmpty(part.FileName);
+
+    // What bulk senders put in place of a text form.
+    [GeneratedRegex(
+        @"\b(view|read|see|display|open|support|enable|use|requires?|contains)\b.{0,60}\b(html|browser)\b"
+        + @"|\bhtml[- ](capable|compatible|enabled|only|format|version|e-?mail|message)|(text|plain).{0,20}not available",
+        RegexOptions.IgnoreCase | RegexOptions.Singleline | RegexOptions.ExplicitCapture)]
+    private static partial Regex Placeholder();
+
+    /// <param name="IsShown">False in an alternative that was not chosen.</param>
+    private readonly record struct Place(MimeMessage Message, int Depth, bool IsShown, bool IsForwarded, bool IsUnpacked);
+}

@@ -1,0 +1,92 @@
+using System.Text.RegularExpressions;
+using MimeKit;
+using Protege.Mail.Composing;
+
+namespace Protege.Mail.Reading;
+
+/// <summary>Finds which message a bounce or report is about, and what went wrong (RFC 3464, or prose).</summary>
+internal static partial class DeliveryReport
+{
+    private const int MaxIds = 20;
+    private const int SummaryChars = 500;
+    private const RegexOptions Fields = RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.Multiline;
+
+    public static InboundMail AddTo(InboundMail mail, MailHeaders headers, MailBody body)
+    {
+        var ids = EnclosedIds(body)
+            .Concat(QuotedId().Matches(mail.Text).SelectMany(match => MessageIds.FindAll(match.Groups[1].Value)))
+            .Concat(mail.InReplyTo is { } parent ? [parent] : mail.References.TakeLast(1));
+        mail = mail with { ReportedMessageIds = [.. ids.Where(id => id != mail.MessageId).Distinct().Take(MaxIds)] };
+        if (mail.Kind != MailKind.Bounce)
+        {
+            return mail;
+        }
+
+        var recipients = Recipients(body);
+        var troubled = recipients.FindAll(recipient => recipient.Action is "failed") is { Count: > 0 } failed ? failed : recipients;
+        var opening = OneLine.Prefix(mail.Text, 4000).ToString();
+        return mail with
+        {
+            IsDelayNotice = recipients.Count > 0
+                ? troubled.Exists(recipient => recipient.Action is "delayed")
+                : BounceWording.IsDelay(mail.Subject, opening),
+            FailureSummary = OneLine.Of(
+                troubled.Count > 0 ? string.Join("; ", troubled.Select(recipient => recipient.Summary)) : FromProse(mail, headers, opening),
+                SummaryChars),
+        };
+    }
+
+    public static IReadOnlyList<string> EnclosedIds(MailBody body) => body.Enclosed.Count == 0
+        ? []
+        : [.. body.Enclosed.SelectMany(message => new MailHeaders(message).Ids(HeaderId.MessageId)).Take(MaxIds)];
+
+    /// <summary>A delivery status notification that tells only of success.</summary>
+    public static bool IsReceipt(MailBody body) => Recipients(body) is { Count: > 0 } recipients
+        && recipients.TrueForAll(recipient => recipient.Action is "delivered" or "relayed" or "expanded" or "deliverable");
+
+    private static List<(string Action, string Summary)> Recipients(MailBody body)
+    {
+        List<(string, string)> recipients = [];
+        foreach (var block in body.Reports.SelectMany(report => report.ReplaceLineEndings("\n").Split("\n\n")).Take(100))
+        {
+            Dictionary<string, string> fields = new(StringComparer.OrdinalIgnoreCase);
+            foreach (Match field in Field().Matches(block))
+            {
+                fields.TryAdd(field.Groups[1].Value, OneLine.Of(field.Groups[2].Value, SummaryChars));
+            }
+
+            if ((fields.GetValueOrDefault("Final-Recipient") ?? fields.GetValueOrDefault("Original-Recipient")) is { } address)
+            {
+                var (status, diagnostic) = (fields.GetValueOrDefault("Status"), fields.GetValueOrDefault("Diagnostic-Code"));
+                recipients.Add((
+                    fields.GetValueOrDefault("Action", "failed").Split(' ')[0].ToLowerInvariant(),
+                    $"{address.Trim('<', '>')}: {status} {diagnostic}".TrimEnd(' ', ':')));
+            }
+        }
+
+        return recipients;
+    }
+
+    private static string FromProse(InboundMail mail, MailHeaders headers, string opening)
+    {
+        var recipient = headers.Text("X-Failed-Recipients") ?? Address().Matches(opening).Select(match => match.Value)
+            .FirstOrDefault(address => !mail.From.Concat(mail.To).Contains(address, StringComparer.OrdinalIgnoreCase));
+        var lines = opening.Split('\n');
+        var diagnostic = lines.FirstOrDefault(line => ReplyCode().IsMatch(line))
+            ?? lines.FirstOrDefault(line => BounceWording.IsText(line)) ?? mail.Subject;
+        return recipient is null ? diagnostic : $"{recipient}: {diagnostic}";
+    }
+
+    [GeneratedRegex(@"^[> \t]{0,20}(?:Original-)?Message-ID:\s{0,20}(<[^<>\s]{1,900}>)", Fields)]
+    private static partial Regex QuotedId();
+
+    // The value may begin with its type, as in "rfc822;" and "smtp;", and may be folded.
+    [GeneratedRegex(@"^([a-z-]{1,40}): *(?:[a-z0-9-]{1,20} ?;)?(.*(?:\n[ \t].*)*)", Fields)]
+    private static partial Regex Field();
+
+    [GeneratedRegex(@"(?<![\w.+=-])[\w.+=-]{1,64}@[\w-]{1,63}(\.[\w-]{1,63}){1,10}")]
+    private static partial Regex Address();
+
+    [GeneratedRegex(@"(?<![\d.])([45]\.\d\.\d{1,3}(?![.\d]\d)|[45][0-7]\d[ -][\p{L}\d<])")]
+    private static partial Regex ReplyCode();
+}

@@ -1,0 +1,92 @@
+using System.Text.RegularExpressions;
+using MimeKit.Text;
+
+namespace Protege.Mail.Reading.Html;
+
+/// <summary>Knows which elements a person would not see, from attributes, inline styles and simple style rules.</summary>
+internal sealed partial class HiddenElements
+{
+    private const RegexOptions Css = RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture;
+
+    private readonly HashSet<string> selectors = new(StringComparer.OrdinalIgnoreCase);
+
+    public HiddenElements(string html)
+    {
+        // A rule also applies to what stands before it, so the style sheets are read first.
+        var rest = html.AsSpan();
+        while (rest.IndexOf("<style", StringComparison.OrdinalIgnoreCase) is >= 0 and var start)
+        {
+            rest = rest[start..];
+            var end = rest.IndexOf("</style", StringComparison.OrdinalIgnoreCase) is >= 0 and var found ? found : rest.Length;
+            AddRules(WithoutComments(rest[(rest[..end].IndexOf('>') + 1)..end].ToString()).Replace("<!--", ""));
+            rest = rest[end..];
+        }
+    }
+
+    public bool Hides(HtmlTagToken tag, string name) =>
+        HtmlTokens.IsUnseen(name)
+        || tag.Attribute("hidden") is not null
+        || (tag.Attribute("style") is { } style && IsHiding(WithoutComments(style)))
+        || (selectors.Count > 0 && Selectors(tag).Any(selector => selectors.Contains(selector) || selectors.Contains(name + selector)));
+
+    /// <summary>
+    /// Whether the element's font is too small or too clear to read; null if it inherits. Layouts set a zero size on
+    /// a container and a real one inside, so this hides text but not children.
+    /// </summary>
+    public static bool? HasInvisibleFont(HtmlTagToken tag) => tag.Attribute("style") is not { } style ? null
+        : InvisibleFont().IsMatch(style) ? true
+        : AbsoluteFont().IsMatch(style) ? false
+        : null;
+
+    private static IEnumerable<string> Selectors(HtmlTagToken tag) => (tag.Attribute("class") ?? "")
+        .Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)
+        .Select(name => "." + name)
+        .Append("#" + tag.Attribute("id"));
+
+    private static bool IsHiding(ReadOnlySpan<char> style) =>
+        Hiding().IsMatch(style) || (Collapsed().IsMatch(style) && Clipped().IsMatch(style));
+
+    // Rules inside @media hold for some screens only, and are passed over.
+    private void AddRules(string css)
+    {
+        var (depth, start, open) = (0, 0, 0);
+        for (var at = 0; at < css.Length; at++)
+        {
+            if (css[at] == '{' && depth++ == 0)
+            {
+                open = at;
+            }
+            else if (css[at] == '}' && depth > 0 && --depth == 0)
+            {
+                if (IsHiding(css.AsSpan(open + 1, at - open - 1)) && css[start..open].Split(';')[^1] is var list && !list.Contains('@'))
+                {
+                    selectors.UnionWith(list.Split(',', StringSplitOptions.TrimEntries).Where(selector => selector.Length > 1));
+                }
+
+                start = at + 1;
+            }
+        }
+    }
+
+    private static string WithoutComments(string css) => css.Contains("/*", StringComparison.Ordinal) ? Comment().Replace(css, "") : css;
+
+    [GeneratedRegex(@"/\*.*?(\*/|$)", RegexOptions.Singleline)]
+    private static partial Regex Comment();
+
+    [GeneratedRegex(
+        @"(?<![\w-])(display\s*:\s*none|visibility\s*:\s*(hidden|collapse)|opacity\s*:\s*(0+(\.0*)?|\.0+)(?![\d.])"
+        + @"|(left|top|text-indent|margin-left)\s*:\s*-(\d{4}|999))", Css)]
+    private static partial Regex Hiding();
+
+    [GeneratedRegex(@"(?<![\w-])(max-)?(height|width)\s*:\s*(0(?![\d.])|1px)", Css)]
+    private static partial Regex Collapsed();
+
+    [GeneratedRegex(@"overflow(-[xy])?\s*:\s*hidden", Css)]
+    private static partial Regex Clipped();
+
+    [GeneratedRegex(@"(?<![\w-])(font(-size)?\s*:\s*(0(\.0+)?(?![\d.])|(1|0?\.\d+)(\.0)?p[xt])|color\s*:\s*transparent)", Css)]
+    private static partial Regex InvisibleFont();
+
+    [GeneratedRegex(@"(?<![\w-])font(-size)?\s*:[^;]{0,40}?(\d(p[xt]|rem)|small|medium|large)", Css)]
+    private static partial Regex AbsoluteFont();
+}

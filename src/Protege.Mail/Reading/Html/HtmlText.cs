@@ -1,0 +1,200 @@
+using MimeKit.Text;
+
+namespace Protege.Mail.Reading.Html;
+
+/// <summary>The text that a person sees in HTML, with links, lists, tables and quotes kept.</summary>
+internal sealed class HtmlText
+{
+    /// <summary>Deeper elements are read as if they were their parent's siblings.</summary>
+    private const int MaxDepth = 256;
+
+    private readonly List<Element> open = [];
+    private readonly TextLayout layout = new();
+    private readonly HiddenElements hidden;
+    private readonly Element root = new("");
+
+    private HtmlText(string html) => hidden = new(html);
+
+    private Element Current => open.Count > 0 ? open[^1] : root;
+
+    /// <param name="maxChars">Rendering stops soon after the text has reached this length.</param>
+    public static string Render(string html, int maxChars = int.MaxValue)
+    {
+        var page = new HtmlText(html);
+        foreach (var token in HtmlTokens.Of(html).TakeWhile(_ => page.layout.Length <= maxChars))
+        {
+            if (token is HtmlTagToken { IsEndTag: true } end)
+            {
+                page.End(end.Name.ToLowerInvariant());
+            }
+            else if (token is HtmlTagToken start)
+            {
+                page.Begin(start, start.Name.ToLowerInvariant());
+            }
+            else if (token is HtmlDataToken data && page.Current is { IsHidden: false, HasInvisibleFont: false } parent)
+            {
+                page.layout.Write(data.Data, parent.KeepsSpacing);
+            }
+        }
+
+        page.CloseFrom(0);
+        return page.layout.ToString();
+    }
+
+    private void Begin(HtmlTagToken tag, string name)
+    {
+        CloseImplied(name);
+        var parent = Current;
+        var element = new Element(name)
+        {
+            IsHidden = parent.IsHidden || hidden.Hides(tag, name),
+            HasInvisibleFont = HiddenElements.HasInvisibleFont(tag) ?? parent.HasInvisibleFont,
+            KeepsSpacing = parent.KeepsSpacing || name is "pre" or "textarea"
+                || tag.Attribute("style")?.Replace(" ", "").Contains("white-space:pre", StringComparison.OrdinalIgnoreCase) == true,
+            Link = name == "a" ? tag.Attribute("href")?.Trim() : null,
+            TextStart = layout.Length,
+            Count = name == "ol" && int.TryParse(tag.Attribute("start"), out var first) ? first - 1 : 0,
+
+            // Outlook makes a paragraph of every line.
+            Breaks = name == "p" && tag.Attribute("class")?.StartsWith("Mso", StringComparison.Ordinal) == true ? 1 : BreaksAround(name),
+        };
+        if (!element.IsHidden)
+        {
+            Show(element, parent, tag);
+        }
+
+        if (!HtmlTokens.IsVoid(name) && !(tag.IsEmptyElement && (name.Contains(':') || HtmlTokens.IsUnseen(name))))
+        {
+            CloseFrom(MaxDepth - 1);
+            open.Add(element);
+            layout.QuoteDepth += name == "blockquote" ? 1 : 0;
+        }
+    }
+
+    private void Show(Element element, Element parent, HtmlTagToken tag)
+    {
+        layout.EndBlock(element.Breaks);
+        switch (element.Name)
+        {
+            case "br":
+                layout.BreakLine();
+                break;
+            case "hr":
+                layout.Write("________________________________");
+                layout.EndBlock(1);
+                break;
+            case "li":
+                var indent = new string(' ', 2 * Math.Clamp(open.Count(outer => outer.Name is "ul" or "ol") - 1, 0, 8));
+                layout.BeginItem(parent.Name == "ol" ? $"{indent}{++parent.Count}. " : $"{indent}- ");
+                break;
+            case "td" or "th" when parent.Count++ > 0:
+                layout.BeginCell();
+                break;
+            case "img" when tag.Attribute("alt") is { } alt && !string.IsNullOrWhiteSpace(alt)
+                && tag.Attribute("width") is not ("0" or "1") && tag.Attribute("height") is not ("0" or "1"):
+                layout.Write($"[image: {OneLine.Of(alt, 200)}]");
+                break;
+        }
+    }
+
+    private void End(string name)
+    {
+        // Browsers go on showing what follows these end tags, in whatever element is open.
+        if (name is not ("body" or "html"))
+        {
+            CloseNearest(name, name, name is "table" or "tr" or "td" or "th" or "tbody" or "thead" ? "" : "table");
+        }
+    }
+
+    // HTML lets these elements go without an end tag.
+    private void CloseImplied(string name)
+    {
+        if (Current.Name == "p" && BreaksAround(name) > 0)
+        {
+            CloseFrom(open.Count - 1);
+        }
+
+        switch (name)
+        {
+            case "li":
+                CloseNearest("li", "li", "ul", "ol");
+                break;
+            case "td" or "th":
+                CloseNearest("td", "th", "table");
+                break;
+            case "tr" or "a":
+                CloseNearest(name, name, "table");
+                break;
+        }
+    }
+
+    private void CloseNearest(string name, string twin, params ReadOnlySpan<string> barriers)
+    {
+        for (var at = open.Count - 1; at >= 0 && !barriers.Contains(open[at].Name); at--)
+        {
+            if (open[at].Name == name || open[at].Name == twin)
+            {
+                CloseFrom(at);
+                return;
+            }
+        }
+    }
+
+    private void CloseFrom(int depth)
+    {
+        while (open.Count > depth)
+        {
+            var element = open[^1];
+            open.RemoveAt(open.Count - 1);
+            if (!element.IsHidden)
+            {
+                WriteLink(element);
+                layout.EndBlock(element.Name is "td" or "th" ? 0 : element.Breaks);
+            }
+
+            layout.QuoteDepth -= element.Name == "blockquote" ? 1 : 0;
+        }
+    }
+
+    private void WriteLink(Element element)
+    {
+        if (element.Link is not { } link || layout.Length == element.TextStart || !SafeLinks.IsSafe(link))
+        {
+            return;
+        }
+
+        var target = link[(link.IndexOf(':') + 1)..].Trim('/');
+        var label = layout.Length - element.TextStart <= link.Length + 30 ? layout.Since(element.TextStart) : "";
+        if (!label.TrimEnd('/').EndsWith(target, StringComparison.OrdinalIgnoreCase))
+        {
+            layout.Write($" <{link}>");
+        }
+    }
+
+    private static int BreaksAround(string name) => name switch
+    {
+        "p" or "h1" or "h2" or "h3" or "h4" or "h5" or "h6" or "pre" => 2,
+        "div" or "blockquote" or "table" or "tr" or "ul" or "ol" or "li" or "dl" or "dt" or "dd" or "hr" or "address"
+            or "article" or "aside" or "caption" or "center" or "details" or "fieldset" or "figure" or "figcaption"
+            or "footer" or "form" or "header" or "main" or "nav" or "option" or "section" or "summary" => 1,
+        _ => 0,
+    };
+
+    private sealed record Element(string Name)
+    {
+        public bool IsHidden { get; init; }
+
+        public bool HasInvisibleFont { get; init; }
+
+        public bool KeepsSpacing { get; init; }
+
+        public string? Link { get; init; }
+
+        public int TextStart { get; init; }
+
+        public int Breaks { get; init; }
+
+        /// <summary>The items of a list or the cells of a row so far.</summary>
+        public int Count { get; set; }
+    }
+}

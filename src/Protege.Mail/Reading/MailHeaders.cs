@@ -1,0 +1,110 @@
+using System.Globalization;
+using System.Text;
+using System.Text.RegularExpressions;
+using System.Text.Unicode;
+using MimeKit;
+using MimeKit.Utils;
+using Protege.Mail.Composing;
+
+namespace Protege.Mail.Reading;
+
+/// <summary>A message's header fields, decoded as a forgiving client would.</summary>
+internal sealed partial class MailHeaders(MimeMessage message)
+{
+    public ContentType? ContentType => message.Body?.ContentType;
+
+    public bool Has(string field) => message.Headers.Contains(field);
+
+    /// <summary>The topmost field, unfolded, with encoded words left as they are.</summary>
+    public string? Raw(string field) => First(field) is { } header ? OneLine.Of(Unencoded(header)) : null;
+
+    /// <summary>The topmost field, decoded, on one line.</summary>
+    public string? Text(string field) =>
+        First(field) is { } header ? OneLine.Of(Charsets.MendWords(Rfc2047.DecodeText(Utf8Value(header)))) : null;
+
+    public List<string> Ids(HeaderId id)
+    {
+        List<string> ids = [];
+        foreach (var header in message.Headers)
+        {
+            if (header.Id == id)
+            {
+                ids.AddRange(MessageIds.FindAll(Unencoded(header)));
+            }
+        }
+
+        return ids;
+    }
+
+    public List<string> Addresses(HeaderId id) => Mailboxes(id).ConvertAll(mailbox => mailbox.Address);
+
+    public string? FromName() => Mailboxes(HeaderId.From) is [{ Name: { } name }, ..]
+        && OneLine.Of(Charsets.MendWords(name)) is { Length: > 0 } line ? line : null;
+
+    public string? ReturnPath() => Raw("Return-Path") is { } path ? path.Trim('<', '>', ' ') : null;
+
+    public int? Recursion()
+    {
+        int? lowest = null;
+        foreach (var header in message.Headers)
+        {
+            if (header.Field.Equals("X-Protege-Recursion", StringComparison.OrdinalIgnoreCase)
+                && Number().Match(header.Value) is { Success: true } number)
+            {
+                var value = double.Parse(number.ValueSpan, CultureInfo.InvariantCulture);
+                lowest = Math.Min(lowest ?? int.MaxValue, (int)Math.Clamp(value, int.MinValue, int.MaxValue));
+            }
+        }
+
+        return lowest;
+    }
+
+    private Header? First(string field) => message.Headers.IndexOf(field) is >= 0 and var at ? message.Headers[at] : null;
+
+    private List<(string Address, string? Name)> Mailboxes(HeaderId id)
+    {
+        List<(string, string?)> found = [];
+        foreach (var header in message.Headers)
+        {
+            if (header.Id != id)
+            {
+                continue;
+            }
+
+            var before = found.Count;
+            if (InternetAddressList.TryParse(Utf8Value(header), out var list))
+            {
+                foreach (var mailbox in list.Mailboxes)
+                {
+                    found.Add((Composing.Addresses.WithAsciiDomain(OneLine.Of(mailbox.Address)), mailbox.Name));
+                }
+            }
+
+            if (found.Count == before)
+            {
+                foreach (Match address in AddressInDebris().Matches(Unencoded(header)))
+                {
+                    found.Add((Composing.Addresses.WithAsciiDomain(address.Value), null));
+                }
+            }
+        }
+
+        return found;
+    }
+
+    private byte[] Utf8Value(Header header) =>
+        Utf8.IsValid(header.RawValue) && !header.RawValue.Contains((byte)0x1B)
+            ? header.RawValue
+            : Encoding.UTF8.GetBytes(Unencoded(header));
+
+    // Raw 8-bit headers carry no label; the body's charset is the best hint.
+    private string Unencoded(Header header) => Ascii.IsValid(header.RawValue)
+        ? Charsets.Decode(header.RawValue, null)
+        : Charsets.Decode(header.RawValue, Utf8.IsValid(header.RawValue) ? null : Charsets.HintOf(message));
+
+    [GeneratedRegex(@"(?<=^\s*)[-+]?[0-9]+")]
+    private static partial Regex Number();
+
+    [GeneratedRegex(@"(?<![\w.+=%'-])[\w.+=%'-]{1,64}@[\w-]{1,63}(\.[\w-]{1,63}){0,10}")]
+    private static partial Regex AddressInDebris();
+}

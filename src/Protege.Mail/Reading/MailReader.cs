@@ -1,0 +1,52 @@
+using MimeKit;
+using Protege.Mail.Quotes;
+
+namespace Protege.Mail.Reading;
+
+internal static class MailReader
+{
+    /// <param name="raw">The whole message, from position 0. Seekable; keep it open while attachments are copied.</param>
+    /// <exception cref="UnreadableMailException">There is no message, or it passes one of the stated limits.</exception>
+    public static InboundMail Read(Stream raw)
+    {
+        var budget = new ParseBudget();
+        var message = MessageLoader.Load(raw, budget, depth: 0);
+        var headers = new MailHeaders(message);
+        using var digest = new MessageDigest(message);
+        var body = new BodyWalker(digest, budget).Read(message);
+        var mail = new InboundMail
+        {
+            MessageId = headers.Ids(HeaderId.MessageId).FirstOrDefault(),
+            InReplyTo = headers.Ids(HeaderId.InReplyTo).FirstOrDefault(),
+            References = headers.Ids(HeaderId.References),
+            From = headers.Addresses(HeaderId.From),
+            FromName = headers.FromName(),
+            ReplyTo = headers.Addresses(HeaderId.ReplyTo),
+            To = headers.Addresses(HeaderId.To),
+            Cc = headers.Addresses(HeaderId.Cc),
+            Subject = headers.Text("Subject") ?? "",
+            Text = body.Text,
+            Html = body.Html,
+            Attachments = body.Attachments,
+            Recursion = headers.Recursion(),
+            ReturnPath = headers.ReturnPath(),
+            TopAuthenticationResults = headers.Raw("Authentication-Results"),
+            ThreadIndex = headers.Raw("Thread-Index"),
+            ThreadTopic = headers.Text("Thread-Topic"),
+            Fingerprint = digest.Fingerprint,
+        };
+        var (kind, reason) = AutomatedMail.Judge(mail, headers, body);
+        mail = mail with
+        {
+            Kind = kind,
+            KindReason = reason,
+            HasForeignText = body.HasForeignText
+                || Forwards.AreIn(mail.Text, mail.Subject, isReply: mail.InReplyTo is not null),
+        };
+
+        // A null envelope sender can make a bounce of any message, and that is not known here.
+        return kind is MailKind.Bounce or MailKind.Report or MailKind.AutoReply
+            ? DeliveryReport.AddTo(mail, headers, body)
+            : mail with { ReportedMessageIds = DeliveryReport.EnclosedIds(body) };
+    }
+}

@@ -1,0 +1,40 @@
+namespace Protege.Mail.Reading;
+
+/// <summary>What one message has used of its limits, with all that is unpacked from it.</summary>
+internal sealed class ParseBudget
+{
+    private int parts;
+    private long headerBytes;
+    private long unpackedBytes;
+
+    public void SpendPart(int depth)
+    {
+        if (depth > ReadingLimits.Depth)
+        {
+            throw new UnreadableMailException(
+                new(554, $"5.6.0 The message's parts are nested more than {ReadingLimits.Depth} deep"));
+        }
+
+        if (++parts > ReadingLimits.Parts)
+        {
+            throw new UnreadableMailException(new(554, $"5.6.0 The message has more than {ReadingLimits.Parts} parts"));
+        }
+    }
+
+    public void SpendHeader(int bytes)
+    {
+        headerBytes += bytes;
+        if (headerBytes > ReadingLimits.AllHeaderBytes)
+        {
+            throw new UnreadableMailException(
+                new(552, $"5.3.4 The headers of the message's parts exceed {ReadingLimits.AllHeaderBytes} bytes"));
+        }
+    }
+
+    public bool TryUnpack(long bytes)
+    {
+        var fits = unpackedBytes + bytes <= ReadingLimits.UnpackedBytes;
+        unpackedBytes += fits ? bytes : 0;
+        return fits;
+    }
+}

@@ -1,0 +1,84 @@
+using System.Security.Cryptography;
+using MimeKit;
+using MimeKit.IO;
+
+namespace Protege.Mail.Reading;
+
+/// <summary>One streaming pass over a part's content, which measures it, sniffs it and feeds the fingerprint.</summary>
+internal sealed class PartScan : MeasuringStream
+{
+    private readonly byte[] head = new byte[12];
+    private readonly IncrementalHash? hash;
+    private readonly bool isLines;
+    private int heldBreaks;
+
+    private PartScan(IncrementalHash? hash, bool isLines) => (this.hash, this.isLines) = (hash, isLines);
+
+    public static PartFacts Run(MimeEntity entity, IncrementalHash? hash)
+    {
+        var isLines = entity is not MimePart { ContentTransferEncoding: ContentEncoding.Base64 }
+            || entity.ContentType.IsMimeType("text", "*");
+        using var scan = new PartScan(hash, isLines);
+        PartContent.CopyTo(entity, scan);
+        return new(scan.Length, PictureType(scan.head));
+    }
+
+    public override void Write(byte[] buffer, int offset, int count)
+    {
+        var bytes = buffer.AsSpan(offset, count);
+        if (Length < head.Length)
+        {
+            bytes[..Math.Min(count, head.Length - (int)Length)].CopyTo(head.AsSpan((int)Length));
+        }
+
+        base.Write(buffer, offset, count);
+        if (hash is not null && isLines)
+        {
+            HashLines(hash, bytes);
+        }
+        else
+        {
+            hash?.AppendData(bytes);
+        }
+    }
+
+    // Servers convert line endings and add or drop the last ones, so a break counts only once text follows it.
+    private void HashLines(IncrementalHash into, ReadOnlySpan<byte> bytes)
+    {
+        Span<byte> block = stackalloc byte[1024];
+        var used = 0;
+        foreach (var value in bytes)
+        {
+            if (value is (byte)'\r' or (byte)'\n')
+            {
+                heldBreaks += value == '\n' ? 1 : 0;
+                continue;
+            }
+
+            for (var left = heldBreaks; left >= 0; left--)
+            {
+                block[used++] = left == 0 ? value : (byte)'\n';
+                if (used == block.Length)
+                {
+                    into.AppendData(block);
+                    used = 0;
+                }
+            }
+
+            heldBreaks = 0;
+        }
+
+        into.AppendData(block[..used]);
+    }
+
+    private static string? PictureType(ReadOnlySpan<byte> head) => head switch
+    {
+        [0x89, (byte)'P', (byte)'N', (byte)'G', 0x0D, 0x0A, 0x1A, 0x0A, ..] => "image/png",
+        [0xFF, 0xD8, 0xFF, ..] => "image/jpeg",
+        _ when head.StartsWith("GIF87a"u8) || head.StartsWith("GIF89a"u8) => "image/gif",
+        _ when head.StartsWith("RIFF"u8) && head.EndsWith("WEBP"u8) => "image/webp",
+        _ => null,
+    };
+}
+
+internal sealed record PartFacts(long Size, string? PictureType);

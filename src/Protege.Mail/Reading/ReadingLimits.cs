@@ -1,0 +1,26 @@
+namespace Protege.Mail.Reading;
+
+/// <summary>The bounds on what one message may cost to read.</summary>
+internal static class ReadingLimits
+{
+    /// <summary>The message's own header block. More is refused.</summary>
+    public const int HeaderBytes = 256 * 1024;
+
+    /// <summary>The header blocks of all parts together. More is refused.</summary>
+    public const int AllHeaderBytes = 1024 * 1024;
+
+    /// <summary>Multiparts and messages inside one another. More is refused.</summary>
+    public const int Depth = 50;
+
+    /// <summary>MIME parts, containers included. More is refused.</summary>
+    public const int Parts = 1000;
+
+    /// <summary>The readable text. More is cut, and the text says so.</summary>
+    public const int TextChars = 500_000;
+
+    /// <summary>What is decoded of a message's text and HTML parts together. More is cut, and the text says so.</summary>
+    public const int BodyBytes = 8 * 1024 * 1024;
+
+    /// <summary>Containers that must be unpacked in memory, together. One that does not fit stays an attachment.</summary>
+    public const int UnpackedBytes = 16 * 1024 * 1024;
+}
