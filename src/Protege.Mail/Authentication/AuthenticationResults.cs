@@ -1,0 +1,61 @@
+using Protege.Mail.Dns;
+
+namespace Protege.Mail.Authentication;
+
+/// <summary>One method's result. Its name, its value and the keys of its properties are in lower case.</summary>
+/// <param name="Properties">Such as <c>header.d</c> and <c>smtp.mailfrom</c>.</param>
+internal sealed record MethodResult(string Method, string Result, IReadOnlyDictionary<string, string> Properties);
+
+/// <summary>An Authentication-Results field (RFC 8601): what a mailbox's provider found when it took a message.</summary>
+internal sealed record AuthenticationResults(string AuthservId, IReadOnlyList<MethodResult> Results)
+{
+    /// <summary>Null when the field's value is malformed.</summary>
+    public static AuthenticationResults? Parse(string value) => new AuthenticationResultsParser(value).Parse();
+
+    /// <summary>The verdict in a message's topmost field. A seekable stream is left where it was.</summary>
+    public static async Task<SenderVerdict> VerdictAsync(Stream raw, string authservId, CancellationToken cancellation)
+    {
+        using var mark = new StreamMark(raw);
+        var head = await MessageHead.ReadAsync(raw, cancellation);
+        return Verdict(head?.Named("authentication-results").FirstOrDefault()?.Value, authservId, head?.FromDomain());
+    }
+
+    /// <summary>
+    /// A provider puts its field on top, so any further down may be the sender's own work (section 7.1). SPF and DKIM
+    /// count for the From domain itself; a related domain counts through the provider's DMARC result, which knows
+    /// where the organisation ends.
+    /// </summary>
+    /// <param name="topmost">The value of the message's first such field, whoever it names.</param>
+    public static SenderVerdict Verdict(string? topmost, string authservId, string? fromDomain)
+    {
+        var author = DomainName.Normalize(fromDomain);
+        if (author is null || topmost is null || Parse(topmost) is not { } field
+            || !field.AuthservId.Equals(authservId, StringComparison.OrdinalIgnoreCase))
+        {
+            return SenderVerdict.Unknown with { FromDomain = author };
+        }
+
+        return new SenderVerdict(
+            field.Signal("spf", author, "smtp.mailfrom"),
+            field.Signal("dkim", author, "header.d", "header.i"),
+            field.Signal("dmarc", author, "header.from"),
+            author);
+    }
+
+    private AuthSignal Signal(string method, string author, params string[] identityKeys)
+    {
+        var results = Results
+            .Where(each => each.Method == method)
+            .Where(each => DomainName.OfAddress(
+                identityKeys.Select(each.Properties.GetValueOrDefault).FirstOrDefault(value => value is not null)) == author)
+            .Select(each => each.Result)
+            .ToList();
+
+        // A message may have many signatures, but it has one sender and one author. Results that disagree about
+        // those mean that a provider copied a sender's text into the field unquoted.
+        var passed = results.Contains("pass") && (method == "dkim" || results.TrueForAll(result => result == "pass"));
+        return passed ? AuthSignal.Pass
+            : results.Exists(result => result is "fail" or "softfail" or "permerror" or "policy") ? AuthSignal.Fail
+            : AuthSignal.Unknown;
+    }
+}

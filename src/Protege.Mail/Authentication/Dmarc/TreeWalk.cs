@@ -1,0 +1,46 @@
+using Protege.Mail.Dns;
+
+namespace Protege.Mail.Authentication.Dmarc;
+
+/// <summary>What the DNS tree walk of DMARCbis (section 4.10) finds at and above a domain.</summary>
+/// <param name="Policy">The domain's own record, else its organisation's, else its public suffix's.</param>
+/// <param name="Organisation">The organisational domain; null when a look-up failed on the way to it.</param>
+internal sealed record TreeWalk(DmarcRecord? Policy, string? Organisation)
+{
+    /// <summary>However long the name, at most this many ancestors are asked.</summary>
+    private const int MaxAncestors = 7;
+
+    public static async ValueTask<TreeWalk> FromAsync(string domain, DnsResolver dns, CancellationToken cancellation)
+    {
+        var found = new List<(string Name, DmarcRecord Record)>();
+        var (organisation, labels) = (domain, DomainName.CountLabels(domain));
+        for (; labels > 0; labels = Math.Min(labels - 1, MaxAncestors))
+        {
+            var name = DomainName.LastLabels(domain, labels);
+            var answer = await dns.TxtAsync($"_dmarc.{name}", cancellation);
+            if (answer.Failed)
+            {
+                return new TreeWalk(RecordAt(domain), null);
+            }
+
+            if (answer.Records.Select(DmarcRecord.Parse).OfType<DmarcRecord>().ToList() is not [var record])
+            {
+                continue;
+            }
+
+            found.Add((name, record));
+
+            // A top-level domain is a public suffix whether or not its record says so.
+            var isSuffix = record.IsPublicSuffix ?? labels == 1;
+            organisation = isSuffix ? DomainName.LastLabels(domain, labels + 1) : name;
+            if (record.IsPublicSuffix is not null)
+            {
+                break;
+            }
+        }
+
+        return new TreeWalk(RecordAt(domain) ?? RecordAt(organisation) ?? found.LastOrDefault().Record, organisation);
+
+        DmarcRecord? RecordAt(string name) => found.Find(each => each.Name == name).Record;
+    }
+}

@@ -1,0 +1,25 @@
+using Protege.Mail.Dns;
+
+namespace Protege.Mail.Authentication;
+
+/// <summary>Finds out by SPF, DKIM and DMARC whether a message comes from the domain in its From address.</summary>
+internal sealed class SenderChecks(DnsResolver dns, TimeProvider time)
+{
+    /// <summary>For all of a message's look-ups together; the least that RFC 7208 section 4.6.4 allows.</summary>
+    public static TimeSpan LookupTime => TimeSpan.FromSeconds(20);
+
+    /// <summary>Bad mail gives a verdict, never an exception.</summary>
+    /// <param name="origin">Null when the message did not come by SMTP, which leaves DKIM alone to go by.</param>
+    /// <param name="raw">Read from its position, to which it is put back if it can seek.</param>
+    public async Task<SenderVerdict> VerifyAsync(SmtpOrigin? origin, Stream raw, CancellationToken cancellation)
+    {
+        using var mark = new StreamMark(raw);
+        if (await MessageHead.ReadAsync(raw, cancellation) is not { } head || head.FromDomain() is not { } fromDomain)
+        {
+            return SenderVerdict.Unknown;
+        }
+
+        using var limit = new TimeLimit(LookupTime, time, cancellation);
+        return await new AuthorCheck(fromDomain, dns, limit).RunAsync(origin, head, raw, time.GetUtcNow());
+    }
+}
