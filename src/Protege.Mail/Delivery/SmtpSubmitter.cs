@@ -1,0 +1,121 @@
+using MailKit.Security;
+using Protege.Mail.Dns;
+using Protege.Mail.Smtp;
+
+namespace Protege.Mail.Delivery;
+
+/// <summary>Sends mail through one SMTP account, from any number of threads, over a few reused connections.</summary>
+internal sealed class SmtpSubmitter(SmtpAccount account, TimeProvider time) : IAsyncDisposable
+{
+    /// <summary>Exchange Online allows an account three.</summary>
+    public const int MaxConnections = 3;
+
+    private readonly SemaphoreSlim slots = new(MaxConnections);
+    private readonly IdleConnections idle = new(time);
+    private volatile SmtpAnswer? lastFailureToOpen;
+
+    /// <summary>For connecting, TLS and signing in together.</summary>
+    public static TimeSpan OpenTime => TimeSpan.FromSeconds(60);
+
+    /// <summary>
+    /// One answer for each recipient, in order. Trouble with the connection, TLS or signing in is a temporary answer;
+    /// only cancellation throws.
+    /// </summary>
+    public async Task<IReadOnlyList<SmtpAnswer>> SendAsync(
+        string mailFrom, IReadOnlyList<string> recipients, ReadOnlyMemory<byte> mime, CancellationToken cancellation)
+    {
+        var failureBefore = lastFailureToOpen;
+        await slots.WaitAsync(cancellation);
+        try
+        {
+            var transaction = new SmtpTransaction(mailFrom, recipients, mime, time);
+            if (idle.Take() is { } reused)
+            {
+                // The server may have hung up meanwhile, or have had its fill of messages for one connection.
+                var (answers, spent) = await SendAndReleaseAsync(transaction, reused, cancellation);
+                if (!spent || transaction.ContentSent)
+                {
+                    return answers;
+                }
+            }
+
+            // Messages that queued behind a failed sign-in share its answer. Were each to try for itself, a wrong
+            // password would get the account locked, and a silent server would hold the queue for hours.
+            if (lastFailureToOpen is { } shared && !ReferenceEquals(shared, failureBefore))
+            {
+                return [.. recipients.Select(_ => shared)];
+            }
+
+            var fresh = new SmtpConnection();
+            if (await OpenAsync(fresh, cancellation) is { } failure)
+            {
+                lastFailureToOpen = failure;
+                return [.. recipients.Select(_ => failure)];
+            }
+
+            return (await SendAndReleaseAsync(transaction, fresh, cancellation)).Answers;
+        }
+        finally
+        {
+            slots.Release();
+        }
+    }
+
+    /// <summary>Connects and signs in, and sends nothing.</summary>
+    public async Task<SmtpAnswer> CheckAsync(CancellationToken cancellation)
+    {
+        var connection = new SmtpConnection();
+        if (await OpenAsync(connection, cancellation) is { } failure)
+        {
+            return failure;
+        }
+
+        await connection.CloseAsync();
+        return SmtpAnswer.Accepted;
+    }
+
+    public ValueTask DisposeAsync() => idle.DisposeAsync();
+
+    private async Task<(IReadOnlyList<SmtpAnswer> Answers, bool Spent)> SendAndReleaseAsync(
+        SmtpTransaction transaction, SmtpConnection connection, CancellationToken cancellation)
+    {
+        var spent = true;
+        try
+        {
+            // After a 421 the server hangs up. A deferred sender may mean an expired token, or a cap on the session.
+            var answers = await transaction.SendAsync(connection, cancellation);
+            spent = !connection.IsConnected
+                || answers.Any(answer => answer.Code == 421 || !(connection.SenderAccepted || answer.IsPermanent));
+            return (answers, spent);
+        }
+        finally
+        {
+            if (spent)
+            {
+                connection.Dispose();
+            }
+            else
+            {
+                idle.Put(connection);
+            }
+        }
+    }
+
+    /// <summary>Null on success; otherwise the connection is disposed.</summary>
+    private async Task<SmtpAnswer?> OpenAsync(SmtpConnection connection, CancellationToken cancellation)
+    {
+        using var limit = new TimeLimit(OpenTime, time, cancellation);
+        try
+        {
+            await connection.OpenAsync(account, limit.Token);
+            return null;
+        }
+        catch (Exception trouble)
+        {
+            connection.Dispose();
+            cancellation.ThrowIfCancellationRequested();
+            var (code, status) = trouble is AuthenticationException or SslHandshakeException ? (454, "4.7.0") : (451, "4.4.1");
+            return new SmtpAnswer(code, $"{status} SMTP server {account.Server}: {MailConnector.Describe(trouble)}");
+        }
+    }
+}
