@@ -13,11 +13,11 @@ internal sealed record Vendor(string Name, WireFormat Format, string BaseUrl, st
 {
     public static IReadOnlyList<Vendor> All { get; } =
     [
-        new("openai", WireFormat.ChatCompletions, "https://api.openai.com/v1", "OPENAI_API_KEY", "gpt-5.1"),
+        new("openai", WireFormat.ChatCompletions, "https://api.openai.com/v1", "OPENAI_API_KEY", "gpt-5.5"),
         new("anthropic", WireFormat.Messages, "https://api.anthropic.com/v1", "ANTHROPIC_API_KEY", "claude-sonnet-5-5"),
         new("gemini", WireFormat.GenerateContent, "https://generativelanguage.googleapis.com/v1beta", "GEMINI_API_KEY",
             "gemini-flash-latest"),
-        new("grok", WireFormat.ChatCompletions, "https://api.x.ai/v1", "GROK_API_KEY", "grok-4"),
+        new("grok", WireFormat.ChatCompletions, "https://api.x.ai/v1", "GROK_API_KEY", "grok-4.7"),
         new("openrouter", WireFormat.ChatCompletions, "https://openrouter.ai/api/v1", "OPENROUTER_API_KEY",
             "openrouter/auto"),
         new("ollama", WireFormat.ChatCompletions, "http://127.0.0.1:11434/v1", null, "qwen3"),

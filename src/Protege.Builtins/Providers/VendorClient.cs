@@ -1,5 +1,7 @@
 using Microsoft.Extensions.AI;
 using Protege.Builtins.Providers.ChatCompletions;
+using Protege.Builtins.Providers.GenerateContent;
+using Protege.Builtins.Providers.Messages;
 using Protege.Toolkit;
 
 namespace Protege.Builtins.Providers;
@@ -7,32 +9,45 @@ namespace Protege.Builtins.Providers;
 /// <summary>What all vendors share: the current key, one connection pool, and one kind of failure.</summary>
 internal sealed class VendorClient(VendorSettings settings, string model) : WholeAnswerClient
 {
+    /// <summary>The SDKs insist on a key, and servers that need none ignore it.</summary>
+    private const string NoKey = "none";
+
     private readonly HttpClient http = new(new VendorHandler(settings)) { Timeout = Timeout.InfiniteTimeSpan };
     private KeyedWire? current;
 
     public override async Task<ChatResponse> GetResponseAsync(
         IEnumerable<ChatMessage> messages, ChatOptions? options = null, CancellationToken cancellationToken = default)
     {
-        var key = settings.Key();
         try
         {
-            var wire = current is { } known && known.Key == key ? known : current = new(key, Connect(key));
-            var response = await wire.Wire.AskAsync(messages, options ?? new(), cancellationToken);
-            return response.FinishReason == ChatFinishReason.ContentFilter && !HasAnswer(response)
-                ? throw VendorFailure.Blocked("content_filter")
-                : response;
+            return await AskAsync(messages, options ?? new(), cancellationToken);
         }
-        catch (Exception e)
+        catch (ProviderException refusal) when (RefusedPictures.Explain(refusal, messages))
         {
-            cancellationToken.ThrowIfCancellationRequested();
-            throw VendorFailure.Explain(e, settings, key);
+            return await AskAsync(RefusedPictures.Without(messages), options ?? new(), cancellationToken);
         }
     }
 
     public override void Dispose() => http.Dispose();
 
-    private static bool HasAnswer(ChatResponse response) => !string.IsNullOrWhiteSpace(response.Text)
-        || response.Messages.Any(message => message.Contents.OfType<FunctionCallContent>().Any());
+    private async Task<ChatResponse> AskAsync(
+        IEnumerable<ChatMessage> messages, ChatOptions options, CancellationToken cancellation)
+    {
+        var key = settings.Key();
+        try
+        {
+            var wire = current is { } known && known.Key == key ? known : current = new(key, Connect(key));
+            var response = await wire.Wire.AskAsync(messages, options, cancellation);
+            return response.FinishReason == ChatFinishReason.ContentFilter && !response.Messages.Any(WireContent.IsAnswer)
+                ? throw VendorFailure.Blocked("content_filter")
+                : response;
+        }
+        catch (Exception e)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            throw VendorFailure.Explain(e, settings, key);
+        }
+    }
 
     private IWire Connect(string? key)
     {
@@ -46,10 +61,12 @@ internal sealed class VendorClient(VendorSettings settings, string model) : Whol
             throw new ProviderException("the key holds a line break or a character outside ASCII. Paste it again.", 401);
         }
 
+        // Each factory returns the interface, so that compiling this method loads no SDK.
         return settings.Vendor.Format switch
         {
-            WireFormat.ChatCompletions => ChatCompletionsWire.Create(settings, model, key, http),
-            _ => throw new ProviderException($"{settings.Vendor.Format} is not spoken.", 400),
+            WireFormat.Messages => MessagesWire.Create(settings, model, key ?? NoKey, http),
+            WireFormat.GenerateContent => GenerateContentWire.Create(settings, model, key ?? NoKey, http),
+            _ => ChatCompletionsWire.Create(settings, model, key ?? NoKey, http),
         };
     }
 

@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Globalization;
+using System.Runtime.InteropServices;
 using System.Text;
 using System.Text.Encodings.Web;
 using System.Text.Json;
@@ -35,7 +36,7 @@ internal static class WireJson
         {
             // An answer cut in the middle of a character. JSON's escapes are among those of a regular expression, and
             // the round trip through UTF-8 replaces what is left of the character.
-            var raw = Encoding.UTF8.GetString(System.Runtime.InteropServices.JsonMarshal.GetRawUtf8Value(value)[1..^1]);
+            var raw = Encoding.UTF8.GetString(JsonMarshal.GetRawUtf8Value(value)[1..^1]);
             return Encoding.UTF8.GetString(Encoding.UTF8.GetBytes(Regex.Unescape(raw)));
         }
     }

@@ -11,6 +11,7 @@ namespace Protege.Engine.Tests.Providers;
 internal sealed class ProviderRig : IDisposable
 {
     public const string FirstKey = "sk-first-secret";
+    public const string Schema = """{"type":"object","properties":{"q":{"type":"object"},"n":{"minimum":1}}}""";
 
     private readonly string name;
     private readonly Queue<LoopbackHttp.Response?> answers = new();
@@ -34,7 +35,7 @@ internal sealed class ProviderRig : IDisposable
     public List<ChatMessage> Messages { get; } =
         [new(ChatRole.System, "Stable."), new(ChatRole.System, "Varies."), new(ChatRole.User, "Hello")];
 
-    public ChatOptions Options { get; } = new() { Tools = [Tool("""{"type":"object","properties":{"q":{"type":"string"}}}""")] };
+    public ChatOptions Options { get; } = new() { Tools = [Tool(Schema)] };
 
     /// <summary>The body of the latest request.</summary>
     public JsonObject Sent => Assert.IsType<JsonObject>(JsonNode.Parse(Server.Requests[^1].Body));
@@ -53,6 +54,13 @@ internal sealed class ProviderRig : IDisposable
 
     public static void Same(string expected, JsonNode? actual) =>
         Assert.True(JsonNode.DeepEquals(JsonNode.Parse(expected), actual), $"Got {actual?.ToJsonString()}");
+
+    /// <summary>Sets each option, and adds a picture to the last message.</summary>
+    public void SetEverything()
+    {
+        (Options.Temperature, Options.MaxOutputTokens, Options.ToolMode) = (0.2f, 77, ChatToolMode.None);
+        Messages[^1].Contents.Add(new DataContent(new byte[] { 1, 2, 3 }, "image/png") { Name = "a.png" });
+    }
 
     /// <summary>Sets the coming answers. The last one repeats, and null drops the connection.</summary>
     public void Serve(params LoopbackHttp.Response?[] responses)

@@ -11,14 +11,11 @@ namespace Protege.Builtins.Providers.ChatCompletions;
 /// Chat Completions through the protocol level of OpenAI's SDK. Its typed level throws on a finish reason that it does
 /// not know, and drops the reasoning that compatible servers want back.
 /// </summary>
-internal sealed class ChatCompletionsWire(OpenAI.Chat.ChatClient client, string model, string limitField) : IWire
+internal sealed class ChatCompletionsWire(OpenAI.Chat.ChatClient client, string model, Dialect dialect) : IWire
 {
-    private const string OldLimit = "max_tokens";
-    private const string NewLimit = "max_completion_tokens";
+    private volatile Dialect dialect = dialect;
 
-    private volatile string limitField = limitField;
-
-    public static IWire Create(VendorSettings settings, string model, string? key, HttpClient http)
+    public static IWire Create(VendorSettings settings, string model, string key, HttpClient http)
     {
         var options = new OpenAIClientOptions
         {
@@ -28,29 +25,25 @@ internal sealed class ChatCompletionsWire(OpenAI.Chat.ChatClient client, string 
             NetworkTimeout = Timeout.InfiniteTimeSpan,
             ClientLoggingOptions = new() { EnableLogging = false },
         };
-
-        // The SDK insists on a key, and servers that need none ignore it.
-        var client = new OpenAI.Chat.ChatClient(model, new ApiKeyCredential(key ?? "none"), options);
-
-        // OpenAI's reasoning models refuse the old name, and many compatible servers silently ignore the new one.
-        return new ChatCompletionsWire(client, model, settings.BaseUrl.Host == "api.openai.com" ? NewLimit : OldLimit);
+        var client = new OpenAI.Chat.ChatClient(model, new ApiKeyCredential(key), options);
+        return new ChatCompletionsWire(client, model, Dialect.Of(settings.BaseUrl));
     }
 
     public async Task<ChatResponse> AskAsync(
         IEnumerable<ChatMessage> messages, ChatOptions options, CancellationToken cancellation)
     {
-        var field = limitField;
-        try
+        var tried = dialect;
+        while (true)
         {
-            return await SendAsync(CompletionRequest.Write(model, messages, options, field), cancellation);
-        }
-        catch (ProviderException e) when (e.Status == 400 && field == OldLimit && options.MaxOutputTokens is not null
-            && e.Message.Contains(NewLimit, StringComparison.Ordinal))
-        {
-            // A proxy in front of OpenAI's models, whose refusal names the field to use.
-            var response = await SendAsync(CompletionRequest.Write(model, messages, options, NewLimit), cancellation);
-            limitField = NewLimit;
-            return response;
+            try
+            {
+                return await SendAsync(CompletionRequest.Write(model, messages, options, tried), cancellation);
+            }
+            catch (ProviderException refusal) when (tried.After(refusal, options) is var next && next != tried)
+            {
+                // A dialect only ever changes one way, so this ends.
+                dialect = tried = next;
+            }
         }
     }
 

@@ -87,29 +87,10 @@ internal static class CompletionAnswer
     private static FunctionCallContent Call(JsonElement call)
     {
         var function = call.Field("function");
-        var content = new FunctionCallContent(call.Field("id").Text() ?? "", function.Field("name").Text() ?? "");
+        var content = WireContent.Call(call.Field("id").Text(), function.Field("name").Text(), function.Field("arguments"));
         if (call.Field(ExtraContent) is { ValueKind: JsonValueKind.Object } extra)
         {
             content.AdditionalProperties = new() { [ExtraContent] = extra.GetRawText() };
-        }
-
-        // The format says a string of JSON; some servers send the object itself, or nothing when there are no arguments.
-        var arguments = function.Field("arguments");
-        var json = arguments.ValueKind == JsonValueKind.Undefined ? "" : arguments.Text() ?? arguments.GetRawText();
-        try
-        {
-            content.Arguments = new Dictionary<string, object?>();
-            if (json.AsSpan().Trim() is not ("" or "null"))
-            {
-                foreach (var field in JsonElement.Parse(json).EnumerateObject())
-                {
-                    content.Arguments[field.Name] = field.Value;
-                }
-            }
-        }
-        catch (Exception e) when (e is JsonException or InvalidOperationException)
-        {
-            content.Exception = e;
         }
 
         return content;

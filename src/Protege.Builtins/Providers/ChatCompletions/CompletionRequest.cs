@@ -8,7 +8,7 @@ namespace Protege.Builtins.Providers.ChatCompletions;
 internal static class CompletionRequest
 {
     public static ReadOnlyMemory<byte> Write(
-        string model, IEnumerable<ChatMessage> messages, ChatOptions options, string limitField)
+        string model, IEnumerable<ChatMessage> messages, ChatOptions options, Dialect dialect)
     {
         var buffer = new ArrayBufferWriter<byte>(16 * 1024);
         using (var writer = new Utf8JsonWriter(buffer, WireJson.Writing))
@@ -18,7 +18,7 @@ internal static class CompletionRequest
             writer.WriteStartArray("messages");
             WriteMessages(writer, messages);
             writer.WriteEndArray();
-            WriteTools(writer, options);
+            WriteTools(writer, options, dialect);
             if (options.Temperature is { } temperature)
             {
                 writer.WriteNumber("temperature", temperature);
@@ -26,7 +26,7 @@ internal static class CompletionRequest
 
             if (options.MaxOutputTokens is { } limit)
             {
-                writer.WriteNumber(limitField, limit);
+                writer.WriteNumber(dialect.LimitField, limit);
             }
 
             writer.WriteEndObject();
@@ -38,8 +38,7 @@ internal static class CompletionRequest
     private static void WriteMessages(Utf8JsonWriter writer, IEnumerable<ChatMessage> messages)
     {
         // Many chat templates of local models allow only one system message.
-        var system = messages.Where(message => message.Role == ChatRole.System).Select(message => message.Text);
-        if (string.Join("\n\n", system) is { Length: > 0 } instructions)
+        if (string.Join("\n\n", Turn.Instructions(messages)) is { Length: > 0 } instructions)
         {
             writer.WriteStartObject();
             writer.WriteString("role", "system");
@@ -113,7 +112,7 @@ internal static class CompletionRequest
         writer.WriteString("content", message.Text is var text && text.Length == 0 && calls.Count > 0 ? null : text);
         if (message.Contents.OfType<TextReasoningContent>().FirstOrDefault() is { } thought)
         {
-            if (Property(thought, CompletionAnswer.ReasoningField) is { } field)
+            if (thought.Property(CompletionAnswer.ReasoningField) is { } field)
             {
                 writer.WriteString(field, thought.Text);
             }
@@ -133,7 +132,7 @@ internal static class CompletionRequest
                 writer.WriteString("name", call.Name);
                 writer.WriteString("arguments", call.Arguments is null ? "{}" : WireJson.Compact(call.Arguments));
                 writer.WriteEndObject();
-                WriteRaw(writer, CompletionAnswer.ExtraContent, Property(call, CompletionAnswer.ExtraContent));
+                WriteRaw(writer, CompletionAnswer.ExtraContent, call.Property(CompletionAnswer.ExtraContent));
                 writer.WriteEndObject();
             }
 
@@ -143,7 +142,7 @@ internal static class CompletionRequest
         writer.WriteEndObject();
     }
 
-    private static void WriteTools(Utf8JsonWriter writer, ChatOptions options)
+    private static void WriteTools(Utf8JsonWriter writer, ChatOptions options, Dialect dialect)
     {
         if (options.Tools is not { Count: > 0 } tools)
         {
@@ -156,10 +155,7 @@ internal static class CompletionRequest
             writer.WriteStartObject();
             writer.WriteString("type", "function");
             writer.WriteStartObject("function");
-            writer.WriteString("name", tool.Name);
-            writer.WriteString("description", tool.Description);
-            writer.WritePropertyName("parameters");
-            tool.JsonSchema.WriteTo(writer);
+            writer.WriteDeclaration(tool, "parameters");
             writer.WriteEndObject();
             writer.WriteEndObject();
         }
@@ -168,6 +164,11 @@ internal static class CompletionRequest
         if (options.ToolMode is NoneChatToolMode)
         {
             writer.WriteString("tool_choice", "none");
+        }
+
+        if (dialect.ToolsWithoutReasoning)
+        {
+            writer.WriteString("reasoning_effort", "none");
         }
     }
 
@@ -179,7 +180,4 @@ internal static class CompletionRequest
             writer.WriteRawValue(json);
         }
     }
-
-    private static string? Property(AIContent content, string name) =>
-        content.AdditionalProperties?.GetValueOrDefault(name) as string;
 }
