@@ -9,6 +9,7 @@ internal static class Program
     public static RootCommand CreateRoot() => new("Protege gives an LLM agent an email address.")
     {
         PersonaCommand.Create(),
+        CompileExtensionsCommand.Create(),
         HelpCommand.Create(),
         VersionCommand.Create(),
     };

@@ -1,0 +1,74 @@
+using System.Diagnostics;
+using System.Text.Json.Nodes;
+using Protege.Engine.Workspace;
+using Protege.Toolkit;
+
+namespace Protege.Engine.Extensions.Node;
+
+/// <summary>Loads TypeScript and JavaScript extensions into one host, which it starts for the first of them.</summary>
+internal sealed class NodeDropIns(
+    List<DropIn> all, NodeFiles files, Func<WorkspaceSettings> settings, IExtensionLog log, TimeProvider time) : IAsyncDisposable
+{
+    private Task<NodeHost>? _host;
+
+    public async Task<object> LoadAsync(DropIn dropIn, CancellationToken cancellation)
+    {
+        var module = new NodeModule(dropIn, await (_host ??= CreateHostAsync(cancellation)), Secrets);
+        try
+        {
+            var definition = await module.DescribeAsync(cancellation);
+            return dropIn.Kind switch
+            {
+                ExtensionKind.Tool => new NodeTool(module, definition),
+                ExtensionKind.Resolver => new NodeResolver(module, definition.Text("name")),
+                ExtensionKind.Hook => new NodeHook(module, settings),
+                _ => new NodeProvider(module),
+            };
+        }
+        catch (NodeException error)
+        {
+            throw new WorkspaceException([module.Explain(error)]);
+        }
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        if (_host is { IsCompletedSuccessfully: true })
+        {
+            await (await _host).DisposeAsync();
+        }
+    }
+
+    private static bool HoldsTypeScript(DropIn dropIn) => dropIn.Origin is ExtensionOrigin.TypeScript
+        || (dropIn.Origin is ExtensionOrigin.JavaScript && Directory.EnumerateFiles(dropIn.Folder, "*.ts")
+            .Any(file => Path.GetFileName(file) != "index.ts" && !file.EndsWith(".d.ts", StringComparison.Ordinal)));
+
+    private async Task<NodeHost> CreateHostAsync(CancellationToken cancellation)
+    {
+        var node = ChildProgram.Find("node", ".exe")
+            ?? throw new IOException("it needs Node 20.6 or later, and node is not on PATH. Install it, or disable the entry.");
+        var transpiler = all.Exists(HoldsTypeScript) ? await EnsureTranspilerAsync(cancellation) : "";
+        var script = await files.EnsureHostAsync(cancellation);
+        var root = settings().Paths.Root;
+        return new NodeHost(address => new ProcessStartInfo(node, [script, address, transpiler]) { WorkingDirectory = root }, log, time);
+    }
+
+    private async Task<string> EnsureTranspilerAsync(CancellationToken cancellation)
+    {
+        try
+        {
+            return await files.EnsureTranspilerAsync(ChildProgram.Find("npm", ".cmd"), cancellation);
+        }
+        catch (IOException error)
+        {
+            throw new IOException(
+                $"TypeScript needs sucrase, which npm installs on first use. An index.js needs neither. {error.Message}", error);
+        }
+    }
+
+    private JsonObject Secrets()
+    {
+        var secrets = settings().Secrets;
+        return new(secrets.FileValues.Keys.Select(name => KeyValuePair.Create(name, (JsonNode?)(secrets.Get(name) ?? ""))));
+    }
+}
