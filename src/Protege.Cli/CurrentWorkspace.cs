@@ -6,7 +6,9 @@ namespace Protege.Cli;
 internal static class CurrentWorkspace
 {
     /// <exception cref="CommandException">The working directory is not a workspace.</exception>
-    public static WorkspacePaths Paths() => WorkspacePaths.Current is var paths && paths.IsInitialized
+    public static WorkspacePaths Paths() => Require(WorkspacePaths.Current);
+
+    public static WorkspacePaths Require(WorkspacePaths paths) => paths.IsInitialized
         ? paths
         : throw new CommandException(
             $"{paths.Root} is not a workspace: it has no {WorkspacePaths.GatewayFile}. Change to one, or run `protege setup`.");

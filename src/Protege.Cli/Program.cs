@@ -8,8 +8,14 @@ internal static class Program
     /// <summary>Every command, in the order that the help lists them.</summary>
     public static RootCommand CreateRoot() => new("Protege gives an LLM agent an email address.")
     {
+        SetupCommand.Create(),
+        InitCommand.Create(),
         PersonaCommand.Create(),
         CompileExtensionsCommand.Create(),
+        RelayCommand.Create(),
+        LogsCommand.Create(),
+        DaemonCommand.Create(),
+        CompletionCommand.Create(),
         HelpCommand.Create(),
         VersionCommand.Create(),
     };

@@ -17,7 +17,9 @@ internal sealed class LogConsole
         output ??= Console.OpenStandardOutput();
         if (theme is not { } look)
         {
-            output.Write(lines.Span);
+            output.Write(Ascii.IsValid(lines.Span)
+                ? lines.Span
+                : Encoding.UTF8.GetBytes(TerminalText.SafeJson(Encoding.UTF8.GetString(lines.Span))));
             return;
         }
 

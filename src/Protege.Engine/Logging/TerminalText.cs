@@ -18,6 +18,9 @@ internal static class TerminalText
     /// <summary>As <see cref="Safe"/>, for a value that must stay on its line.</summary>
     public static string SafeLine(string text) => Escape(text, keepLayout: false);
 
+    /// <summary>JSON with the same meaning, in which those characters are <c>\u</c> escapes.</summary>
+    public static string SafeJson(string json) => Escape(json, keepLayout: true, json: true);
+
     /// <summary>Wraps safe text in styles such as <c>bold</c> and <c>cyan</c>. Unknown ones are ignored.</summary>
     public static string Styled(string text, params IEnumerable<string> styles) =>
         string.Join(';', styles.Select(Code).OfType<string>()) is { Length: > 0 } codes ? $"\e[{codes}m{text}\e[0m" : text;
@@ -25,7 +28,7 @@ internal static class TerminalText
     /// <summary>Whether a character acts on a terminal instead of being shown.</summary>
     public static bool IsActive(char c) => char.IsControl(c) || c is (>= '\u2028' and <= '\u202E') or (>= '\u2066' and <= '\u2069');
 
-    private static string Escape(string text, bool keepLayout)
+    private static string Escape(string text, bool keepLayout, bool json = false)
     {
         StringBuilder? safe = null;
         for (var i = 0; i < text.Length; i++)
@@ -43,7 +46,7 @@ internal static class TerminalText
                 '\n' => "\\n",
                 '\r' => "\\r",
                 '\t' => "\\t",
-                <= '\xff' => string.Create(CultureInfo.InvariantCulture, $"\\x{(int)c:x2}"),
+                <= '\xff' when !json => string.Create(CultureInfo.InvariantCulture, $"\\x{(int)c:x2}"),
                 _ => string.Create(CultureInfo.InvariantCulture, $"\\u{(int)c:x4}"),
             });
         }

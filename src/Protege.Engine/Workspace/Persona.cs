@@ -24,13 +24,14 @@ internal sealed record Persona(
 
         var key = root.Required("publicKeyBase32");
         var localPart = root.Text("emailLocalPart") ?? key;
+        var label = root.Text("label");
         return new(
             id,
             key,
             localPart,
             root.Address("emailAddress") ?? $"{localPart}@localhost",
             root.Text("createdAt") ?? "",
-            root.Text("displayName"),
+            root.Text("displayName") ?? label,
             [.. root.Parsed("aliases", Addresses.Alias, Addresses.AliasRemedy).Distinct()]);
     }
 

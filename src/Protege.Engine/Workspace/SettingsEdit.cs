@@ -7,15 +7,17 @@ namespace Protege.Engine.Workspace;
 internal sealed class SettingsEdit
 {
     private readonly string path;
+    private readonly string name;
     private readonly string original;
 
     /// <exception cref="WorkspaceException">The file is there and is not a JSON object.</exception>
     public SettingsEdit(WorkspacePaths paths, string file)
     {
         path = paths.Resolve(file);
+        name = paths.Display(file);
         original = SettingsFile.ReadText(paths, file) ?? "";
         Text = string.IsNullOrWhiteSpace(original) ? "{}\n" : original;
-        SettingsFile.Parse(Text, paths.Display(file)).Dispose();
+        SettingsFile.Parse(Text, name).Dispose();
     }
 
     public string Text { get; private set; }
@@ -23,9 +25,9 @@ internal sealed class SettingsEdit
     /// <summary>A copy of the value at a path such as <c>relay.enabled</c>, or null.</summary>
     public JsonNode? Get(string key)
     {
-        using var document = SettingsFile.Parse(Text, path);
+        using var document = SettingsFile.Parse(Text, name);
         return key.Split('.').Aggregate(
-            JsonText.ToNode(document.RootElement), (node, name) => (node as JsonObject)?[name])?.DeepClone();
+            JsonText.ToNode(document.RootElement), (node, step) => (node as JsonObject)?[step])?.DeepClone();
     }
 
     public SettingsEdit Set(string key, JsonNode? value)
@@ -52,6 +54,9 @@ internal sealed class SettingsEdit
 
         return Set(key, list);
     }
+
+    /// <summary>Reads the text as it now stands, so that a file is known to be sound before it is saved.</summary>
+    public T Check<T>(Func<Section, T> read, bool strict = false) => new SettingsFile(name, strict).Read(Text, read);
 
     /// <summary>Writes the file if it changed, and tells whether it did.</summary>
     public bool Save()

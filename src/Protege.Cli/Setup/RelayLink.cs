@@ -1,0 +1,36 @@
+using Protege.Engine.Workspace;
+using Protege.Engine.Workspace.Reading;
+
+namespace Protege.Cli.Setup;
+
+/// <summary>Points <c>gateway.json</c> at a relay.</summary>
+internal static class RelayLink
+{
+    public const string UrlRemedy = "write a URL such as wss://relay.example.com/ws.";
+
+    public static Uri? ParseUrl(string text) => Addresses.Url(text, "ws");
+
+    public static void Enable(SettingsEdit gateway, Uri? url, string? mailDomain)
+    {
+        var oldUrl = ParseUrl(gateway.Get("relay.relayWsUrl")?.ToString() ?? "");
+        url ??= oldUrl ?? throw NoUrl();
+
+        // A domain that somebody chose stays; one that came from the old relay's name goes with that relay.
+        var oldDomain = gateway.Get("mailDomain")?.ToString();
+        var chosen = oldDomain is not (null or "" or "localhost") && (oldUrl is null || oldDomain != DomainOf(oldUrl));
+        mailDomain ??= chosen ? oldDomain : DomainOf(url);
+        if (mailDomain is null or "localhost" || Addresses.Domain(mailDomain) is null)
+        {
+            throw new CommandException($"{url.Host} does not tell the relay's mail domain. Give it with --mail-domain.");
+        }
+
+        gateway.Set("mode", "default").Set("mailDomain", mailDomain)
+            .Set("relay.enabled", true).Set("relay.relayWsUrl", url.OriginalString);
+    }
+
+    public static CommandException NoUrl() =>
+        new("Give the relay with --relay-ws-url, such as wss://relay.example.com/ws. Whoever runs it can read the mail, so none is assumed.");
+
+    private static string DomainOf(Uri url) =>
+        url.IdnHost.StartsWith("relay.", StringComparison.Ordinal) ? $"mail.{url.IdnHost["relay.".Length..]}" : url.IdnHost;
+}

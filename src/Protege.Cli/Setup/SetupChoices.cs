@@ -1,0 +1,93 @@
+using Protege.Engine.Workspace;
+using Protege.Engine.Workspace.Reading;
+
+namespace Protege.Cli.Setup;
+
+/// <summary>What <c>setup</c> was told, by flags or answers. Null leaves a setting as it is.</summary>
+internal sealed record SetupChoices
+{
+    public const string Local = "local";
+    public const string Relay = "relay";
+    public const string Mailbox = "mailbox";
+    public const string ServerRemedy = "write a host, or host:port.";
+
+    public static string[] Providers => ["openai", "anthropic", "gemini", "grok", "openrouter", "ollama"];
+
+    public string? Provider { get; init; }
+
+    public string? Model { get; init; }
+
+    public string? InferenceApiKey { get; init; }
+
+    public string? Owner { get; init; }
+
+    public string? AdminContactEmail { get; init; }
+
+    public string? Outbound { get; init; }
+
+    public Uri? RelayWsUrl { get; init; }
+
+    public string? MailDomain { get; init; }
+
+    public string? MailboxAddress { get; init; }
+
+    public string? MailboxPassword { get; init; }
+
+    public Uri? ImapServer { get; init; }
+
+    public Uri? SmtpServer { get; init; }
+
+    public string? WebSearchProvider { get; init; }
+
+    public string? WebSearchApiKey { get; init; }
+
+    /// <summary>Reads <c>host</c> or <c>host:port</c>. The port is -1 when none is given.</summary>
+    public static Uri? ParseServer(string text) =>
+        Uri.TryCreate($"tcp://{text}", UriKind.Absolute, out var server) && !text.AsSpan().ContainsAny("/@?#")
+        && server.Port != 0 && Addresses.Host(server.IdnHost) is not null
+            ? server
+            : null;
+
+    /// <summary>The servers of a well-known mail service. Others are never guessed: they would get the password.</summary>
+    public static (Uri? Imap, Uri? Smtp) KnownServers(string address) => address.Split('@')[^1].ToLowerInvariant() switch
+    {
+        "gmail.com" or "googlemail.com" => (ParseServer("imap.gmail.com"), ParseServer("smtp.gmail.com")),
+        "fastmail.com" => (ParseServer("imap.fastmail.com"), ParseServer("smtp.fastmail.com")),
+        "icloud.com" or "me.com" => (ParseServer("imap.mail.me.com"), ParseServer("smtp.mail.me.com:587")),
+        "yahoo.com" => (ParseServer("imap.mail.yahoo.com"), ParseServer("smtp.mail.yahoo.com")),
+        _ => (null, null),
+    };
+
+    public static string OutboundOf(GatewaySettings? gateway) => gateway switch
+    {
+        { Mailboxes.Count: > 0 } => Mailbox,
+        { Relay.Enabled: true } => Relay,
+        _ => Local,
+    };
+
+    /// <summary>Refuses what cannot be done before anything is written.</summary>
+    public void Check(WorkspaceSettings? before)
+    {
+        if (Outbound == Relay && (RelayWsUrl ?? before?.Gateway.Relay.RelayWsUrl) is null)
+        {
+            throw RelayLink.NoUrl();
+        }
+
+        if (Outbound == Mailbox && MailboxAddress is null && before?.Gateway.Mailboxes is null or [])
+        {
+            throw new CommandException("Give the account's address with --mailbox-address.");
+        }
+
+        if (MailboxAddress is null && (MailboxPassword ?? (object?)ImapServer ?? SmtpServer) is not null)
+        {
+            throw new CommandException("Say which account this is for, with --mailbox-address.");
+        }
+
+        if (Provider == "ollama" && InferenceApiKey is not null)
+        {
+            throw new CommandException("ollama takes no key. Leave out --inference-api-key.");
+        }
+    }
+
+    public override string ToString() => nameof(SetupChoices);
+}

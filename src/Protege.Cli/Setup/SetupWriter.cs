@@ -1,0 +1,164 @@
+using System.Text.Json.Nodes;
+using Protege.Engine.Workspace;
+using Protege.Engine.Workspace.Reading;
+
+namespace Protege.Cli.Setup;
+
+/// <summary>Puts the choices into a workspace's files, and leaves the rest of them as they are.</summary>
+internal sealed class SetupWriter(WorkspaceSettings before, SetupChoices choices)
+{
+    private const string WebSearch = "web-search";
+
+    private readonly WorkspacePaths paths = before.Paths;
+    private readonly SettingsEdit gateway = new(before.Paths, WorkspacePaths.GatewayFile);
+    private readonly SettingsEdit inference = new(before.Paths, WorkspacePaths.InferenceFile);
+    private readonly SettingsEdit security = new(before.Paths, WorkspacePaths.SecurityFile);
+    private readonly SettingsEdit system = new(before.Paths, WorkspacePaths.SystemFile);
+    private readonly SettingsEdit manifest = new(before.Paths, WorkspacePaths.ManifestFile);
+    private readonly Dictionary<string, string> secrets = [];
+
+    public SetupResult Write()
+    {
+        SetModel();
+        SetOwner();
+        SetWebSearch();
+        SetRelay();
+        var mailbox = MailboxEntry.From(choices, before.Gateway);
+
+        var store = new PersonaStore(paths);
+        var persona = before.Personas is [var oldest, ..] ? oldest : store.Create(aliases: ["agent"]);
+        mailbox?.Write(gateway, persona, secrets);
+        var domain = gateway.Check(root => GatewayReader.Read(root, paths)).MailDomain;
+        SaveSecrets();
+
+        // The gateway's file comes last, so that a running gateway is never public under the old rules.
+        Array.ForEach([security, system, manifest, inference, gateway], edit => edit.Save());
+        store.ReconcileDomain(domain);
+        return new(WorkspaceSettings.Load(paths), persona.PersonaId, before.Personas.Count == 0, [.. secrets.Keys]);
+    }
+
+    // A key must not be sent to another company's service, so one without a provider goes by its well-known prefix.
+    private static string ProviderOf(string key) =>
+        key.StartsWith("sk-ant-", StringComparison.Ordinal) ? "anthropic"
+        : key.StartsWith("sk-or-", StringComparison.Ordinal) ? "openrouter"
+        : key.StartsWith("xai-", StringComparison.Ordinal) ? "grok"
+        : key.StartsWith("AIza", StringComparison.Ordinal) ? "gemini"
+        : "openai";
+
+    private static bool IsEntry(JsonNode? entry, string name) => (entry is JsonObject ? entry["name"] : entry)?.ToString().Trim() == name;
+
+    private void SetModel()
+    {
+        var current = before.Inference.Provider;
+        var provider = choices.Provider
+            ?? (current == InferenceSettings.Auto && choices.InferenceApiKey is { } given ? ProviderOf(given) : current);
+        inference.Set("provider", provider);
+
+        // One provider's model means nothing to another.
+        if (choices.Model is not null || (provider != current && current != InferenceSettings.Auto))
+        {
+            inference.Set("model", choices.Model);
+        }
+
+        var entry = before.Manifest.Providers.FirstOrDefault(one => one.Name == provider);
+        if (provider != InferenceSettings.Auto && entry is not { Enabled: true })
+        {
+            Enable("providers", provider, _ => { });
+        }
+
+        if (choices.InferenceApiKey is { } key)
+        {
+            secrets[entry is null ? ProviderKeys.DefaultVariable(provider) : ProviderKeys.Variable(entry)] = key;
+        }
+    }
+
+    private void SetOwner()
+    {
+        if ((choices.AdminContactEmail ?? (before.System.AdminContactEmail is null ? choices.Owner : null)) is { } admin)
+        {
+            system.Set("admin_contact_email", admin);
+        }
+
+        var unclaimed = before.Security is { GatewayAccess.AdmitsEveryone: true, Trust: null or { Owners.Count: 0 } };
+        if ((choices.Owner ?? (unclaimed ? choices.AdminContactEmail : null)) is { } owner)
+        {
+            AccessRules.AdmitOnly(security, [owner]).Add("trust.owners", owner);
+        }
+    }
+
+    private void SetWebSearch()
+    {
+        var config = before.Manifest.Tools.FirstOrDefault(tool => tool.Name == WebSearch)?.Config;
+        var provider = choices.WebSearchProvider ?? config?["provider"]?.ToString();
+        if (choices.WebSearchProvider == "none")
+        {
+            var tools = manifest.Get("tools") as JsonArray ?? [];
+            tools.RemoveAll(tool => IsEntry(tool, WebSearch));
+            manifest.Set("tools", tools);
+        }
+        else if (choices.WebSearchProvider is not null)
+        {
+            Enable("tools", WebSearch, entry => (entry["config"] ??= new JsonObject())["provider"] = provider);
+        }
+
+        if (choices.WebSearchApiKey is { } key)
+        {
+            if (provider is null or "none")
+            {
+                throw new CommandException("Say whose key that is, with --web-search-provider.");
+            }
+
+            var own = (config?["providers"] as JsonObject)?[provider] as JsonObject;
+            secrets[own?["apiKeyEnv"]?.ToString() ?? ProviderKeys.DefaultVariable(provider)] = key;
+        }
+    }
+
+    private void SetRelay()
+    {
+        if (choices.Outbound == SetupChoices.Relay)
+        {
+            RelayLink.Enable(gateway, choices.RelayWsUrl, choices.MailDomain);
+        }
+        else if (choices.MailDomain is not null)
+        {
+            gateway.Set("mailDomain", choices.MailDomain);
+        }
+
+        if (choices.Outbound == SetupChoices.Local)
+        {
+            gateway.Set("relay.enabled", false);
+        }
+
+        if (choices.Outbound is SetupChoices.Local or SetupChoices.Relay && before.Gateway.Mailboxes.Count > 0)
+        {
+            Output.Error($"Warning: the mailboxes in {WorkspacePaths.GatewayFile} stay in use until you remove them there.");
+        }
+    }
+
+    private void Enable(string kind, string name, Action<JsonObject> configure)
+    {
+        var list = manifest.Get(kind) as JsonArray ?? [];
+        var at = list.ToList().FindIndex(one => IsEntry(one, name));
+        var entry = (at < 0 ? null : list[at]?.DeepClone() as JsonObject) ?? new() { ["name"] = name };
+        entry.Remove("enabled");
+        configure(entry);
+        list.RemoveAll(one => IsEntry(one, name));
+        list.Insert(at < 0 ? list.Count : at, entry.Count == 1 ? name : entry);
+        manifest.Set(kind, list);
+    }
+
+    private void SaveSecrets()
+    {
+        foreach (var (name, value) in secrets)
+        {
+            // The local file wins, so a new value anywhere else would have no effect.
+            var local = SecretsText.Parse(SettingsFile.ReadText(paths, WorkspacePaths.LocalSecretsFile) ?? "", "", null);
+            var file = local.ContainsKey(name) ? WorkspacePaths.LocalSecretsFile : WorkspacePaths.SecretsFile;
+            AtomicFile.Write(paths.Resolve(file), SecretsText.Set(SettingsFile.ReadText(paths, file) ?? "", name, value), AtomicFile.OwnerOnly);
+            if (Environment.GetEnvironmentVariable(name) is { Length: > 0 } set && set != value)
+            {
+                Output.Error($"Warning: {name} has another value in the environment, which wins over {file}.");
+            }
+        }
+    }
+}

@@ -1,0 +1,131 @@
+using Microsoft.Win32.SafeHandles;
+
+namespace Protege.Engine.Logging;
+
+/// <summary>Reads a log's last lines and then its new ones, across rotation, in bounded memory.</summary>
+internal sealed class LogReader(string path) : IDisposable
+{
+    /// <summary>No line of ours comes near this, so a longer one is damage and is skipped.</summary>
+    public const int MaxLineBytes = 1024 * 1024;
+
+    private readonly byte[] buffer = new byte[MaxLineBytes];
+    private SafeFileHandle? file = Open(path);
+    private long offset;
+
+    /// <summary>The last whole lines that are wanted, oldest first. It reads back only as far as it must.</summary>
+    public List<byte[]> Tail(int count, Func<byte[], bool> wanted)
+    {
+        List<byte[]> lines = [];
+        if (file is not null)
+        {
+            offset = StartOfLine(file, RandomAccess.GetLength(file));
+            lines.AddRange(Backwards(file, offset).Where(wanted).Take(count));
+        }
+
+        for (var age = 1; lines.Count < count; age++)
+        {
+            using var old = Open(LogFile.OldPath(path, age));
+            if (old is null)
+            {
+                break;
+            }
+
+            lines.AddRange(Backwards(old, RandomAccess.GetLength(old)).Where(wanted).Take(count - lines.Count));
+        }
+
+        lines.Reverse();
+        return lines;
+    }
+
+    /// <summary>The whole lines written since the last call.</summary>
+    public IEnumerable<byte[]> ReadNew()
+    {
+        while ((file ??= Open(path)) is { } held)
+        {
+            // Asked first, so that what was written just before a rotation is still read from the old file.
+            var replaced = IsReplaced(held);
+            offset = RandomAccess.GetLength(held) < offset ? 0 : offset;
+            while (RandomAccess.Read(held, buffer, offset) is var read
+                && buffer.AsSpan(0, read).LastIndexOf((byte)'\n') is var last && (last >= 0 || read == buffer.Length))
+            {
+                offset += last < 0 ? read : last + 1;
+                foreach (var line in Split(0, last + 1))
+                {
+                    yield return line;
+                }
+            }
+
+            if (!replaced)
+            {
+                yield break;
+            }
+
+            held.Dispose();
+            (file, offset) = (null, 0);
+        }
+    }
+
+    public void Dispose() => file?.Dispose();
+
+    private static SafeFileHandle? Open(string path)
+    {
+        try
+        {
+            return File.Exists(path) ? File.OpenHandle(path, share: FileShare.ReadWrite | FileShare.Delete) : null;
+        }
+        catch (FileNotFoundException)
+        {
+            return null;
+        }
+    }
+
+    // .NET tells no file's identity. A log only grows, so if the name still means the open file, its length lies
+    // between two measurements of that file. A chance match is found out at the next write.
+    private bool IsReplaced(SafeFileHandle held)
+    {
+        var before = RandomAccess.GetLength(held);
+        using var named = Open(path);
+        return named is not null && RandomAccess.GetLength(named) is var length
+            && (length < before || length > RandomAccess.GetLength(held));
+    }
+
+    private long StartOfLine(SafeFileHandle handle, long end)
+    {
+        var start = Math.Max(0, end - buffer.Length);
+        var read = RandomAccess.Read(handle, buffer.AsSpan(0, (int)(end - start)), start);
+        return start + buffer.AsSpan(0, read).LastIndexOf((byte)'\n') + 1;
+    }
+
+    private IEnumerable<byte[]> Backwards(SafeFileHandle handle, long end)
+    {
+        while (end > 0)
+        {
+            var start = Math.Max(0, end - buffer.Length);
+            var read = RandomAccess.Read(handle, buffer.AsSpan(0, (int)(end - start)), start);
+
+            // The block's first line began in the block before, and is read with that one.
+            var first = start == 0 ? 0 : buffer.AsSpan(0, read).IndexOf((byte)'\n') + 1;
+            foreach (var line in Split(first, buffer.AsSpan(0, read).LastIndexOf((byte)'\n') + 1).AsEnumerable().Reverse())
+            {
+                yield return line;
+            }
+
+            end = start + first < end ? start + first : start;
+        }
+    }
+
+    private List<byte[]> Split(int from, int to)
+    {
+        List<byte[]> lines = [];
+        ReadOnlySpan<byte> block = buffer.AsSpan(from..to);
+        foreach (var range in block.Split((byte)'\n'))
+        {
+            if (block[range].TrimEnd((byte)'\r') is { IsEmpty: false } line)
+            {
+                lines.Add(line.ToArray());
+            }
+        }
+
+        return lines;
+    }
+}
