@@ -1,0 +1,149 @@
+using MailKit;
+using MailKit.Net.Imap;
+using MailKit.Search;
+using Protege.Mail.Delivery;
+using Protege.Mail.Dns;
+
+namespace Protege.Mail.Mailbox;
+
+/// <param name="Arrived">The server's INTERNALDATE.</param>
+/// <param name="Written">The Date field, where it was asked for and is there.</param>
+internal sealed record MessageFacts(uint Uid, long Size, DateTimeOffset Arrived, DateTimeOffset? Written);
+
+/// <summary>One connection with the folder opened by EXAMINE, so that the server itself lets us change nothing.</summary>
+internal sealed class ImapSession(MailboxAccount account, TimeProvider time) : IDisposable
+{
+    private const int SlowestBytesPerSecond = 20_000;
+
+    private readonly ImapClient client = new();
+    private IMailFolder? opened;
+    private TaskCompletionSource news = new();
+    private bool idleRefused;
+
+    public static TimeSpan CommandTime => TimeSpan.FromMinutes(2);
+
+    /// <summary>Well within RFC 2177's 29 minutes: routers forget quiet connections, and servers miss events.</summary>
+    public static TimeSpan IdleTime => TimeSpan.FromMinutes(4);
+
+    public uint UidValidity => Folder.UidValidity;
+
+    public bool IsConnected => client.IsConnected;
+
+    public bool CanIdle => !idleRefused && client.Capabilities.HasFlag(ImapCapabilities.Idle);
+
+    private IMailFolder Folder => opened ?? throw new InvalidOperationException("The folder is not open.");
+
+    public async Task OpenAsync(CancellationToken cancellation)
+    {
+        using var limit = new TimeLimit(CommandTime, time, cancellation);
+        await client.OpenAsync(account, limit.Token);
+        try
+        {
+            opened = await client.GetFolderAsync(account.Folder, limit.Token);
+        }
+        catch (FolderNotFoundException missing)
+        {
+            throw new IOException($"there is no folder \"{account.Folder}\". Create it, or name another", missing);
+        }
+
+        opened.CountChanged += (_, _) => news.TrySetResult();
+        await opened.OpenAsync(FolderAccess.ReadOnly, limit.Token);
+    }
+
+    /// <summary>The highest UID that had been given out when the folder was opened.</summary>
+    public async Task<uint> LastUidAsync(CancellationToken cancellation) =>
+        Folder.UidNext is { } next ? next.Id - 1 : (await UidsAfterAsync(0, cancellation)).LastOrDefault();
+
+    /// <summary>In ascending order. Whatever comes after this search ends the next wait at once.</summary>
+    public async Task<List<uint>> UidsAfterAsync(uint uid, CancellationToken cancellation)
+    {
+        using var limit = new TimeLimit(CommandTime, time, cancellation);
+        news = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        var range = new UniqueIdRange(new UniqueId(Math.Max(uid, uid + 1)), UniqueId.MaxValue);
+        var found = await Folder.SearchAsync(SearchQuery.Uids(range), limit.Token);
+
+        // RFC 3501 section 6.4.8: "n:*" holds the last message even when that is below n.
+        return [.. found.Select(each => each.Id).Where(each => each > uid).Order()];
+    }
+
+    /// <summary>The messages that arrived at or after a time.</summary>
+    public async Task<List<MessageFacts>> ArrivedSinceAsync(DateTimeOffset since, CancellationToken cancellation)
+    {
+        // SEARCH compares days, in the server's own zone.
+        using var limit = new TimeLimit(CommandTime, time, cancellation);
+        var uids = await Folder.SearchAsync(SearchQuery.DeliveredAfter(since.UtcDateTime.AddDays(-2)), limit.Token);
+        var facts = new List<MessageFacts>();
+        foreach (var some in uids.Chunk(200))
+        {
+            facts.AddRange(await FetchAsync(some, MessageSummaryItems.Envelope, cancellation));
+        }
+
+        return facts.FindAll(message => message.Arrived >= since);
+    }
+
+    /// <summary>Null when the message is gone.</summary>
+    public async Task<MessageFacts?> FactsAsync(uint uid, CancellationToken cancellation) =>
+        (await FetchAsync([new UniqueId(uid)], MessageSummaryItems.Size, cancellation)).Find(each => each.Uid == uid);
+
+    public async Task<Stream> DownloadAsync(MessageFacts message, CancellationToken cancellation)
+    {
+        var allowed = CommandTime + TimeSpan.FromSeconds(message.Size / SlowestBytesPerSecond);
+        using var limit = new TimeLimit(allowed, time, cancellation);
+        return await Folder.GetStreamAsync(new UniqueId(message.Uid), limit.Token);
+    }
+
+    /// <summary>Returns when there may be new mail, and after <paramref name="atMost"/> at the latest.</summary>
+    public async Task WaitAsync(TimeSpan atMost, CancellationToken cancellation)
+    {
+        var wait = new[] { atMost, CanIdle ? IdleTime : account.PollInterval }.Min();
+        if (news.Task.IsCompleted || wait <= TimeSpan.Zero)
+        {
+            return;
+        }
+
+        // The watchdog: a server that does not answer the end of the wait is taken for dead.
+        using var watchdog = new TimeLimit(wait + CommandTime, time, cancellation);
+        if (CanIdle)
+        {
+            await IdleAsync(wait, watchdog.Token);
+        }
+        else
+        {
+            await Task.Delay(wait, time, cancellation);
+            await client.NoOpAsync(watchdog.Token);
+        }
+    }
+
+    public void Dispose() => client.Dispose();
+
+    private async Task IdleAsync(TimeSpan wait, CancellationToken cancellation)
+    {
+        using var done = new CancellationTokenSource(wait, time);
+        var idling = client.IdleAsync(done.Token, cancellation);
+        if (await Task.WhenAny(idling, news.Task) != idling)
+        {
+            await done.CancelAsync();
+        }
+
+        try
+        {
+            await idling;
+        }
+        catch (ImapCommandException)
+        {
+            idleRefused = true;
+        }
+    }
+
+    private async Task<List<MessageFacts>> FetchAsync(UniqueId[] uids, MessageSummaryItems more, CancellationToken cancellation)
+    {
+        using var limit = new TimeLimit(CommandTime, time, cancellation);
+        var request = new FetchRequest(MessageSummaryItems.UniqueId | MessageSummaryItems.InternalDate | more);
+        var summaries = await Folder.FetchAsync(uids, request, limit.Token);
+
+        // A time that is missing or in the future must not carry the cursor past mail that is yet to come.
+        var now = time.GetUtcNow();
+        return [.. summaries.Where(each => each.UniqueId.IsValid).Select(each => new MessageFacts(
+            each.UniqueId.Id, each.Size ?? 0, each.InternalDate is { } date && date < now ? date : now, each.Envelope?.Date))];
+    }
+}

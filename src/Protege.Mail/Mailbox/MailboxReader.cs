@@ -1,0 +1,158 @@
+using MailKit;
+using Protege.Mail.Delivery;
+using Protege.Mail.Smtp;
+
+namespace Protege.Mail.Mailbox;
+
+/// <summary>
+/// Hands a folder's messages to the sink in order. One that keeps failing is set aside in the cursor, and is tried
+/// again for as long as it is in the folder. Setting aside is itself a commit, so while storage is down nothing moves.
+/// </summary>
+internal sealed class MailboxReader(
+    MailboxAccount account, IMailboxSink sink, TimeProvider time, Action<MailboxEvent> report, int maxWaiting)
+{
+    private const int TriesInPlace = 2;
+
+    private readonly MessageAttempts attempts = new(time);
+    private MailboxCursor? current;
+
+    private MailboxCursor Cursor => current ?? throw new InvalidOperationException("The reader has not started.");
+
+    public async Task StartAsync(ImapSession session, CancellationToken cancellation)
+    {
+        var stored = current = sink.ReadCursor();
+        var start = await MailboxStart.FindAsync(stored, session, time.GetUtcNow(), cancellation);
+        if (!ReferenceEquals(start, stored))
+        {
+            attempts.ForgetAll();
+            await SaveAsync(start, cancellation);
+        }
+    }
+
+    /// <summary>Offers the new mail and one waiting message. Returns how long until something is due again.</summary>
+    public async Task<TimeSpan> ReadAsync(ImapSession session, CancellationToken cancellation)
+    {
+        var uids = await session.UidsAfterAsync(Cursor.LastUid, cancellation);
+        if (session.UidValidity != Cursor.UidValidity)
+        {
+            throw new IOException("the server renumbered the folder");
+        }
+
+        var nextDue = TimeSpan.MaxValue;
+        foreach (var uid in uids)
+        {
+            if (!await MovePastAsync(uid, session, cancellation))
+            {
+                nextDue = attempts.DueIn(uid);
+                break;
+            }
+        }
+
+        // One at a time, so that a long list of slow failures cannot keep new mail waiting.
+        if (Cursor.Waiting.Keys.FirstOrDefault(uid => attempts.DueIn(uid) <= TimeSpan.Zero) is > 0 and var due)
+        {
+            await OfferAsync(due, session, cancellation);
+        }
+
+        return Cursor.Waiting.Keys.Select(attempts.DueIn).Append(nextDue).Min();
+    }
+
+    private async Task<bool> MovePastAsync(uint uid, ImapSession session, CancellationToken cancellation) =>
+        await TrySetAsideAsync(uid, cancellation)
+        || (attempts.DueIn(uid) <= TimeSpan.Zero
+            && (await OfferAsync(uid, session, cancellation) || await TrySetAsideAsync(uid, cancellation)));
+
+    private async Task<bool> TrySetAsideAsync(uint uid, CancellationToken cancellation)
+    {
+        if (attempts.CountOf(uid) < TriesInPlace)
+        {
+            return false;
+        }
+
+        // With the list full, a message that a sending server would have given up on by now makes room.
+        if (Cursor.Waiting.Count >= maxWaiting)
+        {
+            var (oldest, arrived) = Cursor.Waiting.First();
+            if (time.GetUtcNow() - arrived < MailboxStart.LongestTransit)
+            {
+                return false;
+            }
+
+            await SkipAsync(oldest, arrived, "It has failed for days, and too many others are waiting", cancellation);
+        }
+
+        await SaveAsync(Cursor.SetAside(uid, attempts.ArrivalOf(uid) ?? Cursor.Since), cancellation);
+        return true;
+    }
+
+    /// <summary>True when the message is finished with, one way or the other.</summary>
+    private async Task<bool> OfferAsync(uint uid, ImapSession session, CancellationToken cancellation)
+    {
+        attempts.Begin(uid);
+        var (answer, arrived) = await DeliverAsync(uid, session, cancellation);
+        if (answer.IsAccepted)
+        {
+            current = Cursor.Past(uid, arrived);
+            attempts.Forget(uid);
+        }
+        else if (answer.IsPermanent)
+        {
+            await SkipAsync(uid, arrived, answer.Text, cancellation);
+        }
+        else
+        {
+            report(new MailboxEvent(MailboxEventKind.Deferred, answer.Text, uid));
+        }
+
+        return answer.IsAccepted || answer.IsPermanent;
+    }
+
+    private async Task<(SmtpAnswer Answer, DateTimeOffset Arrived)> DeliverAsync(
+        uint uid, ImapSession session, CancellationToken cancellation)
+    {
+        try
+        {
+            if (await session.FactsAsync(uid, cancellation) is not { } message)
+            {
+                return (new SmtpAnswer(550, "The message is no longer in the folder"), Cursor.Since);
+            }
+
+            attempts.NoteArrival(uid, message.Arrived);
+            if (Unwanted(message) is { } reason)
+            {
+                return (reason, message.Arrived);
+            }
+
+            await using var raw = await session.DownloadAsync(message, cancellation);
+            var answer = Unwanted(message with { Size = raw.Length })
+                ?? await sink.ReceiveAsync(raw, Cursor.Past(uid, message.Arrived), cancellation);
+            return (answer, message.Arrived);
+        }
+        catch (Exception trouble) when (session.IsConnected && !cancellation.IsCancellationRequested
+            && trouble is not FolderNotOpenException)
+        {
+            return (new SmtpAnswer(451, MailConnector.Describe(trouble)), Cursor.Since);
+        }
+    }
+
+    // Old mail gets a new UID when it is moved in from an archive, and is no more ours to answer than it was.
+    private SmtpAnswer? Unwanted(MessageFacts message) =>
+        message.Arrived < Cursor.Started - MailboxCursor.Slack
+            ? new SmtpAnswer(550, "The message is from before the mailbox was first watched")
+            : message.Size > account.MaxMessageBytes
+                ? new SmtpAnswer(552, $"The message has {message.Size} bytes, and the limit is {account.MaxMessageBytes}")
+                : null;
+
+    private async Task SkipAsync(uint uid, DateTimeOffset arrived, string reason, CancellationToken cancellation)
+    {
+        await SaveAsync(Cursor.Past(uid, arrived), cancellation);
+        attempts.Forget(uid);
+        report(new MailboxEvent(MailboxEventKind.Skipped, reason, uid));
+    }
+
+    private async Task SaveAsync(MailboxCursor cursor, CancellationToken cancellation)
+    {
+        await sink.SaveCursorAsync(cursor, cancellation);
+        current = cursor;
+    }
+}

@@ -1,0 +1,92 @@
+using MailKit.Security;
+using Protege.Mail.Delivery;
+
+namespace Protege.Mail.Mailbox;
+
+/// <summary>Keeps watch on an IMAP folder and gives the sink each message that arrives. It changes nothing there.</summary>
+internal sealed class MailboxWatcher(MailboxAccount account, IMailboxSink sink, TimeProvider time)
+{
+    private static readonly TimeSpan FirstWait = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan LongestWait = TimeSpan.FromMinutes(2);
+
+    // Providers lock an account that keeps failing to sign in.
+    private static readonly TimeSpan FirstSignInWait = TimeSpan.FromSeconds(30);
+    private static readonly TimeSpan LongestSignInWait = TimeSpan.FromMinutes(15);
+
+    private volatile bool isConnected;
+
+    public Action<MailboxEvent> Observer { get; init; } = _ => { };
+
+    /// <summary>How many failing messages may be set aside. Past that, the next to fail holds up those behind it.</summary>
+    public int MaxWaiting { get; init; } = 500;
+
+    /// <summary>The folder is open and the cursor is stored: mail that arrives from now on will be delivered.</summary>
+    public bool IsConnected => isConnected;
+
+    /// <summary>Signs in and opens the folder, and reads nothing. Null when that works; else what is wrong.</summary>
+    public static async Task<string?> CheckAsync(MailboxAccount account, TimeProvider time, CancellationToken cancellation)
+    {
+        using var session = new ImapSession(account, time);
+        try
+        {
+            await session.OpenAsync(cancellation);
+            return null;
+        }
+        catch (Exception trouble)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            return Describe(account, trouble);
+        }
+    }
+
+    /// <summary>Reconnects after any trouble, and returns only when cancelled.</summary>
+    public async Task RunAsync(CancellationToken cancellation)
+    {
+        var reader = new MailboxReader(account, sink, time, Observer, MaxWaiting);
+        var failures = 0;
+        while (!cancellation.IsCancellationRequested)
+        {
+            var began = time.GetTimestamp();
+            var (trouble, wasConnected) = await WatchAsync(reader, cancellation);
+            if (cancellation.IsCancellationRequested)
+            {
+                return;
+            }
+
+            // A server that lets us in and then drops us at once is backed away from too.
+            failures = wasConnected && time.GetElapsedTime(began) > LongestWait ? 1 : failures + 1;
+            var wait = trouble is AuthenticationException
+                ? Backoff.After(failures, FirstSignInWait, LongestSignInWait)
+                : Backoff.After(failures, FirstWait, LongestWait);
+            Observer(new MailboxEvent(MailboxEventKind.Disconnected, Describe(account, trouble)));
+            await Task.Delay(wait, time, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+    }
+
+    private async Task<(Exception Trouble, bool WasConnected)> WatchAsync(MailboxReader reader, CancellationToken cancellation)
+    {
+        using var session = new ImapSession(account, time);
+        try
+        {
+            await session.OpenAsync(cancellation);
+            await reader.StartAsync(session, cancellation);
+            isConnected = true;
+            Observer(new MailboxEvent(MailboxEventKind.Connected, $"{account.Folder} by {(session.CanIdle ? "IDLE" : "polling")}"));
+            while (true)
+            {
+                await session.WaitAsync(await reader.ReadAsync(session, cancellation), cancellation);
+            }
+        }
+        catch (Exception trouble)
+        {
+            return (trouble, isConnected);
+        }
+        finally
+        {
+            isConnected = false;
+        }
+    }
+
+    private static string Describe(MailboxAccount account, Exception trouble) =>
+        $"IMAP server {account.Server}: {MailConnector.Describe(trouble)}";
+}

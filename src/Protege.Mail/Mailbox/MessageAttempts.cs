@@ -1,0 +1,30 @@
+namespace Protege.Mail.Mailbox;
+
+/// <summary>
+/// When each unfinished message is next due. It outlasts connections, and a try is counted before it is made, so a
+/// message whose download kills the connection is held back like any other that fails.
+/// </summary>
+internal sealed class MessageAttempts(TimeProvider time)
+{
+    private static readonly TimeSpan FirstWait = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan LongestWait = TimeSpan.FromMinutes(30);
+
+    private readonly Dictionary<uint, (int Count, long At, DateTimeOffset? Arrived)> tries = [];
+
+    public int CountOf(uint uid) => tries.GetValueOrDefault(uid).Count;
+
+    /// <summary>Zero or less when the message is due.</summary>
+    public TimeSpan DueIn(uint uid) => tries.TryGetValue(uid, out var last)
+        ? Backoff.After(last.Count, FirstWait, LongestWait) - time.GetElapsedTime(last.At)
+        : TimeSpan.Zero;
+
+    public void Begin(uint uid) => tries[uid] = (CountOf(uid) + 1, time.GetTimestamp(), ArrivalOf(uid));
+
+    public DateTimeOffset? ArrivalOf(uint uid) => tries.GetValueOrDefault(uid).Arrived;
+
+    public void NoteArrival(uint uid, DateTimeOffset arrived) => tries[uid] = tries[uid] with { Arrived = arrived };
+
+    public void Forget(uint uid) => tries.Remove(uid);
+
+    public void ForgetAll() => tries.Clear();
+}
