@@ -35,11 +35,15 @@ internal sealed record AuthenticationResults(string AuthservId, IReadOnlyList<Me
             return SenderVerdict.Unknown with { FromDomain = author };
         }
 
-        return new SenderVerdict(
-            field.Signal("spf", author, "smtp.mailfrom"),
-            field.Signal("dkim", author, "header.d", "header.i"),
-            field.Signal("dmarc", author, "header.from"),
-            author);
+        var spf = field.Signal("spf", author, "smtp.mailfrom");
+        var dkim = field.Signal("dkim", author, "header.d", "header.i");
+        var dmarc = field.Signal("dmarc", author, "header.from");
+
+        // A true pass for the author's domain would have passed DMARC, so one beside a failure was smuggled in.
+        return new SenderVerdict(Believed(spf), Believed(dkim), dmarc, author);
+
+        AuthSignal Believed(AuthSignal signal) =>
+            signal == AuthSignal.Pass && dmarc == AuthSignal.Fail ? AuthSignal.Unknown : signal;
     }
 
     private AuthSignal Signal(string method, string author, params string[] identityKeys)

@@ -9,7 +9,7 @@ namespace Protege.Mail.Authentication;
 internal sealed class AuthenticationResultsParser(string text)
 {
     private int at;
-    private bool unterminated;
+    private bool malformed;
 
     public AuthenticationResults? Parse()
     {
@@ -40,7 +40,7 @@ internal sealed class AuthenticationResultsParser(string text)
             }
         }
 
-        return at == text.Length && !unterminated ? new AuthenticationResults(authservId, results) : null;
+        return at == text.Length && !malformed ? new AuthenticationResults(authservId, results) : null;
     }
 
     private Dictionary<string, string>? Properties()
@@ -93,7 +93,8 @@ internal sealed class AuthenticationResultsParser(string text)
             }
         }
 
-        unterminated |= quoted;
+        // A comment that touches a value may be a sender's "example.com(.evil.test", copied in unquoted.
+        malformed |= quoted || text.AsSpan(at) is ['(', ..];
         return value.ToString();
     }
 
@@ -114,7 +115,7 @@ internal sealed class AuthenticationResultsParser(string text)
             at += text[at] == '\\' && at + 1 < text.Length ? 1 : 0;
         }
 
-        unterminated |= depth > 0;
+        malformed |= depth > 0;
     }
 
     private static bool IsBlank(char letter) => letter is ' ' or '\t' or '\r' or '\n';

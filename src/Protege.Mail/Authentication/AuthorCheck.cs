@@ -101,7 +101,8 @@ internal sealed class AuthorCheck(string fromDomain, DnsResolver dns, TimeLimit 
             return Undecided(false);
         }
 
-        return DomainName.IsAtOrBelow(domain, organisation)
+        return author.Policy is not null
+            && DomainName.IsAtOrBelow(domain, organisation)
             && ((await WalkAsync(domain)).Organisation is { } other ? other == organisation : Undecided(false));
     }
 

@@ -21,6 +21,9 @@ internal sealed class OAuthTokenSource(Uri tokenUrl, string clientId, string ref
     /// <summary>Told of a refresh token that replaces the last, which may no longer work after a restart.</summary>
     public Action<string>? RefreshTokenRotated { get; init; }
 
+    /// <summary>Whether secrets can be sent to a URL unseen.</summary>
+    public static bool IsSafe(Uri url) => url is { Scheme: "https" } or { Scheme: "http", IsLoopback: true };
+
     /// <exception cref="AuthenticationException">The token server refused, or gave no token.</exception>
     public async Task<string> GetAsync(CancellationToken cancellation)
     {
@@ -50,7 +53,7 @@ internal sealed class OAuthTokenSource(Uri tokenUrl, string clientId, string ref
 
     private async Task<AccessToken> RefreshAsync()
     {
-        if (tokenUrl.Scheme != Uri.UriSchemeHttps && !tokenUrl.IsLoopback)
+        if (!IsSafe(tokenUrl))
         {
             throw new AuthenticationException($"the token URL {tokenUrl} must begin with https://");
         }

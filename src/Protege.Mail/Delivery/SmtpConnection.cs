@@ -9,7 +9,8 @@ internal sealed class SmtpConnection : SmtpClient
     private static readonly TimeSpan QuitTime = TimeSpan.FromSeconds(2);
 
     // Each step has a limit of its own, on our clock; MailKit's must not come first.
-    public SmtpConnection() => Timeout = (int)TimeSpan.FromHours(1).TotalMilliseconds;
+    public SmtpConnection()
+        : base(new ReplyMeter()) => Timeout = (int)TimeSpan.FromHours(1).TotalMilliseconds;
 
     public bool SenderAccepted { get; private set; }
 

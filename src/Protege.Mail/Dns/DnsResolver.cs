@@ -1,5 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
+using System.Text;
 
 namespace Protege.Mail.Dns;
 
@@ -37,7 +38,7 @@ internal sealed class DnsResolver(IReadOnlyList<IPEndPoint> servers, TimeProvide
 
     private async ValueTask<DnsAnswer<T>> LookUpAsync<T>(string name, RecordType type, CancellationToken cancellation)
     {
-        name = DomainName.WithoutFinalDot(name);
+        name = Ascii.IsValid(name) ? DomainName.WithoutFinalDot(name) : DomainName.Normalize(name) ?? "";
         if (!DomainName.FitsDns(name))
         {
             return new DnsAnswer<T>(DnsStatus.NoSuchName, []);

@@ -126,6 +126,14 @@ public sealed class SmtpTransactionTests : IDisposable
     }
 
     [Fact]
+    public async Task An_endless_reply_ends_the_connection()
+    {
+        sink.OnData = _ => "451-" + new string('x', 2 * ReplyMeter.MaxBytes);
+
+        Assert.Contains("reply is longer than", Assert.Single(await SendAsync(["a@example.com"])).Text, StringComparison.Ordinal);
+    }
+
+    [Fact]
     public async Task The_null_sender_is_sent_as_such()
     {
         await SendAsync(["a@example.com"], mailFrom: "");

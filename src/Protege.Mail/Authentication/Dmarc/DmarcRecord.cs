@@ -1,8 +1,9 @@
 namespace Protege.Mail.Authentication.Dmarc;
 
-/// <summary>What a DMARC record says of alignment. Its policy is not read: the operator's settings decide refusals.</summary>
+/// <summary>What a DMARC record says of alignment. The operator's settings decide refusals, not its policy.</summary>
 /// <param name="IsPublicSuffix">The <c>psd</c> tag: true for <c>y</c>, false for <c>n</c>, else null.</param>
-internal sealed record DmarcRecord(bool StrictDkim, bool StrictSpf, bool? IsPublicSuffix)
+/// <param name="IsInForce">It has a valid policy or asks for reports (DMARCbis section 4.10.1).</param>
+internal sealed record DmarcRecord(bool StrictDkim, bool StrictSpf, bool? IsPublicSuffix, bool IsInForce)
 {
     /// <summary>Null unless the text begins with the version tag. Any other fault only leaves a tag at its default.</summary>
     public static DmarcRecord? Parse(string text)
@@ -14,9 +15,15 @@ internal sealed record DmarcRecord(bool StrictDkim, bool StrictSpf, bool? IsPubl
         }
 
         // Where a tag is repeated, the value that aligns fewer domains wins.
-        return new DmarcRecord(Has("adkim", "s"), Has("aspf", "s"), Has("psd", "y") ? true : Has("psd", "n") ? false : null);
+        return new DmarcRecord(
+            Has("adkim", "s"),
+            Has("aspf", "s"),
+            Has("psd", "y") ? true : Has("psd", "n") ? false : null,
+            Has("p", "none") || Has("p", "quarantine") || Has("p", "reject")
+                || tags.Exists(tag => tag.Name is "rua" && tag.Value.Contains(':')));
 
         bool Has(string name, string value) => tags.Exists(tag =>
-            tag.Name.Equals(name, StringComparison.OrdinalIgnoreCase) && tag.Value.Equals(value, StringComparison.OrdinalIgnoreCase));
+            tag.Name.Equals(name, StringComparison.OrdinalIgnoreCase)
+            && tag.Value.Equals(value, StringComparison.OrdinalIgnoreCase));
     }
 }

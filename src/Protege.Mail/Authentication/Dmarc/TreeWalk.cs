@@ -14,13 +14,16 @@ internal sealed record TreeWalk(DmarcRecord? Policy, string? Organisation)
     {
         var found = new List<(string Name, DmarcRecord Record)>();
         var (organisation, labels) = (domain, DomainName.CountLabels(domain));
-        for (; labels > 0; labels = Math.Min(labels - 1, MaxAncestors))
+
+        // The top-level domain is left out. A record there could only widen alignment, and one at uk would make a
+        // single organisation of everyone under co.uk.
+        for (; labels > 1; labels = Math.Min(labels - 1, MaxAncestors))
         {
             var name = DomainName.LastLabels(domain, labels);
             var answer = await dns.TxtAsync($"_dmarc.{name}", cancellation);
             if (answer.Failed)
             {
-                return new TreeWalk(RecordAt(domain), null);
+                return new TreeWalk(InForce(RecordAt(domain)), null);
             }
 
             if (answer.Records.Select(DmarcRecord.Parse).OfType<DmarcRecord>().ToList() is not [var record])
@@ -29,18 +32,18 @@ internal sealed record TreeWalk(DmarcRecord? Policy, string? Organisation)
             }
 
             found.Add((name, record));
-
-            // A top-level domain is a public suffix whether or not its record says so.
-            var isSuffix = record.IsPublicSuffix ?? labels == 1;
-            organisation = isSuffix ? DomainName.LastLabels(domain, labels + 1) : name;
+            organisation = record.IsPublicSuffix == true ? DomainName.LastLabels(domain, labels + 1) : name;
             if (record.IsPublicSuffix is not null)
             {
                 break;
             }
         }
 
-        return new TreeWalk(RecordAt(domain) ?? RecordAt(organisation) ?? found.LastOrDefault().Record, organisation);
+        var policy = RecordAt(domain) ?? RecordAt(organisation) ?? found.LastOrDefault().Record;
+        return new TreeWalk(InForce(policy), organisation);
 
         DmarcRecord? RecordAt(string name) => found.Find(each => each.Name == name).Record;
     }
+
+    private static DmarcRecord? InForce(DmarcRecord? record) => record is { IsInForce: true } ? record : null;
 }

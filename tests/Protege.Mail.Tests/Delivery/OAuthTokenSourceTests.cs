@@ -1,0 +1,54 @@
+using MailKit.Security;
+using Microsoft.Extensions.Time.Testing;
+using Protege.Mail.Delivery;
+
+namespace Protege.Mail.Tests.Delivery;
+
+public sealed class OAuthTokenSourceTests
+{
+    private readonly FakeTimeProvider time = new();
+
+    private static CancellationToken Cancellation => TestContext.Current.CancellationToken;
+
+    [Fact]
+    public async Task A_token_is_shared_until_nearly_expired_and_a_rotated_refresh_token_takes_over()
+    {
+        using var server = new TokenServer(n => (200, $$"""{"access_token":"a{{n}}","expires_in":"3600","refresh_token":"r1"}"""));
+        var rotated = new List<string>();
+        var source = new OAuthTokenSource(server.Url, "id", "r&0", time) { ClientSecret = "s", RefreshTokenRotated = rotated.Add };
+
+        Assert.Equal(["a1", "a1"], await Task.WhenAll(source.GetAsync(Cancellation), source.GetAsync(Cancellation)));
+        time.Advance(TimeSpan.FromMinutes(58));
+        Assert.Equal("a1", await source.GetAsync(Cancellation));
+        time.Advance(TimeSpan.FromMinutes(1));
+        Assert.Equal("a2", await source.GetAsync(Cancellation));
+
+        Assert.Equal(["r1"], rotated);
+        Assert.Equal("grant_type=refresh_token&refresh_token=r%260&client_id=id&client_secret=s", server.Forms[0]);
+        Assert.Contains("refresh_token=r1&", server.Forms[1], StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [InlineData(400, """{"error":"invalid_grant","error_description":"Revoked."}""", "HTTP 400 invalid_grant Revoked.")]
+    [InlineData(502, "<html>", "HTTP 502")]
+    [InlineData(200, "[]", "HTTP 200")]
+    [InlineData(307, "", "HTTP 307")]
+    public async Task A_failure_is_explained_and_not_remembered(int status, string body, string text)
+    {
+        using var server = new TokenServer(n => n == 1 ? (status, body) : (200, """{"access_token":"good"}"""));
+        var source = new OAuthTokenSource(server.Url, "id", "refresh", time);
+
+        var refusal = await Assert.ThrowsAsync<AuthenticationException>(() => source.GetAsync(Cancellation));
+
+        Assert.Contains(text, refusal.Message, StringComparison.Ordinal);
+        Assert.Equal("good", await source.GetAsync(Cancellation));
+    }
+
+    [Theory]
+    [InlineData("https://login.example/token", true)]
+    [InlineData("http://127.0.0.1:8080/token", true)]
+    [InlineData("http://login.example/token", false)]
+    [InlineData("file:///token", false)]
+    public void Secrets_go_only_over_TLS_or_to_this_machine(string url, bool safe) =>
+        Assert.Equal(safe, OAuthTokenSource.IsSafe(new Uri(url)));
+}
