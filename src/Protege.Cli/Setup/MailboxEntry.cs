@@ -7,14 +7,14 @@ namespace Protege.Cli.Setup;
 /// <param name="Index">Where the entry stands; -1 for a new one.</param>
 internal sealed record MailboxEntry(int Index, string Address, Uri? Imap, Uri? Smtp, string PasswordEnv, string? Password)
 {
-    public static MailboxEntry? From(SetupChoices choices, GatewaySettings gateway)
+    public static MailboxEntry? From(SetupChoices choices, IEnumerable<MailboxSettings> existing)
     {
         if (choices.MailboxAddress is not { } address)
         {
             return null;
         }
 
-        var boxes = gateway.Mailboxes.ToList();
+        var boxes = existing.ToList();
         var index = boxes.FindIndex(box => box.Address.Equals(address, StringComparison.OrdinalIgnoreCase));
         var known = index < 0 ? SetupChoices.KnownServers(address) : default;
         var variable = (index < 0 ? null : boxes[index].PasswordEnv) ?? Enumerable.Range(1, boxes.Count + 1)

@@ -78,6 +78,7 @@ internal sealed record SetupChoices
             throw new CommandException("Give the account's address with --mailbox-address.");
         }
 
+        _ = MailboxEntry.From(this, before?.Gateway.Mailboxes ?? []);
         if (MailboxAddress is null && (MailboxPassword ?? (object?)ImapServer ?? SmtpServer) is not null)
         {
             throw new CommandException("Say which account this is for, with --mailbox-address.");

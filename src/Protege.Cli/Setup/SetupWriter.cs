@@ -23,7 +23,7 @@ internal sealed class SetupWriter(WorkspaceSettings before, SetupChoices choices
         SetOwner();
         SetWebSearch();
         SetRelay();
-        var mailbox = MailboxEntry.From(choices, before.Gateway);
+        var mailbox = MailboxEntry.From(choices, before.Gateway.Mailboxes);
 
         var store = new PersonaStore(paths);
         var persona = before.Personas is [var oldest, ..] ? oldest : store.Create(aliases: ["agent"]);

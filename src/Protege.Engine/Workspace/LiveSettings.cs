@@ -9,7 +9,7 @@ internal sealed class LiveSettings(WorkspaceSettings first, EventLog log, TimePr
     private readonly Lock reloading = new();
     private readonly WorkspaceSettings atStart = first;
     private volatile WorkspaceSettings current = first;
-    private bool hasSecurityFile = File.Exists(first.Paths.Resolve(WorkspacePaths.SecurityFile));
+    private string[] filesInUse = FilesWithContent(first.Paths);
     private WorkspaceWatcher? watcher;
 
     /// <summary>Raised with the old and the new settings, one change at a time.</summary>
@@ -58,20 +58,29 @@ internal sealed class LiveSettings(WorkspaceSettings first, EventLog log, TimePr
 
     public void Dispose() => watcher?.Dispose();
 
+    private static string[] FilesWithContent(WorkspacePaths paths) => Array.FindAll(
+        [
+            WorkspacePaths.SecurityFile, WorkspacePaths.GatewayFile, WorkspacePaths.InferenceFile,
+            WorkspacePaths.SystemFile, WorkspacePaths.ContextFile, WorkspacePaths.ManifestFile,
+        ],
+        file => new FileInfo(paths.Resolve(file)) is { Exists: true, Length: > 0 });
+
     private WorkspaceSettings? TryLoad()
     {
         try
         {
-            // Without the file everyone is admitted, and some editors remove a file before they write it.
-            var exists = File.Exists(atStart.Paths.Resolve(WorkspacePaths.SecurityFile));
-            if (hasSecurityFile && !exists)
+            var loaded = Adjust(WorkspaceSettings.Load(atStart.Paths, atStart.Secrets.Variables));
+
+            // An absent file means the defaults: everyone admitted, no budget, no way out for mail. A checkout or an
+            // editor may remove or empty one for a moment, and that must not be taken for a decision.
+            var files = FilesWithContent(atStart.Paths);
+            if (filesInUse.Except(files).FirstOrDefault() is { } gone)
             {
                 throw new WorkspaceException(
-                    WorkspacePaths.SecurityFile, "", null, "the file is gone. Put it back, or restart to run without it.");
+                    gone, "", null, "the file is gone or empty. Put it back, or restart to run without it.");
             }
 
-            var loaded = Adjust(WorkspaceSettings.Load(atStart.Paths));
-            hasSecurityFile = exists;
+            filesInUse = files;
             return loaded;
         }
         catch (Exception broken) when (broken is WorkspaceException or IOException or UnauthorizedAccessException)

@@ -25,6 +25,9 @@ internal sealed class Secrets
     /// <summary>The names and values in both files.</summary>
     public IReadOnlyDictionary<string, string> FileValues { get; }
 
+    /// <summary>The environment that these were read with.</summary>
+    public IReadOnlyDictionary<string, string> Variables => environment;
+
     /// <summary>Every value that must stay out of logs.</summary>
     public IEnumerable<string> Values =>
         FileValues.Values.Concat(environment.Where(pair => IsSecret(pair.Key)).Select(pair => pair.Value));

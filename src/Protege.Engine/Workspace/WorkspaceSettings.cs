@@ -1,3 +1,5 @@
+using Protege.Engine.Workspace.Reading;
+
 namespace Protege.Engine.Workspace;
 
 /// <summary>Everything that a workspace's files say, read and checked at one moment.</summary>
@@ -17,6 +19,9 @@ internal sealed record WorkspaceSettings(
     /// <summary>Every secret value, those written into settings included.</summary>
     public IEnumerable<string> SecretValues => Secrets.Values
         .Concat(ProviderKeys.ValuesOf(Manifest, "api_key", "apiKey"))
+        .Concat(Manifest.McpServers.SelectMany(server => server.Headers)
+            .Where(header => header.Key.Equals("Authorization", StringComparison.OrdinalIgnoreCase))
+            .Select(header => header.Value.Split(' ')[^1]))
         .Concat(Gateway.Transport?.Auth?.Pass is { } pass ? [pass] : []);
 
     /// <summary>Reads every file. An absent one gives its defaults.</summary>
@@ -35,7 +40,12 @@ internal sealed record WorkspaceSettings(
         var secrets = Try(() => Secrets.Load(paths, warnings, environment));
         var personas = Try(() =>
             new PersonaDirectory(new PersonaStore(paths).List(warnings), gateway?.MailDomain ?? "localhost"));
-        if (gateway is null || inference is null || security is null || system is null || theme is null
+        if (security is not null && manifest is not null)
+        {
+            ToolNames.Check(security.Approvals, manifest, problems, warnings);
+        }
+
+        if (problems.Count > 0 || gateway is null || inference is null || security is null || system is null || theme is null
             || context is null || manifest is null || secrets is null || personas is null)
         {
             throw new WorkspaceException(problems);

@@ -1,0 +1,129 @@
+using System.Text;
+using Protege.Cli.Setup;
+using Protege.Engine.Workspace;
+
+namespace Protege.Cli.Tests.Setup;
+
+public sealed class SetupTests : IDisposable
+{
+    private readonly TempFolder folder = new();
+    private readonly StringBuilder screen = new();
+
+    private WorkspacePaths Paths => new(folder.Root);
+
+    public void Dispose() => folder.Dispose();
+
+    [Fact]
+    public async Task Flags_alone_give_a_closed_workspace_and_running_it_again_keeps_everything()
+    {
+        var first = (await CliProcess.RunAsync(
+            folder.Root, "setup", "--non-interactive", "--provider", "anthropic", "--inference-api-key", "key #1", "--outbound", "relay",
+            "--relay-ws-url", "wss://relay.acme.example/ws", "--web-search-provider", "tavily", "--web-search-api-key", "tv",
+            "--admin-contact-email", "alice@example.com", "--json")).Json;
+        var files = Snapshot();
+        var second = (await CliProcess.RunAsync(folder.Root, "setup", "--json")).Json;
+
+        var settings = Load();
+        Assert.Equal(("anthropic", "key #1", "tv"), (settings.Inference.Provider, settings.Secrets.Get("ANTHROPIC_API_KEY"), settings.Secrets.Get("TAVILY_API_KEY")));
+        Assert.False(settings.Security.GatewayAccess.AdmitsEveryone);
+        Assert.True(settings.Security.Trust?.Owners.Matches("alice@example.com"));
+        Assert.EndsWith("@mail.acme.example", $"{first["personaEmailAddress"]}");
+        Assert.DoesNotContain("key #1", first.ToJsonString());
+        Assert.Equal(("true", "false"), ($"{first["createdPersona"]}", $"{second["createdPersona"]}"));
+        Assert.Equal(files, Snapshot());
+        Assert.True(OperatingSystem.IsWindows() || File.GetUnixFileMode(folder[".secrets"]) == AtomicFile.OwnerOnly);
+    }
+
+    [Fact]
+    public void The_wizard_asks_again_after_a_bad_answer_and_Enter_alone_then_changes_nothing()
+    {
+        Wizard("9", "gemini", "hidden:AIza-key", "alice", "alice@example.com", "1", "agent@example.com", "imap.example.com",
+            "smtp://x", "smtp.example.com:587", "hidden:app pass");
+        var files = Snapshot();
+        Wizard("", "hidden:", "", "", "", "", "", "hidden:");
+
+        var settings = Load();
+        var box = Assert.Single(settings.Gateway.Mailboxes);
+        Assert.Equal((993, MailServerSecurity.StartTls), (box.Imap.Port, box.Smtp.Security));
+        Assert.Equal(("AIza-key", "app pass"), (settings.Secrets.Get("GEMINI_API_KEY"), settings.Secrets.Get("MAILBOX_PASSWORD")));
+        Assert.Equal("alice@example.com", settings.System.AdminContactEmail);
+        Assert.Empty(settings.Warnings);
+        Assert.Contains("\"alice\" will not do", screen.ToString());
+        Assert.Equal(files, Snapshot());
+    }
+
+    [Fact]
+    public void The_end_of_input_cancels_before_anything_is_written()
+    {
+        Assert.Throws<CommandException>(() => Wizard("1", "hidden:key"));
+        Assert.Empty(Snapshot());
+    }
+
+    [Fact]
+    public void Another_provider_drops_the_old_model_and_its_key_goes_where_it_is_read()
+    {
+        folder.Write("configs/inference.json", """{"provider": "openai", "model": "gpt-4.1"}""");
+        folder.Write("extensions/extensions.json", """{"providers": [{"name": "grok", "enabled": false, "config": {"api_key_env": "XAI"}}]}""");
+        folder.Write(".secrets.local", "XAI=old\n");
+
+        var settings = new SetupWriter(Load(), new() { Provider = "grok", InferenceApiKey = "new" }).Write().Settings;
+
+        Assert.Null(settings.Inference.Model);
+        Assert.True(Assert.Single(settings.Manifest.Providers).Enabled);
+        Assert.Equal("XAI=new\n", folder.Read(".secrets.local"));
+    }
+
+    [Theory]
+    [InlineData("{}", "wss://relay.acme.example/ws", "mail.acme.example")]
+    [InlineData("""{"mailDomain": "localhost"}""", "wss://mx.acme.example:8443/ws", "mx.acme.example")]
+    [InlineData("""{"mailDomain": "mine.example"}""", "wss://relay.acme.example/ws", "mine.example")]
+    [InlineData("""{"mailDomain": "mail.a.example", "relay": {"relayWsUrl": "wss://relay.a.example/ws"}}""", "wss://relay.b.example/ws", "mail.b.example")]
+    public void The_mail_domain_follows_the_relay_unless_somebody_chose_it(string before, string url, string domain)
+    {
+        var gateway = new SettingsEdit(Paths, folder.Write("configs/gateway.json", before));
+
+        RelayLink.Enable(gateway, new Uri(url), null);
+
+        Assert.Equal(domain, $"{gateway.Get("mailDomain")}");
+    }
+
+    [Fact]
+    public async Task Bootstrap_warns_of_an_open_door_until_senders_are_named()
+    {
+        Scaffold.Write(Paths);
+
+        var open = await CliProcess.RunAsync(
+            folder.Root, "relay", "bootstrap", "--relay-ws-url", "wss://relay.acme.example/ws", "--heartbeat-timeout-ms", "45000", "--json");
+        var closed = await CliProcess.RunAsync(
+            folder.Root, "relay", "bootstrap", "--allow", "*@example.com", "--allow", "bob@example.org", "--mail-domain", "agents.example", "--json");
+
+        Assert.Contains("EVERYONE IS ADMITTED", open.Stderr);
+        Assert.DoesNotContain("EVERYONE", closed.Stderr);
+        Assert.Equal(("true", "1"), ($"{open.Json["createdPersona"]}", $"{closed.Json["updatedPersonaCount"]}"));
+        var settings = Load();
+        Assert.Equal(("default", 45000), (settings.Gateway.Mode, settings.Gateway.Relay.HeartbeatTimeoutMs));
+        Assert.EndsWith("@agents.example", Assert.Single(settings.Personas).EmailAddress);
+        Assert.Equal(["*@example.com", "bob@example.org"], settings.Security.GatewayAccess.Allow.Select(rule => rule.Text));
+    }
+
+    private WorkspaceSettings Load() => WorkspaceSettings.Load(Paths, new Dictionary<string, string>());
+
+    private Dictionary<string, string> Snapshot() =>
+        Directory.GetFiles(folder.Root, "*", SearchOption.AllDirectories).ToDictionary(file => file, File.ReadAllText);
+
+    private void Wizard(params string[] answers)
+    {
+        var left = new Queue<string>(answers);
+        var before = Load();
+        var choices = new SetupWizard(new Questions(Answer, text => screen.Append(text)), before, before.Secrets).Complete(new());
+        Scaffold.Write(Paths);
+        new SetupWriter(Load(), choices).Write();
+        Assert.Empty(left);
+
+        string? Answer(bool hidden)
+        {
+            Assert.True(!left.TryDequeue(out var answer) || hidden == answer.StartsWith("hidden:", StringComparison.Ordinal), screen.ToString());
+            return answer?.Replace("hidden:", "");
+        }
+    }
+}

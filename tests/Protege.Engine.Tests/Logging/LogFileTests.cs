@@ -1,0 +1,83 @@
+using System.Text;
+using Protege.Engine.Logging;
+
+namespace Protege.Engine.Tests.Logging;
+
+public sealed class LogFileTests : IDisposable
+{
+    private readonly TempFolder folder = new();
+
+    public void Dispose() => folder.Dispose();
+
+    [Fact]
+    public void The_current_file_keeps_its_name_and_old_ones_are_bounded()
+    {
+        var file = new LogFile(folder["a.log"], maxBytes: 4, oldFiles: 2);
+
+        Array.ForEach(["1", "2", "3", "4", "5", "6", "7"], line => Append(file, line));
+
+        Assert.Equal(["7\n", "5\n6\n", "3\n4\n"], Directory.GetFiles(folder.Root).Order().Select(File.ReadAllText));
+        using var reader = new LogReader(folder["a.log"]);
+        Assert.Equal(["3", "4", "6", "7"], Texts(reader.Tail(9, line => line[0] != '5')));
+    }
+
+    [Fact]
+    public void Half_a_line_from_a_crash_does_not_swallow_the_next()
+    {
+        Append(new LogFile(folder.Write("a.log", "{\"hal")), "next");
+
+        Assert.Equal("{\"hal\nnext\n", folder.Read("a.log"));
+    }
+
+    [Fact]
+    public void A_follower_gets_every_line_once_through_rotation()
+    {
+        var random = new Random(8);
+        var file = new LogFile(folder["a.log"], maxBytes: 200);
+        using var reader = new LogReader(folder["a.log"]);
+        List<string> written = [], read = [];
+        for (var number = 0; number < 1000; number++)
+        {
+            written.Add($"{number} {new string('x', random.Next(20))}");
+            Append(file, written[^1]);
+            read.AddRange(number % 3 == 0 ? Texts(reader.ReadNew()) : []);
+        }
+
+        Assert.Equal(written, read);
+    }
+
+    [Fact]
+    public void A_follower_waits_for_a_line_s_end_and_starts_again_after_truncation()
+    {
+        using var reader = new LogReader(folder.Write("a.log", "one\ntw"));
+
+        Assert.Equal(["one"], Texts(reader.Tail(5, _ => true)));
+        Assert.Empty(reader.ReadNew());
+        Extend(FileMode.Append, "o\n");
+        Assert.Equal(["two"], Texts(reader.ReadNew()));
+        Extend(FileMode.Truncate, "3\n");
+        Assert.Equal(["3"], Texts(reader.ReadNew()));
+    }
+
+    [Fact]
+    public void A_tail_crosses_blocks_and_looks_no_further_back_than_it_must()
+    {
+        string[] lines = [.. Enumerable.Range(0, 40_000).Select(number => $"{number} {new string('x', number % 150)}")];
+        using var reader = new LogReader(folder.Write("a.log", string.Join('\n', lines) + "\n"));
+        var looked = 0;
+
+        Assert.Equal(lines, Texts(reader.Tail(int.MaxValue, _ => true)));
+        Assert.Equal(lines[^2..], Texts(reader.Tail(2, _ => ++looked > 0)));
+        Assert.Equal(2, looked);
+    }
+
+    private static void Append(LogFile file, string line) => file.Append(Encoding.UTF8.GetBytes(line + "\n"));
+
+    private static List<string> Texts(IEnumerable<byte[]> lines) => [.. lines.Select(Encoding.UTF8.GetString)];
+
+    private void Extend(FileMode mode, string text)
+    {
+        using var stream = new FileStream(folder["a.log"], mode, FileAccess.Write, FileShare.ReadWrite);
+        stream.Write(Encoding.UTF8.GetBytes(text));
+    }
+}

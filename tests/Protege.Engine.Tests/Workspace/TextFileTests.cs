@@ -1,0 +1,64 @@
+using System.Text;
+using Protege.Engine.Workspace;
+
+namespace Protege.Engine.Tests.Workspace;
+
+public sealed class TextFileTests
+{
+    [Theory]
+    [InlineData(65001, false)]
+    [InlineData(65001, true)]
+    [InlineData(1200, false)]
+    [InlineData(1200, true)]
+    [InlineData(1201, false)]
+    [InlineData(1201, true)]
+    [InlineData(12000, true)]
+    [InlineData(1252, false)]
+    public void Text_reads_the_same_however_it_was_saved(int codePage, bool marked)
+    {
+        var encoding = CodePagesEncodingProvider.Instance.GetEncoding(codePage) ?? Encoding.GetEncoding(codePage);
+        byte[] bytes = [.. marked ? encoding.GetPreamble() : [], .. encoding.GetBytes("Grüße – 5 €\r\n“two”\rthree\n")];
+
+        Assert.Equal("Grüße – 5 €\n“two”\nthree\n", TextFile.Decode(bytes));
+    }
+
+    [Fact]
+    public void A_missing_file_or_folder_is_null()
+    {
+        using var folder = new TempFolder();
+
+        Assert.Null(TextFile.Read(folder["a.md"]));
+        Assert.Null(TextFile.Read(folder["b/a.md"]));
+    }
+
+    [Fact]
+    public void Any_bytes_decode_without_a_carriage_return()
+    {
+        var random = new Random(1);
+        for (var round = 0; round < 3000; round++)
+        {
+            var bytes = random.GetItems<byte>([0, 0xFF, 0xFE, 0xEF, 0xBB, 0xBF, 13, 10, 65, 0xD8, 0x81], random.Next(12));
+            Assert.DoesNotContain('\r', TextFile.Decode(bytes));
+        }
+    }
+
+    [Fact]
+    public void Replacing_a_file_keeps_its_link_and_its_mode_and_leaves_no_draft()
+    {
+        if (OperatingSystem.IsWindows())
+        {
+            Assert.Skip("Windows has no file modes.");
+            return;
+        }
+
+        using var folder = new TempFolder();
+        AtomicFile.Write(folder["real/a"], "old", AtomicFile.OwnerOnly);
+        File.CreateSymbolicLink(folder["link"], "real/a");
+
+        AtomicFile.Write(folder["link"], "new");
+
+        Assert.Equal("new", folder.Read("real/a"));
+        Assert.Equal(AtomicFile.OwnerOnly, File.GetUnixFileMode(folder["real/a"]));
+        Assert.Single(Directory.GetFiles(folder["real"]));
+    }
+}
