@@ -11,6 +11,7 @@ internal static class Program
         SetupCommand.Create(),
         InitCommand.Create(),
         PersonaCommand.Create(),
+        ExtensionCommand.Create(),
         CompileExtensionsCommand.Create(),
         RelayCommand.Create(),
         LogsCommand.Create(),

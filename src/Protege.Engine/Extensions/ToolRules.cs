@@ -55,7 +55,8 @@ internal static class ToolRules
             JsonSchema.Build(schema, new BuildOptions { Dialect = Dialect.Draft202012, SchemaRegistry = new SchemaRegistry() });
             return null;
         }
-        catch (Exception error) when (error is JsonSchemaException or ArgumentException or InvalidOperationException or FormatException)
+        catch (Exception error) when (error is JsonSchemaException or JsonException
+            or ArgumentException or InvalidOperationException or FormatException)
         {
             return error.Message;
         }

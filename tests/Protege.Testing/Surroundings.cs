@@ -1,9 +1,10 @@
 using System.Text.Json.Nodes;
+using Protege.Toolkit;
 
-namespace Protege.Toolkit.Tests.Tools;
+namespace Protege.Testing;
 
 /// <summary>Stands where the gateway would: a thread of one message, a log and a runtime that both keep a record.</summary>
-internal sealed class Surroundings : IRuntime, IThread, IExtensionLog
+public sealed class Surroundings : IRuntime, IThread, IExtensionLog
 {
     public List<string> Record { get; } = [];
 
