@@ -1,1 +1,3 @@
-return 0;
+using Protege.Relay.Commands;
+
+return await RelayCommand.RunAsync(args, Console.Out, Console.Error);

@@ -1,20 +1,25 @@
 namespace Protege.Mail.Smtp;
 
 /// <summary>The room that messages in progress share.</summary>
-internal sealed class ByteBudget(long bytes)
+/// <param name="whole">A larger budget of which this one is a part.</param>
+internal sealed class ByteBudget(long bytes, ByteBudget? whole = null)
 {
     private long left = bytes;
 
     public bool TryTake(long count)
     {
-        if (Interlocked.Add(ref left, -count) >= 0)
+        if (Interlocked.Add(ref left, -count) >= 0 && whole?.TryTake(count) != false)
         {
             return true;
         }
 
-        Return(count);
+        Interlocked.Add(ref left, count);
         return false;
     }
 
-    public void Return(long count) => Interlocked.Add(ref left, count);
+    public void Return(long count)
+    {
+        Interlocked.Add(ref left, count);
+        whole?.Return(count);
+    }
 }

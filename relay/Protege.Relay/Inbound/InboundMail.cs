@@ -1,0 +1,105 @@
+using System.Net;
+using Protege.Mail.Authentication;
+using Protege.Mail.Smtp;
+using Protege.Mail.Tunnel;
+using Protege.Relay.Limits;
+using Protege.Relay.Logging;
+using Protege.Relay.Settings;
+using Protege.Relay.Tunnels;
+
+namespace Protege.Relay.Inbound;
+
+/// <summary>Passes mail from SMTP to its recipients' tunnels, and their answers back. Keeps nothing.</summary>
+internal sealed class InboundMail(
+    RelaySettings settings, TunnelDirectory directory, SenderChecks checks, PostmasterForward postmaster, RelayLog log, TimeProvider time)
+    : IMailReceiver
+{
+    private static readonly SmtpAnswer Offline = new(450, "4.2.1 The recipient is offline; try again later");
+
+    private readonly AddressBook book = settings.Addresses;
+    private readonly AttestationSigner? signer = settings.Attestation is var (keyId, key) ? new(keyId, key, time) : null;
+    private readonly RateLimit connections =
+        new(settings.RateLimits.SmtpConnectionsPerMinutePerIp, TimeSpan.FromMinutes(1), settings.RateLimits.DenyWindow, time);
+
+    private readonly RateLimit messages =
+        new(settings.RateLimits.SmtpMessagesPerMinutePerIp, TimeSpan.FromMinutes(1), settings.RateLimits.DenyWindow, time);
+
+    public SmtpAnswer CheckConnection(IPAddress client) => connections.TryCount(client)
+        ? SmtpAnswer.Accepted
+        : Reject("connect", ("remoteAddress", client), "rate_limited", new(421, "4.7.0 Too many connections; try again later"));
+
+    public SmtpAnswer CheckSender(IPAddress client, string mailFrom) => messages.TryCount(client)
+        ? SmtpAnswer.Accepted
+        : Reject("mail", ("remoteAddress", client), "rate_limited", new(451, "4.7.0 Too many messages; try again later"));
+
+    public SmtpAnswer CheckRecipient(string address)
+    {
+        var recipient = ("recipientAddress", address);
+        return book.IsForwarded(address) ? SmtpAnswer.Accepted
+            : !book.Serves(address) ? Reject("rcpt", recipient, "recipient_invalid", new(550, "5.7.1 That domain is not served here"))
+            : book.OwnerOf(address) is not { } owner ? Reject("rcpt", recipient, "recipient_invalid", new(550, "5.1.1 No such recipient"))
+            : directory.Receiver(owner) is null ? Reject("rcpt", recipient, "recipient_not_connected", Offline)
+            : SmtpAnswer.Accepted;
+    }
+
+    public async Task<SmtpAnswer> ReceiveAsync(SmtpEnvelope envelope, Stream raw, CancellationToken cancellationToken)
+    {
+        // A persona named twice, by alias and by key, gets the message once.
+        var byOwner = envelope.Recipients.Where(address => !book.IsForwarded(address)).DistinctBy(book.OwnerOf).ToList();
+        Func<string, string, Attestation?> attest = (_, _) => null;
+        if (signer is not null && byOwner.Count > 0)
+        {
+            var verdict = await checks.VerifyAsync(new SmtpOrigin(envelope.Client, envelope.Helo, envelope.MailFrom), raw, cancellationToken);
+            var digest = Attestation.Digest(raw);
+            attest = (streamId, rcptTo) => signer.Sign(streamId, envelope.MailFrom, rcptTo, digest, verdict);
+        }
+
+        var gate = new Lock();
+        var deliveries = byOwner.Select(address => DeliverAsync(envelope, address, attest, Read, cancellationToken));
+        return Combine(await Task.WhenAll(envelope.Recipients.Any(book.IsForwarded)
+            ? deliveries.Append(postmaster.SendAsync(Read, raw.Length, cancellationToken))
+            : deliveries));
+
+        int Read(long offset, Span<byte> buffer)
+        {
+            lock (gate)
+            {
+                raw.Position = offset;
+                return raw.ReadAtLeast(buffer, buffer.Length, throwOnEndOfStream: false);
+            }
+        }
+    }
+
+    // DATA has one answer for all. A repeat costs those who have the message nothing, and a loss would.
+    private static SmtpAnswer Combine(SmtpAnswer[] answers) =>
+        answers.FirstOrDefault(answer => answer is { IsAccepted: false, IsPermanent: false }) is { } deferral ? deferral with { Code = 451 }
+        : answers.Any(answer => answer.IsAccepted) ? SmtpAnswer.Accepted
+        : answers[0];
+
+    private async Task<SmtpAnswer> DeliverAsync(
+        SmtpEnvelope envelope, string address, Func<string, string, Attestation?> attest, MessageSource source, CancellationToken cancellationToken)
+    {
+        var recipient = ("recipientAddress", address);
+        if (book.OwnerOf(address) is not { } owner || directory.Receiver(owner) is not { } tunnel)
+        {
+            return Reject("data", recipient, "recipient_not_connected", Offline);
+        }
+
+        var (streamId, rcptTo) = (Guid.NewGuid().ToString(), book.Expand(address));
+        var start = new StreamStart(envelope.MailFrom, rcptTo, attest(streamId, rcptTo));
+        var answer = await tunnel.DeliverAsync(streamId, start, source, cancellationToken);
+        if (!answer.IsAccepted)
+        {
+            return Reject("data", recipient, answer.IsPermanent ? "refused" : "deferred", answer);
+        }
+
+        log.Info("relay.ingress.accepted", recipient, ("streamId", streamId), ("remoteAddress", envelope.Client));
+        return answer;
+    }
+
+    private SmtpAnswer Reject(string stage, (string, object?) subject, string reason, SmtpAnswer answer)
+    {
+        log.Error("relay.ingress.rejected", subject, ("reason", reason), ("stage", stage), ("code", answer.Code), ("message", answer.Text));
+        return answer;
+    }
+}

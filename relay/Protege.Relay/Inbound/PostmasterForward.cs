@@ -1,0 +1,35 @@
+using Protege.Mail.Smtp;
+using Protege.Mail.Tunnel;
+using Protege.Relay.Limits;
+using Protege.Relay.Logging;
+using Protege.Relay.Outbound;
+
+namespace Protege.Relay.Inbound;
+
+/// <summary>Hands the postmaster's mail to an address elsewhere while the sender waits, unchanged and unsigned.</summary>
+internal sealed class PostmasterForward(string? target, MxDelivery delivery, RelayLog log, TimeProvider time)
+{
+    private readonly RateLimit hourly = new(100, TimeSpan.FromHours(1), TimeSpan.Zero, time);
+    private readonly Capacity atOnce = new(4);
+
+    public async Task<SmtpAnswer> SendAsync(MessageSource source, long length, CancellationToken cancellationToken)
+    {
+        using var place = atOnce.TryTake();
+        if (target is null || place is null || !hourly.TryCount(target))
+        {
+            return new SmtpAnswer(451, "4.7.0 The postmaster has too much mail; try again later");
+        }
+
+        var message = new byte[length];
+        source(0, message);
+
+        // The sender's SPF does not cover this host, and a bounce to the postmaster would come round again.
+        var answer = await delivery.SendAsync("", target, message, cancellationToken);
+        log.Info("relay.postmaster.forwarded", ("rcptTo", target), ("code", answer.Code), ("message", answer.Text));
+
+        // The other server's words might give the operator's address away.
+        return answer.IsAccepted ? SmtpAnswer.Accepted
+            : answer.IsPermanent ? new SmtpAnswer(550, "5.0.0 The postmaster's server refused the message")
+            : new SmtpAnswer(451, "4.4.1 The postmaster cannot be reached now; try again later");
+    }
+}

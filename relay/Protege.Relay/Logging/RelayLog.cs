@@ -1,0 +1,112 @@
+using System.Buffers;
+using System.Globalization;
+using System.Text;
+using System.Text.Encodings.Web;
+using System.Text.Json;
+using System.Threading.Channels;
+using Protege.Mail.Tunnel;
+
+namespace Protege.Relay.Logging;
+
+/// <summary>Events on standard output. When nobody reads them they are dropped and counted, and mail goes on.</summary>
+internal sealed class RelayLog : IAsyncDisposable
+{
+    private const int MaxWaiting = 4096;
+    private const int MaxValueLength = 2000;
+
+    private static readonly JsonWriterOptions JsonOptions = new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+
+    private readonly Channel<Entry> waiting = Channel.CreateBounded<Entry>(MaxWaiting);
+    private readonly TimeProvider time;
+    private readonly LogTheme? theme;
+    private readonly Task writing;
+    private int dropped;
+
+    /// <param name="theme">Null writes one JSON object a line.</param>
+    public RelayLog(TextWriter output, LogTheme? theme, TimeProvider time)
+    {
+        this.time = time;
+        this.theme = theme;
+        writing = WriteAsync(output);
+    }
+
+    public void Info(string name, params (string Key, object? Value)[] fields) => Add("info", name, fields);
+
+    public void Error(string name, params (string Key, object? Value)[] fields) => Add("error", name, fields);
+
+    /// <summary>A failure of our own.</summary>
+    public void Fault(Exception error) => Error("relay.error", ("message", error.ToString()));
+
+    public async ValueTask DisposeAsync()
+    {
+        waiting.Writer.TryComplete();
+        await writing.WaitAsync(TimeSpan.FromSeconds(3), time).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+    }
+
+    private static string TextOf(object? value) =>
+        Convert.ToString(value, CultureInfo.InvariantCulture) is { } text ? text[..Math.Min(text.Length, MaxValueLength)] : "";
+
+    private static string JsonLine(Entry entry)
+    {
+        var line = new ArrayBufferWriter<byte>();
+        using (var json = new Utf8JsonWriter(line, JsonOptions))
+        {
+            json.WriteStartObject();
+            json.WriteString("level", entry.Level);
+            json.WriteString("scope", "relay");
+            json.WriteString("event", entry.Name);
+            json.WriteString("timestamp", WireTime.Format(entry.Time));
+            foreach (var (key, value) in entry.Fields)
+            {
+                switch (value)
+                {
+                    case null: json.WriteNull(key); break;
+                    case bool flag: json.WriteBoolean(key, flag); break;
+                    case int number: json.WriteNumber(key, number); break;
+                    default: json.WriteString(key, TextOf(value)); break;
+                }
+            }
+
+            json.WriteEndObject();
+        }
+
+        return Encoding.UTF8.GetString(line.WrittenSpan);
+    }
+
+    private void Add(string level, string name, (string, object?)[] fields)
+    {
+        if (!waiting.Writer.TryWrite(new Entry(level, name, time.GetUtcNow(), fields)))
+        {
+            Interlocked.Increment(ref dropped);
+        }
+    }
+
+    private async Task WriteAsync(TextWriter output)
+    {
+        while (await waiting.Reader.WaitToReadAsync())
+        {
+            var batch = new StringBuilder();
+            var count = 0;
+            for (; count < 100 && waiting.Reader.TryRead(out var entry); count++)
+            {
+                batch.Append(theme?.Format(entry.Level, entry.Name, entry.Time, entry.Fields.Select(field => (field.Key, TextOf(field.Value))))
+                    ?? JsonLine(entry)).Append('\n');
+            }
+
+            try
+            {
+                await output.WriteAsync(batch.ToString());
+                if (Interlocked.Exchange(ref dropped, 0) is > 0 and var lost)
+                {
+                    Error("relay.log.lines_dropped", ("count", lost));
+                }
+            }
+            catch (IOException)
+            {
+                Interlocked.Add(ref dropped, count);
+            }
+        }
+    }
+
+    private sealed record Entry(string Level, string Name, DateTimeOffset Time, (string Key, object? Value)[] Fields);
+}

@@ -1,0 +1,83 @@
+using System.Net;
+using MailKit.Net.Smtp;
+using MailKit.Security;
+using Protege.Mail.Delivery;
+using Protege.Mail.Dns;
+using Protege.Mail.Smtp;
+using Protege.Relay.Settings;
+
+namespace Protege.Relay.Outbound;
+
+/// <summary>Delivers one message to one recipient's mail servers, trying them in turn.</summary>
+internal sealed class MxDelivery(OutboundSettings settings, DnsResolver dns, TimeProvider time)
+{
+    private static readonly TimeSpan GreetingTimeout = TimeSpan.FromSeconds(60);
+
+    // Less than the 10 minutes for which a gateway waits for the result.
+    private static readonly TimeSpan DeliveryTimeout = TimeSpan.FromMinutes(9);
+
+    /// <summary>Throws only when cancelled.</summary>
+    public async Task<SmtpAnswer> SendAsync(string mailFrom, string rcptTo, ReadOnlyMemory<byte> message, CancellationToken cancellationToken)
+    {
+        // An address literal is refused: it would name any host without the help of DNS.
+        if (DomainName.OfAddress(rcptTo) is not { } domain)
+        {
+            return new SmtpAnswer(553, "5.1.3 The recipient is not an address at a domain");
+        }
+
+        using var limit = new TimeLimit(DeliveryTimeout, time, cancellationToken);
+        try
+        {
+            var route = await MxRoute.FindAsync(domain, dns, settings.AllowPrivateTargets, limit.Token);
+            SmtpAnswer? serversWord = null;
+            var failure = route.Failure;
+            foreach (var exchanger in route.Exchangers)
+            {
+                var transaction = new SmtpTransaction(mailFrom, [rcptTo], message, time);
+                var (answer, reached) = await TryAsync(exchanger, transaction, startTls: true, limit.Token);
+                failure = answer with { Text = $"{answer.Text} ({exchanger.Host})" };
+                serversWord = reached ? failure : serversWord;
+
+                // Once the content is out the server may have kept it, and a second server would repeat it.
+                if (answer.IsAccepted || answer.IsPermanent || transaction.ContentSent)
+                {
+                    break;
+                }
+            }
+
+            // "Greylisted" tells the sender more than that the last backup was unreachable.
+            return serversWord ?? failure;
+        }
+        catch (OperationCanceledException) when (limit.HasRunOut)
+        {
+            return new SmtpAnswer(451, $"4.4.7 The mail servers of {domain} took too long");
+        }
+    }
+
+    private async Task<(SmtpAnswer Answer, bool Reached)> TryAsync(
+        Exchanger exchanger, SmtpTransaction transaction, bool startTls, CancellationToken cancellationToken)
+    {
+        var connection = new SmtpConnection { LocalDomain = settings.HelloName };
+        try
+        {
+            using var limit = new TimeLimit(GreetingTimeout, time, cancellationToken);
+            await connection.OpenExchangerAsync(new IPEndPoint(exchanger.Address, settings.Port), exchanger.Host, startTls, limit.Token);
+            return ((await transaction.SendAsync(connection, cancellationToken))[0], Reached: true);
+        }
+        catch (Exception error) when (startTls && error is SslHandshakeException or SmtpCommandException && !cancellationToken.IsCancellationRequested)
+        {
+            // RFC 7435: TLS was only an opportunity, and a server that offers it broken still wants its mail.
+            return await TryAsync(exchanger, transaction, startTls: false, cancellationToken);
+        }
+        catch (Exception error) when (!cancellationToken.IsCancellationRequested)
+        {
+            // Even a 5xx greeting is about this server, not about the message.
+            return (new SmtpAnswer(451, $"4.4.1 No connection: {MailConnector.Describe(error)}"), Reached: false);
+        }
+        finally
+        {
+            // The result does not wait for QUIT.
+            _ = connection.CloseAsync();
+        }
+    }
+}

@@ -1,0 +1,69 @@
+using System.Net;
+using Protege.Mail.Keys;
+using Protege.Mail.Tunnel;
+using Protege.Relay.Limits;
+using Protege.Relay.Logging;
+using Protege.Relay.Settings;
+
+namespace Protege.Relay.Tunnels;
+
+/// <summary>Has a new socket prove that it holds a key.</summary>
+internal sealed class SignIn(RelaySettings settings, RelayLog log, TimeProvider time)
+{
+    private readonly Capacity waiting = new(settings.Tunnels.MaxChallenges);
+    private readonly RateLimit attempts =
+        new(settings.RateLimits.WsAuthAttemptsPerMinutePerIp, TimeSpan.FromMinutes(1), settings.RateLimits.DenyWindow, time);
+
+    /// <summary>Null when the socket is ending instead.</summary>
+    public async Task<GatewayIdentity?> RunAsync(GatewaySocket socket, IPAddress client)
+    {
+        // Connecting is the first attempt, so silent sockets count too.
+        using var place = attempts.TryCount(client) ? waiting.TryTake() : null;
+        if (place is null)
+        {
+            socket.End(Farewell.RateLimited);
+        }
+
+        var expiry = time.GetUtcNow() + settings.Tunnels.SignInTime;
+        using var deadline = time.CreateTimer(
+            _ => socket.End(Farewell.Refused("challenge_expired")), null, settings.Tunnels.SignInTime, Timeout.InfiniteTimeSpan);
+        Challenge? challenge = null;
+        var role = GatewayIdentity.Inbound;
+        while (await socket.ReadAsync() is { } input)
+        {
+            var message = (input as TunnelInput.Control)?.Message;
+            role = message?.SessionRole ?? role;
+            switch (role is GatewayIdentity.Inbound or GatewayIdentity.Outbound ? message : null)
+            {
+                case { Type: ControlMessage.ChallengeRequest } when challenge is not null && !attempts.TryCount(client):
+                    socket.End(Farewell.RateLimited);
+                    break;
+                case { Type: ControlMessage.ChallengeRequest } request when VerifyingKey.TryFromBase32(request.PublicKeyBase32, out var key):
+                    challenge = new Challenge(key);
+                    log.Info("relay.ws.auth.challenged", ("remoteAddress", client), ("publicKeyBase32", challenge.Key), ("sessionRole", role));
+
+                    // A peer that does not read must not outstay the deadline.
+                    await Task.WhenAny(socket.Writer.SendAsync(challenge.ToMessage(expiry)), socket.Ending);
+                    break;
+                case { Type: ControlMessage.ChallengeResponse } response when challenge is not null:
+                    if ((challenge.Fault(response) ?? (settings.Addresses.Allows(challenge.Key) ? null : "key_not_allowed")) is not { } fault)
+                    {
+                        return new GatewayIdentity(challenge.Key, role, response.HasAck(), client);
+                    }
+
+                    socket.End(Farewell.Refused(fault));
+                    break;
+                case var other:
+                    socket.End(Farewell.Refused(other?.Type == ControlMessage.ChallengeResponse ? "challenge_not_found" : "invalid_message"));
+                    break;
+            }
+        }
+
+        if (await socket.Ending is { IsError: true } farewell)
+        {
+            log.Info("relay.ws.auth.rejected", ("remoteAddress", client), ("publicKeyBase32", challenge?.Key), ("code", farewell.Reason));
+        }
+
+        return null;
+    }
+}
