@@ -1,0 +1,22 @@
+using Protege.Benchmarks;
+
+var benchmarks = new SortedDictionary<string, Func<Task>>
+{
+    ["relay-idle"] = RelayIdle.RunAsync,
+    ["relay-throughput"] = RelayThroughput.RunAsync,
+};
+
+if (args.Length == 0 || !args.All(benchmarks.ContainsKey))
+{
+    Console.Error.WriteLine($"Name one or more benchmarks: {string.Join(", ", benchmarks.Keys)}.");
+    Console.Error.WriteLine("PROTEGE and PROTEGE_RELAY name the published programs; the default is under artifacts/.");
+    return 2;
+}
+
+foreach (var name in args)
+{
+    Console.WriteLine(name);
+    await benchmarks[name]();
+}
+
+return 0;

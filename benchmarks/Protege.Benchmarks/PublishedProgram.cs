@@ -1,0 +1,44 @@
+using System.Diagnostics;
+using Protege.Testing;
+
+namespace Protege.Benchmarks;
+
+/// <summary>A published program running as a child, and what it costs.</summary>
+internal sealed class PublishedProgram : IDisposable
+{
+    private readonly Process process;
+
+    /// <param name="variable">The environment variable that may name the program.</param>
+    /// <param name="defaultPath">Where it is otherwise, from the root of the checkout.</param>
+    public PublishedProgram(string variable, string defaultPath, string folder, params string[] arguments)
+    {
+        var path = Path.GetFullPath(Environment.GetEnvironmentVariable(variable) ?? Path.Combine(Needs.Checkout, defaultPath));
+        process = Process.Start(new ProcessStartInfo(path, arguments) { WorkingDirectory = folder, RedirectStandardOutput = true })
+            ?? throw new InvalidOperationException($"{path} did not start.");
+    }
+
+    /// <summary>Must be read, or the program may stall.</summary>
+    public StreamReader Output => process.StandardOutput;
+
+    public double Megabytes => Fresh.WorkingSet64 / 1048576.0;
+
+    public double PeakMegabytes => Fresh.PeakWorkingSet64 / 1048576.0;
+
+    public TimeSpan Cpu => Fresh.TotalProcessorTime;
+
+    private Process Fresh
+    {
+        get
+        {
+            process.Refresh();
+            return process;
+        }
+    }
+
+    public void Dispose()
+    {
+        process.Kill(entireProcessTree: true);
+        process.WaitForExit();
+        process.Dispose();
+    }
+}

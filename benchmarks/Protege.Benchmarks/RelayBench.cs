@@ -1,0 +1,78 @@
+using System.Net;
+using System.Security.Cryptography;
+using System.Text.Json.Nodes;
+using Protege.Mail.Keys;
+using Protege.Mail.Smtp;
+using Protege.Mail.Tunnel;
+using Protege.Testing;
+
+namespace Protege.Benchmarks;
+
+/// <summary>The published relay with signing on and limits out of the way, between stand-ins on loopback.</summary>
+internal sealed class RelayBench : IAsyncDisposable
+{
+    public const string Domain = "mail.relay.example";
+
+    private readonly TempFolder folder = new();
+    private readonly FakeDns dns = new();
+    private readonly CancellationTokenSource stop = new();
+    private readonly List<Task> clients = [];
+    private readonly Uri url;
+
+    public RelayBench()
+    {
+        dns.Txt("example.com", "v=spf1 ip4:127.0.0.1 -all").Txt("_dmarc.example.com", "v=DMARC1; p=reject").Address("example.com", "127.0.0.1");
+        using var rsa = RSA.Create(2048);
+        folder.Write("dkim.key", rsa.ExportPkcs8PrivateKeyPem());
+        folder.Write("attestation.key", SigningKey.Generate().ToPem());
+        folder.Write("config.json", $$"""
+            {
+              "port": 0, "smtp": { "port": 0, "maxMessageBytes": 37748736 }, "dns": { "servers": ["{{dns.EndPoint}}"] },
+              "outbound": { "port": {{Sink.Port}}, "allowPrivateTargets": true },
+              "dkim": { "enabled": true, "domainName": "{{Domain}}", "privateKeyPath": "dkim.key" },
+              "attestation": { "enabled": true, "keyId": "bench", "signingPrivateKeyPath": "attestation.key" },
+              "rateLimits": {
+                "smtpMessagesPerMinutePerIp": 1000000, "wsAuthAttemptsPerMinutePerIp": 1000000,
+                "outboundMessagesPerHourPerKey": 1000000, "outboundMessagesPerHourPerIp": 1000000
+              }
+            }
+            """);
+        Relay = new PublishedProgram("PROTEGE_RELAY", "artifacts/relay/protege-relay", folder.Root);
+        var started = JsonNode.Parse(Relay.Output.ReadLine() ?? throw new InvalidOperationException("The relay did not start."));
+        url = new UriBuilder($"{started?["baseUrl"]}/ws") { Scheme = "ws" }.Uri;
+        Smtp = IPEndPoint.Parse($"{started?["smtpAddress"]}");
+        _ = Relay.Output.BaseStream.CopyToAsync(Stream.Null);
+    }
+
+    public PublishedProgram Relay { get; }
+
+    public SmtpSink Sink { get; } = new();
+
+    public IPEndPoint Smtp { get; }
+
+    /// <summary>A new persona, signed in, that acknowledges all mail at once.</summary>
+    public async Task<(TunnelClient Client, string Address)> SignInAsync()
+    {
+        var key = SigningKey.Generate();
+        var signedIn = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        var client = new TunnelClient(
+            new TunnelClientOptions { Url = url },
+            key,
+            TimeProvider.System,
+            (_, _) => Task.FromResult(SmtpAnswer.Accepted),
+            new TunnelObserver { Authenticated = _ => signedIn.TrySetResult() });
+        clients.Add(client.RunAsync(stop.Token));
+        await signedIn.Task.WaitAsync(Eventually.Limit);
+        return (client, $"{key.PublicKeyBase32}@{Domain}");
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        await stop.CancelAsync();
+        await Task.WhenAll(clients);
+        foreach (var part in (IDisposable[])[Relay, Sink, dns, stop, folder])
+        {
+            part.Dispose();
+        }
+    }
+}
