@@ -24,8 +24,9 @@ internal sealed class VendorSettings
     public static VendorSettings Read(Vendor vendor, ExtensionContext context)
     {
         List<string> errors = [];
-        var (key, variable) = (Text("api_key"), Text("api_key_env") ?? vendor.KeyVariable);
-        var (url, version) = (Text("base_url") ?? vendor.BaseUrl, Text("version"));
+        var key = Text("api_key") ?? Text("apiKey");
+        var variable = Text("api_key_env") ?? Text("apiKeyEnv") ?? vendor.KeyVariable;
+        var (url, version) = (Text("base_url") ?? Text("baseUrl") ?? vendor.BaseUrl, Text("version"));
         if (!Uri.TryCreate(url.TrimEnd('/'), UriKind.Absolute, out var baseUrl)
             || baseUrl is not { Scheme: "http" or "https", UserInfo: "", Query: "", Fragment: "" })
         {

@@ -1,0 +1,146 @@
+using System.Net;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using ModelContextProtocol;
+using ModelContextProtocol.Client;
+using ModelContextProtocol.Protocol;
+using Protege.Engine.Logging;
+using Protege.Engine.Workspace;
+using Protege.Toolkit;
+
+namespace Protege.Engine.Extensions.Mcp;
+
+/// <summary>One session with one server. It offers the server nothing: no sampling, no roots, no questions to a person.</summary>
+/// <param name="changed">Called when the server's tools change or the session ends.</param>
+internal sealed class McpConnection(
+    McpServerSettings server, WorkspaceSettings workspace, Action changed, EventLog log, TimeProvider time) : IAsyncDisposable
+{
+    /// <summary>OpenAI refuses a request with more.</summary>
+    public const int MaxTools = 128;
+
+    /// <summary>The first revision in which a client must ask for notifications.</summary>
+    private const string SubscribingRevision = "2026-07-28";
+
+    private readonly CancellationTokenSource closing = new();
+    private McpProcess? process;
+    private HttpClient? http;
+    private McpClient? client;
+    private volatile bool closed;
+
+    public bool IsClosed => closed;
+
+    // A first start may download the server, and one that works serially lists its tools only after a running call.
+    private TimeSpan Patience => TimeSpan.FromMilliseconds(Math.Max(120_000, server.TimeoutMs));
+
+    private McpClient Client => closed || client is null ? throw new IOException("The connection closed.") : client;
+
+    public async Task OpenAsync(CancellationToken cancellation)
+    {
+        var options = new McpClientOptions
+        {
+            ClientInfo = new() { Name = "protege", Version = typeof(McpConnection).Assembly.GetName().Version?.ToString(3) ?? "0" },
+            InitializationTimeout = Patience,
+            TimeProvider = time,
+            Handlers = new() { NotificationHandlers = [new(NotificationMethods.ToolListChangedNotification, OnListChanged)] },
+        };
+        client = await McpClient.CreateAsync(Transport(), options, cancellationToken: cancellation);
+        _ = WatchAsync(client);
+        if (client.ServerCapabilities.Tools?.ListChanged == true
+            && string.CompareOrdinal(client.NegotiatedProtocolVersion, SubscribingRevision) >= 0)
+        {
+            // The request stays open and is not awaited. Should it fail, changes are still found by the regular check.
+            var wanted = new JsonObject { ["notifications"] = new JsonObject { ["toolsListChanged"] = true } };
+            _ = client.SendRequestAsync(new() { Method = RequestMethods.SubscriptionsListen, Params = wanted }, closing.Token);
+        }
+    }
+
+    public async Task<List<McpListing>> ListAsync(CancellationToken cancellation)
+    {
+        using var timeout = new CancellationTokenSource(Patience, time);
+        using var limit = CancellationTokenSource.CreateLinkedTokenSource(cancellation, timeout.Token);
+        try
+        {
+            var tools = Client.ServerCapabilities.Tools is null ? [] : await Client.ListToolsAsync(cancellationToken: limit.Token);
+            if (tools.Count > MaxTools)
+            {
+                log.Error("gateway.mcp.tools_left_out", ("server", server.Name),
+                    ("message", $"Only the first {MaxTools} of {tools.Count} tools are offered."));
+            }
+
+            return [.. tools.Take(MaxTools).Select(tool => new McpListing(tool.Name, tool.Description, tool.JsonSchema))];
+        }
+        catch (OperationCanceledException) when (timeout.IsCancellationRequested)
+        {
+            throw new TimeoutException($"It did not list its tools in {Patience.TotalSeconds} seconds.");
+        }
+    }
+
+    /// <exception cref="ToolException">The server answered with a failure.</exception>
+    public async Task<JsonObject> CallAsync(string tool, JsonObject input, CancellationToken cancellation)
+    {
+        var arguments = JsonElement.Parse(input.ToJsonString()).EnumerateObject().ToDictionary(field => field.Name, field => field.Value);
+        try
+        {
+            // A write to the pipe of a server that has stopped reading cannot be cancelled, but the wait for it can.
+            var call = Client.CallToolAsync(new CallToolRequestParams { Name = tool, Arguments = arguments }, cancellation);
+            return McpResult.Read(await call.AsTask().WaitAsync(cancellation));
+        }
+        catch (McpProtocolException refusal)
+        {
+            throw new ToolException(McpResult.ErrorCode, McpSecrets.Redact(refusal.Message, server, workspace));
+        }
+        catch (Exception e) when (e is IOException or HttpRequestException { StatusCode: HttpStatusCode.NotFound })
+        {
+            // The pipe broke, or an HTTP server has forgotten the session.
+            closed = true;
+            throw;
+        }
+    }
+
+    /// <summary>Ends the session, and gives what a child process had to say about its end.</summary>
+    public async Task<string> CloseAsync()
+    {
+        closed = true;
+        await closing.CancelAsync();
+        var (ending, child) = (client, process);
+        (client, process) = (null, null);
+        var lastWords = child is null ? "" : await child.StopAsync();
+
+        // A server that does not answer the goodbye must not hold up the gateway's stop.
+        await (ending?.DisposeAsync().AsTask() ?? Task.CompletedTask)
+            .WaitAsync(McpProcess.Grace, time).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        http?.Dispose();
+        return lastWords;
+    }
+
+    public async ValueTask DisposeAsync() => await CloseAsync();
+
+    private IClientTransport Transport()
+    {
+        if (server.Url is not { } url)
+        {
+            process = McpProcess.Start(server, workspace, log, time);
+            return new StreamClientTransport(process.Input, new LineLimitStream(process.Output));
+        }
+
+        var headers = McpSecrets.Expand(server, "headers", server.Headers, workspace.Secrets);
+        http = new(new McpHttpHandler(url)) { Timeout = Timeout.InfiniteTimeSpan };
+        return new HttpClientTransport(new() { Name = server.Name, Endpoint = url, AdditionalHeaders = headers }, http);
+    }
+
+    private async Task WatchAsync(McpClient watched)
+    {
+        await watched.Completion;
+        if (!closing.IsCancellationRequested)
+        {
+            closed = true;
+            changed();
+        }
+    }
+
+    private ValueTask OnListChanged(JsonRpcNotification notification, CancellationToken cancellation)
+    {
+        changed();
+        return ValueTask.CompletedTask;
+    }
+}

@@ -1,0 +1,52 @@
+using Protege.Engine.Logging;
+using Protege.Engine.Workspace;
+using Protege.Toolkit;
+
+namespace Protege.Engine.Extensions.Mcp;
+
+/// <summary>The manifest's MCP servers as sources of tools. With none, the MCP library is never loaded.</summary>
+internal sealed class McpSources : IAsyncDisposable
+{
+    /// <summary>Long enough that the first mail finds the usual server's tools, short enough that a dead one is no outage.</summary>
+    public static readonly TimeSpan StartWait = TimeSpan.FromSeconds(10);
+
+    private readonly McpSource[] sources;
+    private volatile WorkspaceSettings settings;
+
+    private McpSources(WorkspaceSettings settings, EventLog log, TimeProvider time)
+    {
+        this.settings = settings;
+        sources =
+        [
+            .. settings.Manifest.McpServers.Where(server => server.Enabled)
+                .Select(server => new McpSource(server, () => this.settings, log, time)),
+        ];
+    }
+
+    /// <summary>The tools as last listed. Those of a server that has gone down stay, and their calls fail.</summary>
+    public IReadOnlyList<Tool> Tools =>
+        sources.Length == 0 ? [] : [.. sources.SelectMany(source => source.Tools).DistinctBy(tool => tool.Name)];
+
+    public IReadOnlyList<McpStatus> Servers => [.. sources.Select(source => source.Status)];
+
+    /// <summary>Returns when each server has been tried once, or after <see cref="StartWait"/>. A failure is only logged.</summary>
+    public static async Task<McpSources> StartAsync(
+        WorkspaceSettings settings, EventLog log, TimeProvider time, CancellationToken cancellation)
+    {
+        var started = new McpSources(settings, log, time);
+        Task tried = Task.WhenAll(started.sources.Select(source => source.FirstAttempt));
+        await tried.WaitAsync(StartWait, time, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        if (cancellation.IsCancellationRequested)
+        {
+            await started.DisposeAsync();
+            cancellation.ThrowIfCancellationRequested();
+        }
+
+        return started;
+    }
+
+    /// <summary>Takes on changed secrets for later connections. The list of servers stays as it was at start.</summary>
+    public void Apply(WorkspaceSettings changed) => settings = changed;
+
+    public async ValueTask DisposeAsync() => await Task.WhenAll(sources.Select(source => source.DisposeAsync().AsTask()));
+}
