@@ -110,7 +110,8 @@ public sealed class Dovecot : IDisposable
     {
         foreach (var name in new[] { "", "run", "mail", "mail/new", "mail/cur", "mail/tmp" })
         {
-            Share(Directory.CreateDirectory(folder[name]).FullName, name.StartsWith("mail", StringComparison.Ordinal) ? "777" : "755");
+            Share(Directory.CreateDirectory(folder[name]).FullName,
+                name.StartsWith("mail", StringComparison.Ordinal) ? "777" : "755");
         }
 
         WriteUidList();
@@ -118,7 +119,8 @@ public sealed class Dovecot : IDisposable
         Share(folder.Write("users", $"{User}:{{PLAIN}}{Password}\n"));
     }
 
-    private void WriteUidList() => Share(folder.Write("mail/dovecot-uidlist", $"3 V{++uidValidity} N{uidValidity % 2 + 1}\n"), "666");
+    private void WriteUidList() =>
+        Share(folder.Write("mail/dovecot-uidlist", $"3 V{++uidValidity} N{uidValidity % 2 + 1}\n"), "666");
 
     // Dovecot refuses to read mail as root, and without root it can be nobody but its caller.
     private string Configuration()
@@ -173,11 +175,13 @@ public sealed class Dovecot : IDisposable
     {
         File.Delete(folder["log"]);
         File.Delete(folder["run/master.pid"]);
-        master = Process.Start(new ProcessStartInfo(program, ["-F", "-c", folder["dovecot.conf"]]) { RedirectStandardError = true });
+        master = Process.Start(
+            new ProcessStartInfo(program, ["-F", "-c", folder["dovecot.conf"]]) { RedirectStandardError = true });
         SpinWait.SpinUntil(() => master is not { HasExited: false } || HasStarted(), Eventually.Limit);
         return master is { HasExited: false };
 
-        bool HasStarted() => File.Exists(folder["log"]) && folder.Read("log").Contains("starting up", StringComparison.Ordinal);
+        bool HasStarted() =>
+            File.Exists(folder["log"]) && folder.Read("log").Contains("starting up", StringComparison.Ordinal);
     }
 
     private InvalidOperationException NotStarted() => new($"Dovecot did not start: {master?.StandardError.ReadToEnd()}");

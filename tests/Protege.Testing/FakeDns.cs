@@ -145,7 +145,8 @@ public sealed class FakeDns : IDisposable
             .. Word(data.Length), .. data];
 
     private static byte[] Name(string name) =>
-        [.. name.Split('.', StringSplitOptions.RemoveEmptyEntries).Select(Encoding.Latin1.GetBytes).SelectMany(Counted), 0];
+        [.. name.Split('.', StringSplitOptions.RemoveEmptyEntries).Select(Encoding.Latin1.GetBytes).SelectMany(Counted),
+            0];
 
     private static byte[] Counted(byte[] bytes) => [(byte)bytes.Length, .. bytes];
 

@@ -74,7 +74,8 @@ internal sealed class SinkSession(SmtpSink sink, Stream stream, Action<string> h
     private async Task SecureAsync()
     {
         var secure = new SslStream(stream);
-        await secure.AuthenticateAsServerAsync(new SslServerAuthenticationOptions { ServerCertificate = sink.Certificate });
+        await secure.AuthenticateAsServerAsync(
+            new SslServerAuthenticationOptions { ServerCertificate = sink.Certificate });
         stream = secure;
     }
 
@@ -85,7 +86,9 @@ internal sealed class SinkSession(SmtpSink sink, Stream stream, Action<string> h
             return "504 5.5.4 not offered";
         }
 
-        var expected = mechanism == "PLAIN" ? $"\0{name}\0{secret}" : $"user={name}\u0001auth=Bearer {secret}\u0001\u0001";
+        var expected = mechanism == "PLAIN"
+            ? $"\0{name}\0{secret}"
+            : $"user={name}\u0001auth=Bearer {secret}\u0001\u0001";
         user = Encoding.UTF8.GetString(Convert.FromBase64String(response)) == expected ? name : null;
         return user is null ? "535 5.7.8 bad credentials" : "235 2.7.0 welcome";
     }

@@ -35,7 +35,9 @@ public sealed class TokenServer : IDisposable
             var length = 0;
             while (await reader.ReadLineAsync() is [_, ..] line)
             {
-                length = line.Split(": ") is ["Content-Length", var value] && int.TryParse(value, out var given) ? given : length;
+                length = line.Split(": ") is ["Content-Length", var value] && int.TryParse(value, out var given)
+                    ? given
+                    : length;
             }
 
             var form = new char[length];

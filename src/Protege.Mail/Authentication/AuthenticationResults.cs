@@ -50,8 +50,8 @@ internal sealed record AuthenticationResults(string AuthservId, IReadOnlyList<Me
     {
         var results = Results
             .Where(each => each.Method == method)
-            .Where(each => DomainName.OfAddress(
-                identityKeys.Select(each.Properties.GetValueOrDefault).FirstOrDefault(value => value is not null)) == author)
+            .Where(each => author == DomainName.OfAddress(
+                identityKeys.Select(each.Properties.GetValueOrDefault).OfType<string>().FirstOrDefault()))
             .Select(each => each.Result)
             .ToList();
 

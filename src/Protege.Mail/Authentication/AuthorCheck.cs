@@ -51,7 +51,8 @@ internal sealed class AuthorCheck(string fromDomain, DnsResolver dns, TimeLimit 
         };
     }
 
-    private async Task<AuthSignal> CheckDkimAsync(MessageHead head, Stream rest, DateTimeOffset now, Task<TreeWalk> walking)
+    private async Task<AuthSignal> CheckDkimAsync(
+        MessageHead head, Stream rest, DateTimeOffset now, Task<TreeWalk> walking)
     {
         var signatures = head.Named(DkimSignature.FieldName)
             .Select(DkimSignature.Parse)
@@ -64,7 +65,8 @@ internal sealed class AuthorCheck(string fromDomain, DnsResolver dns, TimeLimit 
             return AuthSignal.Unknown;
         }
 
-        var verifier = new DkimVerifier(dns, now, head, await BodyDigests.ReadAsync(head, rest, signatures, limit.Caller));
+        var verifier =
+            new DkimVerifier(dns, now, head, await BodyDigests.ReadAsync(head, rest, signatures, limit.Caller));
         var signals = await Task.WhenAll(signatures.Select(each => InTimeAsync(CheckAsync(each), AuthSignal.Unknown)));
         return signals.Contains(AuthSignal.Pass) ? AuthSignal.Pass
             : signals.Contains(AuthSignal.Fail) ? AuthSignal.Fail

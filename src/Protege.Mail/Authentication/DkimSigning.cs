@@ -24,12 +24,17 @@ internal sealed class DkimSigning : IDisposable
     /// <param name="headerNames">The fields to sign; none means the usual ones. From is signed in any case.</param>
     /// <exception cref="FormatException">A setting is unusable; the message says which and why.</exception>
     public DkimSigning(
-        string domain, string selector, string privateKeyPem, IReadOnlyList<string> headerNames, IReadOnlyList<string> skipFields)
+        string domain,
+        string selector,
+        string privateKeyPem,
+        IReadOnlyList<string> headerNames,
+        IReadOnlyList<string> skipFields)
     {
         Domain = DomainName.Normalize(domain) ?? throw new FormatException($"\"{domain}\" is not a domain name.");
         this.selector = DomainName.Normalize(selector)
             ?? throw new FormatException($"\"{selector}\" is not a DKIM selector. Use letters, digits and hyphens.");
-        names = [.. FieldNames(headerNames.Count > 0 ? headerNames : Oversigned).Except(FieldNames(skipFields)).Union(["from"])];
+        var wanted = FieldNames(headerNames.Count > 0 ? headerNames : Oversigned);
+        names = [.. wanted.Except(FieldNames(skipFields)).Union(["from"])];
         try
         {
             key.ImportFromPem(privateKeyPem);
@@ -61,12 +66,12 @@ internal sealed class DkimSigning : IDisposable
         var head = MessageHead.Parse(message);
         using var body = new BodyHash(relaxed: true);
         body.Append(head.BodyStart.Span);
-        string[] signed =
-        [
-            .. names.SelectMany(name => Enumerable.Repeat(name, head.Named(name).Count() + (Oversigned.Contains(name) ? 1 : 0))),
-        ];
+        var signed = names
+            .SelectMany(name => Enumerable.Repeat(name, head.Named(name).Count() + (Oversigned.Contains(name) ? 1 : 0)))
+            .ToList();
+        var list = string.Join(":\r\n ", signed.Chunk(4).Select(line => string.Join(':', line)));
         var field = $"DKIM-Signature: v=1; a=rsa-sha256; c=relaxed/relaxed;\r\n d={Domain}; s={selector};"
-            + $" t={now.ToUnixTimeSeconds()};\r\n h={string.Join(":\r\n ", signed.Chunk(4).Select(line => string.Join(':', line)))};"
+            + $" t={now.ToUnixTimeSeconds()};\r\n h={list};"
             + $"\r\n bh={Convert.ToBase64String(body.Finish().Hash)};\r\n b=";
         var hash = HeaderHash.Of(head.Fields, signed, new HeaderField(DkimSignature.FieldName, field), relaxed: true);
         var value = Convert.ToBase64String(SignHash(hash)).Chunk(72).Select(line => new string(line));

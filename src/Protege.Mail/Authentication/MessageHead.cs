@@ -17,6 +17,9 @@ internal sealed record MessageHead(IReadOnlyList<HeaderField> Fields, ReadOnlyMe
 {
     public const int MaxBytes = 1 << 20;
 
+    /// <summary>Far more than one author needs, and little enough to parse quickly whatever it holds.</summary>
+    public const int MaxFromBytes = 4096;
+
     /// <summary>Reads little further than the empty line. Null when the head is over <see cref="MaxBytes"/>.</summary>
     public static async ValueTask<MessageHead?> ReadAsync(Stream raw, CancellationToken cancellation)
     {
@@ -57,7 +60,7 @@ internal sealed record MessageHead(IReadOnlyList<HeaderField> Fields, ReadOnlyMe
 
     /// <summary>The domain of the one From address. With more or fewer there is no author to authenticate.</summary>
     public string? FromDomain() =>
-        Named("from").ToList() is [var from]
+        Named("from").ToList() is [{ Raw.Length: <= MaxFromBytes } from]
         && InternetAddressList.TryParse(Encoding.Latin1.GetBytes(from.Value), out var addresses)
         && addresses is [MailboxAddress author]
             ? DomainName.Normalize(author.Domain)

@@ -7,7 +7,7 @@ using Protege.Mail.Dns;
 
 namespace Protege.Mail.Delivery;
 
-/// <summary>Connects MailKit's SMTP and IMAP clients. Its methods throw; <see cref="Describe"/> words the trouble.</summary>
+/// <summary>Connects MailKit's SMTP and IMAP clients, and words what they throw.</summary>
 internal static class MailConnector
 {
     private const int MaxDescription = 400;
@@ -22,7 +22,8 @@ internal static class MailConnector
         client.ServerCertificateValidationCallback = (_, certificate, _, errors) =>
             errors == SslPolicyErrors.None
             || (isLocal && account.Security == MailSecurity.StartTlsWhenOffered)
-            || (account.TrustedCertificate is { } trusted && trusted.RawData.AsSpan().SequenceEqual(certificate?.GetRawCertData()));
+            || (account.TrustedCertificate is { } trusted
+                && trusted.RawData.AsSpan().SequenceEqual(certificate?.GetRawCertData()));
         await GreetAsync(client, socket, account.Host, account.Port, account.Security, cancellation);
         await client.SignInAsync(account.Credentials, isLocal, cancellation);
     }

@@ -3,7 +3,7 @@ using MailKit.Security;
 
 namespace Protege.Mail.Delivery;
 
-/// <summary>Trades an OAuth 2 refresh token for access tokens (RFC 6749 section 6), keeping each until it expires.</summary>
+/// <summary>Trades an OAuth 2 refresh token for access tokens (RFC 6749 section 6), and caches them.</summary>
 internal sealed class OAuthTokenSource(Uri tokenUrl, string clientId, string refreshToken, TimeProvider time)
 {
     private const int MaxResponseBytes = 1 << 18;
@@ -61,9 +61,9 @@ internal sealed class OAuthTokenSource(Uri tokenUrl, string clientId, string ref
         var (status, answer) = await PostAsync();
         if (Text(answer, "access_token") is not [_, ..] accessToken)
         {
-            throw new AuthenticationException(
-                $"{tokenUrl.Host} gave no access token (HTTP {status} {Text(answer, "error")} {Text(answer, "error_description")}".TrimEnd()
-                + "). Check the client id and secret, or get a new refresh token");
+            var reason = $"HTTP {status} {Text(answer, "error")} {Text(answer, "error_description")}".TrimEnd();
+            throw new AuthenticationException($"{tokenUrl.Host} gave no access token ({reason})."
+                + " Check the client id and secret, or get a new refresh token");
         }
 
         if (Text(answer, "refresh_token") is [_, ..] rotated && rotated != refreshToken)
@@ -72,31 +72,34 @@ internal sealed class OAuthTokenSource(Uri tokenUrl, string clientId, string ref
             RefreshTokenRotated?.Invoke(rotated);
         }
 
-        var seconds = int.TryParse(Text(answer, "expires_in"), out var given) ? Math.Clamp(given, 0, LongestSeconds) : AssumedSeconds;
+        var seconds = int.TryParse(Text(answer, "expires_in"), out var given)
+            ? Math.Clamp(given, 0, LongestSeconds)
+            : AssumedSeconds;
         return new AccessToken(accessToken, time.GetUtcNow().AddSeconds(seconds - Math.Min(MarginSeconds, seconds / 2)));
     }
 
     private async Task<(int Status, JsonElement Answer)> PostAsync()
     {
-        var form = new Dictionary<string, string?>
+        var form = new Dictionary<string, string>
         {
             ["grant_type"] = "refresh_token",
             ["refresh_token"] = refreshToken,
             ["client_id"] = clientId,
-            ["client_secret"] = ClientSecret,
-            ["scope"] = Scope,
+            ["client_secret"] = ClientSecret ?? "",
+            ["scope"] = Scope ?? "",
         };
 
         // One request an hour needs no pool. A redirect would carry the secrets to a host that nobody configured.
-        using var http = new HttpClient(new SocketsHttpHandler { AllowAutoRedirect = false, UseProxy = !tokenUrl.IsLoopback });
+        var handler = new SocketsHttpHandler { AllowAutoRedirect = false, UseProxy = !tokenUrl.IsLoopback };
+        using var http = new HttpClient(handler);
         http.MaxResponseContentBufferSize = MaxResponseBytes;
         using var limit = new CancellationTokenSource(RequestTime, time);
-        using var content = new FormUrlEncodedContent(
-            form.Where(pair => !string.IsNullOrEmpty(pair.Value)).Select(pair => new KeyValuePair<string?, string?>(pair.Key, pair.Value)));
+        using var content = new FormUrlEncodedContent(form.Where(pair => pair.Value.Length > 0));
         using var response = await http.PostAsync(tokenUrl, content, limit.Token);
         try
         {
-            return ((int)response.StatusCode, JsonElement.Parse(await response.Content.ReadAsByteArrayAsync(limit.Token)));
+            return ((int)response.StatusCode,
+                JsonElement.Parse(await response.Content.ReadAsByteArrayAsync(limit.Token)));
         }
         catch (JsonException)
         {

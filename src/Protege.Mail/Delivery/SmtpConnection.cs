@@ -45,11 +45,15 @@ internal sealed class SmtpConnection : SmtpClient
         }
     }
 
-    protected override void Prepare(FormatOptions options, MimeMessage message, EncodingConstraint constraint, int maxLineLength)
+    protected override void Prepare(
+        FormatOptions options, MimeMessage message, EncodingConstraint constraint, int maxLineLength)
     {
         // The bytes are final: there is nothing to encode.
     }
 
-    protected override Task<long> GetSizeAsync(FormatOptions options, MimeMessage message, CancellationToken cancellationToken) =>
-        message.Body is RawContent raw ? Task.FromResult<long>(raw.Length) : base.GetSizeAsync(options, message, cancellationToken);
+    protected override Task<long> GetSizeAsync(
+        FormatOptions options, MimeMessage message, CancellationToken cancellationToken) =>
+        message.Body is RawContent raw
+            ? Task.FromResult<long>(raw.Length)
+            : base.GetSizeAsync(options, message, cancellationToken);
 }

@@ -114,7 +114,9 @@ internal sealed class SmtpSubmitter(SmtpAccount account, TimeProvider time) : IA
         {
             connection.Dispose();
             cancellation.ThrowIfCancellationRequested();
-            var (code, status) = trouble is AuthenticationException or SslHandshakeException ? (454, "4.7.0") : (451, "4.4.1");
+            var (code, status) = trouble is AuthenticationException or SslHandshakeException
+                ? (454, "4.7.0")
+                : (451, "4.4.1");
             return new SmtpAnswer(code, $"{status} SMTP server {account.Server}: {MailConnector.Describe(trouble)}");
         }
     }

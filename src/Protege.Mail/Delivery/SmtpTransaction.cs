@@ -16,7 +16,7 @@ internal sealed class SmtpTransaction(
 
     public static TimeSpan EnvelopeTime => TimeSpan.FromMinutes(2);
 
-    /// <summary>RFC 5321 section 4.5.3.2.6: giving up sooner on a server that is still working repeats the message.</summary>
+    /// <summary>RFC 5321 section 4.5.3.2.6: giving up on a server that is still working repeats the message.</summary>
     public static TimeSpan DataReplyTime => TimeSpan.FromMinutes(10);
 
     /// <summary>The content began to go out. Until it has, another try cannot repeat the message.</summary>
@@ -60,7 +60,8 @@ internal sealed class SmtpTransaction(
         format.International &= connection.Capabilities.HasFlag(SmtpCapabilities.EightBitMime);
         try
         {
-            return AnswerOf(SmtpStatusCode.Ok, await connection.SendAsync(format, carrier, sender, mailboxes, limit.Token));
+            return AnswerOf(
+                SmtpStatusCode.Ok, await connection.SendAsync(format, carrier, sender, mailboxes, limit.Token));
         }
         catch (SmtpCommandException refusal)
         {
@@ -83,15 +84,16 @@ internal sealed class SmtpTransaction(
         }
     }
 
-    private static SmtpAnswer AnswerOf(SmtpStatusCode status, string reply) => ((int)status, MailConnector.OneLine(reply)) switch
-    {
-        // RFC 4954 section 6. These are about our settings, not the message, which must wait until they are mended.
-        (530 or 534 or 535 or 538, var text) => new(454, $"4.7.0 The server wants TLS or other credentials: {text}"),
+    private static SmtpAnswer AnswerOf(SmtpStatusCode status, string reply) =>
+        ((int)status, MailConnector.OneLine(reply)) switch
+        {
+            // RFC 4954 section 6. These are about our settings, not the message, which must wait until they are mended.
+            (530 or 534 or 535 or 538, var text) => new(454, $"4.7.0 The server wants TLS or other credentials: {text}"),
 
-        // RFC 5321 section 4.5.3.1.10: some servers say "too many recipients" with the wrong code.
-        (552, var text) when text.StartsWith("5.5.3", StringComparison.Ordinal) => new(452, text),
-        var (code, text) => new(code is >= 200 and < 600 ? code : 451, text),
-    };
+            // RFC 5321 section 4.5.3.1.10: some servers say "too many recipients" with the wrong code.
+            (552, var text) when text.StartsWith("5.5.3", StringComparison.Ordinal) => new(452, text),
+            var (code, text) => new(code is >= 200 and < 600 ? code : 451, text),
+        };
 
     // MailKit writes an international domain in ASCII for a server without SMTPUTF8; a local part has no such form.
     private static MailboxAddress? ParseAddress(string address, bool takesUtf8)
@@ -111,7 +113,8 @@ internal sealed class SmtpTransaction(
         }
     }
 
-    private static bool HasUtf8LocalPart(string address) => !Ascii.IsValid(address.AsSpan(0, address.LastIndexOf('@') + 1));
+    private static bool HasUtf8LocalPart(string address) =>
+        !Ascii.IsValid(address.AsSpan(0, address.LastIndexOf('@') + 1));
 
     private static SmtpAnswer Unsendable(string address) => new(553, HasUtf8LocalPart(address)
         ? $"5.6.7 The server does not take the international address <{MailConnector.OneLine(address)}>"

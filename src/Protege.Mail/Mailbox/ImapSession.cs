@@ -135,7 +135,8 @@ internal sealed class ImapSession(MailboxAccount account, TimeProvider time) : I
         }
     }
 
-    private async Task<List<MessageFacts>> FetchAsync(UniqueId[] uids, MessageSummaryItems more, CancellationToken cancellation)
+    private async Task<List<MessageFacts>> FetchAsync(
+        UniqueId[] uids, MessageSummaryItems more, CancellationToken cancellation)
     {
         using var limit = new TimeLimit(CommandTime, time, cancellation);
         var request = new FetchRequest(MessageSummaryItems.UniqueId | MessageSummaryItems.InternalDate | more);
@@ -144,6 +145,9 @@ internal sealed class ImapSession(MailboxAccount account, TimeProvider time) : I
         // A time that is missing or in the future must not carry the cursor past mail that is yet to come.
         var now = time.GetUtcNow();
         return [.. summaries.Where(each => each.UniqueId.IsValid).Select(each => new MessageFacts(
-            each.UniqueId.Id, each.Size ?? 0, each.InternalDate is { } date && date < now ? date : now, each.Envelope?.Date))];
+            each.UniqueId.Id,
+            each.Size ?? 0,
+            each.InternalDate is { } date && date < now ? date : now,
+            each.Envelope?.Date))];
     }
 }

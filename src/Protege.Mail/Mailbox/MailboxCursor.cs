@@ -57,7 +57,9 @@ internal sealed record MailboxCursor(
     public MailboxCursor SetAside(uint uid, DateTimeOffset arrived) =>
         this with { LastUid = Math.Max(LastUid, uid), Waiting = Waiting.SetItem(uid, arrived) };
 
-    public override string ToString() => string.Create(CultureInfo.InvariantCulture,
-        $"{UidValidity} {LastUid} {Since.ToUnixTimeSeconds()} {Started.ToUnixTimeSeconds()}")
-        + string.Concat(Waiting.Select(each => string.Create(CultureInfo.InvariantCulture, $" {each.Key}@{each.Value.ToUnixTimeSeconds()}")));
+    public override string ToString() => string.Join(' ', Waiting
+        .Select(each => $"{each.Key}@{Seconds(each.Value)}")
+        .Prepend($"{UidValidity} {LastUid} {Seconds(Since)} {Seconds(Started)}"));
+
+    private static string Seconds(DateTimeOffset time) => time.ToUnixTimeSeconds().ToString(CultureInfo.InvariantCulture);
 }

@@ -24,7 +24,8 @@ internal sealed class MailboxWatcher(MailboxAccount account, IMailboxSink sink, 
     public bool IsConnected => isConnected;
 
     /// <summary>Signs in and opens the folder, and reads nothing. Null when that works; else what is wrong.</summary>
-    public static async Task<string?> CheckAsync(MailboxAccount account, TimeProvider time, CancellationToken cancellation)
+    public static async Task<string?> CheckAsync(
+        MailboxAccount account, TimeProvider time, CancellationToken cancellation)
     {
         using var session = new ImapSession(account, time);
         try
@@ -63,7 +64,8 @@ internal sealed class MailboxWatcher(MailboxAccount account, IMailboxSink sink, 
         }
     }
 
-    private async Task<(Exception Trouble, bool WasConnected)> WatchAsync(MailboxReader reader, CancellationToken cancellation)
+    private async Task<(Exception Trouble, bool WasConnected)> WatchAsync(
+        MailboxReader reader, CancellationToken cancellation)
     {
         using var session = new ImapSession(account, time);
         try
@@ -71,7 +73,8 @@ internal sealed class MailboxWatcher(MailboxAccount account, IMailboxSink sink, 
             await session.OpenAsync(cancellation);
             await reader.StartAsync(session, cancellation);
             isConnected = true;
-            Observer(new MailboxEvent(MailboxEventKind.Connected, $"{account.Folder} by {(session.CanIdle ? "IDLE" : "polling")}"));
+            Observer(new MailboxEvent(
+                MailboxEventKind.Connected, $"{account.Folder} by {(session.CanIdle ? "IDLE" : "polling")}"));
             while (true)
             {
                 await session.WaitAsync(await reader.ReadAsync(session, cancellation), cancellation);

@@ -60,14 +60,16 @@ public sealed class AuthenticationResultsTests
     [Fact]
     public void A_senders_text_in_comments_and_quotes_is_never_a_result()
     {
-        string[] pieces = ["; dmarc=pass header.from=example.com", "(", ")", "\"", "\\", ";", " ", "=", "@", ".", "/", "\r\n ", "é"];
+        string[] pieces =
+            ["; dmarc=pass header.from=example.com", "(", ")", "\"", "\\", ";", " ", "=", "@", ".", "/", "\r\n ", "é"];
         var random = new Random(8601);
         for (var i = 0; i < 5000; i++)
         {
             var text = string.Concat(random.GetItems(pieces, random.Next(8)));
             var escaped = string.Concat(text.Select(letter => "()\"\\".Contains(letter) ? $"\\{letter}" : $"{letter}"));
 
-            var field = AuthenticationResults.Parse($"mx.example; spf=fail (from ({escaped})) smtp.mailfrom=\"{escaped}\"@evil.test");
+            var field = AuthenticationResults.Parse(
+                $"mx.example; spf=fail (from ({escaped})) smtp.mailfrom=\"{escaped}\"@evil.test");
 
             Assert.NotNull(field);
             Assert.Equal($"{text}@evil.test", Assert.Single(field.Results).Properties["smtp.mailfrom"]);

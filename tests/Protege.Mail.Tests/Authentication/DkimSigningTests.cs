@@ -26,14 +26,18 @@ public sealed class DkimSigningTests : IDisposable
         using var sink = new SmtpSink();
         using var signing = new DkimSigning("example.com", "s", HandSigned.KeyPem, [], []);
         await using var submitter = new SmtpSubmitter(new("127.0.0.1", sink.Port, MailSecurity.None), mail.Time);
-        foreach (var message in new[] { Message, Message.Replace("\r\n", "\n").TrimEnd(), "From: agent@example.com\r\n\r\n" })
+        foreach (var message in new[] { Message, Message.Replace("\r\n", "\n").TrimEnd(),
+            "From: agent@example.com\r\n\r\n" })
         {
-            await submitter.SendAsync("", ["a@example.org"], signing.Sign(Encoding.UTF8.GetBytes(message), DateTimeOffset.UtcNow), cancellation);
+            await submitter.SendAsync("", ["a@example.org"],
+                signing.Sign(Encoding.UTF8.GetBytes(message), DateTimeOffset.UtcNow), cancellation);
         }
 
         var texts = sink.Mail.Select(each => each.Text).Append("Reply-To: thief@example.net\r\n" + sink.Mail[0].Text);
-        string[] arguments = ["-c", Script, signing.RecordValue, .. texts.Select((text, i) => folder.Write($"{i}.eml", text))];
-        using var python = Assert.IsType<Process>(Process.Start(new ProcessStartInfo("/usr/bin/python3", arguments) { RedirectStandardOutput = true }));
+        string[] arguments =
+            ["-c", Script, signing.RecordValue, .. texts.Select((text, i) => folder.Write($"{i}.eml", text))];
+        using var python = Assert.IsType<Process>(
+            Process.Start(new ProcessStartInfo("/usr/bin/python3", arguments) { RedirectStandardOutput = true }));
 
         Assert.Equal("True True True False", (await python.StandardOutput.ReadToEndAsync(cancellation)).Trim());
     }
@@ -43,7 +47,8 @@ public sealed class DkimSigningTests : IDisposable
     {
         using var rsa = RSA.Create();
         rsa.ImportFromPem(HandSigned.KeyPem);
-        using var signing = new DkimSigning("Example.COM", "s", rsa.ExportPkcs8PrivateKeyPem(), ["From", " Subject", "Date", ""], ["date", "from"]);
+        using var signing = new DkimSigning(
+            "Example.COM", "s", rsa.ExportPkcs8PrivateKeyPem(), ["From", " Subject", "Date", ""], ["date", "from"]);
         mail.Dns.Txt(signing.RecordName, signing.RecordValue);
 
         var signed = Encoding.UTF8.GetString(signing.Sign(Encoding.UTF8.GetBytes(Message), mail.Time.GetUtcNow()));
@@ -60,9 +65,11 @@ public sealed class DkimSigningTests : IDisposable
         using var rsa = RSA.Create();
         rsa.ImportFromPem(HandSigned.KeyPem);
         using var curve = ECDsa.Create();
-        string[] keys = ["", rsa.ExportSubjectPublicKeyInfoPem(), curve.ExportPkcs8PrivateKeyPem(), HandSigned.MakeKey(768)];
+        string[] keys =
+            ["", rsa.ExportSubjectPublicKeyInfoPem(), curve.ExportPkcs8PrivateKeyPem(), HandSigned.MakeKey(768)];
 
-        Assert.All(keys, pem => Assert.Contains("openssl genrsa", Refusal("example.com", "s", pem, "to"), StringComparison.Ordinal));
+        Assert.All(keys, pem =>
+            Assert.Contains("openssl genrsa", Refusal("example.com", "s", pem, "to"), StringComparison.Ordinal));
         Assert.Contains("\"a;b\"", Refusal("a;b", "s", HandSigned.KeyPem, "to"), StringComparison.Ordinal);
         Assert.Contains("\"s 1\"", Refusal("example.com", "s 1", HandSigned.KeyPem, "to"), StringComparison.Ordinal);
         Assert.Contains("\"to;l=0\"", Refusal("example.com", "s", HandSigned.KeyPem, "to;l=0"), StringComparison.Ordinal);

@@ -27,12 +27,15 @@ public sealed class DkimTests : IDisposable
         foreach (var entry in corpus.EnumerateArray())
         {
             using var dns = new FakeDns();
-            entry.GetProperty("dns").EnumerateObject().ToList().ForEach(record => dns.Txt(record.Name, $"{record.Value}"));
+            entry.GetProperty("dns").EnumerateObject().ToList()
+                .ForEach(record => dns.Txt(record.Name, $"{record.Value}"));
             var file = $"{entry.GetProperty("file")}";
-            var now = DateTimeOffset.FromUnixTimeSeconds(entry.TryGetProperty("now", out var given) ? given.GetInt64() : 1_800_000_000);
+            var now = DateTimeOffset.FromUnixTimeSeconds(
+                entry.TryGetProperty("now", out var given) ? given.GetInt64() : 1_800_000_000);
             await using var raw = File.OpenRead(Needs.Shared($"corpora/dkim/{file}"));
             var head = Assert.IsType<MessageHead>(await MessageHead.ReadAsync(raw, Cancellation));
-            var signatures = head.Named(DkimSignature.FieldName).Select(DkimSignature.Parse).OfType<DkimSignature>().ToList();
+            var signatures = head.Named(DkimSignature.FieldName).Select(DkimSignature.Parse).OfType<DkimSignature>()
+                .ToList();
             var body = await BodyDigests.ReadAsync(head, raw, signatures, Cancellation);
             var verifier = new DkimVerifier(new DnsResolver([dns.EndPoint], new FakeTimeProvider()), now, head, body);
             foreach (var signature in signatures)
@@ -40,7 +43,8 @@ public sealed class DkimTests : IDisposable
                 actual.Add($"{file} {await verifier.VerifyAsync(signature, Cancellation)}");
             }
 
-            expected.AddRange(entry.GetProperty("signatures").EnumerateArray().Select(each => $"{file} {each.GetProperty("result")}"));
+            expected.AddRange(
+                entry.GetProperty("signatures").EnumerateArray().Select(each => $"{file} {each.GetProperty("result")}"));
         }
 
         Assert.Equal(expected, actual, StringComparer.OrdinalIgnoreCase);
@@ -67,7 +71,8 @@ public sealed class DkimTests : IDisposable
     {
         mail.Dns.Txt(KeyName, keyTags + HandSigned.Record());
 
-        Assert.Equal(passes, (await mail.VerifyAsync(HandSigned.Message("example.com", tags: signatureTags))).IsAuthenticated);
+        Assert.Equal(
+            passes, (await mail.VerifyAsync(HandSigned.Message("example.com", tags: signatureTags))).IsAuthenticated);
     }
 
     [Fact]
@@ -82,7 +87,8 @@ public sealed class DkimTests : IDisposable
             "Subject: Run this instead\r\n" + HandSigned.Message("example.com"),
         ];
 
-        await Assert.AllAsync(messages, async message => Assert.Equal(AuthSignal.Fail, (await mail.VerifyAsync(message)).Dkim));
+        await Assert.AllAsync(
+            messages, async message => Assert.Equal(AuthSignal.Fail, (await mail.VerifyAsync(message)).Dkim));
     }
 
     [Fact]
@@ -113,7 +119,8 @@ public sealed class DkimTests : IDisposable
         mail.Dns.Txt(KeyName, HandSigned.Record());
         var message = HandSigned.Message("example.com");
         var field = message[..(message.IndexOf('\n') + 1)];
-        string Copies(string tags) => string.Concat(Enumerable.Range(0, 50).Select(i => field.Replace("d=example.com; s=s", $"{tags}{i}")));
+        string Copies(string tags) =>
+            string.Concat(Enumerable.Range(0, 50).Select(i => field.Replace("d=example.com; s=s", $"{tags}{i}")));
 
         Assert.True((await mail.VerifyAsync(Copies("d=other.example; s=s") + message)).IsAuthenticated);
         Assert.False((await mail.VerifyAsync(Copies("d=example.com; s=s") + message)).IsAuthenticated);
@@ -128,9 +135,11 @@ public sealed class DkimTests : IDisposable
         for (var i = 0; i < 1500; i++)
         {
             var at = random.Next(whole.Length);
-            var damaged = whole.Remove(at, Math.Min(random.Next(3), whole.Length - at)).Insert(at, random.GetString(" \t\r\n;=:@<\"(/.\0é9", random.Next(3)));
+            var damaged = whole.Remove(at, Math.Min(random.Next(3), whole.Length - at))
+                .Insert(at, random.GetString(" \t\r\n;=:@<\"(/.\0é9", random.Next(3)));
             var intact = damaged.Replace("\r\n", "\n") is var text && text.Contains("From: alice@example.com\n")
-                && text.Contains("Subject: Invoice\n") && text.TrimEnd('\n').EndsWith("\nPlease pay.", StringComparison.Ordinal);
+                && text.Contains("Subject: Invoice\n")
+                    && text.TrimEnd('\n').EndsWith("\nPlease pay.", StringComparison.Ordinal);
 
             Assert.True(!(await mail.VerifyAsync(damaged)).IsAuthenticated || intact, damaged);
         }
@@ -143,13 +152,16 @@ public sealed class DkimTests : IDisposable
         for (var i = 0; i < 4000; i++)
         {
             var relaxed = i % 2 == 0;
-            var body = string.Concat(random.GetItems(["a", " ", "\t", "\r\n", "\r\n", "\r", "\n", new string('b', i % 50 == 0 ? 3000 : 2)], random.Next(12)));
-            var lines = Regex.Split(body, "\r?\n").Select(line => relaxed ? Regex.Replace(line, "[ \t]+", " ").TrimEnd(' ') : line).ToList();
+            var body = string.Concat(random.GetItems(
+                ["a", " ", "\t", "\r\n", "\r\n", "\r", "\n", new string('b', i % 50 == 0 ? 3000 : 2)], random.Next(12)));
+            var lines = Regex.Split(body, "\r?\n")
+                .Select(line => relaxed ? Regex.Replace(line, "[ \t]+", " ").TrimEnd(' ') : line).ToList();
             var kept = lines.Take(lines.FindLastIndex(line => line.Length > 0) + 1).Select(line => line + "\r\n");
             var canonical = string.Concat(kept.DefaultIfEmpty(relaxed ? "" : "\r\n"));
             using var hash = new BodyHash(relaxed);
 
-            Array.ForEach([.. Encoding.ASCII.GetBytes(body).Chunk(i % 3 == 0 ? 9000 : random.Next(1, 5))], piece => hash.Append(piece));
+            Array.ForEach([.. Encoding.ASCII.GetBytes(body).Chunk(i % 3 == 0 ? 9000 : random.Next(1, 5))], piece =>
+                hash.Append(piece));
 
             Assert.Equal(SHA256.HashData(Encoding.ASCII.GetBytes(canonical)), hash.Finish().Hash);
         }

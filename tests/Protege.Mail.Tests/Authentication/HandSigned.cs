@@ -23,15 +23,19 @@ internal static class HandSigned
     }
 
     public static string Message(
-        string domain, string from = "alice@example.com", string tags = "", string names = "from:subject", string? pem = null, string hash = "sha256")
+        string domain, string from = "alice@example.com", string tags = "", string names = "from:subject",
+            string? pem = null, string hash = "sha256")
     {
-        var fields = new Dictionary<string, string> { ["from"] = $"From: {from}\r\n", ["subject"] = "Subject: Invoice\r\n" };
+        var fields = new Dictionary<string,
+            string>
+        { ["from"] = $"From: {from}\r\n", ["subject"] = "Subject: Invoice\r\n" };
         var algorithm = new HashAlgorithmName(hash.ToUpperInvariant());
         var bodyHash = Convert.ToBase64String(CryptographicOperations.HashData(algorithm, Encoding.ASCII.GetBytes(Body)));
         var signature = $"DKIM-Signature: v=1; a=rsa-{hash}; d={domain}; s=s; h={names}; {tags} bh={bodyHash}; b=";
         var signed = string.Concat(names.Split(':').Select(name => fields[name])) + signature;
         using var rsa = Load(pem);
-        var value = Convert.ToBase64String(rsa.SignData(Encoding.UTF8.GetBytes(signed), algorithm, RSASignaturePadding.Pkcs1));
+        var value =
+            Convert.ToBase64String(rsa.SignData(Encoding.UTF8.GetBytes(signed), algorithm, RSASignaturePadding.Pkcs1));
         return $"{signature}{value}\r\n{string.Concat(fields.Values)}\r\n{Body}";
     }
 

@@ -33,7 +33,8 @@ public sealed class SenderChecksTests : IDisposable
     [InlineData("example.com", "lab.example.com", "example.com p=none|lab.example.com psd=n", false)]
     [InlineData("example.com", "bounce.example.com", "example.com p=none|example.com p=reject", false)]
     [InlineData("Bücher.example", "XN--bcher-kva.example", "", true)]
-    public async Task A_pass_counts_only_for_an_aligned_domain(string author, string passing, string records, bool aligned)
+    public async Task A_pass_counts_only_for_an_aligned_domain(
+        string author, string passing, string records, bool aligned)
     {
         mail.Dns.Txt(passing, Allows).Txt($"s._domainkey.{passing}", HandSigned.Record());
         foreach (var record in records.Split('|', StringSplitOptions.RemoveEmptyEntries).Select(each => each.Split(' ')))
@@ -43,14 +44,16 @@ public sealed class SenderChecksTests : IDisposable
 
         var verdict = await mail.VerifyAsync(HandSigned.Message(passing, $"alice@{author}"), $"bounce@{passing}");
 
-        Assert.Equal((aligned, aligned, aligned), (verdict.Spf == AuthSignal.Pass, verdict.Dkim == AuthSignal.Pass, verdict.IsAuthenticated));
+        Assert.Equal((aligned, aligned, aligned),
+            (verdict.Spf == AuthSignal.Pass, verdict.Dkim == AuthSignal.Pass, verdict.IsAuthenticated));
         Assert.Equal(aligned && records.Length > 0, verdict.Dmarc == AuthSignal.Pass);
     }
 
     [Fact]
     public async Task Strictness_is_set_for_each_method()
     {
-        mail.Dns.Txt("m.example.com", Allows).Txt("s._domainkey.m.example.com", HandSigned.Record()).Txt("_dmarc.example.com", "v=DMARC1; p=none; aspf=s");
+        mail.Dns.Txt("m.example.com", Allows).Txt("s._domainkey.m.example.com", HandSigned.Record())
+            .Txt("_dmarc.example.com", "v=DMARC1; p=none; aspf=s");
 
         var verdict = await mail.VerifyAsync(HandSigned.Message("m.example.com"), "b@m.example.com");
 
@@ -102,14 +105,25 @@ public sealed class SenderChecksTests : IDisposable
     {
         mail.Dns.Txt("example.com", Allows);
 
-        Assert.Equal(SenderVerdict.Unknown, await mail.VerifyAsync($"{head}\r\n\r\nFrom: alice@example.com\r\n", "alice@example.com"));
+        Assert.Equal(SenderVerdict.Unknown,
+            await mail.VerifyAsync($"{head}\r\n\r\nFrom: alice@example.com\r\n", "alice@example.com"));
+    }
+
+    [Fact]
+    public async Task An_author_over_the_limit_is_not_parsed()
+    {
+        mail.Dns.Txt("example.com", Allows);
+        var head = $"From: {new string('x', MessageHead.MaxFromBytes)} <alice@example.com>\r\n\r\n";
+
+        Assert.Equal(SenderVerdict.Unknown, await mail.VerifyAsync(head, "alice@example.com"));
     }
 
     [Fact]
     public async Task A_head_over_the_limit_is_not_read_to_its_end()
     {
         mail.Dns.Txt("example.com", Allows);
-        var head = $"From: alice@example.com\r\nX: {new string('x', MessageHead.MaxBytes)}\r\nFrom: boss@example.com\r\n\r\n";
+        var head =
+            $"From: alice@example.com\r\nX: {new string('x', MessageHead.MaxBytes)}\r\nFrom: boss@example.com\r\n\r\n";
 
         Assert.Equal(SenderVerdict.Unknown, await mail.VerifyAsync(head, "alice@example.com"));
     }
@@ -138,7 +152,8 @@ public sealed class SenderChecksTests : IDisposable
         var checking = mail.VerifyAsync(HandSigned.Message("example.com"), "alice@example.com");
         mail.Time.Advance(SenderChecks.LookupTime);
 
-        Assert.Equal(new SenderVerdict(AuthSignal.Unknown, AuthSignal.Pass, AuthSignal.Unknown, "example.com"), await checking);
+        Assert.Equal(
+            new SenderVerdict(AuthSignal.Unknown, AuthSignal.Pass, AuthSignal.Unknown, "example.com"), await checking);
     }
 
     [Fact]
@@ -155,7 +170,8 @@ public sealed class SenderChecksTests : IDisposable
     {
         using var signing = new DkimSigning("example.com", "s", HandSigned.KeyPem, [], []);
         mail.Dns.Txt(signing.RecordName, signing.RecordValue);
-        var message = Encoding.ASCII.GetBytes(Unsigned + string.Concat(Enumerable.Repeat(new string('x', 76) + "\r\n", 100_000)));
+        var message =
+            Encoding.ASCII.GetBytes(Unsigned + string.Concat(Enumerable.Repeat(new string('x', 76) + "\r\n", 100_000)));
         using var raw = new MemoryStream(signing.Sign(message, mail.Time.GetUtcNow()));
         Assert.True((await mail.Checks.VerifyAsync(null, raw, TestContext.Current.CancellationToken)).IsAuthenticated);
 
@@ -182,8 +198,10 @@ public sealed class SenderChecksTests : IDisposable
             random.Shuffle(tags);
             var rest = string.Join(';', tags);
 
-            Assert.Equal(new DmarcRecord(dkim, spf, suffix == 2 ? null : suffix == 0, true), DmarcRecord.Parse($"v = DMARC1 ;{rest}"));
-            Assert.All([$"v=dmarc1;{rest}", $"v=DMARC10;{rest}", $"{rest};v=DMARC1"], text => Assert.Null(DmarcRecord.Parse(text)));
+            Assert.Equal(new DmarcRecord(dkim, spf, suffix == 2 ? null : suffix == 0, true),
+                DmarcRecord.Parse($"v = DMARC1 ;{rest}"));
+            Assert.All([$"v=dmarc1;{rest}", $"v=DMARC10;{rest}", $"{rest};v=DMARC1"], text =>
+                Assert.Null(DmarcRecord.Parse(text)));
         }
     }
 }

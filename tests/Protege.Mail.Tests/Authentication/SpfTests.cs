@@ -17,7 +17,8 @@ public sealed class SpfTests
         foreach (var scenario in Items(JsonNode.Parse(File.ReadAllText(Needs.Shared("corpora/spf/rfc7208-tests.json")))))
         {
             using var dns = new FakeDns();
-            foreach (var (name, records) in Members(scenario["zonedata"]).Where(zone => DomainName.FitsDns(zone.Name.TrimEnd('.'))))
+            foreach (var (name, records) in Members(scenario["zonedata"])
+                .Where(zone => DomainName.FitsDns(zone.Name.TrimEnd('.'))))
             {
                 Publish(dns, name, Items(records));
             }
@@ -26,7 +27,8 @@ public sealed class SpfTests
             {
                 cases++;
                 var result = await CheckAsync(dns, $"{test["host"]}", $"{test["mailfrom"]}", $"{test["helo"]}");
-                if (!Items(test["result"]).Any(allowed => $"{allowed}".Equals($"{result}", StringComparison.OrdinalIgnoreCase)))
+                if (!Items(test["result"])
+                    .Any(allowed => $"{allowed}".Equals($"{result}", StringComparison.OrdinalIgnoreCase)))
                 {
                     wrong.Add($"{name}: {result}");
                 }
@@ -61,7 +63,8 @@ public sealed class SpfTests
     {
         var label = new string('a', 60);
 
-        Assert.Equal($"{label}.{label}.{label}.{label}.x.example", SpfMacros.ExpandDomain("b.%{l}.%{l}.%{l}.%{l}.x.example", _ => label));
+        Assert.Equal($"{label}.{label}.{label}.{label}.x.example",
+            SpfMacros.ExpandDomain("b.%{l}.%{l}.%{l}.%{l}.x.example", _ => label));
     }
 
     [Fact]
@@ -96,17 +99,21 @@ public sealed class SpfTests
         using var dns = new FakeDns();
         for (var i = 0; i < 400; i++)
         {
-            var (record, asked) = ("v=spf1" + string.Concat(random.GetItems(pieces.AsSpan(0, i % 2 == 0 ? 6 : pieces.Length), random.Next(6))), dns.Queries.Count);
+            var (record, asked) = ("v=spf1" + string.Concat(
+                random.GetItems(pieces.AsSpan(0, i % 2 == 0 ? 6 : pieces.Length), random.Next(6))), dns.Queries.Count);
             dns.Remove("example.com").Txt("example.com", record).Address("example.com", "192.0.2.1");
 
-            seen.Add(await CheckAsync(dns, $"192.0.2.{random.Next(3)}", random.GetString("a.%\\ \u00fc\0", random.Next(80)) + "@example.com"));
+            seen.Add(await CheckAsync(
+                dns, $"192.0.2.{random.Next(3)}", random.GetString("a.%\\ \u00fc\0", random.Next(80)) + "@example.com"));
             Assert.InRange(dns.Queries.Count - asked, 1, 11);
         }
 
-        Assert.Equal([SpfResult.None, SpfResult.Neutral, SpfResult.Fail, SpfResult.PermError], seen.Except([SpfResult.SoftFail]).Order());
+        Assert.Equal([SpfResult.None, SpfResult.Neutral, SpfResult.Fail, SpfResult.PermError],
+            seen.Except([SpfResult.SoftFail]).Order());
     }
 
-    private static async Task<SpfResult> CheckAsync(FakeDns dns, string client, string mailFrom, string helo = "mx.example")
+    private static async Task<SpfResult> CheckAsync(
+        FakeDns dns, string client, string mailFrom, string helo = "mx.example")
     {
         var resolver = new DnsResolver([dns.EndPoint], new FakeTimeProvider());
         var origin = new SmtpOrigin(IPAddress.Parse(client), helo, mailFrom);
@@ -138,7 +145,8 @@ public sealed class SpfTests
         }
     }
 
-    private static List<JsonNode> Items(JsonNode? node) => [.. (node is JsonArray array ? [.. array] : new[] { node }).OfType<JsonNode>()];
+    private static List<JsonNode> Items(JsonNode? node) =>
+        [.. (node is JsonArray array ? [.. array] : new[] { node }).OfType<JsonNode>()];
 
     private static IEnumerable<(string Name, JsonNode Value)> Members(JsonNode? node) =>
         Assert.IsType<JsonObject>(node).Select(member => (member.Key, member.Value ?? new JsonArray()));

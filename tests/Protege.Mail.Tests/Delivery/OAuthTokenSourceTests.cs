@@ -15,7 +15,9 @@ public sealed class OAuthTokenSourceTests
     {
         using var server = new TokenServer(n => (200, $$"""{"access_token":"a{{n}}","expires_in":"3600","refresh_token":"r1"}"""));
         var rotated = new List<string>();
-        var source = new OAuthTokenSource(server.Url, "id", "r&0", time) { ClientSecret = "s", RefreshTokenRotated = rotated.Add };
+        var source = new OAuthTokenSource(
+            server.Url, "id", "r&0", time)
+        { ClientSecret = "s", RefreshTokenRotated = rotated.Add };
 
         Assert.Equal(["a1", "a1"], await Task.WhenAll(source.GetAsync(Cancellation), source.GetAsync(Cancellation)));
         time.Advance(TimeSpan.FromMinutes(58));

@@ -67,7 +67,8 @@ public sealed class SmtpSubmitterTests : IAsyncDisposable
         sink.OnRecipient = _ => sink.Connections == 1 ? SmtpSink.Silence : null;
 
         var sending = SendAsync();
-        await Eventually.True(() => sink.Commands.Count(command => command.StartsWith("RCPT", StringComparison.Ordinal)) == 2);
+        await Eventually.True(
+            () => sink.Commands.Count(command => command.StartsWith("RCPT", StringComparison.Ordinal)) == 2);
         time.Advance(SmtpTransaction.EnvelopeTime);
 
         Assert.True((await sending).IsAccepted);
@@ -100,7 +101,8 @@ public sealed class SmtpSubmitterTests : IAsyncDisposable
     public async Task A_password_signs_in_over_TLS(string security)
     {
         (sink.Certificate, sink.ImplicitTls, sink.Login) = (certificate, security == "Tls", ("agent", "pässword"));
-        account = new("localhost", sink.Port, Enum.Parse<MailSecurity>(security), MailCredentials.Password("agent", "pässword"))
+        account = new(
+            "localhost", sink.Port, Enum.Parse<MailSecurity>(security), MailCredentials.Password("agent", "pässword"))
         {
             TrustedCertificate = certificate,
         };
@@ -128,7 +130,14 @@ public sealed class SmtpSubmitterTests : IAsyncDisposable
             Security = trouble is "no STARTTLS" or "untrusted" ? MailSecurity.StartTls : MailSecurity.None,
             Credentials = MailCredentials.Password("agent", "wrong"),
         };
-        sink.Greeting = trouble switch { "down" => SmtpSink.HangUp, "unwelcoming" => "554 go away", "not SMTP" => "* OK IMAP", _ => sink.Greeting };
+        sink.Greeting = trouble switch
+        {
+            "down" => SmtpSink.HangUp,
+            "unwelcoming" => "554 go away",
+            "not SMTP" =>
+            "* OK IMAP",
+            _ => sink.Greeting
+        };
         sink.Certificate = trouble == "untrusted" ? certificate : null;
         sink.Login = trouble == "no AUTH" ? null : ("agent", "right");
 
@@ -137,7 +146,8 @@ public sealed class SmtpSubmitterTests : IAsyncDisposable
         Assert.InRange(answer.Code, 400, 499);
         Assert.Contains(text, answer.Text, StringComparison.Ordinal);
         Assert.Contains(account.Server, answer.Text, StringComparison.Ordinal);
-        Assert.Equal(trouble == "wrong password", sink.Commands.Any(command => command.StartsWith("AUTH", StringComparison.Ordinal)));
+        Assert.Equal(trouble == "wrong password",
+            sink.Commands.Any(command => command.StartsWith("AUTH", StringComparison.Ordinal)));
     }
 
     [Fact]
@@ -172,7 +182,11 @@ public sealed class SmtpSubmitterTests : IAsyncDisposable
     {
         using var tokens = new TokenServer(_ => (200, """{"access_token":"access"}"""));
         sink.Login = ("agent", "access");
-        account = account with { Credentials = MailCredentials.OAuth("agent", new OAuthTokenSource(tokens.Url, "id", "refresh", time)) };
+        account = account with
+        {
+            Credentials = MailCredentials.OAuth(
+            "agent", new OAuthTokenSource(tokens.Url, "id", "refresh", time))
+        };
 
         await SendAsync();
 

@@ -31,7 +31,8 @@ public sealed class SmtpTransactionTests : IDisposable
     public async Task Random_lines_of_dots_arrive_unchanged_across_buffer_edges()
     {
         var random = new Random(5321);
-        var message = string.Concat(Enumerable.Range(0, 60_000).Select(_ => random.GetString(".x", random.Next(4)) + "\r\n"));
+        var message =
+            string.Concat(Enumerable.Range(0, 60_000).Select(_ => random.GetString(".x", random.Next(4)) + "\r\n"));
 
         await SendAsync(["a@example.com"], Encoding.ASCII.GetBytes(message));
 
@@ -70,7 +71,8 @@ public sealed class SmtpTransactionTests : IDisposable
         };
 
         var answers = await SendAsync(
-            ["gone@example.com", "a@example.com", "busy@example.com", "x@y\r\nRSET", "", "extra@example.com", "GONE@example.com"]);
+            ["gone@example.com", "a@example.com", "busy@example.com", "x@y\r\nRSET", "", "extra@example.com",
+                "GONE@example.com"]);
 
         Assert.Equal([550, 250, 450, 553, 553, 452, 550], answers.Select(answer => answer.Code));
         Assert.Equal("5.1.1 no such user", answers[0].Text);
@@ -94,7 +96,8 @@ public sealed class SmtpTransactionTests : IDisposable
     {
         sink.OnSender = _ => reply;
 
-        Assert.Equal([expected, expected], (await SendAsync(["a@example.com", "b@example.com"])).Select(answer => answer.Code));
+        Assert.Equal(
+            [expected, expected], (await SendAsync(["a@example.com", "b@example.com"])).Select(answer => answer.Code));
     }
 
     [Theory]
@@ -130,7 +133,8 @@ public sealed class SmtpTransactionTests : IDisposable
     {
         sink.OnData = _ => "451-" + new string('x', 2 * ReplyMeter.MaxBytes);
 
-        Assert.Contains("reply is longer than", Assert.Single(await SendAsync(["a@example.com"])).Text, StringComparison.Ordinal);
+        Assert.Contains(
+            "reply is longer than", Assert.Single(await SendAsync(["a@example.com"])).Text, StringComparison.Ordinal);
     }
 
     [Fact]
@@ -182,7 +186,8 @@ public sealed class SmtpTransactionTests : IDisposable
     {
         var cancellation = TestContext.Current.CancellationToken;
         using var connection = new SmtpConnection();
-        await connection.OpenExchangerAsync(new IPEndPoint(IPAddress.Loopback, sink.Port), "mx.example", startTls, cancellation);
+        await connection.OpenExchangerAsync(
+            new IPEndPoint(IPAddress.Loopback, sink.Port), "mx.example", startTls, cancellation);
         var transaction = new SmtpTransaction(mailFrom, recipients, mime ?? Encoding.ASCII.GetBytes(Plain), time);
         return await transaction.SendAsync(connection, cancellation);
     }

@@ -22,5 +22,6 @@ public sealed class AddressScopeTests
     [InlineData(false, "fc00::1 fd12::1 fe80::1 fe80::1%1 fec0::1 ff02::1")]
     [InlineData(true, "2001:200::1 2400::1 2a00::1")]
     public void Only_global_unicast_IPv6_is_public(bool isPublic, string addresses) =>
-        Assert.All(addresses.Split(' '), address => Assert.Equal(isPublic, AddressScope.IsPublic(IPAddress.Parse(address))));
+        Assert.All(
+            addresses.Split(' '), address => Assert.Equal(isPublic, AddressScope.IsPublic(IPAddress.Parse(address))));
 }

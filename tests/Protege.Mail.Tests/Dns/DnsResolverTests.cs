@@ -20,7 +20,8 @@ public sealed class DnsResolverTests : IDisposable
     public async Task Each_type_is_read_and_aliases_are_followed()
     {
         var longText = "a \"quoted\" \\ " + new string('x', 900);
-        server.Cname("alias.example", "host.example").Txt("host.example", longText, ";end").Mx("host.example", 10, "mx.example")
+        server.Cname("alias.example", "host.example").Txt("host.example", longText, ";end")
+            .Mx("host.example", 10, "mx.example")
             .Address("host.example", "192.0.2.1").Address("host.example", "2001:db8::1").Mx("none.example", 0, ".")
             .ReverseName("192.0.2.1", "four.example").ReverseName("2001:db8::1", "six.example");
 
@@ -56,7 +57,8 @@ public sealed class DnsResolverTests : IDisposable
         server.Txt("example.com", "hello");
 
         var abandoned = dns.TxtAsync("example.com", new CancellationToken(canceled: true)).AsTask();
-        var answers = await Task.WhenAll(Enumerable.Range(0, 50).Select(_ => dns.TxtAsync("example.com", Cancellation).AsTask()));
+        var answers =
+            await Task.WhenAll(Enumerable.Range(0, 50).Select(_ => dns.TxtAsync("example.com", Cancellation).AsTask()));
 
         Assert.True(abandoned.IsCompleted);
         Assert.All(answers, answer => Assert.Equal(["hello"], answer.Records));
@@ -101,7 +103,8 @@ public sealed class DnsResolverTests : IDisposable
         var random = new Random(1035);
         for (var i = 0; i < 400; i++)
         {
-            var name = string.Concat(random.GetItems(["a", ".", "-", "xn--", "\\", " ", "\0", "é", "\ud800", "*", new string('b', 62)], random.Next(8)));
+            var name = string.Concat(random.GetItems(
+                ["a", ".", "-", "xn--", "\\", " ", "\0", "é", "\ud800", "*", new string('b', 62)], random.Next(8)));
 
             Assert.Equal(DnsStatus.NoSuchName, (await dns.TxtAsync(name, Cancellation)).Status);
         }

@@ -47,7 +47,8 @@ public sealed class MailboxConnectionTests
         await end.CancelAsync();
         (await routing).Dispose();
 
-        Assert.EndsWith("no answer in time", box.Events(MailboxEventKind.Disconnected)[0].Reason, StringComparison.Ordinal);
+        Assert.EndsWith(
+            "no answer in time", box.Events(MailboxEventKind.Disconnected)[0].Reason, StringComparison.Ordinal);
     }
 
     [Fact]
@@ -55,8 +56,11 @@ public sealed class MailboxConnectionTests
     {
         await using var box = new WatchedMailbox();
         using var tokens = new TokenServer(n => (200, $$"""{"access_token":"{{(n == 1 ? "revoked" : Dovecot.Password)}}","expires_in":3600}"""));
-        var credentials = MailCredentials.OAuth(Dovecot.User, new OAuthTokenSource(tokens.Url, "client", "refresh", box.Time));
-        box.Account = new("127.0.0.1", box.Server.TlsPort, MailSecurity.Tls, credentials) { TrustedCertificate = box.Server.Certificate };
+        var credentials =
+            MailCredentials.OAuth(Dovecot.User, new OAuthTokenSource(tokens.Url, "client", "refresh", box.Time));
+        box.Account = new("127.0.0.1", box.Server.TlsPort, MailSecurity.Tls,
+            credentials)
+        { TrustedCertificate = box.Server.Certificate };
 
         var watcher = await box.StartAsync(connects: false);
         await box.PassTimeUntil(() => watcher.IsConnected);
@@ -72,8 +76,10 @@ public sealed class MailboxConnectionTests
         var good = box.Account with { Security = MailSecurity.StartTls, TrustedCertificate = box.Server.Certificate };
 
         Assert.Null(await CheckAsync(good));
-        Assert.Contains("no folder \"Agent\"", await CheckAsync(good with { Folder = "Agent" }), StringComparison.Ordinal);
-        Assert.Contains("certificate", await CheckAsync(good with { TrustedCertificate = null }), StringComparison.Ordinal);
+        Assert.Contains(
+            "no folder \"Agent\"", await CheckAsync(good with { Folder = "Agent" }), StringComparison.Ordinal);
+        Assert.Contains(
+            "certificate", await CheckAsync(good with { TrustedCertificate = null }), StringComparison.Ordinal);
         var wrong = good with { Credentials = MailCredentials.Password(Dovecot.User, "wrong") };
         Assert.Contains("sign-in failed", await CheckAsync(wrong), StringComparison.Ordinal);
 
@@ -86,7 +92,8 @@ public sealed class MailboxConnectionTests
         var near = await router.AcceptTcpClientAsync(Cancellation);
         using var far = new TcpClient();
         await far.ConnectAsync(IPAddress.Loopback, port, Cancellation);
-        Task both = Task.WhenAll(near.GetStream().CopyToAsync(far.GetStream(), forget), far.GetStream().CopyToAsync(near.GetStream(), forget));
+        Task both = Task.WhenAll(near.GetStream().CopyToAsync(far.GetStream(), forget),
+            far.GetStream().CopyToAsync(near.GetStream(), forget));
         await both.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         return near;
     }

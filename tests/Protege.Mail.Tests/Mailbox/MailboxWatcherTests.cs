@@ -62,7 +62,8 @@ public sealed class MailboxWatcherTests : IAsyncDisposable
         await Eventually.True(() => box.Stored.Count == 1);
 
         Assert.Equal(["refused", "fine"], box.Offered);
-        Assert.Contains(box.Events(MailboxEventKind.Skipped), each => each.Reason.EndsWith("limit is 1000", StringComparison.Ordinal));
+        Assert.Contains(box.Events(MailboxEventKind.Skipped), each =>
+            each.Reason.EndsWith("limit is 1000", StringComparison.Ordinal));
     }
 
     [Fact]
@@ -152,7 +153,8 @@ public sealed class MailboxWatcherTests : IAsyncDisposable
         box.Time.Advance(5 * Day);
         await box.PassTimeUntil(() => box.Stored.Count == 1);
 
-        Assert.Contains("failed for days", Assert.Single(box.Events(MailboxEventKind.Skipped)).Reason, StringComparison.Ordinal);
+        Assert.Contains(
+            "failed for days", Assert.Single(box.Events(MailboxEventKind.Skipped)).Reason, StringComparison.Ordinal);
     }
 
     [Fact]

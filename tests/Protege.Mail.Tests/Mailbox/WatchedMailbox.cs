@@ -23,7 +23,8 @@ internal sealed class WatchedMailbox(string settings = "") : IMailboxSink, IAsyn
 
     public MailboxAccount Account
     {
-        get => field ??= new("127.0.0.1", Server.Port, MailSecurity.None, MailCredentials.Password(Dovecot.User, Dovecot.Password));
+        get => field ??= new(
+            "127.0.0.1", Server.Port, MailSecurity.None, MailCredentials.Password(Dovecot.User, Dovecot.Password));
         set;
     }
 
@@ -37,8 +38,10 @@ internal sealed class WatchedMailbox(string settings = "") : IMailboxSink, IAsyn
     /// <summary>Subjects, repeats dropped.</summary>
     public IReadOnlyList<string> Stored => [.. stored.Distinct()];
 
-    public string Append(string subject, TimeSpan age = default, string body = "Hello", TimeSpan? writtenAgo = null) => Server.Append(
-        $"Subject: {subject}\r\nDate: {Time.GetUtcNow() - (writtenAgo ?? age):r}\r\n\r\n{body}\r\n", Time.GetUtcNow() - age);
+    public string Append(string subject, TimeSpan age = default, string body = "Hello", TimeSpan? writtenAgo = null) =>
+        Server.Append(
+        $"Subject: {subject}\r\nDate: {Time.GetUtcNow() - (writtenAgo ?? age):r}\r\n\r\n{body}\r\n",
+            Time.GetUtcNow() - age);
 
     public IReadOnlyList<MailboxEvent> Events(MailboxEventKind kind) => [.. events.Where(each => each.Kind == kind)];
 
@@ -48,7 +51,8 @@ internal sealed class WatchedMailbox(string settings = "") : IMailboxSink, IAsyn
         var before = events.Count;
         running = watcher.RunAsync(stop.Token);
         await Eventually.True(() => events.Count > before);
-        Assert.True(connects == (events.ElementAt(before).Kind == MailboxEventKind.Connected), events.ElementAt(before).Reason);
+        Assert.True(
+            connects == (events.ElementAt(before).Kind == MailboxEventKind.Connected), events.ElementAt(before).Reason);
         return watcher;
     }
 
@@ -60,10 +64,10 @@ internal sealed class WatchedMailbox(string settings = "") : IMailboxSink, IAsyn
         stop = new CancellationTokenSource();
     }
 
-    /// <summary>Lets the watcher's clock run fast until something holds.</summary>
+    /// <summary>Runs the watcher's clock fast, though not so fast that a busy server seems dead.</summary>
     public Task PassTimeUntil(Func<bool> holds) => Eventually.True(() =>
     {
-        Time.Advance(TimeSpan.FromSeconds(1));
+        Time.Advance(TimeSpan.FromMilliseconds(250));
         return holds();
     });
 

@@ -81,9 +81,8 @@ internal sealed class DkimSignature
 
     private static bool TryNumber(Dictionary<string, string> tags, string name, out long? number)
     {
-        number = long.TryParse(tags.GetValueOrDefault(name), NumberStyles.None, CultureInfo.InvariantCulture, out var read)
-            ? read
-            : null;
-        return number is not null || !tags.ContainsKey(name);
+        var text = tags.GetValueOrDefault(name);
+        number = long.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var read) ? read : null;
+        return number is not null || text is null;
     }
 }

@@ -7,10 +7,12 @@ namespace Protege.Mail.Authentication.Dkim;
 internal static class HeaderHash
 {
     /// <param name="signature">The signature's own field, with nothing after <c>b=</c>.</param>
-    public static byte[] Of(IEnumerable<HeaderField> fields, IEnumerable<string> names, HeaderField signature, bool relaxed)
+    public static byte[] Of(
+        IEnumerable<HeaderField> fields, IEnumerable<string> names, HeaderField signature, bool relaxed)
     {
         // Section 5.4.2: a repeated name takes its fields from the bottom up, and then takes nothing.
-        var unused = fields.GroupBy(each => each.Name).ToDictionary(same => same.Key, same => new Stack<HeaderField>(same));
+        var unused = fields.GroupBy(each => each.Name)
+            .ToDictionary(same => same.Key, same => new Stack<HeaderField>(same));
         var text = new StringBuilder();
         foreach (var name in names)
         {

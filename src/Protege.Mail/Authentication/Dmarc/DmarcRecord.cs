@@ -5,7 +5,7 @@ namespace Protege.Mail.Authentication.Dmarc;
 /// <param name="IsInForce">It has a valid policy or asks for reports (DMARCbis section 4.10.1).</param>
 internal sealed record DmarcRecord(bool StrictDkim, bool StrictSpf, bool? IsPublicSuffix, bool IsInForce)
 {
-    /// <summary>Null unless the text begins with the version tag. Any other fault only leaves a tag at its default.</summary>
+    /// <summary>Null unless the text begins with the version tag. Other faults leave a tag at its default.</summary>
     public static DmarcRecord? Parse(string text)
     {
         var tags = TagList.Split(text).ToList();

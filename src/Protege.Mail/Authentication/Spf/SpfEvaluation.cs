@@ -26,7 +26,8 @@ internal sealed class SpfEvaluation(DnsResolver dns, SmtpOrigin origin, Cancella
 
     private bool IsIPv4 => client.AddressFamily == AddressFamily.InterNetwork;
 
-    public async ValueTask<SpfResult> RunAsync() => senderDomain is null ? SpfResult.None : await CheckHostAsync(senderDomain);
+    public async ValueTask<SpfResult> RunAsync() =>
+        senderDomain is null ? SpfResult.None : await CheckHostAsync(senderDomain);
 
     private async ValueTask<SpfResult> CheckHostAsync(string domain)
     {
@@ -64,7 +65,9 @@ internal sealed class SpfEvaluation(DnsResolver dns, SmtpOrigin origin, Cancella
             return SpfResult.Neutral;
         }
 
-        var result = ++lookups > MaxLookups ? SpfResult.PermError : await CheckHostAsync(await ExpandAsync(record.Redirect, domain));
+        var result = ++lookups > MaxLookups
+            ? SpfResult.PermError
+            : await CheckHostAsync(await ExpandAsync(record.Redirect, domain));
         return result == SpfResult.None ? SpfResult.PermError : result;
     }
 
@@ -101,7 +104,8 @@ internal sealed class SpfEvaluation(DnsResolver dns, SmtpOrigin origin, Cancella
                 // Section 5.5: a failed PTR look-up is no match rather than an error.
                 var names = await dns.PtrAsync(client, cancellation);
                 return names.Failed ? Outcome.NoMatch
-                    : WhenEmpty(names) ?? MatchIf((await ClientNamesAsync()).Exists(name => DomainName.IsAtOrBelow(name, target)));
+                    : WhenEmpty(names)
+                        ?? MatchIf((await ClientNamesAsync()).Exists(name => DomainName.IsAtOrBelow(name, target)));
             default:
                 return WhenEmpty(await dns.AAsync(target, cancellation)) ?? Outcome.Match;
         }
@@ -170,7 +174,9 @@ internal sealed class SpfEvaluation(DnsResolver dns, SmtpOrigin origin, Cancella
             'd' => domain,
             'h' => origin.Helo,
             'v' => IsIPv4 ? "in-addr" : "ip6",
-            'i' => IsIPv4 ? client.ToString() : string.Join('.', Convert.ToHexStringLower(client.GetAddressBytes()).ToCharArray()),
+            'i' => IsIPv4
+                ? client.ToString()
+                : string.Join('.', Convert.ToHexStringLower(client.GetAddressBytes()).ToCharArray()),
             _ => names.Where(name => DomainName.IsAtOrBelow(name, domain)).MinBy(name => name.Length)
                 ?? names.FirstOrDefault("unknown"),
         });

@@ -13,7 +13,8 @@ internal static partial class SpfMacros
     public static bool IsDomainSpec(string text)
     {
         var macros = AnyMacro().Matches(text);
-        if (!IsMacroString(text) || macros.Any(macro => macro.Groups["letter"].Value.ToLowerInvariant() is "c" or "r" or "t"))
+        if (!IsMacroString(text)
+            || macros.Any(macro => macro.Groups["letter"].Value.ToLowerInvariant() is "c" or "r" or "t"))
         {
             return false;
         }
@@ -24,7 +25,8 @@ internal static partial class SpfMacros
         return tail.Length == 0
             ? text.Length > 0
             : name.Contains('.') && label is [not '-', ..] and [.., not '-']
-                && label.All(letter => char.IsAsciiLetterOrDigit(letter) || letter == '-') && !label.All(char.IsAsciiDigit);
+                && label.All(letter => char.IsAsciiLetterOrDigit(letter) || letter == '-')
+                && !label.All(char.IsAsciiDigit);
     }
 
     /// <param name="valueOf">Gives the value of a lower-case macro letter.</param>
@@ -33,7 +35,8 @@ internal static partial class SpfMacros
         var name = DomainName.WithoutFinalDot(AnyMacro().Replace(spec, macro => Expand(macro, valueOf)));
 
         // Section 7.3: a name that is too long loses labels from the left.
-        return name.Length > DomainName.MaxLength && name.IndexOf('.', name.Length - DomainName.MaxLength - 1) is >= 0 and var dot
+        return name.Length > DomainName.MaxLength
+            && name.IndexOf('.', name.Length - DomainName.MaxLength - 1) is >= 0 and var dot
             ? name[(dot + 1)..]
             : name;
     }
@@ -52,11 +55,14 @@ internal static partial class SpfMacros
             Array.Reverse(parts);
         }
 
-        var kept = int.TryParse(macro.Groups["keep"].Value, CultureInfo.InvariantCulture, out var count) ? count : parts.Length;
+        var kept = int.TryParse(macro.Groups["keep"].Value, CultureInfo.InvariantCulture, out var count)
+            ? count
+            : parts.Length;
         var value = string.Join('.', parts.TakeLast(kept));
         return char.IsUpper(letter) ? Uri.EscapeDataString(value) : value;
     }
 
-    [GeneratedRegex(@"%(?:[%_-]|\{(?<letter>[slodiphvcrtSLODIPHVCRT])(?<keep>0*[1-9][0-9]*)?(?<reverse>[rR])?(?<split>[-.+,/_=]*)\})")]
+    [GeneratedRegex(@"%(?:[%_-]|\{(?<letter>[slodiphvcrtSLODIPHVCRT])"
+        + @"(?<keep>0*[1-9][0-9]*)?(?<reverse>[rR])?(?<split>[-.+,/_=]*)\})")]
     private static partial Regex AnyMacro();
 }

@@ -32,7 +32,8 @@ internal sealed record SpfMechanism(
 
         var (left, right) = (address.GetAddressBytes(), client.GetAddressBytes());
         var (bytes, bits) = Math.DivRem(left.Length == 4 ? Bits4 : Bits6, 8);
-        return left.AsSpan().CommonPrefixLength(right) >= bytes && (bits == 0 || (left[bytes] ^ right[bytes]) >> (8 - bits) == 0);
+        return left.AsSpan().CommonPrefixLength(right) >= bytes
+            && (bits == 0 || (left[bytes] ^ right[bytes]) >> (8 - bits) == 0);
     }
 }
 
@@ -108,7 +109,8 @@ internal sealed partial record SpfRecord(IReadOnlyList<SpfMechanism> Mechanisms,
         };
     }
 
-    private static int? Bits(Group digits) => digits.Success ? int.Parse(digits.ValueSpan, CultureInfo.InvariantCulture) : null;
+    private static int? Bits(Group digits) =>
+        digits.Success ? int.Parse(digits.ValueSpan, CultureInfo.InvariantCulture) : null;
 
     // IPAddress also reads "1.2.3", octal, brackets and zones, none of which SPF has.
     private static IPAddress? ParseAddress(string? text, AddressFamily family) =>
@@ -120,6 +122,7 @@ internal sealed partial record SpfRecord(IReadOnlyList<SpfMechanism> Mechanisms,
     [GeneratedRegex("^[A-Za-z][A-Za-z0-9._-]*=")]
     private static partial Regex ModifierName();
 
-    [GeneratedRegex("^[-+~?]?(?<name>[A-Za-z]+[46]?)(?::(?<argument>.*?))?(?:/(?<first>0|[1-9][0-9]{0,2}))?(?://(?<second>0|[1-9][0-9]{0,2}))?$")]
+    [GeneratedRegex("^[-+~?]?(?<name>[A-Za-z]+[46]?)(?::(?<argument>.*?))?"
+        + "(?:/(?<first>0|[1-9][0-9]{0,2}))?(?://(?<second>0|[1-9][0-9]{0,2}))?$")]
     private static partial Regex Mechanism();
 }
