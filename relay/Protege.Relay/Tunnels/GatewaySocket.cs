@@ -54,8 +54,12 @@ internal sealed class GatewaySocket(WebSocket socket, Func<MessageSpool> newSpoo
         End(Farewell.PeerLeft);
         var closing = CloseAsync(await Ending);
         await closing.WaitAsync(CloseTimeout, time).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        socket.Abort();
-        await closing.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        if (!closing.IsCompleted)
+        {
+            socket.Abort();
+            await closing.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+
         reader.Dispose();
         socket.Dispose();
     }

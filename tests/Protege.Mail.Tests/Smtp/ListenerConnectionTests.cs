@@ -135,7 +135,7 @@ public sealed class ListenerConnectionTests
     {
         Needs.That(!OperatingSystem.IsMacOS(), "a TLS 1.3 server is not available on macOS");
         using var folder = new TempFolder();
-        var thumbprint = SelfSigned.WriteTo(folder);
+        var thumbprint = WriteCertificate(folder);
         await using var rig = WithTls(folder);
         using var talk = await rig.OpenAsync();
         Assert.Contains("250-STARTTLS", talk.Reply);
@@ -152,11 +152,11 @@ public sealed class ListenerConnectionTests
     public async Task A_renewed_certificate_is_used_and_a_damaged_one_is_not()
     {
         using var folder = new TempFolder();
-        SelfSigned.WriteTo(folder);
+        WriteCertificate(folder);
         File.SetLastWriteTimeUtc(folder["cert.pem"], DateTime.UnixEpoch);
         await using var rig = WithTls(folder);
 
-        var renewed = SelfSigned.WriteTo(folder);
+        var renewed = WriteCertificate(folder);
         await HandshakeAsync();
         folder.Write("key.pem", "half written");
         File.SetLastWriteTimeUtc(folder["key.pem"], DateTime.UnixEpoch);
@@ -176,7 +176,7 @@ public sealed class ListenerConnectionTests
     public async Task A_failed_handshake_ends_that_connection_alone()
     {
         using var folder = new TempFolder();
-        SelfSigned.WriteTo(folder);
+        WriteCertificate(folder);
         await using var rig = WithTls(folder);
         using var broken = await rig.OpenAsync();
         await broken.SayAsync("STARTTLS");
@@ -185,6 +185,13 @@ public sealed class ListenerConnectionTests
         using var next = await rig.OpenAsync();
         Assert.Equal(250, await ListenerRig.SendAsync(next));
         Assert.Empty(rig.Errors);
+    }
+
+    private static string WriteCertificate(TempFolder folder)
+    {
+        using var certificate = TestCertificate.Create();
+        certificate.WritePem(folder["cert.pem"], folder["key.pem"]);
+        return certificate.Thumbprint;
     }
 
     private static ListenerRig WithTls(TempFolder folder) =>

@@ -40,17 +40,7 @@ internal sealed class ListenerRig : IMailReceiver, IAsyncDisposable
         return talk;
     }
 
-    /// <summary>Moves the clock until the server speaks, since we cannot see the moment when it sets its timer.</summary>
-    public async Task<int> WaitOutAsync(SmtpTalk talk)
-    {
-        var reply = talk.ReadAsync();
-        await Eventually.True(() =>
-        {
-            Time.Advance(TimeSpan.FromSeconds(15));
-            return reply.IsCompleted;
-        });
-        return await reply;
-    }
+    public Task<int> WaitOutAsync(SmtpTalk talk) => talk.ReadAsync().WhileAdvancing(Time.Advance, TimeSpan.FromSeconds(15));
 
     public SmtpAnswer CheckConnection(IPAddress client) => Connection;
 

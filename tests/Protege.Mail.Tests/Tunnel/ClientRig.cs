@@ -1,0 +1,104 @@
+using System.Collections.Concurrent;
+using System.Diagnostics.CodeAnalysis;
+using System.Net;
+using System.Net.Sockets;
+using System.Net.WebSockets;
+using System.Security.Cryptography;
+using System.Text;
+using Microsoft.Extensions.Time.Testing;
+using Protege.Mail.Keys;
+using Protege.Mail.Smtp;
+using Protege.Mail.Tunnel;
+
+namespace Protege.Mail.Tests.Tunnel;
+
+/// <summary>A running client, and a port on which the test plays its relay.</summary>
+internal sealed class ClientRig : IAsyncDisposable
+{
+    private readonly TcpListener listener = new(IPAddress.Loopback, 0);
+    private readonly CancellationTokenSource stop = new();
+    private readonly Task running;
+
+    public ClientRig(Func<TunnelClientOptions, TunnelClientOptions>? adjust = null)
+    {
+        listener.Start();
+        var options = new TunnelClientOptions { Url = new Uri($"ws://{listener.LocalEndpoint}/ws"), HeartbeatTimeout = TimeSpan.FromDays(1) };
+        var observer = new TunnelObserver
+        {
+            Disconnected = Disconnects.Enqueue,
+            InvalidFrame = InvalidFrames.Enqueue,
+            Refused = Refusals.Enqueue,
+        };
+        Client = new TunnelClient(adjust?.Invoke(options) ?? options, Key, Time, HandleAsync, observer);
+        running = Client.RunAsync(stop.Token);
+    }
+
+    public TunnelClient Client { get; }
+
+    public SigningKey Key { get; } = SigningKey.Generate();
+
+    public FakeTimeProvider Time { get; } = new();
+
+    public ConcurrentQueue<string> Mail { get; } = new();
+
+    public ConcurrentQueue<TunnelDisconnect> Disconnects { get; } = new();
+
+    public ConcurrentQueue<string> InvalidFrames { get; } = new();
+
+    public ConcurrentQueue<TunnelRefusal> Refusals { get; } = new();
+
+    public Func<string, Task<SmtpAnswer>> Commit { get; set; } = _ => Task.FromResult(SmtpAnswer.Accepted);
+
+    [SuppressMessage("Security", "CA5350", Justification = "RFC 6455 prescribes SHA-1 for the handshake.")]
+    public async Task<TunnelTalk> AcceptAsync()
+    {
+        var stream = new NetworkStream(await listener.AcceptSocketAsync().WaitAsync(Eventually.Limit), ownsSocket: true);
+        var request = new StreamReader(stream);
+        var nonce = "";
+        while (await request.ReadLineAsync() is { Length: > 0 } line)
+        {
+            nonce = line.Split(": ") is ["Sec-WebSocket-Key", var value] ? value : nonce;
+        }
+
+        var proof = Convert.ToBase64String(SHA1.HashData(Encoding.ASCII.GetBytes(nonce + "258EAFA5-E914-47DA-95CA-C5AB0DC85B11")));
+        await stream.WriteAsync(Encoding.ASCII.GetBytes(
+            $"HTTP/1.1 101 OK\r\nUpgrade: websocket\r\nConnection: Upgrade\r\nSec-WebSocket-Accept: {proof}\r\n\r\n"));
+        return new TunnelTalk(WebSocket.CreateFromStream(stream, new WebSocketCreationOptions { IsServer = true }));
+    }
+
+    /// <param name="ack">False plays the original relay.</param>
+    public async Task<TunnelTalk> SignInAsync(bool ack = true)
+    {
+        var relay = await AcceptAsync();
+        Assert.Equal(Key.PublicKeyBase32, (string?)(await relay.HearAsync())["publicKeyBase32"]);
+        await relay.SayAsync(new { type = "auth_challenge", challengeId = "c1", challengeText = "relay-auth:c1:n" });
+        var response = await relay.HearAsync();
+        Assert.True(Key.VerifyingKey.Verify("relay-auth:c1:n"u8, Convert.FromBase64String($"{response["signatureBase64"]}")));
+        await relay.SayAsync(new { type = "auth_ok", replacedSocketId = (string?)null, features = ack ? response["features"] : null });
+        await Eventually.True(() => Client.IsConnected);
+        return relay;
+    }
+
+    public Task<SmtpAnswer> SendAsync(string text = "Hello\r\n") =>
+        Client.SendAsync("agent@localhost", "alice@example.com", Encoding.UTF8.GetBytes(text), CancellationToken.None);
+
+    public async Task StopAsync()
+    {
+        await stop.CancelAsync();
+        await running.WaitAsync(Eventually.Limit);
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        await StopAsync();
+        listener.Dispose();
+        stop.Dispose();
+    }
+
+    private async Task<SmtpAnswer> HandleAsync(TunnelMail mail, CancellationToken cancellationToken)
+    {
+        var text = await new StreamReader(mail.Raw).ReadToEndAsync(cancellationToken);
+        Mail.Enqueue(text);
+        return await Commit(text).WaitAsync(cancellationToken);
+    }
+}

@@ -1,0 +1,104 @@
+using System.Globalization;
+using System.Text.Json.Nodes;
+using Protege.Mail.Keys;
+using Protege.Relay.Commands;
+
+namespace Protege.Relay.Tests.Commands;
+
+public sealed class CommandTests : IDisposable
+{
+    private static readonly string[] Init = ["init", "--domain", "mail.example.com", "--ip", "203.0.113.10", "--ip", "2001:db8::10"];
+
+    private readonly TempFolder folder = new();
+    private readonly FakeDns dns = new();
+
+    [Fact]
+    public async Task Publishing_what_init_prints_makes_check_pass()
+    {
+        var (_, sheet) = await RunAsync([.. Init, "--postmaster", "ops@example.com"]);
+        UseFakeDns();
+        var (failed, missing) = await RunAsync("check");
+        Assert.Equal((1, 7), (failed, missing.Split('\n').Count(line => line.StartsWith("fail", StringComparison.Ordinal))));
+
+        foreach (var words in sheet.ReplaceLineEndings("\n").Split('\n').Select(line => line.Split(' ')))
+        {
+            _ = words switch
+            {
+                [var name, "MX", var preference, var host] => dns.Mx(name, int.Parse(preference, CultureInfo.InvariantCulture), host),
+                [var name, "A" or "AAAA", var address] => dns.Address(name, address),
+                [var name, "TXT", .. var text] => dns.Txt(name, string.Join(' ', text).Trim('"')),
+                [var address, "PTR", var host] => dns.ReverseName(address, host),
+                _ => dns,
+            };
+        }
+
+        var (passed, report) = await RunAsync("check");
+        Assert.True(passed == 0, report);
+        Assert.Contains("rua=mailto:postmaster@mail.example.com", sheet);
+        Assert.Contains("wss://relay.example.com/ws", sheet);
+        var trusted = JsonNode.Parse(sheet[sheet.IndexOf('{')..(sheet.IndexOf('}') + 1)]);
+        Assert.Equal(SigningKey.FromPem(folder.Read("relay-attestation.private.key")).PublicKeyPem, (string?)trusted?["public_key_pem"]);
+
+        dns.Remove("default._domainkey.mail.example.com").Txt("default._domainkey.mail.example.com", "v=DKIM1; p=AAAA");
+        var (_, wrong) = await RunAsync("check", "--ip", "203.0.113.99");
+        Assert.All(["MX", "SPF", "DKIM", "PTR"], record => Assert.Contains($"fail  {record}", wrong));
+    }
+
+    [Fact]
+    public async Task Init_again_keeps_the_settings_and_even_with_force_the_keys()
+    {
+        await RunAsync(Init);
+        UseFakeDns();
+        var (key, config) = (folder.Read("dkim.private.key"), folder.Read("config.json"));
+        string[] elsewhere = ["init", "--domain", "example.net", "--ip", "203.0.113.10"];
+
+        Assert.Equal((0, 1), ((await RunAsync(Init)).Code, (await RunAsync(elsewhere)).Code));
+        Assert.Equal(config, folder.Read("config.json"));
+        Assert.Equal(0, (await RunAsync([.. elsewhere, "--force"])).Code);
+        Assert.Contains("example.net", folder.Read("config.json"));
+        Assert.Equal(key, folder.Read("dkim.private.key"));
+        Assert.True(OperatingSystem.IsWindows() || File.GetUnixFileMode(folder["dkim.private.key"]) == (UnixFileMode.UserRead | UnixFileMode.UserWrite));
+    }
+
+    [Theory]
+    [InlineData("--domain", "init --domain a\"b.example --ip 203.0.113.10")]
+    [InlineData("--ip", "init --domain example.com --ip 203.0.113")]
+    [InlineData("--ip", "init --domain example.com")]
+    [InlineData("--allow-key", "init --domain example.com --ip 203.0.113.10 --allow-key abc")]
+    [InlineData("--postmaster", "init --domain example.com --ip 203.0.113.10 --postmaster a@example.com")]
+    [InlineData("mailDomain", "check")]
+    public async Task A_bad_request_names_what_is_wrong_and_writes_nothing(string named, string line)
+    {
+        var (code, output) = await RunAsync(line.Split(' '));
+
+        Assert.Equal(1, code);
+        Assert.Contains(named, output);
+        Assert.Empty(Directory.GetFileSystemEntries(folder.Root));
+    }
+
+    [Fact]
+    public async Task A_port_in_use_is_named_with_its_setting()
+    {
+        using var occupant = new SmtpSink();
+
+        folder.Write("config.json", $$$"""{"port": 0, "smtp": {"port": {{{occupant.Port}}}}}""");
+        Assert.Matches($"127.0.0.1:{occupant.Port}.* smtp.port", (await RunAsync()).Output);
+        folder.Write("config.json", $$"""{"port": {{occupant.Port}}}""");
+        Assert.Matches($"127.0.0.1:{occupant.Port}.* and port", (await RunAsync()).Output);
+    }
+
+    public void Dispose()
+    {
+        dns.Dispose();
+        folder.Dispose();
+    }
+
+    private void UseFakeDns() =>
+        folder.Write("config.json", $$"""{ "dns": { "servers": ["{{dns.EndPoint}}"] },""" + folder.Read("config.json")[1..]);
+
+    private async Task<(int Code, string Output)> RunAsync(params string[] arguments)
+    {
+        var output = new StringWriter();
+        return (await RelayCommand.RunAsync([.. arguments, "--path", folder.Root], output, output), output.ToString());
+    }
+}
