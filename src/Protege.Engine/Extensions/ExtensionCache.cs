@@ -50,10 +50,12 @@ internal sealed class ExtensionCache : IDisposable
     /// Gives a folder that <paramref name="fill"/> has completed. It is filled under another name and then renamed, so
     /// neither a crash nor a second process can leave half of it.
     /// </summary>
-    public async Task<string> EnsureAsync(string name, Func<string, Task> fill)
+    /// <param name="needed">Files that show it is still whole: programs that tidy caches delete files one by one.</param>
+    public async Task<string> EnsureAsync(string name, IReadOnlyCollection<string> needed, Func<string, Task> fill)
     {
         var folder = Path.Combine(_root, name);
-        if (Directory.Exists(folder))
+        bool IsWhole() => needed.All(file => File.Exists(Path.Combine(folder, file)));
+        if (IsWhole())
         {
             return folder;
         }
@@ -62,10 +64,15 @@ internal sealed class ExtensionCache : IDisposable
         try
         {
             await fill(staging);
+            if (Directory.Exists(folder) && !IsWhole())
+            {
+                Directory.Delete(folder, recursive: true);
+            }
+
             Directory.Move(staging, folder);
             return folder;
         }
-        catch (IOException) when (Directory.Exists(folder))
+        catch (IOException) when (IsWhole())
         {
             return folder;
         }

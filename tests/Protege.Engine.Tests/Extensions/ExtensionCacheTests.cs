@@ -37,7 +37,7 @@ public sealed class ExtensionCacheTests : IDisposable
     {
         using var cache = new ExtensionCache(_folder.Root, []);
         var allBegan = new TaskCompletionSource();
-        var uses = Enumerable.Range(0, 4).Select(user => cache.EnsureAsync("shared", async staging =>
+        var uses = Enumerable.Range(0, 4).Select(user => cache.EnsureAsync("shared", ["second"], async staging =>
         {
             File.WriteAllText(Path.Combine(staging, "first"), $"{user}");
             await allBegan.Task;
@@ -56,7 +56,7 @@ public sealed class ExtensionCacheTests : IDisposable
     {
         using var cache = new ExtensionCache(_folder.Root, []);
 
-        await Assert.ThrowsAsync<IOException>(() => cache.EnsureAsync("shared", _ => throw new IOException("offline")));
+        await Assert.ThrowsAsync<IOException>(() => cache.EnsureAsync("shared", ["second"], _ => throw new IOException("offline")));
 
         Assert.Empty(Directory.GetFileSystemEntries(_folder.Root));
     }

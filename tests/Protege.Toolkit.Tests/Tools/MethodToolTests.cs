@@ -42,6 +42,13 @@ public sealed class MethodToolTests
         message, (await Assert.ThrowsAsync<ToolException>(() => Make(nameof(Samples.Greet)).CallAsync(input))).Message);
 
     [Fact]
+    public void A_list_parameter_takes_null_only_where_its_type_says_so()
+    {
+        Assert.True(Make(nameof(Samples.Count)).InputSchema.Accepts("""{"names":["a"],"gaps":[null]}"""));
+        Assert.False(Make(nameof(Samples.Count)).InputSchema.Accepts("""{"names":[null]}"""));
+    }
+
+    [Fact]
     public async Task The_methods_own_exception_arrives_unwrapped() => Assert.Equal(
         "busy", (await Assert.ThrowsAsync<ToolException>(() => Make(nameof(Samples.Fail)).CallAsync("{}"))).Code);
 
@@ -74,6 +81,9 @@ public sealed class MethodToolTests
 
         [Tool("move"), Description("Moves.")]
         public static Slot Move(Slot slot) => slot;
+
+        [Tool("count"), Description("Counts.")]
+        public static int Count(string[] names, string?[]? gaps) => names.Length + (gaps?.Length ?? 0);
 
         [Tool("rest"), Description("Rests.")]
         public static async Task Rest() => await Task.Yield();

@@ -23,6 +23,17 @@ public sealed class TypedToolTests
           "name":{"description":"Who.","type":"string"},"size":{"type":"integer","default":3}}}
         """, new Echo<Settable>().InputSchema);
 
+    [Theory]
+    [InlineData("""{"names":["a"],"gaps":[null],"groups":{"k":["a"]}}""", true)]
+    [InlineData("""{"names":[null]}""", false)]
+    [InlineData("""{"groups":{"k":[null]}}""", false)]
+    public void A_collection_takes_null_only_where_its_type_says_so(string input, bool accepted) =>
+        Assert.True(accepted == new Echo<Lists>().InputSchema.Accepts(input), $"{new Echo<Lists>().InputSchema}");
+
+    [Fact]
+    public async Task Public_fields_are_not_lost() =>
+        Assert.Equal("""{"item1":1,"item2":"a"}""", await new Gives<(int, string)>((1, "a")).CallAsync("{}"));
+
     [Fact]
     public void A_tool_without_input_still_has_properties() => Calls.AssertJson(
         """{"type":"object","additionalProperties":false,"properties":{}}""", new Echo<Nothing>().InputSchema);
@@ -104,6 +115,8 @@ public sealed class TypedToolTests
         Order Order = Order.BestFirst);
 
     private sealed record Tree(string Name, IReadOnlyList<Tree> Children);
+
+    private sealed record Lists(string[]? Names, List<string?>? Gaps, Dictionary<string, string[]>? Groups);
 
     private sealed record Nothing;
 

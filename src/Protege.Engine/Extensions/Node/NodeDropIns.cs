@@ -9,11 +9,11 @@ namespace Protege.Engine.Extensions.Node;
 internal sealed class NodeDropIns(
     List<DropIn> all, NodeFiles files, Func<WorkspaceSettings> settings, IExtensionLog log, TimeProvider time) : IAsyncDisposable
 {
-    private Task<NodeHost>? _host;
+    private NodeHost? _host;
 
     public async Task<object> LoadAsync(DropIn dropIn, CancellationToken cancellation)
     {
-        var module = new NodeModule(dropIn, await (_host ??= CreateHostAsync(cancellation)), Secrets);
+        var module = new NodeModule(dropIn, _host ??= new NodeHost(PrepareAsync, log, time), Secrets);
         try
         {
             var definition = await module.DescribeAsync(cancellation);
@@ -31,26 +31,19 @@ internal sealed class NodeDropIns(
         }
     }
 
-    public async ValueTask DisposeAsync()
-    {
-        if (_host is { IsCompletedSuccessfully: true })
-        {
-            await (await _host).DisposeAsync();
-        }
-    }
+    public ValueTask DisposeAsync() => _host?.DisposeAsync() ?? default;
 
     private static bool HoldsTypeScript(DropIn dropIn) => dropIn.Origin is ExtensionOrigin.TypeScript
         || (dropIn.Origin is ExtensionOrigin.JavaScript && Directory.EnumerateFiles(dropIn.Folder, "*.ts")
             .Any(file => Path.GetFileName(file) != "index.ts" && !file.EndsWith(".d.ts", StringComparison.Ordinal)));
 
-    private async Task<NodeHost> CreateHostAsync(CancellationToken cancellation)
+    // Before every start, because over months Node is upgraded and caches are emptied.
+    private async Task<ProcessStartInfo> PrepareAsync(CancellationToken cancellation)
     {
         var node = ChildProgram.Find("node", ".exe")
-            ?? throw new IOException("it needs Node 20.6 or later, and node is not on PATH. Install it, or disable the entry.");
+            ?? throw new IOException("node is not on PATH. Install Node 20.6 or later, or disable the entry.");
         var transpiler = all.Exists(HoldsTypeScript) ? await EnsureTranspilerAsync(cancellation) : "";
-        var script = await files.EnsureHostAsync(cancellation);
-        var root = settings().Paths.Root;
-        return new NodeHost(address => new ProcessStartInfo(node, [script, address, transpiler]) { WorkingDirectory = root }, log, time);
+        return new(node, [await files.EnsureHostAsync(cancellation), transpiler]) { WorkingDirectory = settings().Paths.Root };
     }
 
     private async Task<string> EnsureTranspilerAsync(CancellationToken cancellation)

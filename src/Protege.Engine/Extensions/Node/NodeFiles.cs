@@ -7,12 +7,12 @@ internal sealed class NodeFiles(ExtensionCache cache, ChildProgram child)
 {
     /// <summary>Gives the script to start.</summary>
     public async Task<string> EnsureHostAsync(CancellationToken cancellation) =>
-        Path.Combine(await EnsureAsync("node-host", _ => Task.CompletedTask, cancellation), "main.mjs");
+        Path.Combine(await EnsureAsync("node-host", [], _ => Task.CompletedTask, cancellation), "main.mjs");
 
     /// <summary>Gives the transpiler's folder. The lock file pins it and all that it needs, by version and by hash.</summary>
     public async Task<string> EnsureTranspilerAsync(string? npm, CancellationToken cancellation)
     {
-        var folder = await EnsureAsync("transpiler", InstallAsync, cancellation);
+        var folder = await EnsureAsync("transpiler", ["node_modules/sucrase/dist/index.js"], InstallAsync, cancellation);
         return Path.Combine(folder, "node_modules", "sucrase");
 
         Task InstallAsync(string staging)
@@ -38,11 +38,11 @@ internal sealed class NodeFiles(ExtensionCache cache, ChildProgram child)
             });
     }
 
-    private Task<string> EnsureAsync(string group, Func<string, Task> finish, CancellationToken cancellation)
+    private Task<string> EnsureAsync(string group, string[] installed, Func<string, Task> finish, CancellationToken cancellation)
     {
         var files = Embedded(group);
         var key = ExtensionCache.Key(files.SelectMany(file => new[] { file.Key, file.Value }));
-        return cache.EnsureAsync($"{group}-{key}", async staging =>
+        return cache.EnsureAsync($"{group}-{key}", [.. files.Keys, .. installed], async staging =>
         {
             foreach (var (name, text) in files)
             {

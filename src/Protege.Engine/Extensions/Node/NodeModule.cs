@@ -16,8 +16,8 @@ internal sealed class NodeModule(DropIn dropIn, NodeHost host, Func<JsonObject> 
     public DropIn DropIn => dropIn;
 
     /// <summary>Loads the module, and gives what it says of itself.</summary>
-    public Task<JsonNode?> DescribeAsync(CancellationToken cancellation) =>
-        new NodeCall(host.Session(), NodeCall.StartLimit, dropIn.Context.Log, null, dropIn.Context.Time)
+    public async Task<JsonNode?> DescribeAsync(CancellationToken cancellation) =>
+        await new NodeCall(await host.SessionAsync(cancellation), NodeCall.StartLimit, dropIn.Context.Log, null, dropIn.Context.Time)
             .RunAsync(Request("describe", []), cancellation);
 
     /// <exception cref="NodeException">The extension threw, or the host crashed or hung.</exception>
@@ -27,7 +27,7 @@ internal sealed class NodeModule(DropIn dropIn, NodeHost host, Func<JsonObject> 
         var request = Request(operation, arguments);
         for (var tries = 1; ; tries++)
         {
-            var call = new NodeCall(host.Session(), _limit, log, questions, dropIn.Context.Time);
+            var call = new NodeCall(await host.SessionAsync(cancellation), _limit, log, questions, dropIn.Context.Time);
             try
             {
                 return await call.RunAsync(request, cancellation);

@@ -21,14 +21,13 @@ internal sealed class NodeProcess : IAsyncDisposable
     private readonly Task _watching;
     private string? _lastWords;
 
-    /// <param name="start">Makes the command from the channel's address.</param>
-    public NodeProcess(Func<string, ProcessStartInfo> start, IExtensionLog log, TimeProvider time)
+    public NodeProcess(ProcessStartInfo command, IExtensionLog log, TimeProvider time)
     {
         var name = $"protege-{RandomNumberGenerator.GetHexString(16)}";
         var address = OperatingSystem.IsWindows() ? $@"\\.\pipe\{name}" : Path.Combine(Path.GetTempPath(), name);
         _channel = new NamedPipeServerStream(OperatingSystem.IsWindows() ? name : address, PipeDirection.InOut, 1,
             PipeTransmissionMode.Byte, PipeOptions.Asynchronous | PipeOptions.CurrentUserOnly);
-        var command = start(address);
+        command.ArgumentList.Add(address);
         command.RedirectStandardInput = command.RedirectStandardOutput = command.RedirectStandardError = true;
         command.Environment["PROTEGE_HOST_TOKEN"] = _token;
         try

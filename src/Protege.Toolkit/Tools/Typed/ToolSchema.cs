@@ -28,6 +28,14 @@ internal static class ToolSchema
         // The empty title and description keep the method's own out: the model is given those separately.
         var derived = AIJsonUtilities.CreateFunctionJsonSchema(method, "", "", ToolJson.Options, Rules);
         var schema = JsonObject.Create(derived) ?? [];
+        foreach (var parameter in method.GetParameters())
+        {
+            if (schema["properties"]?[parameter.Name ?? ""] is JsonObject input)
+            {
+                AllowNullElements(input, new NullabilityInfoContext().Create(parameter));
+            }
+        }
+
         var required = MethodParameter.InputsOf(method).Where(input => input.IsRequired);
         schema["required"] = new JsonArray([.. required.Select(input => JsonValue.Create(input.Name))]);
         schema["additionalProperties"] = false;
@@ -53,6 +61,11 @@ internal static class ToolSchema
             schema.TryAdd("properties", new JsonObject());
         }
 
+        if (context.PropertyAttributeProvider is PropertyInfo declared)
+        {
+            AllowNullElements(schema, new NullabilityInfoContext().Create(declared));
+        }
+
         if (schema["required"] is JsonArray required)
         {
             required.RemoveAll(name => context.TypeInfo.Properties.Any(
@@ -60,5 +73,22 @@ internal static class ToolSchema
         }
 
         return schema;
+    }
+
+    // The serialiser cannot tell string[] from string?[], and would keep null out of both.
+    private static void AllowNullElements(JsonObject schema, NullabilityInfo? collection)
+    {
+        if ((collection?.ElementType ?? collection?.GenericTypeArguments.LastOrDefault()) is not { } element
+            || (schema["items"] ?? schema["additionalProperties"]) is not JsonObject each)
+        {
+            return;
+        }
+
+        if (element.ReadState == NullabilityState.Nullable && each["type"] is JsonValue type)
+        {
+            each["type"] = new JsonArray(type.DeepClone(), "null");
+        }
+
+        AllowNullElements(each, element);
     }
 }

@@ -70,6 +70,17 @@ public sealed class NodeHostTests : NodeTests
     }
 
     [Fact]
+    public async Task The_host_restarts_after_the_cache_was_tidied()
+    {
+        var tool = await ToolAsync(Troubled);
+        File.Delete(Directory.GetFiles(Rig.CacheFolder, "channel.mjs", SearchOption.AllDirectories)[0]);
+
+        await FailureAsync(tool, Do("exit"));
+
+        Assert.True(IsRunning(await Rig.CallAsync(tool)));
+    }
+
+    [Fact]
     public async Task A_cancelled_call_leaves_the_host_running()
     {
         var tool = await ToolAsync(Troubled);

@@ -10,7 +10,7 @@ import { provider } from './provider.mjs';
 import { resolver } from './resolver.mjs';
 import { tool } from './tool.mjs';
 
-const [address, transpiler] = process.argv.splice(2);
+const [transpiler, address] = process.argv.splice(2);
 if (!modules.register || Number.parseInt(process.versions.node) < 20) {
   console.error(`Node ${process.versions.node} is too old. Install Node 20.6 or later.`);
   process.exit(1);
