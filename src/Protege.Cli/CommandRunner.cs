@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Protege.Engine.Storage;
 using Protege.Engine.Workspace;
 
 namespace Protege.Cli;
@@ -24,7 +25,7 @@ internal static class CommandRunner
                 new InvocationConfiguration { ProcessTerminationTimeout = null, EnableDefaultExceptionHandler = false });
         }
         catch (Exception expected)
-            when (expected is CommandException or WorkspaceException or IOException or UnauthorizedAccessException)
+            when (expected is CommandException or WorkspaceException or StorageException or IOException or UnauthorizedAccessException)
         {
             Output.Error(expected.Message);
             return 1;

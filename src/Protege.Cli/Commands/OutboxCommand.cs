@@ -1,0 +1,90 @@
+using System.CommandLine;
+using System.Text.Json.Nodes;
+using Protege.Engine.Storage;
+
+namespace Protege.Cli.Commands;
+
+internal static class OutboxCommand
+{
+    public static Command Create() => new("outbox", "See and steer the mail that has not been delivered.")
+    {
+        List(),
+        Changing("retry", "Try a message again now, also one that failed.", "retried", (tables, message) => tables.Outbox.Retry(message.Seq, StoredWork.Now)),
+        Changing("drop", "Give a message up.", "dropped", (tables, message) => tables.Outbox.Drop(message.Seq)),
+    };
+
+    private static Command List()
+    {
+        var (persona, json) = (StoredWork.PersonaOption(), Output.JsonOption());
+        Command command = new("list", "List the messages that some recipient has not been sent.") { persona, json };
+        command.SetAction(parsed =>
+        {
+            using StoredWork work = new(parsed.GetValue(persona));
+            var messages = work.All(tables => tables.Outbox.Undelivered().Select(message => new Undelivered(message, tables.Outbox.Recipients(message.Seq))));
+            Listings.Rows(
+                parsed.GetValue(json), messages, found => found.Item.ToJson(found.Database), "The outbox is empty.",
+                ["ID", "STATUS", "QUEUED", "TO", "SUBJECT", "LAST ERROR"], found => found.Item.ToRow());
+        });
+        return command;
+    }
+
+    private static Command Changing(string name, string description, string done, Func<Tables, OutboxMessage, int> change)
+    {
+        Argument<string?> id = new("message") { Description = "Its id, the start of it, or its Message-ID.", Arity = ArgumentArity.ZeroOrOne };
+        Option<bool> all = new("--all") { Description = "Every undelivered message." };
+        var (persona, json) = (StoredWork.PersonaOption(), Output.JsonOption());
+        Command command = new(name, description) { id, all, persona, json };
+        command.SetAction(async (parsed, _) =>
+        {
+            using StoredWork work = new(parsed.GetValue(persona));
+            var messages = (parsed.GetValue(id), parsed.GetValue(all)) switch
+            {
+                ({ } prefix, false) => [work.One("message", prefix, "outbox list", tables => tables.Outbox.WithPrefix(prefix))],
+                (null, true) => work.All(tables => tables.Outbox.Undelivered()),
+                _ => throw new CommandException("Name one message, or give --all. See `protege outbox list`."),
+            };
+            var changed = await Task.WhenAll(messages.Select(found => found.Database.WriteAsync(tables => change(tables, found.Item))));
+            if (!parsed.GetValue(all) && changed[0] == 0)
+            {
+                throw new CommandException($"The message {messages[0].Item.Id} has already been sent or dropped.");
+            }
+
+            var ids = messages.Where((_, index) => changed[index] > 0).Select(found => found.Item.Id).ToList();
+            Listings.Result(parsed.GetValue(json), new JsonObject { [done] = CompactJson.Array(ids) }, $"Messages {done}: {ids.Count}.");
+            await work.WakeAsync(name == "retry" ? messages.Select(found => found.Database) : []);
+        });
+        return command;
+    }
+
+    private sealed record Undelivered(OutboxMessage Message, List<OutboxRecipient> Recipients)
+    {
+        private string Status => Recipients.Exists(one => one.Status == DeliveryStatus.Pending) ? DeliveryStatus.Pending : DeliveryStatus.Failed;
+
+        private List<OutboxRecipient> Unsent => Recipients.FindAll(one => one.Status != DeliveryStatus.Sent);
+
+        public string?[] ToRow() =>
+        [
+            Message.Id, Status, StoredWork.Show(Message.CreatedAt), string.Join(", ", Unsent.Select(one => one.Address)),
+            Message.Subject.Clip(40, "…"), Unsent.Select(one => one.Error).FirstOrDefault(error => error is not null),
+        ];
+
+        public JsonObject ToJson(Database database) => new()
+        {
+            ["id"] = Message.Id,
+            ["personaId"] = database.PersonaId,
+            ["status"] = Status,
+            ["purpose"] = Message.Purpose,
+            ["messageId"] = Message.Purpose == MailPurpose.Approval ? null : Message.MessageId,
+            ["subject"] = Message.Subject,
+            ["createdAt"] = StoredWork.Iso(Message.CreatedAt),
+            ["recipients"] = new JsonArray([.. Recipients.Select(one => new JsonObject
+            {
+                ["address"] = one.Address,
+                ["status"] = one.Status,
+                ["attempts"] = one.Attempts,
+                ["nextAttemptAt"] = one.Status == DeliveryStatus.Pending && one.DueAt > one.QueuedAt ? StoredWork.Iso(one.DueAt) : null,
+                ["error"] = one.Error,
+            })]),
+        };
+    }
+}

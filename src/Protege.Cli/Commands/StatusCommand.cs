@@ -1,0 +1,93 @@
+using System.CommandLine;
+using System.Text.Json.Nodes;
+using Protege.Engine.Gateway.Control;
+using Protege.Engine.Storage;
+using Protege.Engine.Workspace;
+
+namespace Protege.Cli.Commands;
+
+internal static class StatusCommand
+{
+    public static Command Create()
+    {
+        var json = Output.JsonOption();
+        Command command = new("status", "Show the gateway, its connections and the work that waits.") { json };
+        command.SetAction(parsed =>
+        {
+            var status = Read(CurrentWorkspace.Paths());
+            if (parsed.GetValue(json))
+            {
+                Output.Json(status);
+            }
+            else
+            {
+                Output.Table(null, Rows(status));
+            }
+        });
+        return command;
+    }
+
+    // Only the files that it needs are read, so that it still answers while another is broken.
+    private static JsonObject Read(WorkspacePaths paths)
+    {
+        var (gateway, personas) = (GatewaySettings.Load(paths), new PersonaStore(paths).List());
+        var running = ControlAddress.Find(paths) is { IsGateway: true } address ? address : null;
+        var live = running is null ? [] : Ask(running);
+        var stored = personas.Count(persona => File.Exists(paths.Database(persona.PersonaId)));
+        var work = stored == 0 ? new Backlog() : Backlog.Of(paths, personas, TimeProvider.System);
+        return new()
+        {
+            ["gateway"] = new JsonObject
+            {
+                ["running"] = running is not null,
+                ["mode"] = gateway.Mode,
+                ["host"] = gateway.Host,
+                ["port"] = gateway.Port,
+                ["pid"] = running?.ProcessId,
+                ["listening"] = live["listening"]?.DeepClone(),
+                ["dev"] = live["dev"]?.DeepClone(),
+            },
+            ["relay"] = new JsonObject { ["enabled"] = gateway.Relay.Enabled, ["relayWsUrl"] = gateway.Relay.RelayWsUrl?.OriginalString },
+            ["persona"] = new JsonObject { ["count"] = personas.Count },
+            ["memory"] = new JsonObject
+            {
+                ["personasWithTemporalDb"] = stored,
+                ["personasWithActiveMd"] = personas.Count(persona => File.Exists(paths.ActiveMemory(persona.PersonaId))),
+            },
+            ["queue"] = new JsonObject
+            {
+                ["queued"] = work.Queued,
+                ["running"] = work.Running,
+                ["waiting"] = work.Waiting,
+                ["held"] = work.Held,
+                ["failed"] = work.Failed,
+            },
+            ["outbox"] = new JsonObject { ["pending"] = work.Unsent, ["failed"] = work.Undeliverable, ["oldestPendingAt"] = StoredWork.Iso(work.OldestUnsent) },
+            ["approvals"] = new JsonObject { ["pending"] = work.Approvals },
+            ["connections"] = live["connections"]?.DeepClone() ?? new JsonArray(),
+            ["paths"] = new JsonObject { ["logsDir"] = SystemSettings.Load(paths).LogsDirPath },
+        };
+    }
+
+    private static JsonObject Ask(ControlAddress gateway)
+    {
+        if (ControlClient.AskAsync(gateway, "status").GetAwaiter().GetResult() is { Length: > 0 } answer)
+        {
+            return CompactJson.ParseObject(answer);
+        }
+
+        Output.Error($"The gateway (process {gateway.ProcessId}) holds the workspace but does not answer.");
+        return [];
+    }
+
+    private static IEnumerable<string?[]> Rows(JsonObject status) => status.SelectMany(section => section.Value switch
+    {
+        JsonObject values => values.Where(value => value.Value is not null).Select(value => new[] { $"{section.Key}.{value.Key}", value.Value?.ToString() }),
+        JsonArray links => links.OfType<JsonObject>().Select(link => new[]
+        {
+            $"{link["kind"]} {link["personaId"]}",
+            $"{link["peer"]}: {((bool?)link["connected"] == true ? "connected" : $"not connected. {link["error"]}")}",
+        }),
+        _ => [],
+    });
+}

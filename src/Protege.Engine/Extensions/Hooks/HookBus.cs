@@ -1,0 +1,132 @@
+using System.Text.Json.Nodes;
+using System.Threading.Channels;
+using Protege.Engine.Gateway;
+using Protege.Engine.Storage;
+using Protege.Toolkit;
+
+namespace Protege.Engine.Extensions.Hooks;
+
+/// <summary>
+/// Gives events to hooks, off the path of any run. Each hook has its own bounded queue. It gets an event after the hooks
+/// before it in the manifest, but waits only so long for them, so a stuck hook delays the others and never stops them.
+/// </summary>
+internal sealed class HookBus(EngineContext context, IReadOnlyList<Loaded<Hook>> hooks, Func<IReadOnlyDictionary<string, IPersonaMemory>> personas)
+{
+    private const int DeepestChain = 8;
+    private const int LongestQueue = 1000;
+    private static readonly TimeSpan OrderPatience = TimeSpan.FromSeconds(5);
+
+    private readonly List<Subscriber> _subscribers = [.. hooks.Select(hook => new Subscriber(hook))];
+    private readonly Pulse _progress = new();
+    private int _unfinished = hooks.Count;
+
+    public async Task RunAsync(CancellationToken cancellation)
+    {
+        using var subscription = context.Log.Subscribe(
+            name => _subscribers.Exists(subscriber => subscriber.Wants(name)), (name, payload) => Publish(new(name, payload), depth: 0));
+        await Task.WhenAll(_subscribers.Select(subscriber => Task.Run(() => ServeAsync(subscriber, cancellation), CancellationToken.None)))
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+    }
+
+    /// <summary>Completes when no hook has anything left to do.</summary>
+    public async Task IdleAsync(CancellationToken cancellation)
+    {
+        while (_progress.Next is var progress && Volatile.Read(ref _unfinished) > 0)
+        {
+            await progress.WaitAsync(cancellation);
+        }
+    }
+
+    private void Publish(HookEvent happened, int depth)
+    {
+        var (turn, deadline) = (Task.CompletedTask, context.Now + OrderPatience);
+        foreach (var subscriber in _subscribers.Where(subscriber => subscriber.Wants(happened.Name)))
+        {
+            Notice notice = new(happened with { Payload = happened.Payload.DeepClone().AsObject() }, depth, turn, deadline);
+            Interlocked.Increment(ref _unfinished);
+            if (subscriber.Queue.Writer.TryWrite(notice))
+            {
+                turn = notice.Done.Task;
+            }
+            else
+            {
+                Interlocked.Decrement(ref _unfinished);
+                Interlocked.Increment(ref subscriber.Dropped);
+            }
+        }
+    }
+
+    private async Task ServeAsync(Subscriber subscriber, CancellationToken cancellation)
+    {
+        var hook = subscriber.Hook.Extension;
+        await CallAsync(subscriber, "start", 0, surroundings => hook.ResumeAsync(surroundings, cancellation), cancellation);
+        await foreach (var notice in subscriber.Queue.Reader.ReadAllAsync(cancellation))
+        {
+            await Pulse.WaitAsync(notice.Turn, notice.Deadline, context.Time, cancellation);
+            await CallAsync(subscriber, notice.Event.Name, notice.Depth, surroundings => hook.OnEventAsync(notice.Event, surroundings, cancellation), cancellation);
+            notice.Done.SetResult();
+            if (subscriber.Queue.Reader.Count == 0 && Interlocked.Exchange(ref subscriber.Dropped, 0) is > 0 and var dropped)
+            {
+                subscriber.Hook.Log.Error("hook.events_dropped", new() { ["count"] = dropped, ["message"] = $"The hook fell more than {LongestQueue} events behind." });
+            }
+        }
+    }
+
+    private async Task CallAsync(
+        Subscriber subscriber, string cause, int depth, Func<HookContext, Task<IReadOnlyList<HookEvent>>> call, CancellationToken cancellation)
+    {
+        var loaded = subscriber.Hook;
+        try
+        {
+            HookContext surroundings = new() { Config = loaded.Entry.Config.DeepClone().AsObject(), Log = loaded.Log, Personas = personas() };
+            var emitted = await call(surroundings).WaitAsync(cancellation);
+            if (emitted.Count > 0 && depth >= DeepestChain)
+            {
+                throw new InvalidOperationException($"Its events were dropped: a chain of hooks may be {DeepestChain} long.");
+            }
+
+            foreach (var happened in emitted)
+            {
+                loaded.Log.Info(happened.Name, happened.Payload);
+                Publish(Stamped(happened), depth + 1);
+            }
+        }
+        catch (Exception error) when (!cancellation.IsCancellationRequested)
+        {
+            loaded.Log.Error("hook.failed", new() { ["cause"] = cause, ["message"] = error.Message.Clip(1000) });
+        }
+        finally
+        {
+            Interlocked.Decrement(ref _unfinished);
+            _progress.Raise();
+        }
+    }
+
+    /// <summary>Gives an emitted event the fields that every payload has.</summary>
+    private HookEvent Stamped(HookEvent happened)
+    {
+        JsonObject payload = new() { ["level"] = "info", ["scope"] = happened.Name.Split('.')[0], ["event"] = happened.Name, ["timestamp"] = Sql.Iso(context.Now) };
+        foreach (var (key, value) in happened.Payload)
+        {
+            payload.TryAdd(key, value?.DeepClone());
+        }
+
+        return happened with { Payload = payload };
+    }
+
+    private sealed record Notice(HookEvent Event, int Depth, Task Turn, DateTimeOffset Deadline)
+    {
+        public TaskCompletionSource Done { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    }
+
+    private sealed class Subscriber(Loaded<Hook> hook)
+    {
+        public int Dropped;
+
+        public Loaded<Hook> Hook => hook;
+
+        public Channel<Notice> Queue { get; } = Channel.CreateBounded<Notice>(LongestQueue);
+
+        public bool Wants(string name) => hook.Entry.Events.Contains(name) || hook.Entry.Events.Contains("*");
+    }
+}

@@ -1,0 +1,46 @@
+using Protege.Engine.Logging;
+using Protege.Engine.Storage;
+using Protege.Engine.Workspace;
+
+namespace Protege.Engine.Gateway;
+
+/// <summary>What every stage of a message's way shares.</summary>
+internal sealed record EngineContext(LiveSettings Live, Databases Databases, EventLog Log, TimeProvider Time) : IDisposable
+{
+    public WorkspaceSettings Settings => Live.Current;
+
+    public EngineMetrics Metrics { get; } = new(Live, Databases, Time);
+
+    public DateTimeOffset Now => Time.GetUtcNow();
+
+    /// <summary>Commits the record of something that has happened, however long the disk refuses.</summary>
+    public Task InsistAsync(Database database, Action<Tables> work, CancellationToken cancellation) =>
+        database.InsistAsync(work, error => LogError(database.PersonaId, error), cancellation);
+
+    /// <summary>Commits a write that only hastens or describes things, so that its failure is merely logged.</summary>
+    public async Task TryWriteAsync(Database database, Action<Tables> work)
+    {
+        try
+        {
+            await database.WriteAsync(work);
+        }
+        catch (StorageException error)
+        {
+            LogError(database.PersonaId, error);
+        }
+    }
+
+    public Task RetryOutboxAsync(string personaId) => TryWriteAsync(Databases[personaId], tables => tables.Outbox.EndWaits());
+
+    public void LogError(string? personaId, Exception error) => Log.Error(
+        "gateway.error", ("personaId", personaId), ("errorName", error.GetType().Name), ("message", error.Message),
+        ("stack", error is StorageException or IOException or WorkspaceException ? null : error.StackTrace));
+
+    public void Dispose()
+    {
+        Live.Dispose();
+        Metrics.Dispose();
+        Databases.Dispose();
+        Log.Dispose();
+    }
+}

@@ -1,0 +1,46 @@
+using Protege.Engine.Extensions;
+using Protege.Engine.Logging;
+using Protege.Engine.Workspace;
+using Protege.Toolkit;
+
+namespace Protege.Engine.Gateway;
+
+/// <summary>What the composition root decides.</summary>
+internal sealed record EngineOptions(BuiltinFactory Builtins, TimeProvider Time)
+{
+    /// <summary>The <c>--dev</c> flag: listen on loopback only, trust it, and send mail to files.</summary>
+    public bool IsDev { get; init; }
+
+    public bool LogsToConsole { get; init; }
+
+    /// <summary>Stands in for the process's environment.</summary>
+    public IReadOnlyDictionary<string, string>? Environment { get; init; }
+
+    /// <summary>Runs inside each transaction, last. Throwing makes the commit fail.</summary>
+    public Action? BeforeCommit { get; init; }
+
+    /// <summary>Reads the workspace and opens its log.</summary>
+    public EngineContext Open(WorkspacePaths paths)
+    {
+        var settings = Adjust(WorkspaceSettings.Load(paths, Environment));
+        var log = EventLog.Open(settings, LogsToConsole, Time);
+        return new(new(settings, log, Time) { Adjust = Adjust }, new(paths, Time, BeforeCommit), log, Time);
+    }
+
+    /// <summary>The provider that stands in while there is no key; null without <c>--dev</c>.</summary>
+    public Provider? Offline(EngineContext context) => !IsDev ? null : Builtins(
+        ExtensionKind.Provider,
+        Harness.Models.ModelChoice.Offline,
+        new() { WorkspaceRoot = context.Settings.Paths.Root, Config = [], Log = context.Log.ForExtension("offline"), Secret = _ => null, ReadText = _ => null }) as Provider;
+
+    private WorkspaceSettings Adjust(WorkspaceSettings settings) => !IsDev ? settings : settings with
+    {
+        Gateway = settings.Gateway with
+        {
+            Host = "127.0.0.1",
+            Relay = settings.Gateway.Relay with { Enabled = false },
+            Transport = null,
+            Mailboxes = [],
+        },
+    };
+}

@@ -1,0 +1,61 @@
+using Protege.Engine.Storage;
+using Protege.Engine.Workspace;
+
+namespace Protege.Engine.Gateway.Inbound;
+
+/// <summary>One message on its way into one persona's memory.</summary>
+/// <param name="Id">Ties its log lines together, and becomes the id of its run.</param>
+internal sealed record Delivery(EngineContext Context, Arrival Arrival, Admission Admission, Persona Persona, string Id)
+{
+    public Database Database => Context.Databases[Persona.PersonaId];
+
+    /// <summary>A further write for the message's commit.</summary>
+    public Action<Tables>? Also { get; init; }
+
+    public string Fingerprint => Admission.Mail.Fingerprint;
+
+    /// <summary>Names its files. A retry after a failed commit has the same name, so it leaves nothing behind.</summary>
+    public string FileName => FileNameOf(Fingerprint);
+
+    public static string FileNameOf(string fingerprint) => fingerprint[..24];
+
+    public bool IsRepeat(Tables tables)
+    {
+        var mail = Admission.Mail;
+        return tables.Messages.HasFingerprint(Fingerprint) || tables.Approvals.HasMail(Fingerprint)
+            || (mail.MessageId is { } id && tables.Messages.UnrecordedTexts(id, Admission.Sender, mail.Subject)
+                .Exists(text => Letters(text).SequenceEqual(Letters(mail.Text))));
+
+        static IEnumerable<char> Letters(string text) => text.Where(char.IsLetterOrDigit);
+    }
+
+    public async Task SkipAsync()
+    {
+        if (Arrival.WithCommit is { } write)
+        {
+            await Database.WriteAsync(write);
+        }
+
+        Log("gateway.inbound.repeated");
+    }
+
+    /// <summary>Puts the raw message on disk, and returns its path.</summary>
+    public string SaveRaw()
+    {
+        var path = Path.Combine(Context.Settings.Paths.InboundMail(Persona.PersonaId), $"{FileName}.eml");
+        Arrival.Raw.Position = 0;
+        PrivateFiles.Write(path, Arrival.Raw.CopyTo);
+        return path;
+    }
+
+    public Task<T> CommitAsync<T>(Func<Tables, T> write) => Database.WriteAsync(tables =>
+    {
+        var result = write(tables);
+        Also?.Invoke(tables);
+        Arrival.WithCommit?.Invoke(tables);
+        return result;
+    });
+
+    public void Log(string eventName, params ReadOnlySpan<(string, object?)> fields) => Context.Log.Info(
+        eventName, [("correlationId", Id), ("personaId", Persona.PersonaId), ("messageId", Admission.Mail.MessageId), .. fields]);
+}

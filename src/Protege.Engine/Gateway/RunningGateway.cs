@@ -1,0 +1,157 @@
+using System.Net;
+using Protege.Engine.Gateway.Control;
+using Protege.Engine.Gateway.Inbound;
+using Protege.Engine.Gateway.Outbound;
+using Protege.Engine.Gateway.Sources;
+using Protege.Engine.Harness;
+using Protege.Engine.Harness.Models;
+using Protege.Engine.Scheduler;
+using Protege.Engine.Storage;
+using Protege.Engine.Workspace;
+using Protege.Mail.Authentication;
+
+namespace Protege.Engine.Gateway;
+
+/// <summary>A whole gateway: every source of mail, and the workers behind them. Disposing of it stops it cleanly.</summary>
+internal sealed class RunningGateway : IAsyncDisposable
+{
+    private readonly Teardown _parts;
+
+    private RunningGateway(Teardown parts, EngineContext context, IPEndPoint endpoint, ModelChoice model, Task stopRequested) =>
+        (_parts, Context, Endpoint, Model, StopRequested) = (parts, context, endpoint, model, stopRequested);
+
+    public EngineContext Context { get; }
+
+    /// <summary>Where it listens for SMTP.</summary>
+    public IPEndPoint Endpoint { get; }
+
+    /// <summary>The model that it started with.</summary>
+    public ModelChoice Model { get; }
+
+    /// <summary>Completes when <c>protege gateway stop</c> asks.</summary>
+    public Task StopRequested { get; }
+
+    /// <exception cref="WorkspaceException">The settings, an extension or the port cannot be used, or a gateway runs already.</exception>
+    /// <exception cref="StorageException">A database cannot be used.</exception>
+    public static async Task<RunningGateway> StartAsync(WorkspacePaths paths, EngineOptions options, CancellationToken cancellation)
+    {
+        Teardown parts = new();
+        try
+        {
+            return await StartAsync(paths, options, parts, cancellation);
+        }
+        catch
+        {
+            await parts.DisposeAsync();
+            throw;
+        }
+    }
+
+    public ValueTask DisposeAsync() => _parts.DisposeAsync();
+
+    private static async Task<RunningGateway> StartAsync(WorkspacePaths paths, EngineOptions options, Teardown parts, CancellationToken cancellation)
+    {
+        parts.OwnPlain(await GatewayClaim.TakeAsync(paths, cancellation));
+        var context = parts.OwnPlain(options.Open(paths));
+        TaskCompletionSource stop = new(TaskCreationOptions.RunContinuationsAsynchronously);
+        ControlHandlers handlers = new() { Stop = () => stop.TrySetResult() };
+        parts.Own(new ControlServer(context, isGateway: true, handlers));
+        ReconcileAddresses(context);
+
+        var harness = parts.Own(await HarnessParts.LoadAsync(context, options, cancellation));
+        MailAccounts accounts = new(context);
+        if (harness.Problems(context.Settings).Concat(accounts.Problems()).ToList() is [_, ..] problems)
+        {
+            throw new WorkspaceException(problems);
+        }
+
+        await Workers.RecoverAsync(context);
+        Reception reception = new(context);
+        SenderChecks checks = new(new(context.Settings.Gateway.Dns.Servers, context.Time), context.Time);
+        var connections = parts.Own(new Connections(context, settings =>
+            RelayConnection.For(context, settings, settings.Personas, reception).Concat(MailboxConnection.For(context, settings, accounts, reception, checks))));
+        var workers = parts.Own(new Workers(context, options, harness, parts.Own(new OutboundRoutes(context, accounts, connections))));
+        var listener = parts.Own(new SmtpSource(context, reception, checks, options.IsDev).Listen());
+
+        connections.Reconcile();
+        workers.Start();
+        StartScheduler(context, parts);
+        context.Live.Changed += (_, _) => connections.Reconcile();
+        context.Live.Watch();
+        parts.Later(() =>
+        {
+            context.Live.Dispose();
+            context.Log.Info("gateway.stopping");
+            return default;
+        });
+
+        handlers.Wake = personaId => Wake(context, workers, personaId);
+        handlers.Status = () => GatewayState.Describe(options.IsDev, listener.Endpoint.ToString(), connections.All.Select(one => one.State), harness.Mcp.Servers);
+
+        // Commands may have committed work, and found nobody to tell, since the workers looked.
+        workers.WakeAll();
+        LogStart(context, listener.Endpoint, harness.Models.Choices[0]);
+        return new(parts, context, listener.Endpoint, harness.Models.Choices[0], stop.Task);
+    }
+
+    private static void StartScheduler(EngineContext context, Teardown parts)
+    {
+        SchedulerLoop scheduler = new(context);
+        var stop = parts.OwnPlain(new CancellationTokenSource());
+        var running = Task.Run(() => scheduler.RunAsync(stop.Token), CancellationToken.None);
+        context.Live.ResponsibilitiesChanged += scheduler.Refresh;
+        context.Live.Changed += (_, _) => scheduler.Refresh();
+        parts.Later(async () =>
+        {
+            await stop.CancelAsync();
+            await running;
+        });
+    }
+
+    private static void Wake(EngineContext context, Workers workers, string personaId)
+    {
+        // A persona made a moment ago may be ahead of the file watcher.
+        if (context.Settings.Personas.ById(personaId) is null)
+        {
+            context.Live.Reload();
+        }
+
+        if (context.Settings.Personas.ById(personaId) is not null)
+        {
+            workers.Wake(personaId, Work.All);
+            context.Databases[personaId].Changed.Raise();
+        }
+    }
+
+    /// <summary>The relay serves one domain, so behind it no persona can keep an address at another.</summary>
+    private static void ReconcileAddresses(EngineContext context)
+    {
+        var settings = context.Settings;
+        if (settings.Gateway.Relay.Enabled && new PersonaStore(settings.Paths).ReconcileDomain(settings.Gateway.MailDomain) is [_, ..] moved)
+        {
+            foreach (var persona in moved)
+            {
+                context.Log.Info("gateway.persona.email_domain_reconciled", ("personaId", persona.PersonaId), ("emailAddress", persona.EmailAddress));
+            }
+
+            context.Live.Reload();
+        }
+    }
+
+    private static void LogStart(EngineContext context, IPEndPoint endpoint, ModelChoice model)
+    {
+        var settings = context.Settings;
+        foreach (var warning in settings.Warnings)
+        {
+            context.Log.Info("gateway.settings.warning", ("message", warning.ToString()));
+        }
+
+        context.Log.Info(
+            "gateway.inbound.server_started", ("host", endpoint.Address.ToString()), ("port", endpoint.Port), ("personaCount", settings.Personas.Count),
+            ("provider", model.Name), ("model", model.Model));
+        if (settings.Gateway.Relay.Enabled)
+        {
+            context.Log.Info("gateway.relay.clients_started", ("count", settings.Personas.Count));
+        }
+    }
+}

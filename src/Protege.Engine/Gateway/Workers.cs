@@ -1,0 +1,125 @@
+using Protege.Engine.Extensions.Hooks;
+using Protege.Engine.Gateway.Outbound;
+using Protege.Engine.Gateway.Queues;
+using Protege.Engine.Harness;
+using Protege.Engine.Harness.Memory;
+using Protege.Engine.Storage;
+using Protege.Engine.Workspace;
+using Protege.Toolkit;
+
+namespace Protege.Engine.Gateway;
+
+/// <summary>Works off what the databases hold: runs, the outbox, alerts and memory upkeep. The caller holds the workspace's lock.</summary>
+internal sealed class Workers : IAsyncDisposable
+{
+    /// <summary>How long a tool call or a delivery may go on after the order to stop.</summary>
+    public static readonly TimeSpan Grace = TimeSpan.FromSeconds(15);
+
+    private readonly EngineContext _context;
+    private readonly Dispatcher _runs;
+    private readonly Dispatcher _alerts;
+    private readonly Dispatcher _outbox;
+    private readonly HookBus _hooks;
+    private readonly CancellationTokenSource _begun = new();
+    private readonly CancellationTokenSource _forced;
+    private Task _running = Task.CompletedTask;
+
+    /// <param name="onlyThread">Leaves the runs of all other threads to the gateway.</param>
+    public Workers(EngineContext context, EngineOptions options, HarnessParts parts, OutboundRoutes routes, string? onlyThread = null)
+    {
+        _context = context;
+        _forced = new(Timeout.InfiniteTimeSpan, context.Time);
+        _runs = new(context, new RunWorker(context, parts, onlyThread));
+        _alerts = new(context, new AlertMailer(context));
+
+        // Mail that waits for a real route must not be spent on the files of --dev.
+        var madeSince = options.IsDev && OutboundRoutes.HasRealRoute(GatewaySettings.Load(context.Settings.Paths)) ? context.Now : DateTimeOffset.UnixEpoch;
+        _outbox = new(context, new OutboxDelivery(context, routes, madeSince));
+        _hooks = new(context, parts.Extensions.Hooks, () => context.Settings.Personas.ToDictionary(
+            persona => persona.PersonaId, IPersonaMemory (persona) => new PersonaMemory(context, parts.Models, parts.Budget, persona.PersonaId)));
+    }
+
+    /// <summary>Takes over what the last process left, and tries everything that was waiting again.</summary>
+    /// <exception cref="StorageException">A database cannot be used.</exception>
+    public static async Task RecoverAsync(EngineContext context)
+    {
+        foreach (var database in context.Databases.Existing(context.Settings.Personas))
+        {
+            var interrupted = await database.WriteAsync(tables =>
+            {
+                tables.Runs.EndWaits();
+                tables.Outbox.EndWaits();
+                return tables.Runs.RecoverInterrupted();
+            });
+            if (interrupted > 0)
+            {
+                context.Log.Info("scheduler.recovery.interrupted_runs_finalized", ("personaId", database.PersonaId), ("resumedCount", interrupted));
+            }
+        }
+    }
+
+    public void Start()
+    {
+        Shutdown shutdown = new(_begun.Token, _forced.Token);
+        _context.Databases.WorkMade += Wake;
+        _context.Live.Changed += OnSettingsChanged;
+        WakeAll();
+        _running = Task.WhenAll(
+            _hooks.RunAsync(shutdown.Begun), Task.Run(() => _runs.RunAsync(shutdown)), Task.Run(() => _alerts.RunAsync(shutdown)),
+            Task.Run(() => _outbox.RunAsync(shutdown)));
+    }
+
+    public void Wake(string personaId, Work work)
+    {
+        foreach (var dispatcher in (ReadOnlySpan<Dispatcher>)[_runs, _alerts, _outbox])
+        {
+            if (work.HasFlag(dispatcher.Kind))
+            {
+                dispatcher.Wake(personaId);
+            }
+        }
+    }
+
+    /// <summary>Completes once everything that is due has had its try.</summary>
+    public async Task IdleAsync(CancellationToken cancellation)
+    {
+        await _runs.IdleAsync(cancellation);
+        await _alerts.IdleAsync(cancellation);
+        await _outbox.IdleAsync(cancellation);
+        await _hooks.IdleAsync(cancellation);
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        _context.Databases.WorkMade -= Wake;
+        _context.Live.Changed -= OnSettingsChanged;
+        _forced.CancelAfter(Grace);
+        await _begun.CancelAsync();
+        await _running;
+        _begun.Dispose();
+        _forced.Dispose();
+    }
+
+    public void WakeAll()
+    {
+        foreach (var database in _context.Databases.Existing(_context.Settings.Personas))
+        {
+            Wake(database.PersonaId, Work.All);
+        }
+    }
+
+    // An edit may be just what the waiting runs and mail lacked: a higher budget, another provider, the right password.
+    private void OnSettingsChanged(WorkspaceSettings old, WorkspaceSettings now)
+    {
+        foreach (var database in _context.Databases.Existing(now.Personas))
+        {
+            _ = _context.TryWriteAsync(database, tables =>
+            {
+                tables.Runs.EndWaits();
+                tables.Outbox.EndWaits();
+            });
+        }
+
+        WakeAll();
+    }
+}

@@ -1,0 +1,83 @@
+using Protege.Engine.Gateway;
+using Protege.Engine.Harness.Context;
+using Protege.Engine.Harness.Trust;
+using Protege.Engine.Storage;
+using Protege.Engine.Workspace;
+
+namespace Protege.Engine.Harness;
+
+/// <summary>A run while a worker holds it.</summary>
+internal sealed class ActiveRun
+{
+    private volatile Exposure _exposure;
+
+    public ActiveRun(EngineContext context, Database database, Persona persona, Run run, StoredMessage message, Exposure exposure)
+    {
+        Context = context;
+        Database = database;
+        Persona = persona;
+        Run = run;
+        Message = message;
+        IsAnswered = run.IsAnswered;
+        MessagesSent = run.MessagesSent;
+        _exposure = exposure;
+        Audience = new(context.Settings, run);
+        Thread = new(database, run.ThreadId, message.Exchange, Audience);
+    }
+
+    public EngineContext Context { get; }
+
+    public Database Database { get; }
+
+    public Persona Persona { get; }
+
+    public Run Run { get; }
+
+    /// <summary>The message being answered.</summary>
+    public StoredMessage Message { get; }
+
+    public Audience Audience { get; }
+
+    public ThreadView Thread { get; }
+
+    public WorkspaceSettings Settings => Context.Settings;
+
+    public Exposure Exposure => _exposure;
+
+    /// <summary>True once the run has written to the sender.</summary>
+    public bool IsAnswered { get; set; }
+
+    public int MessagesSent { get; set; }
+
+    /// <summary>Where an answer goes by default; empty when there must be none.</summary>
+    public IReadOnlyList<string> ReplyTo
+    {
+        get
+        {
+            // A guest could otherwise have us write to anyone.
+            var asked = Run.IsGuest || Message.Facts.ReplyTo.Count == 0 ? [Message.Sender] : Message.Facts.ReplyTo;
+            return Run.Source == RunSource.Responsibility
+                ? []
+                : [.. asked.Where(address => address.Length > 0).Except(Message.Facts.Unanswerable, Addressing.Comparer)];
+        }
+    }
+
+    /// <summary>Notes that the run now holds text that no owner wrote. It is stored with the call's result.</summary>
+    public void Expose(Exposure exposure = Exposure.UntrustedText)
+    {
+        if (exposure > _exposure)
+        {
+            _exposure = exposure;
+        }
+    }
+
+    public void Log(string eventName, params ReadOnlySpan<(string, object?)> fields) => Context.Log.Info(eventName, WithIds(fields));
+
+    public void LogError(string eventName, params ReadOnlySpan<(string, object?)> fields) => Context.Log.Error(eventName, WithIds(fields));
+
+    private (string, object?)[] WithIds(ReadOnlySpan<(string, object?)> fields) =>
+    [
+        ("correlationId", Run.Id), ("personaId", Persona.PersonaId), ("threadId", Run.ThreadId),
+        ("messageId", Message.MessageId), .. fields,
+    ];
+}

@@ -1,0 +1,96 @@
+using Protege.Engine.Extensions;
+using Protege.Engine.Gateway;
+using Protege.Engine.Storage;
+using Protege.Engine.Workspace;
+using Protege.Toolkit;
+
+namespace Protege.Engine.Harness.Context;
+
+/// <summary>Runs the steps of <c>configs/context.json</c> in order.</summary>
+internal sealed class ContextPipeline(IReadOnlyList<Loaded<Resolver>> resolvers)
+{
+    /// <summary>The steps that name a resolver which is not loaded.</summary>
+    public IEnumerable<Problem> Problems(ContextSettings steps) => steps.Thread.Concat(steps.Responsibility)
+        .Select(step => step.Name).Except(resolvers.Select(loaded => loaded.Name)).Select(Unlisted);
+
+    public async Task<Prompt> BuildAsync(ActiveRun run, CancellationToken cancellation)
+    {
+        var settings = run.Settings;
+        var isResponsibility = run.Run.Source == RunSource.Responsibility;
+        var input = InputOf(run);
+        List<string> stable = [], varying = [];
+        IReadOnlyList<HistoryEntry> history = [];
+        var inputText = input.Text;
+        foreach (var step in isResponsibility ? settings.Context.Responsibility : settings.Context.Thread)
+        {
+            var resolver = resolvers.FirstOrDefault(loaded => loaded.Name == step.Name)
+                ?? throw new WorkspaceException([Unlisted(step.Name)]);
+            ResolverContext context = new()
+            {
+                Profile = isResponsibility ? "responsibility" : "thread",
+                Arguments = step.Arguments,
+                Config = resolver.Entry.Config.DeepClone().AsObject(),
+                Input = input,
+                Thread = run.Thread,
+                MaxHistoryTokens = settings.Inference.MaxHistoryTokens,
+                ReadText = path => ReadText(run, path),
+            };
+            if (await ResolveAsync(resolver, context, cancellation) is not { } part)
+            {
+                continue;
+            }
+
+            var sections = part.Varies || varying.Count > 0 ? varying : stable;
+            sections.AddRange(part.Sections.Where(section => !string.IsNullOrWhiteSpace(section)));
+            if (!run.Run.IsGuest && !string.IsNullOrWhiteSpace(part.ActiveMemory))
+            {
+                sections.Add($"Active memory:\n{part.ActiveMemory}");
+            }
+
+            history = part.History ?? history;
+            inputText = part.InputText ?? inputText;
+        }
+
+        return new(string.Join("\n\n", stable), string.Join("\n\n", varying), history, inputText, Pictures.Of(run));
+    }
+
+    private static Problem Unlisted(string name) => new(
+        WorkspacePaths.ContextFile, "a step", $"\"{name}\"",
+        $"no such resolver is loaded. List it under \"resolvers\" in {WorkspacePaths.ManifestFile}, or remove the step.");
+
+    private static async ValueTask<Resolution?> ResolveAsync(Loaded<Resolver> resolver, ResolverContext context, CancellationToken cancellation)
+    {
+        try
+        {
+            return await resolver.Extension.ResolveAsync(context, cancellation);
+        }
+        catch (Exception error) when (error is not StorageException && !cancellation.IsCancellationRequested)
+        {
+            throw new RunFailedException(FailureCategory.Runtime, $"The resolver {resolver.Name} failed: {error.Message}");
+        }
+    }
+
+    private static string? ReadText(ActiveRun run, string path)
+    {
+        var paths = run.Settings.Paths;
+        var file = paths.Resolve(path);
+        var isMemory = file.StartsWith(paths.Resolve("memory") + Path.DirectorySeparatorChar, StringComparison.OrdinalIgnoreCase);
+        return isMemory && run.Run.IsGuest ? null : TextFile.Read(file);
+    }
+
+    private static RunInput InputOf(ActiveRun run) => new()
+    {
+        Source = run.Run.Source,
+        MessageId = run.Message.MessageId,
+        Sender = run.Message.Sender,
+        IsGuest = run.Run.IsGuest,
+        Recipients = run.Message.Recipients,
+        Cc = run.Message.Facts.Cc,
+        ReplyTo = run.ReplyTo,
+        PersonaAddress = run.Settings.AddressOf(run.Persona),
+        Subject = run.Message.Subject,
+        Text = HistoryText.BodyOf(run.Message),
+        ReceivedAt = run.Message.ReceivedAt,
+        Metadata = run.Message.Facts.ToJson(),
+    };
+}

@@ -1,0 +1,84 @@
+using Protege.Engine.Extensions;
+using Protege.Engine.Extensions.Mcp;
+using Protege.Engine.Gateway;
+using Protege.Engine.Gateway.Actions;
+using Protege.Engine.Harness.Context;
+using Protege.Engine.Harness.Models;
+using Protege.Engine.Harness.Tools;
+using Protege.Engine.Workspace;
+
+namespace Protege.Engine.Harness;
+
+/// <summary>What all runs share: the loaded extensions, and the stages built from them.</summary>
+internal sealed class HarnessParts : IAsyncDisposable
+{
+    private HarnessParts(EngineContext context, EngineOptions options, LoadedExtensions extensions, McpSources mcp)
+    {
+        Extensions = extensions;
+        Mcp = mcp;
+        Pipeline = new(extensions.Resolvers);
+        Models = new(context, extensions.Providers, options.Offline(context));
+        Budget = new(context);
+        Tools = new([.. extensions.Tools.Select(tool => new ToolEntry(tool.Extension, tool.Entry.Config, tool.Log))], () => mcp.Tools, context.Log.ForExtension("mcp"));
+        Machine = new(() => context.Settings, context.Time);
+        Gate = new(Machine);
+        Reply = new(new ReplyTool(), [], context.Log.ForExtension("reply"));
+        context.Live.Changed += (_, now) => mcp.Apply(now);
+    }
+
+    public LoadedExtensions Extensions { get; }
+
+    public McpSources Mcp { get; }
+
+    public ContextPipeline Pipeline { get; }
+
+    public ModelRouter Models { get; }
+
+    public TokenBudget Budget { get; }
+
+    public Toolbox Tools { get; }
+
+    public MachineActions Machine { get; }
+
+    public ToolGate Gate { get; }
+
+    public ToolEntry Reply { get; }
+
+    /// <exception cref="WorkspaceException">A listed extension cannot load.</exception>
+    public static async Task<HarnessParts> LoadAsync(EngineContext context, EngineOptions options, CancellationToken cancellation)
+    {
+        var extensions = await ExtensionLoader.LoadAsync(() => context.Settings, options.Builtins, context.Log, context.Time, cancellation);
+        try
+        {
+            return new(context, options, extensions, await McpSources.StartAsync(context.Settings, context.Log, context.Time, cancellation));
+        }
+        catch
+        {
+            await extensions.DisposeAsync();
+            throw;
+        }
+    }
+
+    /// <summary>What would make every run fail.</summary>
+    public List<Problem> Problems(WorkspaceSettings settings)
+    {
+        List<Problem> problems = [.. Pipeline.Problems(settings.Context)];
+        try
+        {
+            _ = Models.Choices;
+        }
+        catch (WorkspaceException unusable)
+        {
+            problems.AddRange(unusable.Problems);
+        }
+
+        return problems;
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        Models.Dispose();
+        await Mcp.DisposeAsync();
+        await Extensions.DisposeAsync();
+    }
+}

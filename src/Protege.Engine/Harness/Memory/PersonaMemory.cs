@@ -1,0 +1,104 @@
+using Microsoft.Extensions.AI;
+using Protege.Engine.Gateway;
+using Protege.Engine.Harness.Context;
+using Protege.Engine.Harness.Models;
+using Protege.Engine.Harness.Trust;
+using Protege.Engine.Storage;
+using Protege.Engine.Workspace;
+using Protege.Toolkit;
+
+namespace Protege.Engine.Harness.Memory;
+
+internal sealed class PersonaMemory(EngineContext context, ModelRouter models, TokenBudget budget, string personaId) : IPersonaMemory
+{
+    /// <summary>The sender under which upkeep appears in <c>protege usage</c>.</summary>
+    public const string Upkeep = "(memory upkeep)";
+
+    private const int LongestMessage = 6000;
+    private static readonly TimeSpan BudgetRecheck = TimeSpan.FromMinutes(1);
+
+    private Database Database => context.Databases[personaId];
+
+    private bool IsUsable => File.Exists(Database.Path) && !models.IsOffline;
+
+    public ThreadDelta? NextStaleThread(int maxItems) => !IsUsable ? null : Database.Read(tables =>
+    {
+        if (tables.Summaries.NextStale() is not { } stale)
+        {
+            return null;
+        }
+
+        Audience audience = new(context.Settings, run: null);
+        var limit = Math.Clamp(maxItems, 1, 500) + 1;
+        var messages = tables.Messages.Between(stale.Id, stale.SummarisedExchange, stale.AnsweredExchange, LongestMessage, limit);
+        var exchanges = messages.GroupBy(message => message.Exchange).ToList();
+
+        // Whole exchanges only. The last one read may have been cut by the limit, and is left for the next round.
+        var whole = messages.Count == limit && exchanges.Count > 1 ? exchanges[..^1] : exchanges;
+        var position = messages.Count < limit ? stale.AnsweredExchange : whole[^1].Key;
+        return new ThreadDelta(
+            stale.Id, tables.Summaries.Of(stale.Id), [.. whole.SelectMany(exchange => HistoryText.OfExchange(tables, [.. exchange], audience))], position);
+    });
+
+    public Task SaveSummaryAsync(ThreadDelta delta, string summary, CancellationToken cancellation) =>
+        context.InsistAsync(Database, tables => tables.Summaries.Save(personaId, delta.ThreadId, summary, delta.Position, context.Now), cancellation);
+
+    public MemoryDelta? ReadStaleMemory(int maxThreads)
+    {
+        // Working memory reaches every run unmarked. Where exposure is gated, it must not be the way round the gate.
+        var settings = context.Settings;
+        var atMost = settings.Security.Approvals.AfterUntrustedInput.Count > 0 ? Exposure.None : Exposure.UntrustedText;
+        return !IsUsable ? null : Database.Read(tables => tables.Summaries.StaleVersion() is { } version
+            ? new MemoryDelta(TextFile.Read(settings.Paths.ActiveMemory(personaId)) ?? "", tables.Summaries.Latest(atMost, maxThreads), version)
+            : null);
+    }
+
+    public Task SaveActiveMemoryAsync(MemoryDelta delta, string text, CancellationToken cancellation)
+    {
+        // An edit made while the model was asked wins; memory stays stale, and the next round builds on the edit.
+        var path = context.Settings.Paths.ActiveMemory(personaId);
+        if ((TextFile.Read(path) ?? "") != delta.ActiveMemory)
+        {
+            return Task.CompletedTask;
+        }
+
+        if (text != delta.ActiveMemory)
+        {
+            AtomicFile.Write(path, text);
+        }
+
+        return context.InsistAsync(Database, tables => tables.Summaries.MarkSynthesised(delta.Position, context.Now), cancellation);
+    }
+
+    public async Task<string> AskModelAsync(string instructions, string input, int maxOutputTokens, CancellationToken cancellation)
+    {
+        for (var failures = 0; ; failures++)
+        {
+            await AwaitBudgetAsync(cancellation);
+            try
+            {
+                var reply = await models.AskAsync(
+                    _ => [new(ChatRole.System, instructions), new(ChatRole.User, input)], new() { MaxOutputTokens = maxOutputTokens }, cancellation);
+                await context.InsistAsync(Database, budget.Spend(Upkeep, reply), cancellation);
+                return reply.Text;
+            }
+            catch (ProviderException error) when (error.IsTemporary)
+            {
+                await Task.Delay(Backoff.Provider.After(failures, atLeast: error.RetryAfter), context.Time, cancellation);
+            }
+        }
+    }
+
+    private async Task AwaitBudgetAsync(CancellationToken cancellation)
+    {
+        while (budget.SpentUntil() is not null)
+        {
+            if (budget.TakeAlert() is { } alert)
+            {
+                await context.InsistAsync(Database, tables => tables.Alerts.Add(alert), cancellation);
+            }
+
+            await Task.Delay(BudgetRecheck, context.Time, cancellation);
+        }
+    }
+}

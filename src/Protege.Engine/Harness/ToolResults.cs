@@ -1,0 +1,39 @@
+using System.Text.Json.Nodes;
+using Protege.Engine.Storage;
+using Protege.Toolkit;
+
+namespace Protege.Engine.Harness;
+
+/// <summary>The JSON that a model receives for a call.</summary>
+internal static class ToolResults
+{
+    public const string UnknownTool = "tool_not_found";
+
+    private const int LongestResult = 400_000;
+    private const int LongestMessage = 4000;
+    private const string FailurePrefix = "{\"ok\":false,\"toolName\":";
+
+    public static string Success(JsonObject result)
+    {
+        var json = CompactJson.Of(result);
+        return json.Length <= LongestResult ? json : CompactJson.Of(new JsonObject
+        {
+            ["truncated"] = true,
+            ["note"] = $"The result had {json.Length} characters of JSON; this is its beginning.",
+            ["json"] = json.Clip(LongestResult / 2),
+        });
+    }
+
+    public static string Failure(string toolName, ToolException error) => CompactJson.Of(new JsonObject
+    {
+        ["ok"] = false,
+        ["toolName"] = toolName,
+        ["error"] = new JsonObject { ["code"] = error.Code, ["message"] = error.Message.Clip(LongestMessage) },
+    });
+
+    /// <summary>Null for a success.</summary>
+    public static string? FailureCode(string json) =>
+        json.StartsWith(FailurePrefix, StringComparison.Ordinal) && CompactJson.ParseObject(json)["error"] is JsonObject error
+            ? error["code"]?.ToString()
+            : null;
+}

@@ -1,0 +1,79 @@
+using System.Globalization;
+using System.Text.Json.Nodes;
+using Protege.Engine.Gateway.Actions;
+using Protege.Engine.Harness.Context;
+using Protege.Engine.Storage;
+using Protege.Toolkit;
+
+namespace Protege.Engine.Harness.Tools;
+
+/// <summary><c>email.search</c>: the persona's mail that this run may read, newest first.</summary>
+internal sealed class SearchAction(ActiveRun run)
+{
+    private const int LongestText = 20_000;
+    private const int LongestResult = 100_000;
+
+    // A guest can read few of the matches, and must not keep the database busy with the rest.
+    private const int MostExamined = 2000;
+
+    public JsonObject Invoke(JsonObject input)
+    {
+        Payload payload = new("email.search", input);
+        var query = QueryOf(payload);
+        var (limit, room, examined, truncated) = (payload.Limit("limit", 20, 50), LongestResult, 0, false);
+        JsonArray found = [];
+        return run.Database.Read(tables =>
+        {
+            tables.Search.Run(query, LongestText + 1, message =>
+            {
+                if (run.Audience.CanRead(message))
+                {
+                    if (truncated = found.Count == limit || room <= 0)
+                    {
+                        return false;
+                    }
+
+                    run.Expose(run.Audience.IsByGuest(message) ? Exposure.GuestMessage : tables.Threads.ExposureOf(message.ThreadId));
+                    found.Add((JsonNode)Describe(message with { Text = message.Text.Clip(LongestText) }));
+                    room -= message.Text.Length;
+                }
+
+                return ++examined < MostExamined;
+            });
+            return new JsonObject { ["messages"] = found, ["truncated"] = truncated };
+        });
+    }
+
+    private static MessageQuery QueryOf(Payload payload)
+    {
+        var words = payload.OptionalText("query")?.Trim();
+        MessageQuery query = new(
+            words, payload.OptionalText("from"), payload.OptionalText("to"), payload.OptionalText("subject"),
+            payload.OptionalText("direction"), Time("after"), Time("before"));
+        return query == new MessageQuery(null, null, null, null, null, null, null)
+            ? throw new ToolException("invalid_input", "Give at least one of query, from, to, subject, direction, after and before.")
+            : words == "*" ? query with { Words = null } : query;
+
+        DateTimeOffset? Time(string key) => payload.OptionalText(key) is not { } text ? null
+            : DateTimeOffset.TryParse(text, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var time) ? time
+            : throw payload.Invalid(key, "must be a date such as 2026-03-01, or a time such as 2026-03-01T09:00:00Z");
+    }
+
+    private JsonObject Describe(StoredMessage message)
+    {
+        var entry = HistoryText.Of(message, run.Audience);
+        return new()
+        {
+            ["id"] = message.Key,
+            ["threadId"] = message.ThreadId,
+            ["direction"] = MessageTable.NameOf(message.Direction),
+            ["messageId"] = message.MessageId,
+            ["inReplyTo"] = message.InReplyTo,
+            ["sender"] = message.Sender,
+            ["recipients"] = CompactJson.Array(message.Recipients),
+            ["subject"] = entry.Subject,
+            ["textBody"] = entry.Text,
+            ["receivedAt"] = Sql.Iso(message.ReceivedAt),
+        };
+    }
+}

@@ -1,0 +1,141 @@
+using System.Text.Json.Nodes;
+using Protege.Engine.Gateway;
+using Protege.Engine.Gateway.Actions;
+using Protege.Engine.Gateway.Outbound;
+using Protege.Engine.Storage;
+using Protege.Mail.Composing;
+using Protege.Toolkit;
+
+namespace Protege.Engine.Harness.Tools;
+
+/// <summary><c>email.send</c>: finishes a message and attaches it to the journal, so that it commits with the call's result.</summary>
+internal sealed class SendAction(ActiveRun run, Journal journal)
+{
+    // A guest's From may be forged, and then every message goes to a victim.
+    private const int MostForGuest = 5;
+    private const int MostForOwner = 200;
+
+    public JsonObject Invoke(JsonObject input, Func<string, long, byte[]> readFile)
+    {
+        var most = run.Run.IsGuest ? MostForGuest : MostForOwner;
+        if (run.MessagesSent >= most)
+        {
+            throw new ToolException("too_many_messages", $"One run may send at most {most} messages.");
+        }
+
+        Payload payload = new("email.send", input);
+        var recipients = MailRecipients.Read(input);
+        var (mail, threadId) = Write(payload, recipients, readFile);
+        var stored = Record(mail, recipients, threadId);
+
+        // Mail from this machine's own user is answered by storing the answer. Only a stranger would claim that address by mail.
+        var remote = recipients.All.FindAll(address => run.Run.Source == RunSource.Email || !Addressing.Same(address, Addressing.LocalUser));
+        var letter = remote.Count == 0 ? null : Letter.Compose(mail, MailPurpose.Mail, remote, threadId, lane: run.Run.ThreadId);
+        var isAnswer = recipients.All.Exists(IsAsker);
+        journal.Attach(tables =>
+        {
+            // What this run knows, the thread that it writes in now knows too.
+            tables.Threads.Touch(threadId, mail.MessageId, run.Exposure, mail.Date);
+            tables.Messages.Add(stored);
+            letter?.AddTo(tables);
+            tables.Runs.CountMessage(run.Run, isAnswer);
+        });
+        run.IsAnswered |= isAnswer;
+        run.MessagesSent++;
+        return new() { ["messageId"] = mail.MessageId };
+    }
+
+    private bool IsAsker(string address) => Addressing.Same(address, run.Message.Sender) || run.ReplyTo.Contains(address, Addressing.Comparer);
+
+    private (OutgoingMail Mail, string ThreadId) Write(Payload payload, MailRecipients recipients, Func<string, long, byte[]> readFile)
+    {
+        var (settings, asked) = (run.Settings, run.Message);
+        var from = settings.AddressOf(run.Persona);
+        OutgoingMail mail = new()
+        {
+            MessageId = MessageIds.New(Addressing.DomainOf(from)),
+            Date = run.Context.Now,
+            From = from,
+            FromName = run.Persona.DisplayName,
+            To = recipients.To,
+            Cc = recipients.Cc,
+            Subject = payload.Content("subject").ReplaceLineEndings(" "),
+            Body = payload.Content("body"),
+            Html = payload.OptionalText("html"),
+            Headers = payload.TextMap("headers"),
+            Recursion = asked.Facts.Recursion is { } left ? Math.Min(left, settings.Inference.RecursionDepth + 1) - 1 : settings.Inference.RecursionDepth,
+            Attachments = Attachments(payload, readFile),
+        };
+        if (IsReply(payload, recipients))
+        {
+            return (mail with
+            {
+                Subject = Subjects.Reply(asked.Subject.Length > 0 ? asked.Subject : mail.Subject),
+                InReplyTo = asked.MessageId,
+                References = asked.Facts.References.Count > 0 || asked.InReplyTo is null ? asked.Facts.References : [asked.InReplyTo],
+                ThreadIndex = asked.Facts.ThreadIndex,
+                ThreadTopic = asked.Facts.ThreadTopic,
+                IsReply = true,
+            }, run.Run.ThreadId);
+        }
+
+        // A guest's run stays out of other threads.
+        if (!run.Run.IsGuest && payload.OptionalText("inReplyTo") is { } parent)
+        {
+            mail = mail with { InReplyTo = Id("inReplyTo", parent), References = [.. payload.Texts("references").Select(id => Id("references", id))], IsReply = true };
+            return (mail, run.Database.Read(tables => tables.Messages.FindThread(mail.MessageId, mail.InReplyTo, mail.References)).Id);
+        }
+
+        return (mail, ThreadTable.IdOf(mail.MessageId));
+
+        string Id(string key, string text) => MessageIds.TryNormalize(text, out var id) ? id : throw payload.Invalid(key, "must hold a Message-ID");
+    }
+
+    private bool IsReply(Payload payload, MailRecipients recipients) => payload.OptionalText("threadingMode") switch
+    {
+        not (null or "reply_current" or "new_thread") => throw payload.Invalid("threadingMode", "must be reply_current or new_thread"),
+        _ when run.Run.Source == RunSource.Responsibility => false,
+        _ when run.Run.IsLocal && recipients.To.Any(IsAsker) => true,
+        null => recipients.To.Any(IsAsker),
+        var mode => mode == "reply_current",
+    };
+
+    private List<OutgoingAttachment> Attachments(Payload payload, Func<string, long, byte[]> readFile)
+    {
+        var limits = run.Settings.Gateway.AttachmentLimits;
+        var wanted = payload.Objects("attachments");
+        if (wanted.Count > limits.MaxAttachmentsPerMessage)
+        {
+            throw payload.Invalid("attachments", $"may hold at most {limits.MaxAttachmentsPerMessage} files");
+        }
+
+        List<OutgoingAttachment> files = [];
+        long room = limits.MaxTotalAttachmentBytes;
+        foreach (var file in wanted)
+        {
+            var content = readFile(file.Text("path"), Math.Min(room, limits.MaxAttachmentBytes));
+            room -= content.Length;
+            files.Add(new(file.OptionalText("filename") ?? Path.GetFileName(file.Text("path")), file.OptionalText("contentType"), content));
+        }
+
+        return files;
+    }
+
+    private StoredMessage Record(OutgoingMail mail, MailRecipients recipients, string threadId) => new()
+    {
+        Key = Ids.NewKey(),
+        ThreadId = threadId,
+        Exchange = threadId == run.Run.ThreadId ? run.Message.Exchange : 0,
+        Direction = Direction.Outbound,
+        Author = run.Run.IsGuest ? Author.PersonaForGuest : Author.Persona,
+        MessageId = mail.MessageId,
+        InReplyTo = mail.InReplyTo,
+        Sender = mail.From,
+        Recipients = mail.To,
+        Subject = mail.Subject,
+        Text = mail.Attachments.Count == 0 ? mail.Body : $"{mail.Body}\n\nAttached: {string.Join(", ", mail.Attachments.Select(file => file.FileName))}",
+        ReceivedAt = mail.Date,
+        RunId = run.Run.Id,
+        Facts = new() { References = mail.References, Cc = recipients.Cc, Bcc = recipients.Bcc },
+    };
+}

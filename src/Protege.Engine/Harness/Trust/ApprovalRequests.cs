@@ -1,0 +1,101 @@
+using System.Globalization;
+using Protege.Engine.Gateway.Outbound;
+using Protege.Engine.Logging;
+using Protege.Engine.Storage;
+using Protege.Engine.Workspace;
+using Protege.Toolkit;
+
+namespace Protege.Engine.Harness.Trust;
+
+/// <summary>Suspends a run until a person decides on one call.</summary>
+internal static class ApprovalRequests
+{
+    // An approver must be shown the whole call, and nobody reads more than this.
+    private const int LongestInput = 100_000;
+
+    public static IReadOnlyList<string> Approvers(this WorkspaceSettings settings) =>
+        settings.Security.Approvals.Approvers is { Count: > 0 } approvers ? approvers
+        : settings.System.AdminContactEmail is { } admin ? [admin]
+        : [];
+
+    /// <summary>Stores the request with its mail, and suspends the run, in one commit.</summary>
+    public static async Task OpenAsync(ActiveRun run, int step, string toolName, string inputJson, string reason, CancellationToken cancellation)
+    {
+        if (inputJson.Length > LongestInput)
+        {
+            throw new ToolException("input_too_large", $"This call needs approval, which allows at most {LongestInput} characters of input.");
+        }
+
+        var (settings, now) = (run.Settings, run.Context.Now);
+        Approval approval = new(
+            Ids.NewName(), run.Run.Id, step, toolName, inputJson, reason, now, now.AddHours(settings.Security.Approvals.ExpireHours));
+        var approvers = settings.Approvers();
+        var letter = approvers.Count == 0 ? null : Letter.Compose(
+            Letter.Notice(settings, run.Persona, MailPurpose.Approval, approvers, $"Approval needed: {toolName} [{approval.Id[..8]}]", Body(run, approval), now),
+            MailPurpose.Approval, approvers, threadId: null, lane: null, approval.Id);
+        await run.Context.InsistAsync(
+            run.Database,
+            tables =>
+            {
+                tables.Approvals.Add(approval);
+                letter?.AddTo(tables);
+                tables.Runs.Pause(run.Run, RunStatus.Waiting, approval.ExpiresAt, null);
+            },
+            cancellation);
+        run.Log(
+            "harness.approval.requested", ("approvalId", approval.Id), ("toolName", toolName), ("approvers", approvers),
+            ("message", $"Decide with: protege approvals approve|deny {approval.Id}"));
+    }
+
+    /// <summary>Gives the request as it now stands. While it is still pending, the run is suspended again.</summary>
+    public static async Task<Approval> SettleAsync(ActiveRun run, Approval approval, CancellationToken cancellation)
+    {
+        if (approval.Status != ApprovalStatus.Pending)
+        {
+            return approval;
+        }
+
+        var (now, settled) = (run.Context.Now, approval);
+        await run.Context.InsistAsync(
+            run.Database,
+            tables =>
+            {
+                tables.Approvals.ExpireIfDue(approval.Id, now);
+                settled = tables.Approvals.Get(approval.Id) ?? approval;
+                if (settled.Status == ApprovalStatus.Pending)
+                {
+                    tables.Runs.Pause(run.Run, RunStatus.Waiting, approval.ExpiresAt, null);
+                }
+            },
+            cancellation);
+        return settled;
+    }
+
+    public static ToolException Refusal(Approval approval) => approval.Status == ApprovalStatus.Denied
+        ? new("denied", $"An approver denied this call{(approval.Note is { Length: > 0 } note ? $": {note}" : ".")}")
+        : new("approval_expired", "Nobody approved this call in time, so it is denied.");
+
+    // No line may begin with a word that decides: a client that quotes without marks must not approve by accident.
+    private static string Body(ActiveRun run, Approval approval)
+    {
+        var standing = run.Run.Source != RunSource.Email ? $"from {run.Run.Source}"
+            : $"{(run.Run.IsGuest ? "a guest" : "an owner")}, {(run.Run.IsAuthenticated ? "authenticated" : "not authenticated")}";
+        var input = CompactJson.Of(CompactJson.ParseObject(approval.InputJson), indented: true);
+        return string.Create(CultureInfo.InvariantCulture, $"""
+            The agent wants to call {approval.ToolName}.
+
+            Asked by: {TerminalText.Safe(run.Message.Sender)} ({standing})
+            Subject: {TerminalText.Safe(run.Message.Subject.Clip(200))}
+            Why you are asked: {approval.Reason}
+
+            The exact input:
+
+            {string.Join('\n', input.Split('\n').Select(TerminalText.Safe))}
+
+            Reply with "approve" or "deny" as the first line. After "deny" you may give the agent a reason.
+            Or run: protege approvals approve {approval.Id}
+            The request expires at {approval.ExpiresAt:u}.
+
+            """);
+    }
+}

@@ -1,0 +1,43 @@
+namespace Protege.Engine.Storage;
+
+/// <summary>Something that the admin should hear of. It is stored in the same commit as its cause.</summary>
+/// <param name="Title">One of <see cref="AlertTitle"/>. Alerts with one title are batched together.</param>
+/// <param name="OnceKey">Of the alerts that share this key, only the first is kept.</param>
+internal sealed record Alert(string Title, string Detail, DateTimeOffset CreatedAt, string? OnceKey = null);
+
+internal static class AlertTitle
+{
+    public const string RunFailed = "A run failed";
+    public const string ResponsibilityFailed = "A responsibility failed";
+    public const string ProviderDown = "The model provider is down";
+    public const string BudgetSpent = "The daily token budget is spent";
+    public const string MailHeld = "Mail is being held";
+    public const string NotDelivered = "A message was not delivered";
+}
+
+internal sealed class AlertTable(Sql sql)
+{
+    public void Add(Alert alert) => sql.Announce(
+        Work.Alerts,
+        "INSERT OR IGNORE INTO alerts (once_key, title, detail, created_at) VALUES (?1, ?2, ?3, ?4)",
+        alert.OnceKey, alert.Title, alert.Detail, alert.CreatedAt);
+
+    /// <summary>Visits each title with unhandled alerts. It is due a quiet time after its last batch.</summary>
+    public void Next(TimeSpan quiet, Func<Due, bool> visit) => sql.While(
+        row => visit(Due.Read(row)),
+        """
+        SELECT min(seq), coalesce((SELECT max(handled_at) FROM alerts WHERE title = a.title) + ?1, 0), title
+        FROM alerts AS a INDEXED BY alerts_unhandled WHERE handled_at IS NULL GROUP BY title ORDER BY 2
+        """,
+        (long)quiet.TotalMilliseconds);
+
+    /// <summary>Marks a title's alerts as handled, and returns the first few with the number of all.</summary>
+    public (List<Alert> First, int Total) Take(string title, int limit, DateTimeOffset now) =>
+    (
+        sql.List(
+            row => new Alert(title, row.Text(0), row.Time(1)),
+            "SELECT detail, created_at FROM alerts WHERE title = ?1 AND handled_at IS NULL ORDER BY seq LIMIT ?2",
+            title, limit),
+        sql.Execute("UPDATE alerts SET handled_at = ?2 WHERE title = ?1 AND handled_at IS NULL", title, now)
+    );
+}

@@ -1,0 +1,114 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
+
+namespace Protege.Engine.Storage;
+
+/// <param name="Path">Relative to the workspace.</param>
+/// <param name="PictureType">The media type, when the content is a picture that models can be shown.</param>
+internal sealed record StoredAttachment(string Path, string ContentType, long Size, string? PictureType, bool IsDecoration);
+
+/// <summary>A message's <c>metadata_json</c>.</summary>
+internal sealed record MessageFacts
+{
+    public IReadOnlyList<string> References { get; init; } = [];
+
+    public IReadOnlyList<string> Cc { get; init; } = [];
+
+    public IReadOnlyList<string> Bcc { get; init; } = [];
+
+    public IReadOnlyList<string> ReplyTo { get; init; } = [];
+
+    /// <summary>Addresses that the message's run must not write to, because a machine is behind them.</summary>
+    public IReadOnlyList<string> Unanswerable { get; init; } = [];
+
+    public IReadOnlyList<StoredAttachment> Attachments { get; init; } = [];
+
+    public int? Recursion { get; init; }
+
+    public string? Kind { get; init; }
+
+    public string? FromName { get; init; }
+
+    public string? ThreadIndex { get; init; }
+
+    public string? ThreadTopic { get; init; }
+
+    public JsonObject ToJson()
+    {
+        JsonObject json = new()
+        {
+            ["recursion_inbound"] = Recursion,
+            ["recursion_remaining"] = Recursion - 1,
+            ["references"] = CompactJson.Array(References),
+            ["cc"] = CompactJson.Array(Cc),
+            ["bcc"] = CompactJson.Array(Bcc),
+            ["attachments"] = new JsonArray([.. Attachments.Select(ToJson)]),
+        };
+        AddIfSet("replyTo", ReplyTo.Count > 0 ? CompactJson.Array(ReplyTo) : null);
+        AddIfSet("unanswerable", Unanswerable.Count > 0 ? CompactJson.Array(Unanswerable) : null);
+        AddIfSet("kind", Kind);
+        AddIfSet("fromName", FromName);
+        AddIfSet("threadIndex", ThreadIndex);
+        AddIfSet("threadTopic", ThreadTopic);
+        return json;
+
+        void AddIfSet(string name, JsonNode? value)
+        {
+            if (value is not null)
+            {
+                json[name] = value;
+            }
+        }
+    }
+
+    public static MessageFacts Parse(string json)
+    {
+        using var document = JsonDocument.Parse(json);
+        var root = document.RootElement;
+        return new()
+        {
+            References = Addresses(Member(root, "references")),
+            Cc = Addresses(Member(root, "cc")),
+            Bcc = Addresses(Member(root, "bcc")),
+            ReplyTo = Addresses(Member(root, "replyTo")),
+            Unanswerable = Addresses(Member(root, "unanswerable")),
+            Attachments = [.. Items(Member(root, "attachments")).Select(Attachment).OfType<StoredAttachment>()],
+            Recursion = (int?)Number(root, "recursion_inbound"),
+            Kind = Text(root, "kind"),
+            FromName = Text(root, "fromName"),
+            ThreadIndex = Text(root, "threadIndex"),
+            ThreadTopic = Text(root, "threadTopic"),
+        };
+    }
+
+    /// <summary>Reads a list whose items are strings or, as the original sometimes wrote them, <c>{address}</c>.</summary>
+    public static List<string> Addresses(JsonElement list) =>
+        [.. Items(list).Select(item => item.ValueKind == JsonValueKind.String ? item.GetString() : Text(item, "address")).OfType<string>()];
+
+    private static JsonNode ToJson(StoredAttachment attachment) => new JsonObject
+    {
+        ["filename"] = System.IO.Path.GetFileName(attachment.Path),
+        ["storagePath"] = attachment.Path,
+        ["contentType"] = attachment.ContentType,
+        ["size"] = attachment.Size,
+        ["pictureType"] = attachment.PictureType,
+        ["decoration"] = attachment.IsDecoration,
+    };
+
+    private static StoredAttachment? Attachment(JsonElement item) => Text(item, "storagePath") is { } path
+        ? new(path, Text(item, "contentType") ?? "application/octet-stream", Number(item, "size") ?? 0,
+            Text(item, "pictureType"), Member(item, "decoration").ValueKind == JsonValueKind.True)
+        : null;
+
+    private static JsonElement Member(JsonElement owner, string name) =>
+        owner.ValueKind == JsonValueKind.Object && owner.TryGetProperty(name, out var value) ? value : default;
+
+    private static string? Text(JsonElement owner, string name) =>
+        Member(owner, name) is { ValueKind: JsonValueKind.String } value ? value.GetString() : null;
+
+    private static long? Number(JsonElement owner, string name) =>
+        Member(owner, name) is { ValueKind: JsonValueKind.Number } value && value.TryGetInt64(out var number) ? number : null;
+
+    private static List<JsonElement> Items(JsonElement list) =>
+        list.ValueKind == JsonValueKind.Array ? [.. list.EnumerateArray()] : [];
+}

@@ -1,0 +1,51 @@
+namespace Protege.Engine.Storage;
+
+/// <summary>All given conditions must hold. <c>From</c>, <c>To</c> and <c>Subject</c> match any part.</summary>
+internal sealed record MessageQuery(
+    string? Words, string? From, string? To, string? Subject, string? Direction, DateTimeOffset? After, DateTimeOffset? Before);
+
+internal sealed class MessageSearch(Sql sql)
+{
+    private const string Filters = """
+        m.received_at BETWEEN ?2 AND ?3 AND (?4 IS NULL OR m.direction = ?4) AND (?5 IS NULL OR m.sender LIKE ?5 ESCAPE '\')
+        AND (?6 IS NULL OR m.recipients LIKE ?6 ESCAPE '\') AND (?7 IS NULL OR m.subject LIKE ?7 ESCAPE '\')
+        """;
+
+    private const string ByWords = $"""
+        SELECT {MessageTable.Columns} FROM messages_fts AS f CROSS JOIN messages AS m ON m.id = f.message_pk
+        WHERE messages_fts MATCH ?8 AND {Filters} ORDER BY f.rowid DESC
+        """;
+
+    private const string ByHeaders = $"""
+        SELECT {MessageTable.Columns} FROM messages AS m INDEXED BY messages_by_headers
+        WHERE {Filters} AND (?8 IS NULL OR m.subject LIKE ?8 ESCAPE '\' OR m.text_body LIKE ?8 ESCAPE '\')
+        ORDER BY m.received_at DESC
+        """;
+
+    /// <summary>Visits matches, newest first, until told to stop.</summary>
+    public void Run(MessageQuery query, int maxChars, Func<StoredMessage, bool> visit)
+    {
+        var words = query.Words is { } text && IsIndexable(text) ? Quoted(text) : null;
+        sql.While(
+            row => visit(MessageTable.Read(row)),
+            words is null ? ByHeaders : ByWords,
+            maxChars, Sql.Iso(query.After ?? DateTimeOffset.MinValue), Sql.Iso(query.Before ?? DateTimeOffset.MaxValue),
+            query.Direction, Anywhere(query.From), Anywhere(query.To), Anywhere(query.Subject), words ?? Anywhere(query.Words));
+    }
+
+    // The index splits at spaces and punctuation, which Thai, Chinese and Japanese do not put between words.
+    private static bool IsIndexable(string text) =>
+        text.Any(char.IsLetterOrDigit) && !text.Any(c => c is (>= '\u0E00' and <= '\u0EFF') or (>= '\u3040' and <= '\u9FFF'));
+
+    // Quoting keeps FTS5's operators from being read in a person's words.
+    private static string Quoted(string text) => string.Join(' ', text
+        .Replace('\0', ' ')
+        .Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)
+        .Where(word => word.Any(char.IsLetterOrDigit))
+        .Take(32)
+        .Select(word => $"\"{word.Replace("\"", "\"\"", StringComparison.Ordinal)}\""));
+
+    private static string? Anywhere(string? text) => text is null
+        ? null
+        : $"%{string.Concat(text.Take(1000).Select(c => c is '%' or '_' or '\\' ? $"\\{c}" : $"{c}"))}%";
+}

@@ -1,0 +1,121 @@
+using Protege.Toolkit;
+
+namespace Protege.Engine.Storage;
+
+internal sealed class MessageTable(Sql sql)
+{
+    /// <summary>The columns that <see cref="Read"/> expects, with the text cut to <c>?1</c> characters.</summary>
+    public const string Columns = """
+        m.id, m.thread_id, m.exchange, m.direction, m.author, m.message_id, m.in_reply_to, m.sender, m.recipients, m.subject,
+        substr(coalesce(m.own_text, m.text_body), 1, ?1), m.received_at, m.run_id, m.metadata_json
+        """;
+
+    private const int MostReferences = 100;
+    private const int Whole = 1_000_000_000;
+
+    public void Add(StoredMessage message, MessageOriginal? original = null) => sql.Execute(
+        """
+        INSERT INTO messages (id, thread_id, exchange, direction, author, message_id, in_reply_to, sender, recipients, subject,
+          text_body, own_text, html_body, received_at, raw_mime_path, metadata_json, run_id, fingerprint)
+        VALUES (?1, ?2, coalesce(nullif(?3, 0), (SELECT max(exchange) + 1 FROM messages WHERE thread_id = ?2), 1),
+          ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, nullif(?12, ?11), ?13, ?14, ?15, ?16, ?17, ?18)
+        """,
+        message.Key, message.ThreadId, message.Exchange, NameOf(message.Direction), (int)message.Author, message.MessageId,
+        message.InReplyTo, message.Sender, CompactJson.Of(CompactJson.Array(message.Recipients)), message.Subject,
+        original?.FullText ?? message.Text, message.Text, original?.Html, Sql.Iso(message.ReceivedAt),
+        original?.RawPath ?? "__generated__", CompactJson.Of(message.Facts.ToJson()), message.RunId, original?.Fingerprint);
+
+    public StoredMessage Get(string key, int maxChars = Whole) =>
+        sql.First(Read, $"SELECT {Columns} FROM messages AS m WHERE id = ?2", maxChars, key)
+        ?? throw new InvalidOperationException($"The message {key} is no longer in the database.");
+
+    public bool HasFingerprint(string fingerprint) =>
+        sql.Number("SELECT 1 FROM messages WHERE fingerprint = ?1", fingerprint) is not null;
+
+    /// <summary>The bodies that the original stored under these headers. It kept no fingerprints.</summary>
+    public List<string> UnrecordedTexts(string messageId, string sender, string subject) => sql.List(
+        row => row.Text(0),
+        """
+        SELECT text_body FROM messages INDEXED BY messages_by_message_id
+        WHERE message_id = ?1 AND author = 0 AND direction = 'inbound' AND sender = ?2 COLLATE NOCASE AND subject = ?3
+        """,
+        messageId, sender, subject);
+
+    /// <summary>The thread of the nearest referenced message that is stored, else a thread named after the root.</summary>
+    public (string Id, string RootMessageId) FindThread(string messageId, string? inReplyTo, IReadOnlyList<string> references)
+    {
+        var root = references.Count > 0 ? references[0] : inReplyTo ?? messageId;
+
+        // The first message stored under an id counts, so a later claim to the id cannot redirect replies.
+        var stored = references.TakeLast(MostReferences).Append(inReplyTo).Reverse().Append(root).OfType<string>().Distinct()
+            .Select(id => sql.Text("SELECT thread_id FROM messages WHERE message_id = ?1 ORDER BY rowid LIMIT 1", id))
+            .FirstOrDefault(thread => thread is not null);
+        return (stored ?? ThreadTable.IdOf(root), root);
+    }
+
+    /// <summary>Visits a thread from the end of an exchange backwards, until told to stop.</summary>
+    public void Backwards(string threadId, long fromExchange, int maxChars, int limit, Func<StoredMessage, bool> visit) =>
+        sql.While(
+            row => visit(Read(row)),
+            $"""
+            SELECT {Columns} FROM messages AS m WHERE thread_id = ?2 AND exchange <= ?3
+            ORDER BY exchange DESC, rowid DESC LIMIT ?4
+            """,
+            maxChars, threadId, fromExchange, limit);
+
+    /// <summary>The last messages up to the end of an exchange, oldest first.</summary>
+    public List<StoredMessage> Latest(string threadId, int limit, long upToExchange = long.MaxValue, int maxChars = Whole)
+    {
+        List<StoredMessage> messages = [];
+        Backwards(threadId, upToExchange, maxChars, limit, message =>
+        {
+            messages.Add(message);
+            return true;
+        });
+        messages.Reverse();
+        return messages;
+    }
+
+    /// <summary>The first messages of a range of exchanges, oldest first.</summary>
+    public List<StoredMessage> Between(string threadId, long afterExchange, long upToExchange, int maxChars, int limit) => sql.List(
+        Read,
+        $"""
+        SELECT {Columns} FROM messages AS m WHERE thread_id = ?2 AND exchange > ?3 AND exchange <= ?4
+        ORDER BY exchange, rowid LIMIT ?5
+        """,
+        maxChars, threadId, afterExchange, upToExchange, limit);
+
+    /// <summary>The whole bodies of a thread's last messages, quotes included.</summary>
+    public List<string> LatestTexts(string threadId, int limit) => sql.List(
+        row => row.Text(0), "SELECT text_body FROM messages WHERE thread_id = ?1 ORDER BY exchange DESC LIMIT ?2", threadId, limit);
+
+    public static string NameOf(Direction direction) => direction switch
+    {
+        Direction.Inbound => "inbound",
+        Direction.Outbound => "outbound",
+        _ => "synthetic",
+    };
+
+    public static StoredMessage Read(Row row) => new()
+    {
+        Key = row.Text(0),
+        ThreadId = row.Text(1),
+        Exchange = row.Number(2),
+        Direction = row.Text(3) switch
+        {
+            "inbound" => Direction.Inbound,
+            "outbound" => Direction.Outbound,
+            _ => Direction.Synthetic,
+        },
+        Author = (Author)row.Count(4),
+        MessageId = row.Text(5),
+        InReplyTo = row.TextOrNull(6),
+        Sender = row.Text(7),
+        Recipients = MessageFacts.Addresses(CompactJson.ParseElement(row.Text(8))),
+        Subject = row.Text(9),
+        Text = row.Text(10),
+        ReceivedAt = row.IsoTime(11),
+        RunId = row.TextOrNull(12),
+        Facts = MessageFacts.Parse(row.Text(13)),
+    };
+}

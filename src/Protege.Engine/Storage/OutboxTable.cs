@@ -1,0 +1,135 @@
+namespace Protege.Engine.Storage;
+
+internal static class MailPurpose
+{
+    public const string Mail = "mail";
+    public const string Alert = "alert";
+    public const string Approval = "approval";
+}
+
+internal static class DeliveryStatus
+{
+    public const string Pending = "pending";
+    public const string Sent = "sent";
+    public const string Failed = "failed";
+    public const string Dropped = "dropped";
+}
+
+/// <param name="Id">The name that people use. The Message-ID of an approval request is a secret.</param>
+/// <param name="Purpose">One of <see cref="MailPurpose"/>.</param>
+internal sealed record OutboxMessage(
+    string Id, string MessageId, string Purpose, string MailFrom, string Subject, string? ThreadId, string? ApprovalId,
+    DateTimeOffset CreatedAt, long Seq = 0);
+
+/// <param name="Status">One of <see cref="DeliveryStatus"/>.</param>
+internal sealed record OutboxRecipient(
+    long OutboxSeq, string Address, string Status, int Attempts, DateTimeOffset DueAt, DateTimeOffset QueuedAt, string? Error);
+
+internal sealed class OutboxTable(Sql sql)
+{
+    private const string SelectMessage =
+        "SELECT id, message_id, purpose, mail_from, subject, thread_id, approval_id, created_at, seq FROM outbox";
+
+    private const string SelectRecipient =
+        "SELECT outbox_seq, address, status, attempts, due_at, queued_at, error FROM outbox_recipients";
+
+    private const string Pending = "status <> 'sent' AND status = 'pending'";
+
+    /// <param name="lane">Messages of one lane are tried one after another.</param>
+    public void Add(OutboxMessage message, byte[] mime, IEnumerable<string> recipients, string? lane)
+    {
+        sql.Announce(
+            Work.Outbox,
+            """
+            INSERT INTO outbox (id, message_id, purpose, mail_from, subject, thread_id, approval_id, created_at, lane)
+            VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9)
+            """,
+            message.Id, message.MessageId, message.Purpose, message.MailFrom, message.Subject, message.ThreadId,
+            message.ApprovalId, message.CreatedAt, lane);
+        var seq = sql.Number("SELECT last_insert_rowid()");
+        sql.Execute("INSERT INTO outbox_mime VALUES (?1, ?2)", seq, mime);
+        foreach (var address in recipients)
+        {
+            sql.Execute(
+                "INSERT OR IGNORE INTO outbox_recipients (outbox_seq, address, status, queued_at) VALUES (?1, ?2, 'pending', ?3)",
+                seq, address, message.CreatedAt);
+        }
+    }
+
+    /// <summary>Visits a message once for each pending recipient, the soonest due first.</summary>
+    public void Next(DateTimeOffset madeSince, Func<Due, bool> visit) => sql.While(
+        row => visit(Due.Read(row)),
+        $"""
+        SELECT outbox_seq, due_at, lane FROM outbox_recipients CROSS JOIN outbox ON seq = outbox_seq
+        WHERE {Pending} AND created_at >= ?1 ORDER BY due_at, outbox_seq
+        """,
+        madeSince);
+
+    public OutboxMessage? Get(long seq) => sql.First(ReadMessage, $"{SelectMessage} WHERE seq = ?1", seq);
+
+    public OutboxMessage? WithMessageId(string messageId) => sql.First(ReadMessage, $"{SelectMessage} WHERE message_id = ?1", messageId);
+
+    public List<OutboxMessage> WithPrefix(string prefix) =>
+        sql.List(ReadMessage, $"{SelectMessage} WHERE id BETWEEN ?1 AND ?1 || 'z' OR message_id = ?1 LIMIT 2", prefix);
+
+    /// <summary>Messages that some recipient has not been sent, and that nobody dropped.</summary>
+    public List<OutboxMessage> Undelivered() => sql.List(
+        ReadMessage,
+        $"""
+        {SelectMessage} WHERE seq IN
+          (SELECT outbox_seq FROM outbox_recipients WHERE status <> 'sent' AND status IN ('pending', 'failed'))
+        ORDER BY seq
+        """);
+
+    public byte[]? Mime(long seq) => sql.First(row => row.Bytes(0), "SELECT mime FROM outbox_mime WHERE outbox_seq = ?1", seq);
+
+    public List<OutboxRecipient> Recipients(long seq) => sql.List(
+        row => new OutboxRecipient(row.Number(0), row.Text(1), row.Text(2), row.Count(3), row.Time(4), row.Time(5), row.TextOrNull(6)),
+        $"{SelectRecipient} WHERE outbox_seq = ?1",
+        seq);
+
+    public long Count(string status) =>
+        sql.Number("SELECT count(DISTINCT outbox_seq) FROM outbox_recipients WHERE status <> 'sent' AND status = ?1", status) ?? 0;
+
+    public DateTimeOffset? OldestPending() => sql.Number($"SELECT min(queued_at) FROM outbox_recipients WHERE {Pending}") is { } time
+        ? DateTimeOffset.FromUnixTimeMilliseconds(time)
+        : null;
+
+    /// <summary>Records an attempt. A recipient that was dropped meanwhile stays so, unless it was sent after all.</summary>
+    public void Record(OutboxRecipient outcome) => sql.Execute(
+        """
+        UPDATE outbox_recipients SET status = ?3, attempts = ?4, due_at = ?5, error = ?6
+        WHERE outbox_seq = ?1 AND address = ?2 AND (status = 'pending' OR ?3 = 'sent')
+        """,
+        outcome.OutboxSeq, outcome.Address, outcome.Status, outcome.Attempts, outcome.DueAt, outcome.Error);
+
+    public void ForgetMimeIfDone(long seq) => sql.Execute(
+        """
+        DELETE FROM outbox_mime WHERE outbox_seq = ?1
+          AND NOT EXISTS (SELECT 1 FROM outbox_recipients WHERE outbox_seq = ?1 AND status IN ('pending', 'failed'))
+        """,
+        seq);
+
+    public void EndWaits() => sql.Announce(Work.Outbox, $"UPDATE outbox_recipients SET due_at = 0 WHERE {Pending} AND due_at > 0");
+
+    /// <summary>Starts afresh for the recipients that are pending or failed, and returns their number.</summary>
+    public int Retry(long seq, DateTimeOffset now) => sql.Announce(
+        Work.Outbox,
+        """
+        UPDATE outbox_recipients SET status = 'pending', attempts = 0, due_at = 0, queued_at = ?2
+        WHERE outbox_seq = ?1 AND status IN ('pending', 'failed')
+        """,
+        seq, now);
+
+    public int Drop(long seq)
+    {
+        var dropped = sql.Execute(
+            "UPDATE outbox_recipients SET status = 'dropped' WHERE outbox_seq = ?1 AND status IN ('pending', 'failed')", seq);
+        ForgetMimeIfDone(seq);
+        return dropped;
+    }
+
+    private static OutboxMessage ReadMessage(Row row) => new(
+        row.Text(0), row.Text(1), row.Text(2), row.Text(3), row.Text(4), row.TextOrNull(5), row.TextOrNull(6), row.Time(7),
+        row.Number(8));
+}

@@ -1,0 +1,146 @@
+namespace Protege.Engine.Storage;
+
+/// <summary>The run queue. In each thread one unfinished run is in front, and the rest are marked as behind it.</summary>
+internal sealed class RunTable(Sql sql)
+{
+    private const string Select = """
+        SELECT seq, id, thread_id, message_pk, source, sender, is_guest, is_authenticated, status, due_at, failures,
+          failing_since, interruptions, error, answer, request_json, input_tokens, output_tokens, created_at, finished_at,
+          answered, messages_sent
+        FROM runs
+        """;
+
+    // SQLite uses a partial index only for a query that repeats its condition.
+    private const string InLine = "status IN ('queued', 'running', 'waiting')";
+    private const string Unfinished = "status <> 'succeeded'";
+
+    public void Add(Run run) => sql.Announce(
+        Work.Runs,
+        $"""
+        INSERT INTO runs (id, thread_id, message_pk, source, sender, is_guest, is_authenticated, status, error, request_json,
+          created_at, behind)
+        VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11,
+          EXISTS (SELECT 1 FROM runs INDEXED BY runs_in_line WHERE thread_id = ?2 AND {InLine}))
+        """,
+        run.Id, run.ThreadId, run.MessageKey, run.Source, run.Sender, run.IsGuest, run.IsAuthenticated, run.Status, run.Error,
+        run.RequestJson, run.CreatedAt);
+
+    /// <summary>Visits the runs at the front of their threads, the soonest due first. Responsibilities share a lane.</summary>
+    public void Next(string? onlyThread, Func<Due, bool> visit) => sql.While(
+        row => visit(Due.Read(row)),
+        """
+        SELECT seq, due_at, iif(source = 'responsibility', source, NULL) FROM runs INDEXED BY runs_due
+        WHERE behind = 0 AND status IN ('queued', 'waiting') AND (?1 IS NULL OR thread_id = ?1) ORDER BY due_at, seq
+        """,
+        onlyThread);
+
+    public Run? Get(long seq) => sql.First(Read, $"{Select} WHERE seq = ?1", seq);
+
+    public Run? Get(string id) => sql.First(Read, $"{Select} WHERE id = ?1", id);
+
+    public List<Run> WithPrefix(string prefix) => sql.List(Read, $"{Select} WHERE id BETWEEN ?1 AND ?1 || 'z' LIMIT 2", prefix);
+
+    public List<Run> Latest(string? status, int limit) => status is null or RunStatus.Succeeded
+        ? sql.List(Read, $"{Select} WHERE ?1 IS NULL OR status = ?1 ORDER BY seq DESC LIMIT ?2", status, limit)
+        : sql.List(Read, $"{Select} WHERE {Unfinished} AND status = ?1 ORDER BY seq DESC LIMIT ?2", status, limit);
+
+    /// <summary>A thread's last runs, newest first.</summary>
+    public List<Run> InThread(string threadId, int limit) =>
+        sql.List(Read, $"{Select} WHERE thread_id = ?1 ORDER BY seq DESC LIMIT ?2", threadId, limit);
+
+    public long Count(string status) => sql.Number($"SELECT count(*) FROM runs WHERE {Unfinished} AND status = ?1", status) ?? 0;
+
+    /// <summary>Guests count apart from owners, so that mail forged in an owner's name cannot use up the owner's share.</summary>
+    public (long BySender, long InThread) CountSince(Run like, DateTimeOffset since) =>
+    (
+        sql.Number("SELECT count(*) FROM runs WHERE sender = ?1 AND is_guest = ?2 AND created_at > ?3", like.Sender, like.IsGuest, since) ?? 0,
+        sql.Number("SELECT count(*) FROM runs WHERE thread_id = ?1 AND is_guest = ?2 AND created_at > ?3", like.ThreadId, like.IsGuest, since) ?? 0
+    );
+
+    public void Start(Run run) => sql.Execute("UPDATE runs SET status = 'running' WHERE seq = ?1", run.Seq);
+
+    public void Progress(Run run, long inputTokens, long outputTokens) => sql.Execute(
+        """
+        UPDATE runs SET failures = 0, failing_since = NULL, interruptions = 0, error = NULL,
+          input_tokens = input_tokens + ?2, output_tokens = output_tokens + ?3
+        WHERE seq = ?1
+        """,
+        run.Seq, inputTokens, outputTokens);
+
+    /// <summary>Gives up the worker but keeps the thread's front place.</summary>
+    public void Pause(Run run, string status, DateTimeOffset until, string? reason) =>
+        sql.Execute("UPDATE runs SET status = ?2, due_at = ?3, error = ?4 WHERE seq = ?1", run.Seq, status, until, reason);
+
+    public void CountMessage(Run run, bool isAnswer) =>
+        sql.Execute("UPDATE runs SET messages_sent = messages_sent + 1, answered = answered OR ?2 WHERE seq = ?1", run.Seq, isAnswer);
+
+    public void CountFailure(Run run, DateTimeOffset now) => sql.Execute(
+        "UPDATE runs SET failures = failures + 1, failing_since = coalesce(failing_since, ?2) WHERE seq = ?1", run.Seq, now);
+
+    public void Finish(Run run, string? answer, string? error, DateTimeOffset now)
+    {
+        sql.Execute(
+            """
+            UPDATE runs SET status = iif(?3 IS NULL, 'succeeded', 'failed'), answer = ?2, error = ?3, finished_at = ?4,
+              request_json = iif(?3 IS NULL, NULL, request_json)
+            WHERE seq = ?1
+            """,
+            run.Seq, answer, error, now);
+        sql.Execute(
+            $"""
+            UPDATE runs SET behind = 0
+            WHERE seq = (SELECT seq FROM runs INDEXED BY runs_in_line WHERE thread_id = ?1 AND {InLine} ORDER BY seq LIMIT 1)
+            """,
+            run.ThreadId);
+    }
+
+    /// <summary>Puts a failed or held run back in line, or ends a queued run's wait. False for any other.</summary>
+    public bool Retry(string id) => sql.Announce(
+        Work.Runs,
+        $"""
+        UPDATE runs AS r SET status = 'queued', due_at = 0, failures = 0, failing_since = NULL, interruptions = 0, error = NULL,
+          finished_at = NULL,
+          behind = iif(status = 'queued', behind,
+            EXISTS (SELECT 1 FROM runs INDEXED BY runs_in_line WHERE thread_id = r.thread_id AND {InLine}))
+        WHERE id = ?1 AND status IN ('failed', 'held', 'queued')
+        """,
+        id) > 0;
+
+    /// <summary>Lets a run that waits for an approval go on.</summary>
+    public void Resume(string id) =>
+        sql.Announce(Work.Runs, "UPDATE runs SET status = 'queued', due_at = 0 WHERE id = ?1 AND status = 'waiting'", id);
+
+    /// <summary>Queues again what a dead process was running.</summary>
+    public int RecoverInterrupted() => sql.Execute(
+        $"UPDATE runs SET status = 'queued', due_at = 0, interruptions = interruptions + 1 WHERE {Unfinished} AND status = 'running'");
+
+    /// <summary>Ends the waits for a provider or the budget.</summary>
+    public void EndWaits() =>
+        sql.Announce(Work.Runs, $"UPDATE runs SET due_at = 0 WHERE {Unfinished} AND status = 'queued' AND due_at > 0");
+
+    private static Run Read(Row row) => new()
+    {
+        Seq = row.Number(0),
+        Id = row.Text(1),
+        ThreadId = row.Text(2),
+        MessageKey = row.Text(3),
+        Source = row.Text(4),
+        Sender = row.Text(5),
+        IsGuest = row.Flag(6),
+        IsAuthenticated = row.Flag(7),
+        Status = row.Text(8),
+        DueAt = row.Time(9),
+        Failures = row.Count(10),
+        FailingSince = row.TimeOrNull(11),
+        Interruptions = row.Count(12),
+        Error = row.TextOrNull(13),
+        Answer = row.TextOrNull(14),
+        RequestJson = row.TextOrNull(15),
+        InputTokens = row.Number(16),
+        OutputTokens = row.Number(17),
+        CreatedAt = row.Time(18),
+        FinishedAt = row.TimeOrNull(19),
+        IsAnswered = row.Flag(20),
+        MessagesSent = row.Count(21),
+    };
+}

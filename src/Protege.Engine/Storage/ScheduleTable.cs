@@ -1,0 +1,68 @@
+namespace Protege.Engine.Storage;
+
+/// <param name="FiredUntil">Every scheduled time up to this one has been dealt with.</param>
+internal sealed record ScheduleRow(
+    string Id, string Name, string Schedule, string? Timezone, string PromptPath, string PromptHash, bool Enabled,
+    DateTimeOffset? FiredUntil = null);
+
+internal sealed record ScheduleRun(string Id, string Status, DateTimeOffset TriggeredAt, string? FailureCategory, string? Error);
+
+/// <summary>Responsibilities and the record of their runs. A record has the id of its run in the queue.</summary>
+internal sealed class ScheduleTable(Sql sql)
+{
+    public List<ScheduleRow> All() => sql.List(
+        row => new ScheduleRow(row.Text(0), row.Text(1), row.Text(2), row.TextOrNull(3), row.Text(4), row.Text(5), row.Flag(6), row.TimeOrNull(7)),
+        "SELECT id, name, schedule, timezone, prompt_path, prompt_hash, enabled, fired_until FROM responsibilities ORDER BY id");
+
+    /// <summary>A new, changed or newly enabled schedule counts from now, so that it has nothing to catch up on.</summary>
+    public void Upsert(string personaId, ScheduleRow row, DateTimeOffset now) => sql.Execute(
+        """
+        INSERT INTO responsibilities (id, persona_id, name, schedule, timezone, prompt_path, prompt_hash, enabled, created_at,
+          updated_at, fired_until)
+        VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?9, ?10) ON CONFLICT (id) DO UPDATE
+        SET name = ?3, schedule = ?4, timezone = ?5, prompt_path = ?6, prompt_hash = ?7, enabled = ?8, updated_at = ?9,
+          fired_until = iif(enabled AND schedule = ?4 AND timezone IS ?5, coalesce(fired_until, ?10), ?10)
+        """,
+        row.Id, personaId, row.Name, row.Schedule, row.Timezone, row.PromptPath, row.PromptHash, row.Enabled, Sql.Iso(now), now);
+
+    public bool Disable(string id, DateTimeOffset now) =>
+        sql.Execute("UPDATE responsibilities SET enabled = 0, updated_at = ?2 WHERE id = ?1 AND enabled", id, Sql.Iso(now)) > 0;
+
+    public void MarkFired(string id, DateTimeOffset until) => sql.Execute("UPDATE responsibilities SET fired_until = ?2 WHERE id = ?1", id, until);
+
+    public bool IsUnderWay(string id) => sql.Number(
+        """
+        SELECT 1 FROM responsibility_runs INDEXED BY idx_responsibility_runs_status_triggered
+        WHERE status IN ('queued', 'running') AND responsibility_id = ?1
+        """,
+        id) is not null;
+
+    public void AddRun(string personaId, ScheduleRow row, string runId, StoredMessage? prompt, DateTimeOffset now) => sql.Execute(
+        """
+        INSERT INTO responsibility_runs (id, responsibility_id, persona_id, status, triggered_at, thread_id, inbound_message_id,
+          prompt_path_at_run, prompt_hash_at_run, prompt_snapshot)
+        VALUES (?1, ?2, ?3, iif(?5 IS NULL, 'skipped_overlap', 'queued'), ?4, ?5, ?6, ?7, ?8, ?9)
+        """,
+        runId, row.Id, personaId, Sql.Iso(now), prompt?.ThreadId, prompt?.MessageId, row.PromptPath, row.PromptHash, prompt?.Text);
+
+    public string? ResponsibilityOf(string runId) => sql.Text("SELECT responsibility_id FROM responsibility_runs WHERE id = ?1", runId);
+
+    public void StartRun(string runId, DateTimeOffset now) => sql.Execute(
+        "UPDATE responsibility_runs SET status = 'running', started_at = coalesce(started_at, ?2) WHERE id = ?1", runId, Sql.Iso(now));
+
+    public void FinishRun(string runId, string? failureCategory, string? error, DateTimeOffset now) => sql.Execute(
+        """
+        UPDATE responsibility_runs
+        SET status = iif(?2 IS NULL, 'succeeded', 'failed'), failure_category = ?2, error_message = ?3, finished_at = ?4
+        WHERE id = ?1
+        """,
+        runId, failureCategory, error, Sql.Iso(now));
+
+    public ScheduleRun? LastRun(string id) => sql.First(
+        row => new ScheduleRun(row.Text(0), row.Text(1), row.IsoTime(2), row.TextOrNull(3), row.TextOrNull(4)),
+        """
+        SELECT id, status, triggered_at, failure_category, error_message FROM responsibility_runs
+        WHERE responsibility_id = ?1 ORDER BY triggered_at DESC, rowid DESC LIMIT 1
+        """,
+        id);
+}

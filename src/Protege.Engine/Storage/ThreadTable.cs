@@ -1,0 +1,48 @@
+using System.Security.Cryptography;
+using System.Text;
+
+namespace Protege.Engine.Storage;
+
+/// <summary>The least trusted text that a thread holds. It never falls.</summary>
+internal enum Exposure
+{
+    None = 0,
+    UntrustedText = 1,
+    GuestMessage = 2,
+}
+
+internal sealed record ThreadRow(string Id, string RootMessageId, DateTimeOffset UpdatedAt);
+
+internal sealed class ThreadTable(Sql sql)
+{
+    public static string IdOf(string rootMessageId) =>
+        Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(rootMessageId)));
+
+    /// <summary>Makes the thread if it is new, and notes that something arrived in it.</summary>
+    public void Touch(string id, string rootMessageId, Exposure exposure, DateTimeOffset now) => sql.Execute(
+        """
+        INSERT INTO threads (id, root_message_id, created_at, updated_at, exposure) VALUES (?1, ?2, ?3, ?3, ?4)
+        ON CONFLICT (id) DO UPDATE SET updated_at = ?3, exposure = max(exposure, ?4)
+        """,
+        id, rootMessageId, Sql.Iso(now), (int)exposure);
+
+    public void Expose(string id, Exposure exposure) =>
+        sql.Execute("UPDATE threads SET exposure = ?2 WHERE id = ?1 AND exposure < ?2", id, (int)exposure);
+
+    public Exposure ExposureOf(string id) => (Exposure)(sql.Number("SELECT exposure FROM threads WHERE id = ?1", id) ?? 0);
+
+    public List<ThreadRow> Latest(int limit) =>
+        sql.List(Read, "SELECT id, root_message_id, updated_at FROM threads ORDER BY updated_at DESC LIMIT ?1", limit);
+
+    public List<ThreadRow> WithPrefix(string prefix) => sql.List(
+        Read, "SELECT id, root_message_id, updated_at FROM threads WHERE id BETWEEN ?1 AND ?1 || 'z' LIMIT 2", prefix);
+
+    /// <param name="guest">The guest whose state it is; empty for the owners'.</param>
+    public string? State(string id, string guest) =>
+        sql.Text("SELECT state_json FROM thread_states WHERE thread_id = ?1 AND guest = ?2", id, guest);
+
+    public void SaveState(string id, string guest, string json) =>
+        sql.Execute("INSERT OR REPLACE INTO thread_states VALUES (?1, ?2, ?3)", id, guest, json);
+
+    private static ThreadRow Read(Row row) => new(row.Text(0), row.Text(1), row.IsoTime(2));
+}
