@@ -15,7 +15,7 @@ internal static partial class Subjects
     private const string ReplyWords = "re|aw|antw|antwort|sv|vs|res|r|rif|odp|ynt|atb|vá|ats|odg|bls|trả lời|απ|σχετ|отв|ответ|відп"
         + "|השב|תשובה|رد|پاسخ|ตอบกลับ|回复|回覆|答复|答覆|返信|회신|답장";
 
-    private const string ForwardWords = @"fwd?|wg|tr|rv|enc|i|vs|vb|vl|pd|doorst|[iİ]lt|továbbítás|fs|trs|πρθ|пересл|הועבר"
+    private const string ForwardWords = @"fwd?|wg|tr|rv|enc|i|vs|vb|vl|pd|doorst|videresend|redir\.?|[iİ]lt|továbbítás|fs|trs|πρθ|пересл|הועבר"
         + "|إعادة توجيه|chuyển tiếp|ส่งต่อ|转发|轉寄|轉發|転送|전달";
 
     /// <summary>The subject behind a single "Re: ".</summary>

@@ -60,6 +60,7 @@ internal static class ThreadHeaders
         return Convert.ToBase64String(index[..length]);
     }
 
+    // Outlook counts each reply from the one before it, though the specification says from the root.
     private static long TimeOf(ReadOnlySpan<byte> index)
     {
         var time = BinaryPrimitives.ReadInt64BigEndian(index) & ~0xFFFFL;

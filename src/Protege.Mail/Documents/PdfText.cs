@@ -16,7 +16,7 @@ internal static class PdfText
             using var document = PdfDocument.Open(file, new ParsingOptions { SkipMissingFonts = true, FilterProvider = filters });
             for (var number = 1; number <= Math.Min(document.NumberOfPages, MaxPages) && text.WantsMore(); number++)
             {
-                var page = ContentOrderTextExtractor.GetText(document.GetPage(number)).ReplaceLineEndings("\n").Trim();
+                var page = Unjoin(ContentOrderTextExtractor.GetText(document.GetPage(number))).Trim();
                 text.Write($"[Page {number}]\n{(page.Length > 0 ? page : "[No text on this page; it may be a scan.]")}\n\n");
             }
 
@@ -33,4 +33,8 @@ internal static class PdfText
         // The lenient parser passes over some failures, and text would then be missing without a word.
         filters.ThrowIfSpent();
     }
+
+    // Typesetters' ligatures would keep a search from finding the word.
+    private static string Unjoin(string page) => page.ReplaceLineEndings("\n")
+        .Replace("ﬀ", "ff").Replace("ﬁ", "fi").Replace("ﬂ", "fl").Replace("ﬃ", "ffi").Replace("ﬄ", "ffl");
 }

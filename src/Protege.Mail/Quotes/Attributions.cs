@@ -18,9 +18,10 @@ internal static partial class Attributions
     public static int Length(List<QuoteLine> lines, int at)
     {
         var first = lines[at].Span;
-        if (first.Length > MaxChars || !first.ContainsAnyInRange('0', '9') || !Opening().IsMatch(first))
+        if (first.Length is > MaxChars or < 12
+            || !((first.Contains('@') && Sender().IsMatch(first)) || (HasDate(first) && Opening().IsMatch(first))))
         {
-            return first.Length <= MaxChars && EndsInColon(first) && NameAndAddress().IsMatch(first) ? 1 : 0;
+            return 0;
         }
 
         var joined = first.ToString();
@@ -32,14 +33,14 @@ internal static partial class Attributions
             }
 
             // Clients wrap a long line only, and a second opening means that the first was the sender's own sentence.
-            if (count == 3 || at + count == lines.Count || first.Length < 30 || !Time().IsMatch(joined) || !Year().IsMatch(joined)
+            if (count == 3 || at + count == lines.Count || first.Length < 30
                 || lines[at + count] is not { Span.Length: > 0 and < MaxChars } next
-                || (Opening().IsMatch(next.Span) && Year().IsMatch(next.Span)))
+                || (Opening().IsMatch(next.Span) && Year().IsMatch(next.Span) && Year().IsMatch(joined)))
             {
                 return 0;
             }
 
-            // The closing bracket of a wrapped address looks like a quote mark.
+            // The closing bracket of a wrapped address looks like a quote mark, so the depth is not compared.
             joined = $"{joined} {next.Span}";
         }
     }
@@ -48,21 +49,39 @@ internal static partial class Attributions
     public static bool IsLeadIn(ReadOnlySpan<char> line, bool marksFollow)
     {
         line = line[Math.Max(0, line.Length - MaxChars)..];
-        return EndsInColon(line)
-            && (VerbAtEnd().IsMatch(line)
-                || (Time().IsMatch(line) && (Year().IsMatch(line) || line.Contains('@')) && (marksFollow || line.Contains('@') || Verb().IsMatch(line)))
-                || (line.Contains('@') && (marksFollow || Verb().IsMatch(line) || Year().IsMatch(line))));
+        if (line is not [.., ':' or '：'])
+        {
+            return line is [.., '>' or '-'] && line.Contains('@') && Year().IsMatch(line);
+        }
+
+        var hasAddress = line.Contains('@');
+        return VerbAtEnd().IsMatch(line)
+            || (hasAddress && (marksFollow || Verb().IsMatch(line) || (Year().IsMatch(line) && Time().IsMatch(line))))
+            || (HasDate(line) && (marksFollow || Verb().IsMatch(line)));
     }
 
-    private static bool IsComplete(string text) =>
-        EndsInColon(text) && (Time().IsMatch(text) || Year().IsMatch(text)) && !Prose().IsMatch(text)
-        && (Verb().IsMatch(text) || (text.Contains('@') && text.AsSpan(0, text.Length - 1).TrimEnd() is [.., '>' or ')']));
+    public static bool HasDate(ReadOnlySpan<char> line) =>
+        line.ContainsAnyInRange('0', '9') && (Year().IsMatch(line) || Time().IsMatch(line));
 
-    private static bool EndsInColon(ReadOnlySpan<char> line) => line is [.., ':' or '：'];
+    private static bool IsComplete(string text)
+    {
+        var hasAddress = text.Contains('@');
+        var hasForm = text.AsSpan().TrimEnd("- ") is [.., ':' or '：']
+            ? Verb().IsMatch(text) || (hasAddress && text.AsSpan().TrimEnd(":： ") is [.., '>' or ')'])
+            : hasAddress && VerbAtEnd().IsMatch(text.TrimEnd('-', ' ') + ":");
+        if (!hasForm || text.AsSpan().ContainsAny('?', '!'))
+        {
+            return false;
+        }
+
+        // After the date come a name and little else. More small words mean a sentence that someone typed.
+        var afterDate = Time().Matches(text).Concat(Year().Matches(text)).Select(date => date.Index + date.Length).DefaultIfEmpty().Max();
+        return SmallWord().Count(Verb().Replace(text[afterDate..], "")) <= (hasAddress ? 3 : 1);
+    }
 
     [GeneratedRegex(
-        @"^(-{2,10} ?)?((on|at|le|am|el|em|il|op|den|på|w\sdniu|dnia|dne|dňa|în|pe|στις|pada|vào|no\sdia|בתאריך|ב-|في|در|เมื่อ)\s|在|于|於|\d"
-        + @"|\p{L}{2,7}\.?,?\s\d{1,2}[./\s])", Words)]
+        @"^(-{2,10} ?)?((on|at|le|am|el|em|il|op|den|på|d\.|in\sdata|w\sdniu|dnia|dne|dňa|în|pe|στις|pada|vào|no\sdia|בתאריך|ב-|في|در|เมื่อ)\s|在|于|於|\d"
+        + @"|(\p{L}{2,4}\.?|\p{L}{2,12},)\s\d{1,2}[./\s])", Words)]
     private static partial Regex Opening();
 
     [GeneratedRegex($@"\b({Verbs})\b|{UnspacedVerbs}", Words)]
@@ -71,12 +90,14 @@ internal static partial class Attributions
     [GeneratedRegex($@"(\b({Verbs})(\(а\)|\(a\))?|{UnspacedVerbs})\s?[:：]$", Words)]
     private static partial Regex VerbAtEnd();
 
-    [GeneratedRegex($@"^(""[^""]{{1,60}}""\s|(\p{{Lu}}[\p{{L}}'-]{{0,20}}\s){{0,3}})<?[^\s<>@]{{1,64}}@[^\s<>]{{1,100}}>?\s({Verbs})\s?:$", RegexOptions.ExplicitCapture)]
-    private static partial Regex NameAndAddress();
+    // A name and an address, and then the verb or the date.
+    [GeneratedRegex(
+        $@"^(""[^""]{{1,60}}""\s|(\p{{Lu}}[\p{{L}}'-]{{0,20}}\s){{0,3}})<?[^\s<>@]{{1,64}}@[^\s<>]{{1,100}}>?(,\s\d|\s({Verbs})\b)",
+        RegexOptions.ExplicitCapture)]
+    private static partial Regex Sender();
 
-    // A question, an exclamation or a sentence's end: someone typed in the line.
-    [GeneratedRegex(@"[?!]|(?<![\w.@-])\p{Ll}{6,}\.\s|\b(I|you|we)\s", RegexOptions.ExplicitCapture)]
-    private static partial Regex Prose();
+    [GeneratedRegex(@"(?<=\s)(?![ap]m\b)\p{Ll}+(?=[\s,:]|\.\s|$)")]
+    private static partial Regex SmallWord();
 
     [GeneratedRegex(@"\d[:.h]\d\d(?!\d)")]
     private static partial Regex Time();

@@ -14,14 +14,18 @@ internal static partial class Forwards
         + @"|přeposlaná\szpráva|začátek\spřeposlané\szprávy|továbbított\s(üzenet|levél)(\skezdete)?|[iİ]letilen\s(ileti|mesaj)"
         + @"|yönlendirilen\sileti|mesaj\sredirecționat|προωθημένο\sμήνυμα|пересылаемое\sсообщение|перенаправленное\sсообщение"
         + @"|пересланное\sсообщение|начало\sпереадресованного\sсообщения|переслане\sповідомлення|הודעה\sשהועברה|转发的?邮件(信息)?"
-        + @"|下面是被转发的邮件|轉寄的?郵件|開始轉寄郵件|転送されたメッセージ|転送メッセージ|전달된\s메(시지|일)";
+        + @"|下面是被转发的邮件|轉寄的?郵件|開始轉寄郵件|転送されたメッセージ|転送メッセージ|メッセージを転送"
+        + @"|započni\sproslijeđenu\sporuku|proslijeđena\sporuka|începe\smesajul\sredirecționat|začiatok\spreposlanej\ssprávy"
+        + @"|preposlaná\sspráva|початок\sлиста,\sщо\sпересилається|перенаправлене\sповідомлення|message\stransmis"
+        + @"|[iİ]letilmiş\smesaj|전달된\s메(시지|일)";
 
+    // Yahoo runs the headers on in the marker's line.
     public static bool IsMarker(ReadOnlySpan<char> line) =>
-        line is [.., '-' or ':' or '：' or '='] && line.Length < 200 && Marker().IsMatch(line);
+        (line is ['-' or '=', ..] or [.., '-' or ':' or '：']) && Marker().IsMatch(line);
 
     /// <summary>
-    /// Outlook marks a forward only in the subject: the block above the text is that of a reply. So such a block in a
-    /// message that is no reply counts too.
+    /// Outlook marks a forward only in the subject, and introduces its text as it does a reply's. So such an
+    /// introduction in a message that is no reply counts too.
     /// </summary>
     public static bool AreIn(string text, string subject, bool isReply)
     {
@@ -30,21 +34,12 @@ internal static partial class Forwards
             return true;
         }
 
-        var lines = QuoteLine.Split(text);
-        var blocksCount = !isReply || !Subjects.IsReply(subject);
-        for (var at = 0; at < lines.Count; at++)
-        {
-            if (IsMarker(lines[at].Span) || (blocksCount && HeaderBlocks.Length(lines, at) > 0))
-            {
-                return true;
-            }
-        }
-
-        return false;
+        var roles = new QuoteLayout(text).Roles;
+        return roles.Contains(LineRole.ForwardMarker) || (!isReply && roles.Contains(LineRole.Introduction));
     }
 
     [GeneratedRegex(
-        $@"^[-=\s]{{0,40}}({Titles})\s?([-=]{{2,40}}|[:：])$",
+        $@"^[-=\s]{{0,40}}({Titles})\s?([-=]{{2}}|[:：]$)",
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture)]
     private static partial Regex Marker();
 }

@@ -9,11 +9,12 @@ internal static partial class HeaderBlocks
     private const RegexOptions Words = RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture;
     private const string Colon = @"\s?\*{0,2}\s?[:：]";
 
-    private const string From = "from|von|de|da|van|från|fra|frá|lähettäjä|od|nadawca|feladó|kimden|de\\sla|dari|từ|από|от|от\\sкого|від"
+    private const string From = "from|von|de|da|van|från|fra|frá|lähettäjä|šalje|expeditorul|送信元|od|nadawca|feladó|kimden|de\\sla|dari|từ|από|от|от\\sкого|від"
         + "|מאת|من|از|จาก|发件人|寄件者|寄件人|差出人|送信者|보낸\\s?사람";
 
     private const string Others = "sent|date|to|b?cc|subject|reply-to|importance|attachments|gesendet|datum|an|betreff|kopie|antwort\\san"
-        + "|envoyé|à|pour|objet|sujet|répondre\\sà|enviado(\\sel)?|enviada(\\sem)?|fecha|para|asunto|assunto|data|inviato|a|oggetto"
+        + "|envoyé(\\sle)?|message\\sdu|copie\\sà|päivämäärä|dátum|dată|másolat(ot\\skap)?|kópia|predmet|pre|prima|naslov"
+        + "|subiectul|destinatarul|risposta|日付|送信先|à|pour|objet|sujet|répondre\\sà|enviado(\\sel)?|enviada(\\sem)?|fecha|para|asunto|assunto|data|inviato|a|oggetto"
         + "|verzonden|aan|onderwerp|skickat|till|kopia|ämne|sendt|dato|til|kopi|emne|lähetetty|vastaanottaja|kopio|aihe|wysłano|do|dw"
         + "|temat|odesláno|komu|předmět|elküldve|címzett|tárgy|gönderildi|tarih|kime|konu|trimis|către|subiect|στάλθηκε|προς|θέμα"
         + "|отправлено|дата|кому|копия|тема|надіслано|נשלח|אל|נושא|تاريخ\\sالإرسال|إلى|الموضوع|发送时间|日期|收件人|抄送|主题|寄件日期"
@@ -29,7 +30,7 @@ internal static partial class HeaderBlocks
             start += at + 2 < lines.Count && lines[at + 1].Span.IsEmpty ? 2 : 1;
         }
 
-        var (end, fields, hasFrom, hasDetail) = (start, 0, false, false);
+        var (end, fields, hasFrom, hasDate) = (start, 0, false, false);
         for (var next = start; next < Math.Min(lines.Count, start + MaxLines) && lines[next].Depth == lines[at].Depth; next++)
         {
             var line = lines[next].Span;
@@ -37,7 +38,7 @@ internal static partial class HeaderBlocks
             if (isFrom ? !hasFrom : OtherField().IsMatch(line))
             {
                 (end, fields, hasFrom) = (next + 1, fields + 1, hasFrom || isFrom);
-                hasDetail |= line.Contains('@') || line.ContainsAnyInRange('0', '9');
+                hasDate |= Attributions.HasDate(line);
             }
             else if (fields == 0 || !line.ContainsAny('@', ';'))
             {
@@ -46,15 +47,17 @@ internal static partial class HeaderBlocks
             }
         }
 
-        var isBlock = hasFrom && hasDetail && fields >= (start > at ? 2 : 3);
+        // Every client gives the date. A block without one may be the sender's own draft of a message.
+        var isBlock = hasFrom && hasDate && fields >= (start > at ? 2 : 3);
         return isBlock ? end - at : isTitled ? 1 : 0;
     }
 
-    /// <summary>Labelled lines, in any language, that begin with a sender's address.</summary>
+    /// <summary>Labelled lines, in any language, that begin with a sender.</summary>
     public static bool LooksLikeOne(List<QuoteLine> lines, int at) =>
-        at + 1 < lines.Count && lines[at].Span.Contains('@') && AnyField().IsMatch(lines[at].Span)
-        && (FromField().IsMatch(lines[at].Span) || (at + 2 < lines.Count && AnyField().IsMatch(lines[at + 1].Span)
-            && AnyField().IsMatch(lines[at + 2].Span) && lines[at].Span is [.., '>' or ']']));
+        at + 2 < lines.Count && AnyField().IsMatch(lines[at].Span) && AnyField().IsMatch(lines[at + 1].Span)
+        && (FromField().IsMatch(lines[at].Span)
+            ? lines[at].Span.Contains('@') || OtherField().IsMatch(lines[at + 2].Span)
+            : lines[at].Span is [.., '>' or ']'] && lines[at].Span.Contains('@') && AnyField().IsMatch(lines[at + 2].Span));
 
     public static bool IsField(ReadOnlySpan<char> line) => FromField().IsMatch(line) || OtherField().IsMatch(line);
 
@@ -66,14 +69,14 @@ internal static partial class HeaderBlocks
     [GeneratedRegex($@"^\*{{0,2}}({Others}){Colon}", Words)]
     private static partial Regex OtherField();
 
-    [GeneratedRegex($@"^\*{{0,2}}[\p{{L}}\p{{M}}][\p{{L}}\p{{M}} -]{{0,24}}{Colon}\*{{0,2}}\s")]
+    [GeneratedRegex($@"^\*{{0,2}}[\p{{L}}\p{{M}}][\p{{L}}\p{{M}} -]{{0,24}}{Colon}(?!//)")]
     private static partial Regex AnyField();
 
     [GeneratedRegex(
-        @"^[-_=]{2,40}\s?(original\s?(message|mail|nachricht|appointment)|reply\smessage|replied\smessage|ursprüngliche\snachricht|original-nachricht"
+        @"^\*?[-_=]{2,40}\s?(original\s?(message|mail|nachricht|appointment)|reply\smessage|replied\smessage|ursprüngliche\snachricht|original-nachricht"
         + @"|message\sd['’]origine|(message|mail)\soriginal|mensaje\soriginal|mensagem\soriginal|messaggio\soriginale"
-        + @"|oorspronkelijk\sbericht|origineel\sbericht|ursprungligt\smeddelande|originalmeddelande|oprindelig\smeddelelse"
+        + @"|oorspronkelijk\sbericht|origineel\sbericht|ursprungligt\smeddelande|originalmeddelande|oprindelig\s(meddelelse|besked)"
         + @"|opprinnelig\smelding|alkuperäinen\sviesti|wiadomość\soryginalna|oryginalna\swiadomość|původní\s(zpráva|e-mail)"
-        + @"|eredeti\süzenet|исходное\sсообщение|原始邮件|原始郵件|邮件原件|元のメッセージ|원본\s(메시지|메일))\s?[-_=]{2,40}$", Words)]
+        + @"|eredeti\süzenet|исходное\sсообщение|原始邮件|原始郵件|邮件原件|元のメッセージ|원본\s(메시지|메일))\s?[-_=]{2,40}\*?$", Words)]
     private static partial Regex OriginalMessage();
 }

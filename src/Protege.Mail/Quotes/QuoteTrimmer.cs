@@ -24,8 +24,9 @@ internal static class QuoteTrimmer
             cut--;
         }
 
-        var isForward = roles.AsSpan(..cut).Contains(LineRole.ForwardMarker);
-        if (isForward || !roles.AsSpan(cut..end).Contains(LineRole.Quoted) || Array.TrueForAll(roles[..cut], role => role == LineRole.Blank))
+        var endsInQuote = Array.FindLast(roles[cut..end], role => role != LineRole.Blank) == LineRole.Quoted;
+        var isAllQuote = Array.TrueForAll(roles[..cut], role => role == LineRole.Blank);
+        if (!endsInQuote || isAllQuote || roles.AsSpan(..cut).Contains(LineRole.ForwardMarker))
         {
             return (text, unknown >= 0);
         }

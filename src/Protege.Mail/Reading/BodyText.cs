@@ -22,6 +22,11 @@ internal sealed partial class BodyText(MessageDigest digest)
         isCut |= size > bytesLeft;
         var bytes = PartContent.Read(part, (int)Math.Min(size, bytesLeft));
         bytesLeft -= bytes.Count;
+        if (part.ContentType.IsMimeType("text", "rtf"))
+        {
+            return RtfText.Render(bytes);
+        }
+
         var label = part.ContentType.Charset;
         if (label is null && part.ContentType.IsMimeType("text", "html"))
         {

@@ -63,7 +63,7 @@ internal sealed partial class BodyWalker(MessageDigest digest, ParseBudget budge
     {
         var plain = forms.OfType<MimePart>().FirstOrDefault(part => part.ContentType.IsMimeType("text", "plain") && !IsFile(part));
         var rich = forms.LastOrDefault(form => form is Multipart || form.ContentType.IsMimeType("text", "html"));
-        var chosen = plain is not null && (rich is null || !IsPlaceholder(plain)) ? plain : rich ?? forms[0];
+        var chosen = plain is not null && (rich is null || !IsPlaceholder(plain, rich)) ? plain : rich ?? forms[0];
         var before = text.Length;
         foreach (var form in forms.OrderBy(form => form != chosen))
         {
@@ -71,7 +71,10 @@ internal sealed partial class BodyWalker(MessageDigest digest, ParseBudget budge
         }
     }
 
-    private bool IsPlaceholder(MimePart plain) => digest.FactsOf(plain).Size < 300 && Placeholder().IsMatch(text.Decode(plain));
+    private bool IsPlaceholder(MimePart plain, MimeEntity rich) =>
+        digest.FactsOf(plain).Size is < 300 and var size
+        && (rich is Multipart || digest.FactsOf(rich).Size > size * 2)
+        && Placeholder().IsMatch(text.Decode(plain));
 
     private void VisitLeaf(MimePart part, Place place)
     {
@@ -85,7 +88,8 @@ internal sealed partial class BodyWalker(MessageDigest digest, ParseBudget budge
         {
             VisitReport(part, place);
         }
-        else if (type is "text/plain" or "text/html" or "text/enriched" or "text/richtext" or "text/markdown" && !IsFile(part))
+        else if (type is "text/plain" or "text/html" or "text/enriched" or "text/richtext" or "text/rtf" or "text/markdown"
+                 && !IsFile(part))
         {
             VisitText(part, place);
         }
@@ -148,6 +152,7 @@ internal sealed partial class BodyWalker(MessageDigest digest, ParseBudget budge
     private bool TryVisitContainer(MimePart part, Place place)
     {
         var inside = place with { Depth = place.Depth + 1, IsUnpacked = true };
+        var start = 0;
         switch (Containers.Open(part, digest.FactsOf(part).Size, budget, inside.Depth))
         {
             case Containers.Encrypted:
@@ -165,13 +170,19 @@ internal sealed partial class BodyWalker(MessageDigest digest, ParseBudget budge
                 VisitForwarded(message, inside);
                 return true;
             case Containers.Outlook(var parts):
+                // A winmail.dat within another is an attached message.
+                if (place.IsUnpacked && part.FileName is not null)
+                {
+                    hasForeignText = true;
+                    text.Add("---------- Attached Outlook item ----------");
+                    place = place with { IsShown = true };
+                    start = text.Length;
+                }
+
                 // Outlook repeats the text beside winmail.dat, so the text inside is only a fallback.
                 foreach (var inner in parts)
                 {
-                    if (!inner.ContentType.IsMimeType("text", "rtf") || text.Length == 0 || AttachmentList.NameOf(inner) is not null)
-                    {
-                        Visit(inner, inside with { IsShown = place.IsShown && (text.Length == 0 || inner is MessagePart) });
-                    }
+                    Visit(inner, inside with { IsShown = place.IsShown && text.Length == start });
                 }
 
                 return true;

@@ -1,3 +1,4 @@
+using System.Text;
 using System.Text.RegularExpressions;
 using MimeKit;
 using Protege.Mail.Composing;
@@ -11,10 +12,11 @@ internal static partial class DeliveryReport
     private const int SummaryChars = 500;
     private const RegexOptions Fields = RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.Multiline;
 
-    public static InboundMail AddTo(InboundMail mail, MailHeaders headers, MailBody body)
+    public static InboundMail AddTo(InboundMail mail, MailHeaders headers, MailBody body, Stream raw)
     {
-        var ids = EnclosedIds(body)
-            .Concat(QuotedId().Matches(mail.Text).SelectMany(match => MessageIds.FindAll(match.Groups[1].Value)))
+        var ids = body.Enclosed.SelectMany(message => new MailHeaders(message).Ids(HeaderId.MessageId))
+            .Concat(QuotedIds(mail.Text))
+            .Concat(mail.Kind == MailKind.Bounce && body.Enclosed.Count == 0 ? QuotedIds(Beginning(raw)) : [])
             .Concat(mail.InReplyTo is { } parent ? [parent] : mail.References.TakeLast(1));
         mail = mail with { ReportedMessageIds = [.. ids.Where(id => id != mail.MessageId).Distinct().Take(MaxIds)] };
         if (mail.Kind != MailKind.Bounce)
@@ -22,9 +24,10 @@ internal static partial class DeliveryReport
             return mail;
         }
 
-        var recipients = Recipients(body);
-        var troubled = recipients.FindAll(recipient => recipient.Action is "failed") is { Count: > 0 } failed ? failed : recipients;
+        // Some servers write the standard fields into plain text.
         var opening = OneLine.Prefix(mail.Text, 4000).ToString();
+        var recipients = Recipients(body.Reports.Count > 0 ? body.Reports : [opening]);
+        var troubled = recipients.FindAll(recipient => recipient.Action is "failed") is { Count: > 0 } failed ? failed : recipients;
         return mail with
         {
             IsDelayNotice = recipients.Count > 0
@@ -36,18 +39,27 @@ internal static partial class DeliveryReport
         };
     }
 
-    public static IReadOnlyList<string> EnclosedIds(MailBody body) => body.Enclosed.Count == 0
-        ? []
-        : [.. body.Enclosed.SelectMany(message => new MailHeaders(message).Ids(HeaderId.MessageId)).Take(MaxIds)];
-
     /// <summary>A delivery status notification that tells only of success.</summary>
-    public static bool IsReceipt(MailBody body) => Recipients(body) is { Count: > 0 } recipients
+    public static bool IsReceipt(MailBody body) => Recipients(body.Reports) is { Count: > 0 } recipients
         && recipients.TrueForAll(recipient => recipient.Action is "delivered" or "relayed" or "expanded" or "deliverable");
 
-    private static List<(string Action, string Summary)> Recipients(MailBody body)
+    // Bounces often break the MIME around the original, which then shows in no part.
+    private static string Beginning(Stream raw)
+    {
+        var bytes = new byte[Math.Min(raw.Length, 64 * 1024)];
+        raw.Position = 0;
+        raw.ReadExactly(bytes);
+        return Encoding.Latin1.GetString(bytes);
+    }
+
+    private static IEnumerable<string> QuotedIds(string text) => text.Contains("Message-ID:", StringComparison.OrdinalIgnoreCase)
+        ? QuotedId().Matches(text).SelectMany(match => MessageIds.FindAll(match.Groups[1].Value))
+        : [];
+
+    private static List<(string Action, string Summary)> Recipients(IEnumerable<string> reports)
     {
         List<(string, string)> recipients = [];
-        foreach (var block in body.Reports.SelectMany(report => report.ReplaceLineEndings("\n").Split("\n\n")).Take(100))
+        foreach (var block in reports.SelectMany(report => OneLine.Prefix(report, 100_000).ToString().ReplaceLineEndings("\n").Split("\n\n")).Take(100))
         {
             Dictionary<string, string> fields = new(StringComparer.OrdinalIgnoreCase);
             foreach (Match field in Field().Matches(block))
@@ -71,13 +83,15 @@ internal static partial class DeliveryReport
     {
         var recipient = headers.Text("X-Failed-Recipients") ?? Address().Matches(opening).Select(match => match.Value)
             .FirstOrDefault(address => !mail.From.Concat(mail.To).Contains(address, StringComparer.OrdinalIgnoreCase));
-        var lines = opening.Split('\n');
-        var diagnostic = lines.FirstOrDefault(line => ReplyCode().IsMatch(line))
-            ?? lines.FirstOrDefault(line => BounceWording.IsText(line)) ?? mail.Subject;
+        var lines = opening.Split('\n', StringSplitOptions.TrimEntries);
+        var at = Array.FindIndex(lines, ReplyCode().IsMatch) is >= 0 and var coded
+            ? coded
+            : Array.FindIndex(lines, line => BounceWording.IsText(line));
+        var diagnostic = at < 0 ? mail.Subject : string.Join(' ', lines.Skip(at).Take(3).TakeWhile(line => line.Length > 0));
         return recipient is null ? diagnostic : $"{recipient}: {diagnostic}";
     }
 
-    [GeneratedRegex(@"^[> \t]{0,20}(?:Original-)?Message-ID:\s{0,20}(<[^<>\s]{1,900}>)", Fields)]
+    [GeneratedRegex(@"^[> \t]{0,20}(?:Original-)?Message-ID:\s{0,20}(<?[^<>\s]{1,900}>?)", Fields)]
     private static partial Regex QuotedId();
 
     // The value may begin with its type, as in "rfc822;" and "smtp;", and may be folded.

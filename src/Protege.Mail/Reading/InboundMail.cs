@@ -42,7 +42,10 @@ internal sealed record InboundMail
     /// <summary>The lowest X-Protege-Recursion.</summary>
     public int? Recursion { get; init; }
 
-    /// <summary>The Message-IDs of the original that a bounce or report encloses, quotes or replies to.</summary>
+    /// <summary>
+    /// The Message-IDs of the original that a bounce or report encloses, quotes or replies to. Found for every kind,
+    /// since the envelope can make a bounce of any message.
+    /// </summary>
     public IReadOnlyList<string> ReportedMessageIds { get; init; } = [];
 
     /// <summary>Recipient, status and diagnostic of a bounce, on one line. A stranger may have written it.</summary>

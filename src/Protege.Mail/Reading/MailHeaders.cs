@@ -11,6 +11,9 @@ namespace Protege.Mail.Reading;
 /// <summary>A message's header fields, decoded as a forgiving client would.</summary>
 internal sealed partial class MailHeaders(MimeMessage message)
 {
+    // Guessing a charset is slow, and a header block can hold thousands of fields.
+    private int guessesLeft = 8;
+
     public ContentType? ContentType => message.Body?.ContentType;
 
     public bool Has(string field) => message.Headers.Contains(field);
@@ -98,9 +101,9 @@ internal sealed partial class MailHeaders(MimeMessage message)
             : Encoding.UTF8.GetBytes(Unencoded(header));
 
     // Raw 8-bit headers carry no label; the body's charset is the best hint.
-    private string Unencoded(Header header) => Ascii.IsValid(header.RawValue)
-        ? Charsets.Decode(header.RawValue, null)
-        : Charsets.Decode(header.RawValue, Utf8.IsValid(header.RawValue) ? null : Charsets.HintOf(message));
+    private string Unencoded(Header header) => Charsets.Decode(
+        header.RawValue,
+        Utf8.IsValid(header.RawValue) ? null : guessesLeft-- > 0 ? Charsets.HintOf(message) : "windows-1252");
 
     [GeneratedRegex(@"(?<=^\s*)[-+]?[0-9]+")]
     private static partial Regex Number();

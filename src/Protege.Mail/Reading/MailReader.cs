@@ -43,10 +43,6 @@ internal static class MailReader
             HasForeignText = body.HasForeignText
                 || Forwards.AreIn(mail.Text, mail.Subject, isReply: mail.InReplyTo is not null),
         };
-
-        // A null envelope sender can make a bounce of any message, and that is not known here.
-        return kind is MailKind.Bounce or MailKind.Report or MailKind.AutoReply
-            ? DeliveryReport.AddTo(mail, headers, body)
-            : mail with { ReportedMessageIds = DeliveryReport.EnclosedIds(body) };
+        return DeliveryReport.AddTo(mail, headers, body, raw);
     }
 }

@@ -5,8 +5,8 @@ namespace Protege.Mail.Reading.Html;
 /// <summary>The text that a person sees in HTML, with links, lists, tables and quotes kept.</summary>
 internal sealed class HtmlText
 {
-    /// <summary>Deeper elements are read as if they were their parent's siblings.</summary>
-    private const int MaxDepth = 256;
+    /// <summary>Past this depth the outermost elements are forgotten, and their end tags do nothing.</summary>
+    private const int MaxDepth = 128;
 
     private readonly List<Element> open = [];
     private readonly TextLayout layout = new();
@@ -63,9 +63,16 @@ internal sealed class HtmlText
             Show(element, parent, tag);
         }
 
-        if (!HtmlTokens.IsVoid(name) && !(tag.IsEmptyElement && (name.Contains(':') || HtmlTokens.IsUnseen(name))))
+        if (!HtmlTokens.IsVoid(name) && !(tag.IsEmptyElement && (name.Contains(':') || name == "title")))
         {
-            CloseFrom(MaxDepth - 1);
+            if (open.Count == MaxDepth)
+            {
+                // The element that hides the rest stays, or nesting would be a way to have hidden text read.
+                var oldest = open[0].IsHidden ? 1 : 0;
+                layout.QuoteDepth -= open[oldest].Name == "blockquote" ? 1 : 0;
+                open.RemoveAt(oldest);
+            }
+
             open.Add(element);
             layout.QuoteDepth += name == "blockquote" ? 1 : 0;
         }
@@ -100,9 +107,26 @@ internal sealed class HtmlText
     private void End(string name)
     {
         // Browsers go on showing what follows these end tags, in whatever element is open.
-        if (name is not ("body" or "html"))
+        if (name is "body" or "html")
         {
-            CloseNearest(name, name, name is "table" or "tr" or "td" or "th" or "tbody" or "thead" ? "" : "table");
+            return;
+        }
+
+        // As in a browser, only a table's own tags close what a table holds, and an inline tag closes no block.
+        var isTablePart = name is "table" or "tr" or "td" or "th" or "tbody" or "thead" or "tfoot";
+        var isInline = !isTablePart && BreaksAround(name) == 0 && !HtmlTokens.IsUnseen(name);
+        for (var at = open.Count - 1; at >= 0; at--)
+        {
+            if (open[at].Name == name)
+            {
+                CloseFrom(at);
+                return;
+            }
+
+            if (open[at].Name == "table" || (isInline && open[at].Breaks > 0))
+            {
+                return;
+            }
         }
     }
 
