@@ -11,7 +11,8 @@ internal static class Addresses
     private const string Alphanumerics = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789";
 
     private static readonly SearchValues<char> DomainCharacters = SearchValues.Create(Alphanumerics + "-_.");
-    private static readonly SearchValues<char> DotAtomCharacters = SearchValues.Create(Alphanumerics + "!#$%&'*+-/=?^_`{|}~.");
+    private static readonly SearchValues<char> DotAtomCharacters =
+        SearchValues.Create(Alphanumerics + "!#$%&'*+-/=?^_`{|}~.");
 
     /// <summary>
     /// Takes exactly one mailbox, with or without a display name. The local part must be ASCII, since nothing else
@@ -29,7 +30,9 @@ internal static class Addresses
         var written = bare;
         bare = written.Length <= 1000 && !written.Any(char.IsControl)
             && InternetAddressList.TryParse(written, out var list) && list is [MailboxAddress { Route.Count: 0 } mailbox]
-            && (written.EndsWith('>') ? written.AsSpan().Count('<') == 1 : written.AsSpan().Count('@') == 1 && !written.Contains('<'))
+            && (written.EndsWith('>')
+            ? written.AsSpan().Count('<') == 1
+            : written.AsSpan().Count('@') == 1 && !written.Contains('<'))
             ? WithAsciiDomain(mailbox.Address)
             : "";
         bare = IsBare(bare) ? bare : "";

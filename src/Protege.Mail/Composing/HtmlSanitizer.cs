@@ -77,7 +77,8 @@ internal sealed partial class HtmlSanitizer
             }
         }
 
-        var styles = (tag.Attribute("style") ?? "").Split(';', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+        var styles = (tag.Attribute("style") ?? "")
+            .Split(';', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
         WriteAttribute("style", DefaultStyle(name) + string.Join(';', styles.Where(style => SafeStyle().IsMatch(style))));
         output.Append('>');
         if (!HtmlTokens.IsVoid(name))
@@ -138,7 +139,8 @@ internal sealed partial class HtmlSanitizer
     }
 
     private static bool IsAllowed(string name) => name is "a" or "abbr" or "b" or "blockquote" or "br" or "caption"
-        or "center" or "cite" or "code" or "dd" or "del" or "div" or "dl" or "dt" or "em" or "font" or "h1" or "h2" or "h3"
+        or "center" or "cite" or "code" or "dd" or "del" or "div" or "dl" or "dt" or "em" or "font" or "h1" or "h2"
+            or "h3"
         or "h4" or "h5" or "h6" or "hr" or "i" or "ins" or "kbd" or "li" or "mark" or "ol" or "p" or "pre" or "q" or "s"
         or "small" or "span" or "strong" or "sub" or "sup" or "table" or "tbody" or "td" or "tfoot" or "th" or "thead"
         or "tr" or "u" or "ul";

@@ -18,7 +18,8 @@ internal static class MailComposer
     public static byte[] Compose(OutgoingMail mail)
     {
         using var message = new MimeMessage(Headers(mail)) { Body = Body(mail) };
-        using var output = new MemoryStream(2048 + (mail.Body.Length * 3) + mail.Attachments.Sum(file => file.Content.Length / 5 * 7));
+        using var output =
+            new MemoryStream(2048 + (mail.Body.Length * 3) + mail.Attachments.Sum(file => file.Content.Length / 5 * 7));
         message.WriteTo(Format, output);
         return output.ToArray();
     }
@@ -31,11 +32,13 @@ internal static class MailComposer
         }
 
         yield return mail.FromName is { } name && OneLine.Of(name, 200) is { Length: > 0 } shown
-            ? Ascii("From", new MailboxAddress(shown, Bare(mail.From)).ToString(Format, encode: true))
+            ? Ascii("From", $"{DisplayName(shown)} <{Bare(mail.From)}>")
             : Ascii("From", Bare(mail.From));
 
         // RFC 5322, 3.6.3: an empty group stands in where all recipients are blind.
-        yield return Ascii("To", mail.To.Count > 0 ? string.Join(",\r\n ", mail.To.Select(Bare)) : "undisclosed-recipients:;");
+        yield return Ascii("To", mail.To.Count > 0
+            ? string.Join(",\r\n ", mail.To.Select(Bare))
+            : "undisclosed-recipients:;");
         if (mail.Cc.Count > 0)
         {
             yield return Ascii("Cc", string.Join(",\r\n ", mail.Cc.Select(Bare)));
@@ -55,7 +58,9 @@ internal static class MailComposer
             yield return Ascii("References", string.Join("\r\n ", references));
         }
 
-        yield return Text("Thread-Topic", mail.ThreadTopic is { Length: > 0 } topic ? topic : Subjects.Topic(mail.Subject));
+        yield return Text("Thread-Topic", mail.ThreadTopic is { Length: > 0 } topic
+            ? topic
+            : Subjects.Topic(mail.Subject));
 
         // A new index on a reply would tell Outlook that a new conversation begins; without one it follows References.
         if (parent is null || mail.ThreadIndex is not null)
@@ -68,7 +73,8 @@ internal static class MailComposer
         // Exchange goes by this header, and not by Auto-Submitted, when it holds back out-of-office replies.
         yield return Ascii("X-Auto-Response-Suppress", "OOF, AutoReply");
         yield return Ascii("X-Protege-Recursion", mail.Recursion.ToString(CultureInfo.InvariantCulture));
-        foreach (var (field, value) in mail.Headers.Where(extra => ExtraHeaders.IsAllowed(extra.Key)).Take(ExtraHeaders.MaxCount))
+        foreach (var (field, value) in mail.Headers.Where(extra => ExtraHeaders.IsAllowed(extra.Key))
+            .Take(ExtraHeaders.MaxCount))
         {
             yield return Text(field, value);
         }
@@ -79,7 +85,9 @@ internal static class MailComposer
     private static MimeEntity Body(OutgoingMail mail)
     {
         var html = string.IsNullOrWhiteSpace(mail.Html) ? null : HtmlSanitizer.Clean(mail.Html);
-        MimeEntity body = TextForm("plain", html is not null && string.IsNullOrWhiteSpace(mail.Body) ? HtmlText.Render(html) : mail.Body);
+        MimeEntity body = TextForm("plain", html is not null && string.IsNullOrWhiteSpace(mail.Body)
+            ? HtmlText.Render(html)
+            : mail.Body);
         if (!mail.PlainOnly)
         {
             var page = $"<html><body><div dir=\"auto\">\n{html ?? MarkdownHtml.Render(mail.Body)}</div></body></html>";
@@ -133,7 +141,9 @@ internal static class MailComposer
 
         // RFC 2046, 5: these types may not be base64, and the file's bytes must arrive unchanged.
         var isComposite = type.IsMimeType("multipart", "*") || type.IsMimeType("message", "*");
-        var part = isComposite ? new MimePart("application", "octet-stream") : new MimePart(type.MediaType, type.MediaSubtype);
+        var part = isComposite
+            ? new MimePart("application", "octet-stream")
+            : new MimePart(type.MediaType, type.MediaSubtype);
         if (type.IsMimeType("text", "*"))
         {
             part.ContentType.Charset = type.Charset ?? (System.Text.Unicode.Utf8.IsValid(file.Content) ? "utf-8" : null);
@@ -148,9 +158,19 @@ internal static class MailComposer
 
     private static string Bare(string address) => Addresses.TryParse(address, out var bare)
         ? bare
-        : throw new ArgumentException($"'{OneLine.Of(address, 100)}' is not an address that mail can be sent to.", nameof(address));
+        : throw new ArgumentException(
+            $"'{OneLine.Of(address, 100)}' is not an address that mail can be sent to.", nameof(address));
 
-    private static Header Text(string field, string value) => new(Encoding.UTF8, field, OneLine.Of(value, MaxValueChars));
+    private static string DisplayName(string name) =>
+        System.Text.Ascii.IsValid(name) && !LooksEncoded(name) ? MimeUtils.Quote(name) : EncodedWords.Encode(name);
+
+    private static Header Text(string field, string value) =>
+        OneLine.Of(value, MaxValueChars) is var line && LooksEncoded(line)
+        ? Ascii(field, EncodedWords.Encode(line))
+        : new(Encoding.UTF8, field, line);
+
+    // A client would decode such text, and could find line breaks in it; encoded once more, it stays as written.
+    private static bool LooksEncoded(string text) => text.Contains("=?", StringComparison.Ordinal);
 
     /// <summary>A header whose value is checked and folded already.</summary>
     private static Header Ascii(string field, string value)

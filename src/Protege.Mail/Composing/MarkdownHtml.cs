@@ -10,6 +10,9 @@ internal static class MarkdownHtml
     /// <summary>A longer body is sent with its line breaks but without formatting.</summary>
     private const int MaxChars = 200_000;
 
+    /// <summary>So is one with more links: the parser may search the rest of the text for the end of each.</summary>
+    private const int MaxLinks = 1000;
+
     private static readonly MarkdownPipeline Pipeline = new MarkdownPipelineBuilder()
         .DisableHtml()
         .UseSoftlineBreakAsHardlineBreak()
@@ -22,7 +25,9 @@ internal static class MarkdownHtml
     {
         try
         {
-            return markdown.Length > MaxChars ? AsText(markdown) : HtmlSanitizer.Clean(Markdown.ToHtml(markdown, Pipeline));
+            return markdown.Length > MaxChars || markdown.AsSpan().Count("](") > MaxLinks
+                ? AsText(markdown)
+                : HtmlSanitizer.Clean(Markdown.ToHtml(markdown, Pipeline));
         }
         catch (ArgumentException)
         {
@@ -31,5 +36,6 @@ internal static class MarkdownHtml
         }
     }
 
-    private static string AsText(string text) => $"<div style=\"white-space:pre-wrap\">{WebUtility.HtmlEncode(text)}</div>";
+    private static string AsText(string text) =>
+        $"<div style=\"white-space:pre-wrap\">{WebUtility.HtmlEncode(text)}</div>";
 }

@@ -17,7 +17,8 @@ internal static class MessageIds
     {
         var inner = text.AsSpan().Trim();
         inner = inner is ['<', .. var bracketed, '>'] ? bracketed.Trim() : inner;
-        var isValid = inner.Length is > 0 and <= MaxLength && !inner.ContainsAnyExceptInRange('!', '~') && !inner.ContainsAny('<', '>');
+        var isValid = inner.Length is > 0 and <= MaxLength && !inner.ContainsAnyExceptInRange('!', '~')
+            && !inner.ContainsAny('<', '>');
         id = isValid ? $"<{inner}>" : "";
         return isValid;
     }
@@ -30,7 +31,8 @@ internal static class MessageIds
         while (rest.IndexOf('>') is >= 0 and var end)
         {
             if (rest[..end].LastIndexOf('<') is >= 0 and var start
-                && TryNormalize(string.Concat(rest[start..(end + 1)].ToString().Split([' ', '\t', '\r', '\n'])), out var id))
+                && TryNormalize(
+                string.Concat(rest[start..(end + 1)].ToString().Split([' ', '\t', '\r', '\n'])), out var id))
             {
                 ids.Add(id);
             }

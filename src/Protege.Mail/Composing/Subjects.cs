@@ -6,16 +6,19 @@ namespace Protege.Mail.Composing;
 /// <summary>Reply and forward prefixes, as mail clients write them in many languages.</summary>
 internal static partial class Subjects
 {
-    private const RegexOptions Words = RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture;
+    private const RegexOptions Words =
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture;
 
     // "Re[2]:", "Re(2):", "Re^2:", the French "Re :" and the full-width colon.
     private const string Colon = @"(\[\d{1,3}\]|\(\d{1,3}\)|\^\d{1,3})?\s?[:：]\s*";
 
     // "VS" is a reply in Finnish and a forward in Danish and Norwegian, so it stands in both lists.
-    private const string ReplyWords = "re|aw|antw|antwort|sv|vs|res|r|rif|odp|ynt|atb|vá|ats|odg|bls|trả lời|απ|σχετ|отв|ответ|відп"
+    private const string ReplyWords =
+        "re|aw|antw|antwort|sv|vs|res|r|rif|odp|ynt|atb|vá|ats|odg|bls|trả lời|απ|σχετ|отв|ответ|відп"
         + "|השב|תשובה|رد|پاسخ|ตอบกลับ|回复|回覆|答复|答覆|返信|회신|답장";
 
-    private const string ForwardWords = @"fwd?|wg|tr|rv|enc|i|vs|vb|vl|pd|doorst|videresend|redir\.?|[iİ]lt|továbbítás|fs|trs|πρθ|пересл|הועבר"
+    private const string ForwardWords =
+        @"fwd?|wg|tr|rv|enc|i|vs|vb|vl|pd|doorst|videresend|redir\.?|[iİ]lt|továbbítás|fs|trs|πρθ|пересл|הועבר"
         + "|إعادة توجيه|chuyển tiếp|ส่งต่อ|转发|轉寄|轉發|転送|전달";
 
     /// <summary>The subject behind a single "Re: ".</summary>

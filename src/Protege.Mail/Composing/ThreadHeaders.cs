@@ -12,7 +12,9 @@ internal static class ThreadHeaders
     private const int ChildBytes = 5;
     private const int MaxIndexBytes = RootBytes + (100 * ChildBytes);
 
-    /// <summary>The root, which names the thread, and the latest ancestors, with the parent last (RFC 5537, 3.4.4).</summary>
+    /// <summary>
+    /// The root, which names the thread, and the latest ancestors, with the parent last (RFC 5537, 3.4.4).
+    /// </summary>
     public static List<string> References(IEnumerable<string> ancestors, string? parent)
     {
         List<string> ids = [];

@@ -9,9 +9,11 @@ internal sealed class BoundedPdfFilters(DocumentWriter text) : IFilterProvider
 {
     private long bytesLeft = DocumentText.MaxUnpackedBytes;
 
-    public IReadOnlyList<IFilter> GetFilters(DictionaryToken dictionary) => Bound(DefaultFilterProvider.Instance.GetFilters(dictionary));
+    public IReadOnlyList<IFilter> GetFilters(DictionaryToken dictionary) =>
+        Bound(DefaultFilterProvider.Instance.GetFilters(dictionary));
 
-    public IReadOnlyList<IFilter> GetNamedFilters(IReadOnlyList<NameToken> names) => Bound(DefaultFilterProvider.Instance.GetNamedFilters(names));
+    public IReadOnlyList<IFilter> GetNamedFilters(IReadOnlyList<NameToken> names) =>
+        Bound(DefaultFilterProvider.Instance.GetNamedFilters(names));
 
     public IReadOnlyList<IFilter> GetAllFilters() => Bound(DefaultFilterProvider.Instance.GetAllFilters());
 
@@ -35,7 +37,8 @@ internal sealed class BoundedPdfFilters(DocumentWriter text) : IFilterProvider
     private void SpendInflated(Memory<byte> input)
     {
         // The first two bytes are the zlib header, which PdfPig skips too.
-        using var inflater = new DeflateStream(new MemoryStream(input[Math.Min(2, input.Length)..].ToArray()), CompressionMode.Decompress);
+        using var inflater = new DeflateStream(
+            new MemoryStream(input[Math.Min(2, input.Length)..].ToArray()), CompressionMode.Decompress);
         Span<byte> block = stackalloc byte[16 * 1024];
         try
         {
@@ -55,7 +58,8 @@ internal sealed class BoundedPdfFilters(DocumentWriter text) : IFilterProvider
     {
         public bool IsSupported => inner.IsSupported;
 
-        public Memory<byte> Decode(Memory<byte> input, DictionaryToken streamDictionary, IFilterProvider filterProvider, int filterIndex)
+        public Memory<byte> Decode(
+            Memory<byte> input, DictionaryToken streamDictionary, IFilterProvider filterProvider, int filterIndex)
         {
             if (inner is FlateFilter)
             {

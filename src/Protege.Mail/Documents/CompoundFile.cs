@@ -14,9 +14,10 @@ internal static class CompoundFile
     /// </summary>
     public static HashSet<string> StreamNames(Stream file)
     {
-        HashSet<string> names = [];
+        HashSet<string> names = new(StringComparer.OrdinalIgnoreCase);
         var entry = new byte[EntryBytes];
-        while (file.Position < DocumentText.MaxFileBytes && file.ReadAtLeast(entry, EntryBytes, throwOnEndOfStream: false) == EntryBytes)
+        while (file.Position < DocumentText.MaxFileBytes
+            && file.ReadAtLeast(entry, EntryBytes, throwOnEndOfStream: false) == EntryBytes)
         {
             if (entry[64] is > 2 and <= 64 and var length && entry[65] == 0 && entry[66] == StreamEntry)
             {

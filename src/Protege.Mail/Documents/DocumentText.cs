@@ -53,8 +53,8 @@ internal static class DocumentText
     private static bool ReadPackage(Stream file, string name, DocumentWriter text)
     {
         using var zip = OpenZip(file, name);
-        var word = zip is null ? null : WordText.FindMainPart(zip);
-        if (zip is null || (word ?? zip.GetEntry("xl/workbook.xml") ?? zip.GetEntry("xl/workbook.bin")) is null)
+        var word = FindPart(zip, "word/document.xml", "word/document2.xml");
+        if (zip is null || (word ?? FindPart(zip, "xl/workbook.xml", "xl/workbook.bin")) is null)
         {
             return false;
         }
@@ -78,6 +78,9 @@ internal static class DocumentText
         return true;
     }
 
+    private static ZipArchiveEntry? FindPart(ZipArchive? zip, params string[] paths) => zip?.Entries
+        .FirstOrDefault(entry => paths.Contains(entry.FullName.Replace('\\', '/'), StringComparer.OrdinalIgnoreCase));
+
     // A broken archive shows nothing of what it was, so here alone the name decides.
     private static ZipArchive? OpenZip(Stream file, string name)
     {
@@ -85,7 +88,8 @@ internal static class DocumentText
         {
             return new ZipArchive(file, ZipArchiveMode.Read, leaveOpen: true);
         }
-        catch (InvalidDataException) when (Path.GetExtension(name).ToLowerInvariant() is not (".docx" or ".xlsx" or ".docm" or ".xlsm"))
+        catch (InvalidDataException) when (Path.GetExtension(name)
+            .ToLowerInvariant() is not (".docx" or ".xlsx" or ".docm" or ".xlsm"))
         {
             return null;
         }
@@ -118,7 +122,8 @@ internal static class DocumentText
     {
         if (file.Length > MaxFileBytes)
         {
-            throw new DocumentRefusedException($"it is larger than {MaxFileBytes >> 20} MiB. Ask for the part that matters.");
+            throw new DocumentRefusedException(
+                $"it is larger than {MaxFileBytes >> 20} MiB. Ask for the part that matters.");
         }
     }
 }

@@ -61,10 +61,13 @@ internal static class ExcelText
     {
         null => reader.GetCellError(column) is { } error ? $"#{error}" : "",
         DateTime { Year: < 1900 } time => time.ToString("HH:mm:ss", CultureInfo.InvariantCulture),
-        DateTime date => date.ToString(date.TimeOfDay == TimeSpan.Zero ? "yyyy-MM-dd" : "yyyy-MM-dd HH:mm:ss", CultureInfo.InvariantCulture),
+        DateTime date => date.ToString(date.TimeOfDay == TimeSpan.Zero
+            ? "yyyy-MM-dd"
+            : "yyyy-MM-dd HH:mm:ss", CultureInfo.InvariantCulture),
 
         // Excel shows 15 digits, which hides the noise of binary fractions.
-        double share when reader.GetNumberFormatString(column, CultureInfo.InvariantCulture) is [.., '%'] => (share * 100).ToString("G15", CultureInfo.InvariantCulture) + "%",
+        double share when reader.GetNumberFormatString(column, CultureInfo.InvariantCulture) is [.., '%'] =>
+            (share * 100).ToString("G15", CultureInfo.InvariantCulture) + "%",
         double number => number.ToString("G15", CultureInfo.InvariantCulture),
         bool truth => truth ? "TRUE" : "FALSE",
         var value => OneLine.Of(Convert.ToString(value, CultureInfo.InvariantCulture), short.MaxValue),

@@ -13,11 +13,13 @@ internal static class PdfText
         var filters = new BoundedPdfFilters(text);
         try
         {
-            using var document = PdfDocument.Open(file, new ParsingOptions { SkipMissingFonts = true, FilterProvider = filters });
+            using var document =
+                PdfDocument.Open(file, new ParsingOptions { SkipMissingFonts = true, FilterProvider = filters });
             for (var number = 1; number <= Math.Min(document.NumberOfPages, MaxPages) && text.WantsMore(); number++)
             {
                 var page = Unjoin(ContentOrderTextExtractor.GetText(document.GetPage(number))).Trim();
-                text.Write($"[Page {number}]\n{(page.Length > 0 ? page : "[No text on this page; it may be a scan.]")}\n\n");
+                text.Write(
+                    $"[Page {number}]\n{(page.Length > 0 ? page : "[No text on this page; it may be a scan.]")}\n\n");
             }
 
             if (document.NumberOfPages > MaxPages)

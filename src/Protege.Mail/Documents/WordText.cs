@@ -15,8 +15,6 @@ internal sealed class WordText(DocumentWriter text)
     private bool isHiddenRun;
     private string gap = "";
 
-    public static ZipArchiveEntry? FindMainPart(ZipArchive zip) => zip.GetEntry("word/document.xml") ?? zip.GetEntry("word/document2.xml");
-
     public static void Write(ZipArchive zip, ZipArchiveEntry main, DocumentWriter text)
     {
         new WordText(text).WritePart(main);
@@ -35,13 +33,15 @@ internal sealed class WordText(DocumentWriter text)
     private void WritePart(ZipArchiveEntry entry)
     {
         using var stream = entry.Open();
-        using var xml = XmlReader.Create(stream, new XmlReaderSettings { DtdProcessing = DtdProcessing.Prohibit, XmlResolver = null });
+        using var xml = XmlReader.Create(
+            stream, new XmlReaderSettings { DtdProcessing = DtdProcessing.Prohibit, XmlResolver = null });
         var (isText, skipBelow) = (false, int.MaxValue);
         while (text.WantsMore() && xml.Read())
         {
             if (xml.Depth > MaxDepth)
             {
-                throw new DocumentRefusedException($"its content is nested more than {MaxDepth} deep. Ask for it as PDF.");
+                throw new DocumentRefusedException(
+                    $"its content is nested more than {MaxDepth} deep. Ask for it as PDF.");
             }
 
             if (xml.Depth > skipBelow)
@@ -53,7 +53,9 @@ internal sealed class WordText(DocumentWriter text)
             if (xml.NodeType == XmlNodeType.Element)
             {
                 // Deleted text, the second copy of a text box, tab stops and former formatting.
-                skipBelow = xml.LocalName is "del" or "moveFrom" or "Fallback" or "tabs" or "rPrChange" or "pPrChange" ? xml.Depth : skipBelow;
+                skipBelow = xml.LocalName is "del" or "moveFrom" or "Fallback" or "tabs" or "rPrChange" or "pPrChange"
+                    ? xml.Depth
+                    : skipBelow;
                 isText = xml.LocalName == "t" && !xml.IsEmptyElement;
                 Begin(xml);
             }

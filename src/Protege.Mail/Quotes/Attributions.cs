@@ -6,15 +6,20 @@ namespace Protege.Mail.Quotes;
 internal static partial class Attributions
 {
     private const int MaxChars = 300;
-    private const RegexOptions Words = RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture;
+    private const int WrapWidth = 55;
+    private const RegexOptions Words =
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture;
 
-    private const string Verbs = @"wrote|writes|schrieb|a\sécrit|escribió|escreveu|ha\sscritto|schreef|geschreven|skrev|kirjoitti"
+    private const string Verbs =
+        @"wrote|writes|schrieb|a\sécrit|escribió|escreveu|ha\sscritto|schreef|geschreven|skrev|kirjoitti"
         + @"|napisał|napisała|pisze|napsal|napísal|írta|a\sscris|yazdı|έγραψε|писал|писала|написал|написала|написав|пишет|пише"
         + @"|menulis|đã\sviết|va\sescriure|כתב|كتب|نوشت|เขียนว่า";
 
     private const string UnspacedVerbs = "写道|寫道|작성|書きました|のメール|のメッセージ";
 
-    /// <summary>How many lines from <paramref name="at"/> on form an attribution that only a client would write.</summary>
+    /// <summary>
+    /// How many lines from <paramref name="at"/> on form an attribution that only a client would write.
+    /// </summary>
     public static int Length(List<QuoteLine> lines, int at)
     {
         var first = lines[at].Span;
@@ -33,8 +38,9 @@ internal static partial class Attributions
             }
 
             // Clients wrap a long line only, and a second opening means that the first was the sender's own sentence.
-            if (count == 3 || at + count == lines.Count || first.Length < 30
+            if (count == 3 || at + count == lines.Count
                 || lines[at + count] is not { Span.Length: > 0 and < MaxChars } next
+                || !MayBeWrapped(joined, next.Span)
                 || (Opening().IsMatch(next.Span) && Year().IsMatch(next.Span) && Year().IsMatch(joined)))
             {
                 return 0;
@@ -63,6 +69,9 @@ internal static partial class Attributions
     public static bool HasDate(ReadOnlySpan<char> line) =>
         line.ContainsAnyInRange('0', '9') && (Year().IsMatch(line) || Time().IsMatch(line));
 
+    private static bool MayBeWrapped(string line, ReadOnlySpan<char> next) =>
+        line.EndsWith('<') || line.Length + (next.IndexOf(' ') is >= 0 and var word ? word : next.Length) >= WrapWidth;
+
     private static bool IsComplete(string text)
     {
         var hasAddress = text.Contains('@');
@@ -75,7 +84,8 @@ internal static partial class Attributions
         }
 
         // After the date come a name and little else. More small words mean a sentence that someone typed.
-        var afterDate = Time().Matches(text).Concat(Year().Matches(text)).Select(date => date.Index + date.Length).DefaultIfEmpty().Max();
+        var afterDate = Time().Matches(text).Concat(Year().Matches(text)).Select(date => date.Index + date.Length)
+            .DefaultIfEmpty().Max();
         return SmallWord().Count(Verb().Replace(text[afterDate..], "")) <= (hasAddress ? 3 : 1);
     }
 

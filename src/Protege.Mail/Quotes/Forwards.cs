@@ -6,7 +6,8 @@ namespace Protege.Mail.Quotes;
 /// <summary>Recognises a message that was forwarded in the text and not as an attachment.</summary>
 internal static partial class Forwards
 {
-    private const string Titles = @"(begin\s|start\sof\s)?forwarded\s(message|e-?mail|by\s.{1,100})|(anfang\sder\s)?weitergeleiteten?\snachricht"
+    private const string Titles =
+        @"(begin\s|start\sof\s)?forwarded\s(message|e-?mail|by\s.{1,100})|(anfang\sder\s)?weitergeleiteten?\snachricht"
         + @"|(début\sdu\s)?message\s(transféré|réexpédié)|(inicio\sdel\s)?mensaje\sreenviado|(início\sda\s)?mensagem\s(re)?encaminhada"
         + @"|(inizio\s)?messaggio\sinoltrato|(begin\s)?doorgestuurd\sbericht|vidarebefordrat\s(meddelande|mejl|brev)"
         + @"|(start\spå\s)?videresendt\s(meddelelse|besked|melding|mail)|välitetty\sviesti(\salkaa)?|edelleenlähetetty\sviesti"
@@ -39,7 +40,7 @@ internal static partial class Forwards
     }
 
     [GeneratedRegex(
-        $@"^[-=\s]{{0,40}}({Titles})\s?([-=]{{2}}|[:：]$)",
+        $@"^[-=\s]{{0,40}}({Titles})(\s/\s[\w.]{{1,20}})?\s?([-=]{{2}}|[:：]$)",
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture)]
     private static partial Regex Marker();
 }

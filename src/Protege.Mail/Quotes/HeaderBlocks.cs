@@ -2,17 +2,21 @@ using System.Text.RegularExpressions;
 
 namespace Protege.Mail.Quotes;
 
-/// <summary>Recognises the From, Sent, To and Subject lines that Outlook and others put above an unmarked quote.</summary>
+/// <summary>
+/// Recognises the From, Sent, To and Subject lines that Outlook and others put above an unmarked quote.
+/// </summary>
 internal static partial class HeaderBlocks
 {
     private const int MaxLines = 24;
-    private const RegexOptions Words = RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture;
+    private const RegexOptions Words =
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture;
     private const string Colon = @"\s?\*{0,2}\s?[:：]";
 
     private const string From = "from|von|de|da|van|från|fra|frá|lähettäjä|šalje|expeditorul|送信元|od|nadawca|feladó|kimden|de\\sla|dari|từ|από|от|от\\sкого|від"
         + "|מאת|من|از|จาก|发件人|寄件者|寄件人|差出人|送信者|보낸\\s?사람";
 
-    private const string Others = "sent|date|to|b?cc|subject|reply-to|importance|attachments|gesendet|datum|an|betreff|kopie|antwort\\san"
+    private const string Others =
+        "sent|date|to|b?cc|subject|reply-to|importance|attachments|gesendet|datum|an|betreff|kopie|antwort\\san"
         + "|envoyé(\\sle)?|message\\sdu|copie\\sà|päivämäärä|dátum|dată|másolat(ot\\skap)?|kópia|predmet|pre|prima|naslov"
         + "|subiectul|destinatarul|risposta|日付|送信先|à|pour|objet|sujet|répondre\\sà|enviado(\\sel)?|enviada(\\sem)?|fecha|para|asunto|assunto|data|inviato|a|oggetto"
         + "|verzonden|aan|onderwerp|skickat|till|kopia|ämne|sendt|dato|til|kopi|emne|lähetetty|vastaanottaja|kopio|aihe|wysłano|do|dw"
@@ -31,16 +35,17 @@ internal static partial class HeaderBlocks
         }
 
         var (end, fields, hasFrom, hasDate) = (start, 0, false, false);
-        for (var next = start; next < Math.Min(lines.Count, start + MaxLines) && lines[next].Depth == lines[at].Depth; next++)
+        for (var next = start; next < Math.Min(lines.Count, start + MaxLines)
+            && lines[next].Depth == lines[at].Depth; next++)
         {
             var line = lines[next].Span;
             var isFrom = FromField().IsMatch(line);
-            if (isFrom ? !hasFrom : OtherField().IsMatch(line))
+            if (isFrom ? !hasFrom : (hasFrom || fields < 5) && OtherField().IsMatch(line))
             {
                 (end, fields, hasFrom) = (next + 1, fields + 1, hasFrom || isFrom);
                 hasDate |= Attributions.HasDate(line);
             }
-            else if (fields == 0 || !line.ContainsAny('@', ';'))
+            else if (!hasFrom || !line.ContainsAny('@', ';'))
             {
                 // Only a wrapped list of recipients may stand between two fields.
                 break;
@@ -57,7 +62,8 @@ internal static partial class HeaderBlocks
         at + 2 < lines.Count && AnyField().IsMatch(lines[at].Span) && AnyField().IsMatch(lines[at + 1].Span)
         && (FromField().IsMatch(lines[at].Span)
             ? lines[at].Span.Contains('@') || OtherField().IsMatch(lines[at + 2].Span)
-            : lines[at].Span is [.., '>' or ']'] && lines[at].Span.Contains('@') && AnyField().IsMatch(lines[at + 2].Span));
+            : lines[at].Span is [.., '>' or ']'] && lines[at].Span.Contains('@')
+                && AnyField().IsMatch(lines[at + 2].Span));
 
     public static bool IsField(ReadOnlySpan<char> line) => FromField().IsMatch(line) || OtherField().IsMatch(line);
 

@@ -11,7 +11,9 @@ internal sealed class KnownText
     /// <summary>A shorter match could be chance, unless it is of whole lines or is marked as a quote.</summary>
     private const int ConvincingChars = 20;
 
-    /// <summary>Searching may read the input this many times over. After that all is unknown, which loses nothing.</summary>
+    /// <summary>
+    /// Searching may read the input this many times over. After that all is unknown, which loses nothing.
+    /// </summary>
     private const int Passes = 200;
 
     private readonly string known;
@@ -94,13 +96,15 @@ internal sealed class KnownText
         var anchor = rest[..Math.Min(lineLength, AnchorChars)];
         var (best, bestLength) = (-1, lineLength - 1);
         work -= end - from;
-        while (work > 0 && bestLength < rest.Length && known.AsSpan(from, end - from).IndexOf(anchor) is >= 0 and var offset)
+        while (work > 0 && bestLength < rest.Length
+            && known.AsSpan(from, end - from).IndexOf(anchor) is >= 0 and var offset)
         {
             var start = from + offset;
             var length = known.AsSpan(start).CommonPrefixLength(rest);
             work -= length + AnchorChars;
             if (length > bestLength
-                && (isMarked || length >= ConvincingChars || (lineStarts.Contains(start) && lineStarts.Contains(start + length))))
+                && (isMarked || length >= ConvincingChars
+                || (lineStarts.Contains(start) && lineStarts.Contains(start + length))))
             {
                 (best, bestLength) = (start, length);
             }

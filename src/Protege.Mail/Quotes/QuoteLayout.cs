@@ -17,7 +17,8 @@ internal sealed partial class QuoteLayout
             var (role, count) = Classify(at, allQuoted);
             Roles.AsSpan(at, count).Fill(role);
             allQuoted |= Lines[at].Depth == 0
-                && (role == LineRole.ForwardMarker || (role is LineRole.Introduction or LineRole.LeadIn && !MarksFollow(at + count)));
+                && (role == LineRole.ForwardMarker
+                || (role is LineRole.Introduction or LineRole.LeadIn && !MarksFollow(at + count)));
             at += count;
         }
     }
@@ -47,7 +48,8 @@ internal sealed partial class QuoteLayout
         }
 
         return line.Depth > 0 || allQuoted ? (LineRole.Quoted, 1)
-            : Attributions.IsLeadIn(line.Span, MarksFollow(at + 1)) || HeaderBlocks.LooksLikeOne(Lines, at) ? (LineRole.LeadIn, 1)
+            : Attributions.IsLeadIn(line.Span, MarksFollow(at + 1)) || HeaderBlocks.LooksLikeOne(Lines, at)
+                ? (LineRole.LeadIn, 1)
             : (LineRole.Own, 1);
     }
 

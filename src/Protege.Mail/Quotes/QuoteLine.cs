@@ -9,7 +9,9 @@ internal enum LineRole
     /// <summary>An attribution or header block that a mail client wrote. It goes with its quote.</summary>
     Introduction,
 
-    /// <summary>A line that introduces a quote but may hold the sender's own words, and so is never dropped alone.</summary>
+    /// <summary>
+    /// A line that introduces a quote but may hold the sender's own words, and so is never dropped alone.
+    /// </summary>
     LeadIn,
 
     ForwardMarker,

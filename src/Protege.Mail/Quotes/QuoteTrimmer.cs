@@ -32,7 +32,9 @@ internal static class QuoteTrimmer
         }
 
         var kept = text.AsSpan(0, lines[cut].Start).TrimEnd();
-        return (end < lines.Count ? $"{kept}\n\n{text.AsSpan(lines[end].Start).TrimEnd()}" : kept.ToString(), unknown >= 0);
+        return (end < lines.Count
+            ? $"{kept}\n\n{text.AsSpan(lines[end].Start).TrimEnd()}"
+            : kept.ToString(), unknown >= 0);
     }
 
     /// <summary>
@@ -61,7 +63,8 @@ internal static class QuoteTrimmer
                 end++;
             }
 
-            var remainder = end == at + 1 ? "" : text[lines[at + 1].Start..(end < lines.Count ? lines[end].Start : text.Length)];
+            var remainder = end == at + 1
+                ? "" : text[lines[at + 1].Start..(end < lines.Count ? lines[end].Start : text.Length)];
             return (lines[at].Span.ToString(), remainder.ReplaceLineEndings("\n").Trim());
         }
 

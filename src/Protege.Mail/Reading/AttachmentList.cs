@@ -29,8 +29,10 @@ internal sealed class AttachmentList(MessageDigest digest)
         }
 
         var type = OneLine.Of(entity.ContentType.MimeType.ToLowerInvariant(), 127);
-        var isInlinePicture = pictureType is not null && !entity.IsAttachment && entity.Headers.Contains(HeaderId.ContentId);
-        var isSignature = type is "application/pkcs7-signature" or "application/x-pkcs7-signature" or "application/pgp-signature";
+        var isInlinePicture = pictureType is not null && !entity.IsAttachment
+            && entity.Headers.Contains(HeaderId.ContentId);
+        var isSignature = type is "application/pkcs7-signature" or "application/x-pkcs7-signature"
+            or "application/pgp-signature";
         files.Add(new MailAttachment(entity)
         {
             OriginalName = name,
@@ -43,10 +45,21 @@ internal sealed class AttachmentList(MessageDigest digest)
         });
     }
 
-    // MimeKit reads an unlabelled 8-bit name as ISO-8859-1, which gives the bytes back for a better try.
-    private static string Mend(string name, MimeEntity entity, MimeMessage owner) =>
-        !name.AsSpan().ContainsAnyExceptInRange('\0', '\u00FF')
-        && (name.Contains('\e') || entity.Headers.Any(header => !Utf8.IsValid(header.RawValue)))
-            ? Charsets.Decode(Encoding.Latin1.GetBytes(name), Charsets.HintOf(owner))
-            : Charsets.MendWords(name);
+    private static string Mend(string name, MimeEntity entity, MimeMessage owner)
+    {
+        var field = entity.ContentDisposition?.FileName == name ? HeaderId.ContentDisposition : HeaderId.ContentType;
+        var raw = entity.Headers.FirstOrDefault(header => header.Id == field)?.RawValue ?? [];
+        if (Encoding.UTF8.GetString(raw) is var value && EncodedWords.Relabel(value) is var relabelled
+            && relabelled != value)
+        {
+            return (field == HeaderId.ContentType
+                ? ContentType.TryParse(relabelled, out var type) ? type.Name : null
+                : ContentDisposition.TryParse(relabelled, out var disposition) ? disposition.FileName : null) ?? name;
+        }
+
+        // MimeKit reads an unlabelled 8-bit name as ISO-8859-1, which gives the bytes back for a better try.
+        return name.AsSpan().ContainsAnyExceptInRange('\0', '\u00FF')
+            ? name
+            : Charsets.Decode(Encoding.Latin1.GetBytes(name), Utf8.IsValid(raw) ? "iso-8859-1" : Charsets.HintOf(owner));
+    }
 }

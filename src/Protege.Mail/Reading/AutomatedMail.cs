@@ -4,10 +4,13 @@ namespace Protege.Mail.Reading;
 
 internal readonly record struct KindVerdict(MailKind Kind, string Reason);
 
-/// <summary>Tells machines' mail from people's. Wording alone never makes a bounce: people write about bounces too.</summary>
+/// <summary>
+/// Tells machines' mail from people's. Wording alone never makes a bounce: people write about bounces too.
+/// </summary>
 internal static partial class AutomatedMail
 {
-    private const RegexOptions Words = RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture;
+    private const RegexOptions Words =
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture;
 
     public static KindVerdict Judge(InboundMail mail, MailHeaders headers, MailBody body)
     {
@@ -41,7 +44,8 @@ internal static partial class AutomatedMail
         {
             // RFC 6522. Some servers leave the report type out, and they all send bounces.
             var reportType = OneLine.Of(type.Parameters["report-type"] ?? "delivery-status", 40).ToLowerInvariant();
-            var isBounce = reportType.EndsWith("delivery-status", StringComparison.Ordinal) && !DeliveryReport.IsReceipt(body);
+            var isBounce = reportType.EndsWith("delivery-status", StringComparison.Ordinal)
+                && !DeliveryReport.IsReceipt(body);
             return new(isBounce ? MailKind.Bounce : MailKind.Report, $"it is a {reportType} report");
         }
 
@@ -54,7 +58,8 @@ internal static partial class AutomatedMail
 
     private static KindVerdict? AsBounce(InboundMail mail, MailHeaders headers, MailBody body, string sender)
     {
-        if (DaemonSender().IsMatch(sender) || (sender.Length == 0 && headers.Raw("From") is { } from && from.Contains("<>")))
+        if (DaemonSender().IsMatch(sender)
+            || (sender.Length == 0 && headers.Raw("From") is { } from && from.Contains("<>")))
         {
             return new(MailKind.Bounce, "it comes from a mail daemon");
         }
@@ -65,7 +70,8 @@ internal static partial class AutomatedMail
         }
 
         var isPostmaster = Postmaster().IsMatch(sender);
-        var isMachine = isPostmaster || ServiceSender().IsMatch(sender) || NoReplySender().IsMatch(sender) || mail.ReturnPath is ""
+        var isMachine = isPostmaster || ServiceSender().IsMatch(sender) || NoReplySender().IsMatch(sender)
+            || mail.ReturnPath is ""
             || (mail.Recursion is null && AutoSubmitted(headers) is not null);
         if (!isMachine)
         {
@@ -87,7 +93,8 @@ internal static partial class AutomatedMail
             return new(MailKind.AutoReply, "it has Auto-Submitted: auto-replied");
         }
 
-        foreach (var field in (ReadOnlySpan<string>)["X-Autoreply", "X-Autorespond", "X-Autoresponder", "X-Autoreply-From", "X-Mail-Autoreply", "X-Vacation"])
+        foreach (var field in (ReadOnlySpan<string>)["X-Autoreply", "X-Autorespond", "X-Autoresponder",
+            "X-Autoreply-From", "X-Mail-Autoreply", "X-Vacation"])
         {
             if (Keyword(headers, field) is not (null or "no" or "false"))
             {
@@ -104,7 +111,8 @@ internal static partial class AutomatedMail
 
         // A person may well write "Out of office: Friday", but not as the subject of a reply.
         return AutoReplySubject().IsMatch(mail.Subject)
-            || ((mail.InReplyTo is not null || AutoSubmitted(headers) is not null) && AbsenceSubject().IsMatch(mail.Subject))
+            || ((mail.InReplyTo is not null || AutoSubmitted(headers) is not null)
+            && AbsenceSubject().IsMatch(mail.Subject))
             ? new(MailKind.AutoReply, "its subject is an auto-responder's")
             : null;
     }
@@ -121,7 +129,8 @@ internal static partial class AutomatedMail
             return new(MailKind.Notification, $"it has Precedence: {Keyword(headers, "Precedence")}");
         }
 
-        foreach (var field in (ReadOnlySpan<string>)["List-Id", "List-Unsubscribe", "List-Post", "List-Help", "List-Subscribe", "List-Owner", "List-Archive", "Mailing-List"])
+        foreach (var field in (ReadOnlySpan<string>)["List-Id", "List-Unsubscribe", "List-Post", "List-Help",
+            "List-Subscribe", "List-Owner", "List-Archive", "Mailing-List"])
         {
             if (headers.Has(field))
             {
@@ -155,7 +164,8 @@ internal static partial class AutomatedMail
 
     [GeneratedRegex(
         @"(^|[-+_.])(no[-_.]?(reply|replies|responder|response)|do[-_.]?not[-_.]?(reply|respond)|dont[-_.]?reply"
-        + @"|ne[-_.]?pas[-_.]?repondre|nicht[-_.]?antworten|keine[-_.]?antwort|nao[-_.]?respond(a|er))($|[-+_.0-9])", Words)]
+        + @"|ne[-_.]?pas[-_.]?repondre|nicht[-_.]?antworten|keine[-_.]?antwort|nao[-_.]?respond(a|er))($|[-+_.0-9])",
+        Words)]
     private static partial Regex NoReplySender();
 
     // RFC 7489, 7.2.1.1.

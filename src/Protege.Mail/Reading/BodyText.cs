@@ -52,7 +52,8 @@ internal sealed partial class BodyText(MessageDigest digest)
 
         if ("flowed".Equals(type.Format, StringComparison.OrdinalIgnoreCase))
         {
-            content = FlowedText.Join(content, "yes".Equals(type.Parameters["delsp"], StringComparison.OrdinalIgnoreCase));
+            content =
+                FlowedText.Join(content, "yes".Equals(type.Parameters["delsp"], StringComparison.OrdinalIgnoreCase));
         }
 
         return WithoutCipherText(content);
@@ -84,14 +85,17 @@ internal sealed partial class BodyText(MessageDigest digest)
         }
     }
 
-    public override string ToString() => isCut ? $"{text}\n\n[The message is too long, and is cut here.]" : text.ToString();
+    public override string ToString() =>
+        isCut ? $"{text}\n\n[The message is too long, and is cut here.]" : text.ToString();
 
     private static string WithoutCipherText(string content)
     {
         const string End = "-----END PGP MESSAGE-----";
         var start = content.IndexOf("-----BEGIN PGP MESSAGE-----", StringComparison.Ordinal);
         var end = start < 0 ? -1 : content.IndexOf(End, start, StringComparison.Ordinal);
-        return end < 0 ? content : string.Concat(content.AsSpan(0, start), EncryptedNotice, content.AsSpan(end + End.Length));
+        return end < 0
+            ? content
+            : string.Concat(content.AsSpan(0, start), EncryptedNotice, content.AsSpan(end + End.Length));
     }
 
     [GeneratedRegex("""<meta\b[^<>]{0,200}?charset\s*=\s*["']?([\w-]+)""", RegexOptions.IgnoreCase)]

@@ -18,7 +18,9 @@ internal sealed partial class BodyWalker(MessageDigest digest, ParseBudget budge
     public MailBody Read(MimeMessage message)
     {
         Visit(message.Body, new Place(message, Depth: 0, IsShown: true, IsForwarded: false, IsUnpacked: false));
-        return new(text.ToString(), html.Length > 0 ? html.ToString() : null, hasForeignText, attachments.Files, reports, enclosed);
+        return new(text.ToString(), html.Length > 0
+            ? html.ToString()
+            : null, hasForeignText, attachments.Files, reports, enclosed);
     }
 
     private void Visit(MimeEntity? entity, Place place)
@@ -35,7 +37,8 @@ internal sealed partial class BodyWalker(MessageDigest digest, ParseBudget budge
                 break;
             case Multipart multipart when multipart.ContentType.IsMimeType("multipart", "encrypted"):
                 Show(BodyText.EncryptedNotice, place);
-                multipart.OfType<MimePart>().Where(part => part.FileName is not null).ToList().ForEach(part => Keep(part, place));
+                multipart.OfType<MimePart>().Where(part => part.FileName is not null).ToList()
+                    .ForEach(part => Keep(part, place));
                 break;
             case Multipart multipart:
                 foreach (var child in multipart)
@@ -61,7 +64,8 @@ internal sealed partial class BodyWalker(MessageDigest digest, ParseBudget budge
     // One form is read, but files can sit in any: Apple Mail puts them inside the HTML branch.
     private void VisitAlternatives(Multipart forms, Place place)
     {
-        var plain = forms.OfType<MimePart>().FirstOrDefault(part => part.ContentType.IsMimeType("text", "plain") && !IsFile(part));
+        var plain = forms.OfType<MimePart>()
+            .FirstOrDefault(part => part.ContentType.IsMimeType("text", "plain") && !IsFile(part));
         var rich = forms.LastOrDefault(form => form is Multipart || form.ContentType.IsMimeType("text", "html"));
         var chosen = plain is not null && (rich is null || !IsPlaceholder(plain, rich)) ? plain : rich ?? forms[0];
         var before = text.Length;
@@ -88,8 +92,7 @@ internal sealed partial class BodyWalker(MessageDigest digest, ParseBudget budge
         {
             VisitReport(part, place);
         }
-        else if (type is "text/plain" or "text/html" or "text/enriched" or "text/richtext" or "text/rtf" or "text/markdown"
-                 && !IsFile(part))
+        else if (IsText(part) && !IsFile(part))
         {
             VisitText(part, place);
         }
@@ -215,6 +218,11 @@ internal sealed partial class BodyWalker(MessageDigest digest, ParseBudget budge
 
     private void Keep(MimeEntity entity, Place place) =>
         attachments.Add(entity, place.Message, place.IsForwarded || place.IsUnpacked);
+
+    // RFC 2046, 4.1.4: an unknown kind of text is plain text. RFC 2045, 5.2: so is a part whose type is not valid.
+    private static bool IsText(MimePart part) => part.ContentType.IsMimeType("text", "*")
+        ? !part.ContentType.IsMimeType("text", "rfc822-headers")
+        : part.Headers[HeaderId.ContentType] is { } written && !written.Contains('/');
 
     private static bool IsFile(MimePart part) => part.IsAttachment || !string.IsNullOrEmpty(part.FileName);
 

@@ -5,7 +5,8 @@ namespace Protege.Mail.Reading;
 /// <summary>How mail systems word a failure when they do not use the standard report format.</summary>
 internal static partial class BounceWording
 {
-    private const RegexOptions Words = RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture;
+    private const RegexOptions Words =
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture;
 
     public static bool IsSubject(string subject) => Subject().IsMatch(subject);
 
@@ -14,7 +15,8 @@ internal static partial class BounceWording
     /// <summary>The JSON in which Amazon SES reports a bounce, a complaint or a delivery.</summary>
     public static bool IsServiceNotice(ReadOnlySpan<char> text) => ServiceNotice().IsMatch(text);
 
-    public static bool IsDelay(string subject, ReadOnlySpan<char> text) => DelaySubject().IsMatch(subject) || DelayText().IsMatch(text);
+    public static bool IsDelay(string subject, ReadOnlySpan<char> text) =>
+        DelaySubject().IsMatch(subject) || DelayText().IsMatch(text);
 
     // A shop's "Delivery failed" is about a parcel, so a failure must be about mail or be the whole subject.
     [GeneratedRegex(
@@ -34,7 +36,8 @@ internal static partial class BounceWording
     [GeneratedRegex("""notificationType\\?" ?: ?\\?"(Bounce|Complaint|Delivery)""")]
     private static partial Regex ServiceNotice();
 
-    [GeneratedRegex(@"^(warning: (could not send|message)|delayed mail|delivery (is )?delayed)|notification \(delay\)", Words)]
+    [GeneratedRegex(
+        @"^(warning: (could not send|message)|delayed mail|delivery (is )?delayed)|notification \(delay\)", Words)]
     private static partial Regex DelaySubject();
 
     [GeneratedRegex("this is (only )?a warning( message)?( only)?[.\\s]|not need to resend|will (be retried|keep trying|retry)", Words)]

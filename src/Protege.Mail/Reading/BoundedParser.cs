@@ -34,7 +34,8 @@ internal sealed class BoundedParser(Stream stream, ParseBudget budget, int depth
         int lines, CancellationToken cancellationToken)
     {
         depth--;
-        base.OnMultipartEnd(contentType, beginOffset, beginLineNumber, headersEndOffset, endOffset, lines, cancellationToken);
+        base.OnMultipartEnd(
+            contentType, beginOffset, beginLineNumber, headersEndOffset, endOffset, lines, cancellationToken);
     }
 
     protected override void OnMessagePartBegin(
@@ -49,7 +50,8 @@ internal sealed class BoundedParser(Stream stream, ParseBudget budget, int depth
         int lines, CancellationToken cancellationToken)
     {
         depth--;
-        base.OnMessagePartEnd(contentType, beginOffset, beginLineNumber, headersEndOffset, endOffset, lines, cancellationToken);
+        base.OnMessagePartEnd(
+            contentType, beginOffset, beginLineNumber, headersEndOffset, endOffset, lines, cancellationToken);
     }
 
     private static ParserOptions CreateOptions()

@@ -27,12 +27,6 @@ internal static class Charsets
     public static string? HintOf(MimeMessage message) =>
         message.BodyParts.Select(part => part.ContentType.Charset).FirstOrDefault(charset => charset is not null);
 
-    /// <summary>Mends encoded words that said ISO-8859-1 and held Windows-1252 or UTF-8.</summary>
-    public static string MendWords(string text) =>
-        Ascii.IsValid(text) || text.AsSpan().ContainsAnyExceptInRange('\0', '\u00FF')
-            ? text
-            : Decode(Encoding.Latin1.GetBytes(text), Western);
-
     public static Encoding Page(int codePage) =>
         CodePagesEncodingProvider.Instance.GetEncoding(codePage) ?? Encoding.GetEncoding(codePage);
 
@@ -68,7 +62,9 @@ internal static class Charsets
 
         var text = Encoding.UTF8.GetString(bytes);
         var damaged = text.AsSpan().Count('\uFFFD');
-        return text.Count(character => character > 0x7F) - damaged > damaged * 2 ? text : Page(Guess(bytes)).GetString(bytes);
+        return text.Count(character => character > 0x7F) - damaged >= damaged * 2
+            ? text
+            : Page(Guess(bytes)).GetString(bytes);
     }
 
     /// <summary>0 where the label says nothing of the bytes above 127.</summary>
@@ -98,7 +94,8 @@ internal static class Charsets
         try
         {
             Register();
-            return Encoding.GetEncoding(label.Replace("_", "-").Replace("iso8859", "iso-8859").Replace("cp125", "windows-125")).CodePage;
+            return Encoding.GetEncoding(
+                label.Replace("_", "-").Replace("iso8859", "iso-8859").Replace("cp125", "windows-125")).CodePage;
         }
         catch (Exception error) when (error is NotSupportedException or ArgumentException)
         {
@@ -124,7 +121,7 @@ internal static class Charsets
     private static int Guess(ReadOnlySpan<byte> bytes)
     {
         var sample = bytes[Math.Max(0, bytes.IndexOfAnyExceptInRange((byte)0, (byte)0x7F) - 256)..];
-        sample = sample[..Math.Min(sample.Length, 16 * 1024)];
+        sample = sample[..Math.Min(sample.Length, 4096)];
         var (high, paired) = (0, 0);
         for (var at = 0; at < sample.Length; at++)
         {

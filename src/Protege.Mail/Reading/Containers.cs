@@ -26,18 +26,20 @@ internal static class Containers
         budget.SpendPart(depth);
         try
         {
-            return isCms ? OpenCms(PartContent.Read(part, (int)size), budget, depth)
-                : isTnef ? OpenTnef(part, budget, depth)
-                : new Message(MessageLoader.Load(AsStream(PartContent.Read(part, (int)size)), budget, depth));
+            var bytes = PartContent.Read(part, (int)size);
+            return isCms ? OpenCms(bytes, budget, depth)
+                : isTnef ? OpenTnef(bytes, budget, depth)
+                : new Message(MessageLoader.Load(AsStream(bytes), budget, depth));
         }
-        catch (Exception error) when (error is not (OutOfMemoryException or IOException) || error is EndOfStreamException)
+        catch (Exception error) when (error is not IOException || error is EndOfStreamException)
         {
             // These decoders report damage with many kinds of exception. The sender's file is kept all the same.
             return isCms && part.ContentType.Parameters["smime-type"] is not "signed-data" ? new Encrypted() : null;
         }
     }
 
-    private static MemoryStream AsStream(ArraySegment<byte> bytes) => new(bytes.Array ?? [], 0, bytes.Count, writable: false);
+    private static MemoryStream AsStream(ArraySegment<byte> bytes) =>
+        new(bytes.Array ?? [], 0, bytes.Count, writable: false);
 
     // RFC 5652, 5.1: opaque signed mail holds the MIME entity in the clear. The signature is not checked.
     private static Content OpenCms(ReadOnlyMemory<byte> bytes, ParseBudget budget, int depth)
@@ -54,12 +56,19 @@ internal static class Containers
         signed.ReadEncodedValue();
         var content = signed.ReadSequence();
         content.ReadObjectIdentifier();
-        return new Signed(MessageLoader.Load(new MemoryStream(content.ReadSequence(explicitZero).ReadOctetString()), budget, depth).Body);
+        return new Signed(MessageLoader.Load(
+            new MemoryStream(content.ReadSequence(explicitZero).ReadOctetString()), budget, depth).Body);
     }
 
-    private static Outlook? OpenTnef(MimePart part, ParseBudget budget, int depth)
+    private static Outlook? OpenTnef(ArraySegment<byte> bytes, ParseBudget budget, int depth)
     {
-        var parts = (part as TnefPart ?? new TnefPart { Content = part.Content }).ExtractAttachments().Take(ReadingLimits.Parts).ToList();
+        if (!TnefLengths.ArePossible(bytes))
+        {
+            return null;
+        }
+
+        var tnef = new TnefPart { Content = new MimeContent(AsStream(bytes)) };
+        var parts = tnef.ExtractAttachments().Take(ReadingLimits.Parts).ToList();
         parts.ForEach(_ => budget.SpendPart(depth));
         return parts.Count > 0 ? new Outlook(parts) : null;
     }

@@ -27,21 +27,25 @@ internal static partial class DeliveryReport
         // Some servers write the standard fields into plain text.
         var opening = OneLine.Prefix(mail.Text, 4000).ToString();
         var recipients = Recipients(body.Reports.Count > 0 ? body.Reports : [opening]);
-        var troubled = recipients.FindAll(recipient => recipient.Action is "failed") is { Count: > 0 } failed ? failed : recipients;
+        var troubled = recipients.FindAll(recipient => recipient.Action is "failed") is { Count: > 0 } failed
+            ? failed
+            : recipients;
         return mail with
         {
             IsDelayNotice = recipients.Count > 0
                 ? troubled.Exists(recipient => recipient.Action is "delayed")
                 : BounceWording.IsDelay(mail.Subject, opening),
             FailureSummary = OneLine.Of(
-                troubled.Count > 0 ? string.Join("; ", troubled.Select(recipient => recipient.Summary)) : FromProse(mail, headers, opening),
+                troubled.Count > 0 ? string.Join("; ", troubled.Select(recipient => recipient.Summary)) : FromProse(
+                    mail, headers, opening),
                 SummaryChars),
         };
     }
 
     /// <summary>A delivery status notification that tells only of success.</summary>
     public static bool IsReceipt(MailBody body) => Recipients(body.Reports) is { Count: > 0 } recipients
-        && recipients.TrueForAll(recipient => recipient.Action is "delivered" or "relayed" or "expanded" or "deliverable");
+        && recipients.TrueForAll(
+        recipient => recipient.Action is "delivered" or "relayed" or "expanded" or "deliverable");
 
     // Bounces often break the MIME around the original, which then shows in no part.
     private static string Beginning(Stream raw)
@@ -52,14 +56,16 @@ internal static partial class DeliveryReport
         return Encoding.Latin1.GetString(bytes);
     }
 
-    private static IEnumerable<string> QuotedIds(string text) => text.Contains("Message-ID:", StringComparison.OrdinalIgnoreCase)
+    private static IEnumerable<string> QuotedIds(string text) =>
+        text.Contains("Message-ID:", StringComparison.OrdinalIgnoreCase)
         ? QuotedId().Matches(text).SelectMany(match => MessageIds.FindAll(match.Groups[1].Value))
         : [];
 
     private static List<(string Action, string Summary)> Recipients(IEnumerable<string> reports)
     {
         List<(string, string)> recipients = [];
-        foreach (var block in reports.SelectMany(report => OneLine.Prefix(report, 100_000).ToString().ReplaceLineEndings("\n").Split("\n\n")).Take(100))
+        foreach (var block in reports.SelectMany(
+            report => OneLine.Prefix(report, 100_000).ToString().ReplaceLineEndings("\n").Split("\n\n")).Take(100))
         {
             Dictionary<string, string> fields = new(StringComparer.OrdinalIgnoreCase);
             foreach (Match field in Field().Matches(block))
@@ -67,9 +73,11 @@ internal static partial class DeliveryReport
                 fields.TryAdd(field.Groups[1].Value, OneLine.Of(field.Groups[2].Value, SummaryChars));
             }
 
-            if ((fields.GetValueOrDefault("Final-Recipient") ?? fields.GetValueOrDefault("Original-Recipient")) is { } address)
+            if ((fields.GetValueOrDefault("Final-Recipient")
+                ?? fields.GetValueOrDefault("Original-Recipient")) is { } address)
             {
-                var (status, diagnostic) = (fields.GetValueOrDefault("Status"), fields.GetValueOrDefault("Diagnostic-Code"));
+                var (status, diagnostic) =
+                    (fields.GetValueOrDefault("Status"), fields.GetValueOrDefault("Diagnostic-Code"));
                 recipients.Add((
                     fields.GetValueOrDefault("Action", "failed").Split(' ')[0].ToLowerInvariant(),
                     $"{address.Trim('<', '>')}: {status} {diagnostic}".TrimEnd(' ', ':')));
@@ -87,7 +95,9 @@ internal static partial class DeliveryReport
         var at = Array.FindIndex(lines, ReplyCode().IsMatch) is >= 0 and var coded
             ? coded
             : Array.FindIndex(lines, line => BounceWording.IsText(line));
-        var diagnostic = at < 0 ? mail.Subject : string.Join(' ', lines.Skip(at).Take(3).TakeWhile(line => line.Length > 0));
+        var diagnostic = at < 0
+            ? mail.Subject
+            : string.Join(' ', lines.Skip(at).Take(3).TakeWhile(line => line.Length > 0));
         return recipient is null ? diagnostic : $"{recipient}: {diagnostic}";
     }
 

@@ -13,9 +13,11 @@ internal static partial class Invitations
         var text = new StringBuilder();
         var heading = "Calendar event";
         var components = new Stack<string>();
-        foreach (var line in calendar.ReplaceLineEndings("\n").Replace("\n ", "").Replace("\n\t", "").AsSpan().EnumerateLines())
+        foreach (var line in calendar.ReplaceLineEndings("\n").Replace("\n ", "").Replace("\n\t", "").AsSpan()
+            .EnumerateLines())
         {
-            if (text.Length > ReadingLimits.TextChars || !line.Contains(':') || Property().Match(line.ToString()) is not { Success: true } property)
+            if (text.Length > ReadingLimits.TextChars || !line.Contains(':')
+                || Property().Match(line.ToString()) is not { Success: true } property)
             {
                 continue;
             }
@@ -77,7 +79,8 @@ internal static partial class Invitations
     {
         var invariant = CultureInfo.InvariantCulture;
         var zone = value.EndsWith('Z') ? "UTC" : Parameter(parameters, "TZID");
-        return DateTime.TryParseExact(value.TrimEnd('Z'), "yyyyMMdd'T'HHmmss", invariant, DateTimeStyles.None, out var time)
+        return DateTime.TryParseExact(
+            value.TrimEnd('Z'), "yyyyMMdd'T'HHmmss", invariant, DateTimeStyles.None, out var time)
             ? $"{time.ToString("dddd yyyy-MM-dd HH:mm", invariant)} {zone}".TrimEnd()
             : DateOnly.TryParseExact(value, "yyyyMMdd", invariant, DateTimeStyles.None, out var day)
                 ? day.ToString("dddd yyyy-MM-dd", invariant)

@@ -12,7 +12,7 @@ namespace Protege.Mail.Reading;
 internal sealed partial class MailHeaders(MimeMessage message)
 {
     // Guessing a charset is slow, and a header block can hold thousands of fields.
-    private int guessesLeft = 8;
+    private int guessesLeft = 16;
 
     public ContentType? ContentType => message.Body?.ContentType;
 
@@ -23,7 +23,7 @@ internal sealed partial class MailHeaders(MimeMessage message)
 
     /// <summary>The topmost field, decoded, on one line.</summary>
     public string? Text(string field) =>
-        First(field) is { } header ? OneLine.Of(Charsets.MendWords(Rfc2047.DecodeText(Utf8Value(header)))) : null;
+        First(field) is { } header ? OneLine.Of(Rfc2047.DecodeText(Utf8Value(header))) : null;
 
     public List<string> Ids(HeaderId id)
     {
@@ -42,7 +42,7 @@ internal sealed partial class MailHeaders(MimeMessage message)
     public List<string> Addresses(HeaderId id) => Mailboxes(id).ConvertAll(mailbox => mailbox.Address);
 
     public string? FromName() => Mailboxes(HeaderId.From) is [{ Name: { } name }, ..]
-        && OneLine.Of(Charsets.MendWords(name)) is { Length: > 0 } line ? line : null;
+        && OneLine.Of(name) is { Length: > 0 } line ? line : null;
 
     public string? ReturnPath() => Raw("Return-Path") is { } path ? path.Trim('<', '>', ' ') : null;
 
@@ -96,8 +96,8 @@ internal sealed partial class MailHeaders(MimeMessage message)
     }
 
     private byte[] Utf8Value(Header header) =>
-        Utf8.IsValid(header.RawValue) && !header.RawValue.Contains((byte)0x1B)
-            ? header.RawValue
+        header.RawValue.AsSpan().IndexOf("=?"u8) >= 0 && guessesLeft-- > 0
+            ? Encoding.UTF8.GetBytes(EncodedWords.Relabel(Unencoded(header)))
             : Encoding.UTF8.GetBytes(Unencoded(header));
 
     // Raw 8-bit headers carry no label; the body's charset is the best hint.

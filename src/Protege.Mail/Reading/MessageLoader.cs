@@ -11,21 +11,16 @@ internal static class MessageLoader
 
     public static MimeMessage Load(Stream raw, ParseBudget budget, int depth)
     {
-        var start = FindHeaders(raw, UsualHeaderBytes);
-        if (start >= 0)
+        try
         {
-            try
-            {
-                return new BoundedParser(new BoundStream(raw, start, raw.Length, leaveOpen: true), budget, depth)
-                    .ParseMessage();
-            }
-            catch (FormatException)
-            {
-                return AsBody(raw);
-            }
+            return FromFirstField(raw, UsualHeaderBytes) is { } message
+                ? new BoundedParser(message, budget, depth).ParseMessage()
+                : AsBody(raw);
         }
-
-        return AsBody(raw);
+        catch (FormatException)
+        {
+            return AsBody(raw);
+        }
     }
 
     private static MimeMessage AsBody(Stream raw) => new(Enumerable.Empty<Header>())
@@ -33,7 +28,7 @@ internal static class MessageLoader
         Body = new TextPart("plain") { Content = new MimeContent(new BoundStream(raw, 0, raw.Length, leaveOpen: true)) },
     };
 
-    private static int FindHeaders(Stream raw, int window)
+    private static Stream? FromFirstField(Stream raw, int window)
     {
         var buffer = ArrayPool<byte>.Shared.Rent(window);
         try
@@ -47,13 +42,23 @@ internal static class MessageLoader
             }
 
             var start = FirstField(head);
-            if (start < 0 || isWhole || head[start..].IndexOf("\n\r\n"u8) >= 0 || head[start..].IndexOf("\n\n"u8) >= 0)
+            if (start < 0)
             {
-                return start;
+                return null;
+            }
+
+            if (head[start..].IndexOf("\n\r\n"u8) >= 0 || head[start..].IndexOf("\n\n"u8) >= 0)
+            {
+                return new BoundStream(raw, start, raw.Length, leaveOpen: true);
+            }
+
+            if (isWhole)
+            {
+                return WithBlankLine(head[start..]);
             }
 
             return window < ReadingLimits.HeaderBytes
-                ? FindHeaders(raw, ReadingLimits.HeaderBytes)
+                ? FromFirstField(raw, ReadingLimits.HeaderBytes)
                 : throw new UnreadableMailException(
                     new(552, $"5.3.4 The message's header block exceeds {ReadingLimits.HeaderBytes} bytes"));
         }
@@ -70,18 +75,34 @@ internal static class MessageLoader
         var start = head.StartsWith("\uFEFF"u8) ? 3 : 0;
         while (start < head.Length && head[start] is not ((byte)'\r' or (byte)'\n'))
         {
-            var rest = head[start..];
-            var end = rest.IndexOf((byte)'\n');
-            var colon = (end < 0 ? rest : rest[..end]).IndexOf((byte)':');
-            if (colon > 0 && rest[..colon].TrimEnd(" \t"u8) is { IsEmpty: false } name
-                && !name.ContainsAnyExceptInRange((byte)'!', (byte)'~'))
+            if (IsField(head[start..]))
             {
                 return start;
             }
 
-            start = end < 0 ? head.Length : start + end + 1;
+            start += LineLength(head[start..]);
         }
 
         return -1;
     }
+
+    // Scripts forget the blank line. The body then begins at the first line that is no header.
+    private static MemoryStream WithBlankLine(ReadOnlySpan<byte> message)
+    {
+        var end = 0;
+        while (end < message.Length && (message[end] is (byte)' ' or (byte)'\t' || IsField(message[end..])))
+        {
+            end += LineLength(message[end..]);
+        }
+
+        return new([.. message[..end].TrimEnd("\r\n"u8), .. "\r\n\r\n"u8, .. message[end..]]);
+    }
+
+    private static int LineLength(ReadOnlySpan<byte> text) =>
+        text.IndexOf((byte)'\n') is >= 0 and var end ? end + 1 : text.Length;
+
+    private static bool IsField(ReadOnlySpan<byte> text) =>
+        text[..LineLength(text)].IndexOf((byte)':') is > 0 and var colon
+        && text[..colon].TrimEnd(" \t"u8) is { IsEmpty: false } name
+        && !name.ContainsAnyExceptInRange((byte)'!', (byte)'~');
 }

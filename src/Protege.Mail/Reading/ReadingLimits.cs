@@ -21,6 +21,8 @@ internal static class ReadingLimits
     /// <summary>What is decoded of a message's text and HTML parts together. More is cut, and the text says so.</summary>
     public const int BodyBytes = 8 * 1024 * 1024;
 
-    /// <summary>Containers that must be unpacked in memory, together. One that does not fit stays an attachment.</summary>
+    /// <summary>
+    /// Containers that must be unpacked in memory, together. One that does not fit stays an attachment.
+    /// </summary>
     public const int UnpackedBytes = 16 * 1024 * 1024;
 }

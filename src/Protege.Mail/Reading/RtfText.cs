@@ -40,7 +40,9 @@ internal sealed class RtfText
                 group = outer.TryPop(out var previous) ? previous : group;
                 return 1;
             case [(byte)'\\', (byte)'\'', _, _, ..]:
-                Add(byte.TryParse(rtf[2..4], NumberStyles.HexNumber, CultureInfo.InvariantCulture, out var value) ? value : (byte)'?');
+                Add(byte.TryParse(rtf[2..4], NumberStyles.HexNumber, CultureInfo.InvariantCulture, out var value)
+                    ? value
+                    : (byte)'?');
                 return 4;
             case [(byte)'\\', >= (byte)'a' and <= (byte)'z', ..]:
                 return ReadWord(rtf);
@@ -92,7 +94,8 @@ internal sealed class RtfText
                 Write(((char)number).ToString());
                 substitutesLeft = group.Substitutes;
                 break;
-            case "ansicpg" when text.Length == 0 && outer.Count == 1 && CodePagesEncodingProvider.Instance.GetEncoding(number & 0xFFFF) is { } page:
+            case "ansicpg" when text.Length == 0 && outer.Count == 1
+                && CodePagesEncodingProvider.Instance.GetEncoding(number & 0xFFFF) is { } page:
                 charset = page.WebName;
                 break;
             case var _ when Character(word) is { } character:

@@ -6,7 +6,8 @@ namespace Protege.Mail.Reading.Html;
 /// <summary>Knows which elements a person would not see, from attributes, inline styles and simple style rules.</summary>
 internal sealed partial class HiddenElements
 {
-    private const RegexOptions Css = RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture;
+    private const RegexOptions Css =
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture;
 
     private readonly HashSet<string> selectors = new(StringComparer.OrdinalIgnoreCase);
 
@@ -17,7 +18,9 @@ internal sealed partial class HiddenElements
         while (rest.IndexOf("<style", StringComparison.OrdinalIgnoreCase) is >= 0 and var start)
         {
             rest = rest[start..];
-            var end = rest.IndexOf("</style", StringComparison.OrdinalIgnoreCase) is >= 0 and var found ? found : rest.Length;
+            var end = rest.IndexOf("</style", StringComparison.OrdinalIgnoreCase) is >= 0 and var found
+                ? found
+                : rest.Length;
             AddRules(WithoutComments(rest[(rest[..end].IndexOf('>') + 1)..end].ToString()).Replace("<!--", ""));
             rest = rest[end..];
         }
@@ -27,7 +30,8 @@ internal sealed partial class HiddenElements
         HtmlTokens.IsUnseen(name)
         || tag.Attribute("hidden") is not null
         || (tag.Attribute("style") is { } style && IsHiding(WithoutComments(style)))
-        || (selectors.Count > 0 && Selectors(tag).Any(selector => selectors.Contains(selector) || selectors.Contains(name + selector)));
+        || (selectors.Count > 0
+        && Selectors(tag).Any(selector => selectors.Contains(selector) || selectors.Contains(name + selector)));
 
     /// <summary>
     /// Whether the element's font is too small or too clear to read; null if it inherits. Layouts set a zero size on
@@ -58,9 +62,11 @@ internal sealed partial class HiddenElements
             }
             else if (css[at] == '}' && depth > 0 && --depth == 0)
             {
-                if (IsHiding(css.AsSpan(open + 1, at - open - 1)) && css[start..open].Split(';')[^1] is var list && !list.Contains('@'))
+                if (IsHiding(css.AsSpan(open + 1, at - open - 1)) && css[start..open].Split(';')[^1] is var list
+                    && !list.Contains('@'))
                 {
-                    selectors.UnionWith(list.Split(',', StringSplitOptions.TrimEntries).Where(selector => selector.Length > 1));
+                    selectors.UnionWith(
+                        list.Split(',', StringSplitOptions.TrimEntries).Where(selector => selector.Length > 1));
                 }
 
                 start = at + 1;
@@ -68,7 +74,8 @@ internal sealed partial class HiddenElements
         }
     }
 
-    private static string WithoutComments(string css) => css.Contains("/*", StringComparison.Ordinal) ? Comment().Replace(css, "") : css;
+    private static string WithoutComments(string css) =>
+        css.Contains("/*", StringComparison.Ordinal) ? Comment().Replace(css, "") : css;
 
     [GeneratedRegex(@"/\*.*?(\*/|$)", RegexOptions.Singleline)]
     private static partial Regex Comment();
@@ -84,7 +91,8 @@ internal sealed partial class HiddenElements
     [GeneratedRegex(@"overflow(-[xy])?\s*:\s*hidden", Css)]
     private static partial Regex Clipped();
 
-    [GeneratedRegex(@"(?<![\w-])(font(-size)?\s*:\s*(0(\.0+)?(?![\d.])|(1|0?\.\d+)(\.0)?p[xt])|color\s*:\s*transparent)", Css)]
+    [GeneratedRegex(
+        @"(?<![\w-])(font(-size)?\s*:\s*(0(\.0+)?(?![\d.])|(1|0?\.\d+)(\.0)?p[xt])|color\s*:\s*transparent)", Css)]
     private static partial Regex InvisibleFont();
 
     [GeneratedRegex(@"(?<![\w-])font(-size)?\s*:[^;]{0,40}?(\d(p[xt]|rem)|small|medium|large)", Css)]

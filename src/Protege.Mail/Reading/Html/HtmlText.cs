@@ -8,6 +8,8 @@ internal sealed class HtmlText
     /// <summary>Past this depth the outermost elements are forgotten, and their end tags do nothing.</summary>
     private const int MaxDepth = 128;
 
+    private const int MaxTokens = 300_000;
+
     private readonly List<Element> open = [];
     private readonly TextLayout layout = new();
     private readonly HiddenElements hidden;
@@ -21,8 +23,14 @@ internal sealed class HtmlText
     public static string Render(string html, int maxChars = int.MaxValue)
     {
         var page = new HtmlText(html);
+        var tokens = 0;
         foreach (var token in HtmlTokens.Of(html).TakeWhile(_ => page.layout.Length <= maxChars))
         {
+            if (++tokens > MaxTokens)
+            {
+                return $"{page.layout}\n\n[The HTML is too long, and is cut here.]";
+            }
+
             if (token is HtmlTagToken { IsEndTag: true } end)
             {
                 page.End(end.Name.ToLowerInvariant());
@@ -50,13 +58,16 @@ internal sealed class HtmlText
             IsHidden = parent.IsHidden || hidden.Hides(tag, name),
             HasInvisibleFont = HiddenElements.HasInvisibleFont(tag) ?? parent.HasInvisibleFont,
             KeepsSpacing = parent.KeepsSpacing || name is "pre" or "textarea"
-                || tag.Attribute("style")?.Replace(" ", "").Contains("white-space:pre", StringComparison.OrdinalIgnoreCase) == true,
+                || tag.Attribute("style")?.Replace(" ", "")
+                .Contains("white-space:pre", StringComparison.OrdinalIgnoreCase) == true,
             Link = name == "a" ? tag.Attribute("href")?.Trim() : null,
             TextStart = layout.Length,
             Count = name == "ol" && int.TryParse(tag.Attribute("start"), out var first) ? first - 1 : 0,
 
             // Outlook makes a paragraph of every line.
-            Breaks = name == "p" && tag.Attribute("class")?.StartsWith("Mso", StringComparison.Ordinal) == true ? 1 : BreaksAround(name),
+            Breaks = name == "p" && tag.Attribute("class")?.StartsWith("Mso", StringComparison.Ordinal) == true
+                ? 1
+                : BreaksAround(name),
         };
         if (!element.IsHidden)
         {
@@ -80,7 +91,7 @@ internal sealed class HtmlText
 
     private void Show(Element element, Element parent, HtmlTagToken tag)
     {
-        layout.EndBlock(element.Breaks);
+        EndBlock(element);
         switch (element.Name)
         {
             case "br":
@@ -95,7 +106,7 @@ internal sealed class HtmlText
                 layout.BeginItem(parent.Name == "ol" ? $"{indent}{++parent.Count}. " : $"{indent}- ");
                 break;
             case "td" or "th" when parent.Count++ > 0:
-                layout.BeginCell();
+                layout.BeginCell(rowHasText: layout.Length > parent.TextStart);
                 break;
             case "img" when tag.Attribute("alt") is { } alt && !string.IsNullOrWhiteSpace(alt)
                 && tag.Attribute("width") is not ("0" or "1") && tag.Attribute("height") is not ("0" or "1"):
@@ -173,11 +184,21 @@ internal sealed class HtmlText
             if (!element.IsHidden)
             {
                 WriteLink(element);
-                layout.EndBlock(element.Name is "td" or "th" ? 0 : element.Breaks);
+                EndBlock(element);
             }
 
             layout.QuoteDepth -= element.Name == "blockquote" ? 1 : 0;
         }
+    }
+
+    private void EndBlock(Element element)
+    {
+        if (element.Name is "tr" or "table")
+        {
+            layout.EndRow();
+        }
+
+        layout.EndBlock(element.Breaks);
     }
 
     private void WriteLink(Element element)
@@ -189,7 +210,8 @@ internal sealed class HtmlText
 
         var target = link[(link.IndexOf(':') + 1)..].Trim('/');
         var label = layout.Length - element.TextStart <= link.Length + 30 ? layout.Since(element.TextStart) : "";
-        if (!label.TrimEnd('/').EndsWith(target, StringComparison.OrdinalIgnoreCase))
+        label = label[(label.AsSpan().LastIndexOfAny(" \n") + 1)..].TrimEnd('/');
+        if (!label.Equals(target, StringComparison.OrdinalIgnoreCase) && label != link.TrimEnd('/'))
         {
             layout.Write($" <{link}>");
         }

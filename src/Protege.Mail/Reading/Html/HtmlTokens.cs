@@ -7,7 +7,10 @@ internal static class HtmlTokens
 {
     public static IEnumerable<HtmlToken> Of(string html)
     {
-        using var reader = new StringReader(html);
+        // Mail clients run no scripts, so to them the content of noscript is markup like any other.
+        using var reader = new StringReader(html
+            .Replace("<noscript", "<span", StringComparison.OrdinalIgnoreCase)
+            .Replace("</noscript", "</span", StringComparison.OrdinalIgnoreCase));
         var tokenizer = new HtmlTokenizer(reader) { IgnoreTruncatedTags = true };
         while (tokenizer.ReadNextToken(out var token))
         {
@@ -34,5 +37,6 @@ internal static class HtmlTokens
 
     /// <summary>The element's content is not text for the reader.</summary>
     public static bool IsUnseen(string name) =>
-        name is "script" or "style" or "title" or "template" or "iframe" or "noembed" or "noframes" or "datalist" or "xml";
+        name is "script" or "style" or "title" or "template" or "iframe" or "noembed" or "noframes" or "datalist"
+            or "xml";
 }

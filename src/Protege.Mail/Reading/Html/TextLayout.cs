@@ -9,8 +9,9 @@ internal sealed class TextLayout
 
     private readonly StringBuilder text = new();
     private int breaks;
+    private int cells;
     private int lastDepth;
-    private string gap = "";
+    private bool hasGap;
     private string marker = "";
 
     public int Length => text.Length;
@@ -18,16 +19,23 @@ internal sealed class TextLayout
     public int QuoteDepth { get; set; }
 
     /// <summary>Ends the line, and with a count of 2 leaves a blank one.</summary>
-    public void EndBlock(int count) => breaks = Math.Max(breaks, count);
+    public void EndBlock(int count) => breaks = cells > 0 ? breaks : Math.Max(breaks, count);
 
-    public void BreakLine() => breaks = Math.Min(breaks + 1, 2);
+    public void BreakLine() => EndBlock(Math.Min(breaks + 1, 2));
 
-    public void BeginCell() => gap = " | ";
+    /// <summary>Begins a cell after the first, on its row's line even where cells hold paragraphs.</summary>
+    public void BeginCell(bool rowHasText)
+    {
+        breaks = rowHasText ? 0 : breaks;
+        cells++;
+    }
+
+    public void EndRow() => cells = 0;
 
     public void BeginItem(string itemMarker)
     {
         EndBlock(1);
-        marker = itemMarker;
+        marker = cells > 0 ? "" : itemMarker;
     }
 
     public string Since(int start) => text.ToString(start, text.Length - start);
@@ -42,10 +50,10 @@ internal sealed class TextLayout
             }
             else if (char.IsWhiteSpace(character) && !(keepSpacing && character != '\r'))
             {
-                gap = gap.Length == 0 ? " " : gap;
+                hasGap = true;
             }
             else if (character is not ('\u200B' or '\uFEFF' or '\u00AD' or '\u034F')
-                && (character != '\u200C' || (gap.Length == 0 && breaks == 0 && text.Length > 0)))
+                && (character != '\u200C' || (!hasGap && breaks == 0 && text.Length > 0)))
             {
                 // Those left out are invisible padding; the non-joiner is spelling only inside a word.
                 Settle();
@@ -60,7 +68,7 @@ internal sealed class TextLayout
     {
         if (breaks == 0 && text.Length > 0)
         {
-            text.Append(gap);
+            text.Append(hasGap || cells > 0 ? " " : "");
         }
         else
         {
@@ -74,6 +82,11 @@ internal sealed class TextLayout
             (lastDepth, marker, breaks) = (depth, "", 0);
         }
 
-        gap = "";
+        for (; cells > 0; cells--)
+        {
+            text.Append("| ");
+        }
+
+        hasGap = false;
     }
 }
