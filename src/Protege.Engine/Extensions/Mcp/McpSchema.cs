@@ -30,23 +30,44 @@ internal static class McpSchema
             root.Remove(keyword);
         }
 
-        GiveArraysItems(root);
+        Modernise(root);
         return JsonElement.Parse(root.ToJsonString());
     }
 
-    private static void GiveArraysItems(JsonNode? node)
+    // Most servers write draft 7, while Anthropic and the gate read draft 2020-12.
+    private static void Modernise(JsonObject schema)
     {
-        if (node is JsonObject schema && schema["type"] is JsonValue type && $"{type}" == "array")
+        schema.Remove("$schema");
+        if (schema["items"] is JsonArray tuple)
+        {
+            schema.Remove("items");
+            schema["prefixItems"] = tuple;
+        }
+
+        foreach (var bound in (string[])["exclusiveMinimum", "exclusiveMaximum"])
+        {
+            if (schema[bound]?.GetValueKind() is JsonValueKind.True or JsonValueKind.False)
+            {
+                schema.Remove(bound);
+            }
+        }
+
+        if (schema["type"] is JsonValue type && $"{type}" == "array")
         {
             schema.TryAdd("items", new JsonObject());
         }
 
-        var children = node is JsonObject fields
-            ? fields.Where(field => field.Key is not ("const" or "enum" or "default" or "examples")).Select(field => field.Value)
-            : node as JsonArray ?? [];
-        foreach (var child in children)
+        foreach (var child in schema.SelectMany(keyword => Subschemas(keyword.Key, keyword.Value)).OfType<JsonObject>())
         {
-            GiveArraysItems(child);
+            Modernise(child);
         }
     }
+
+    private static IEnumerable<JsonNode?> Subschemas(string keyword, JsonNode? value) => (keyword, value) switch
+    {
+        ("properties" or "patternProperties" or "$defs" or "definitions", JsonObject named) => named.Select(pair => pair.Value),
+        ("anyOf" or "oneOf" or "allOf" or "prefixItems", JsonArray listed) => listed,
+        ("items" or "additionalProperties" or "not" or "if" or "then" or "else", _) => [value],
+        _ => [],
+    };
 }
