@@ -31,7 +31,7 @@ internal sealed record Persona(
             localPart,
             root.Address("emailAddress") ?? $"{localPart}@localhost",
             root.Text("createdAt") ?? "",
-            root.Text("displayName") ?? label,
+            (root.Text("displayName") ?? label)?.ReplaceLineEndings(" "),
             [.. root.Parsed("aliases", Addresses.Alias, Addresses.AliasRemedy).Distinct()]);
     }
 

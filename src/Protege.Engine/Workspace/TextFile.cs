@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Text;
 using System.Text.Unicode;
 
@@ -27,17 +28,73 @@ internal static class TextFile
 
     public static string Decode(ReadOnlySpan<byte> bytes)
     {
-        var text = EncodingOf(bytes).GetString(bytes is [0xEF, 0xBB, 0xBF, ..] ? bytes[3..] : bytes).TrimStart('\uFEFF');
+        bytes = bytes is [0xEF, 0xBB, 0xBF, .. var unmarked] ? unmarked : bytes;
+        var text = (WideEncoding(bytes)?.GetString(bytes) ?? Narrow(bytes)).TrimStart('\uFEFF');
         return text.Contains('\r') ? text.Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n') : text;
     }
 
-    private static Encoding EncodingOf(ReadOnlySpan<byte> bytes) => bytes switch
+    /// <summary>Western text has its letters beyond ASCII one or two at a time; Cyrillic or Chinese has whole words.</summary>
+    public static bool IsInAnotherCodePage(ReadOnlySpan<byte> bytes)
+    {
+        if (Utf8.IsValid(bytes) || WideEncoding(bytes) is not null || IsMostlyUtf8(bytes))
+        {
+            return false;
+        }
+
+        var run = 0;
+        for (var i = 0; i < bytes.Length && run < 4; i++)
+        {
+            run = bytes[i] >= 0x80 ? run + 1 : 0;
+        }
+
+        return run == 4;
+    }
+
+    private static Encoding? WideEncoding(ReadOnlySpan<byte> bytes) => bytes switch
     {
         [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
         [0xFF, 0xFE, ..] => Encoding.Unicode,
         [0xFE, 0xFF, ..] => Encoding.BigEndianUnicode,
-        _ => UnmarkedUtf16(bytes) ?? (Utf8.IsValid(bytes) ? Encoding.UTF8 : Windows1252()),
+        _ => UnmarkedUtf16(bytes),
     };
+
+    private static string Narrow(ReadOnlySpan<byte> bytes) =>
+        Utf8.IsValid(bytes) ? Encoding.UTF8.GetString(bytes)
+        : IsMostlyUtf8(bytes) ? Mixed(bytes)
+        : Windows1252().GetString(bytes);
+
+    private static bool IsMostlyUtf8(ReadOnlySpan<byte> bytes)
+    {
+        var lead = 0;
+        while (!bytes.IsEmpty)
+        {
+            var status = Rune.DecodeFromUtf8(bytes, out _, out var length);
+            lead += status != OperationStatus.Done ? -1 : length > 1 ? 1 : 0;
+            bytes = bytes[length..];
+        }
+
+        return lead >= 0;
+    }
+
+    // One character added by another editor must not garble all the others.
+    private static string Mixed(ReadOnlySpan<byte> bytes)
+    {
+        var text = new StringBuilder(bytes.Length);
+        var buffer = new char[4096];
+        while (!bytes.IsEmpty)
+        {
+            var status = Utf8.ToUtf16(bytes, buffer, out var read, out var written, replaceInvalidSequences: false);
+            text.Append(buffer, 0, written);
+            if (status == OperationStatus.InvalidData)
+            {
+                text.Append(Windows1252().GetString(bytes.Slice(read++, 1)));
+            }
+
+            bytes = bytes[read..];
+        }
+
+        return text.ToString();
+    }
 
     // Text in 8 bits has no zero bytes. In UTF-16 every ASCII character has one, always on the same side.
     private static Encoding? UnmarkedUtf16(ReadOnlySpan<byte> bytes)

@@ -68,6 +68,15 @@ public sealed class SecuritySettingsTests : IDisposable
     }
 
     [Fact]
+    public void An_allow_list_without_a_default_decision_admits_only_those_listed()
+    {
+        var settings = workspace.With(Security, """{"gateway_access": {"allow": ["a@example.com"]}}""").Load();
+
+        Assert.False(settings.Security.GatewayAccess.AdmitsEveryone);
+        Assert.Equal("gateway_access.default_decision", Assert.Single(settings.Warnings).Key);
+    }
+
+    [Fact]
     public void Tools_of_drop_ins_and_MCP_servers_may_need_approval()
     {
         var settings = workspace

@@ -23,6 +23,25 @@ public sealed class TextFileTests
     }
 
     [Fact]
+    public void One_stray_byte_does_not_garble_the_UTF_8_around_it() =>
+        Assert.Equal("Zoë’s 日本", TextFile.Decode([.. "Zoë"u8, 0x92, .. "s 日本"u8]));
+
+    [Theory]
+    [InlineData(1251, "Отвечай кратко.", true)]
+    [InlineData(936, "请用中文回答。", true)]
+    [InlineData(1252, "Größe “été”, ação.", false)]
+    [InlineData(65001, "Отвечай кратко.", false)]
+    [InlineData(1200, "Отвечай кратко.", false)]
+    public void A_prompt_in_another_code_page_gets_a_warning(int codePage, string text, bool warned)
+    {
+        using var workspace = new SampleWorkspace().With("prompts/system.md", "");
+        var encoding = CodePagesEncodingProvider.Instance.GetEncoding(codePage) ?? Encoding.GetEncoding(codePage);
+        File.WriteAllText(workspace.Folder["prompts/system.md"], text, encoding);
+
+        Assert.Equal(warned ? ["prompts/system.md"] : [], workspace.Load().Warnings.Select(warning => warning.File));
+    }
+
+    [Fact]
     public void A_missing_file_or_folder_is_null()
     {
         using var folder = new TempFolder();

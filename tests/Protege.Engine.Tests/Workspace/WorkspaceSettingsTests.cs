@@ -68,6 +68,7 @@ public sealed class WorkspaceSettingsTests : IDisposable
     [InlineData("{\n\"port\": 1\n\"host\": \"a\"}", "line 3", "missing comma")]
     [InlineData("{“port”: 1}", "line 1", "curly quotes")]
     [InlineData("""{"tls": {"certificatePath": "C:\certs"}}""", "line 1", "use / in paths")]
+    [InlineData("```json\n{}\n```", "line 1", "Remove the ```")]
     [InlineData("[]", "", "one JSON object")]
     [InlineData("""{"host": "\ud800"}""", "", "half of a character")]
     [InlineData("""{"port": "2.525"}""", "port", "whole number")]

@@ -37,7 +37,8 @@ internal static class SecurityReader
         if (settings is { Enabled: true, Allow.Count: > 0 } && !access.Has("default_decision"))
         {
             access.File.Warnings.Add(new(access.File.Name, access.PathOf("default_decision"), null,
-                "without this key everyone is admitted, whatever \"allow\" lists. Set it to \"deny\"."));
+                "this is missing, so only those in \"allow\" are admitted. Set it to \"deny\" or \"allow\"."));
+            return settings with { DefaultDecision = AccessDecision.Deny };
         }
 
         return settings;

@@ -94,10 +94,11 @@ internal sealed class SettingsFile(string name, bool strict)
     {
         var line = text.Split('\n').ElementAtOrDefault((int)(bad.LineNumber ?? 0)) ?? "";
         var remedy = line.AsSpan().ContainsAny("“”‘’") ? "Replace the curly quotes with straight ones (\")."
+            : line.StartsWith("```", StringComparison.Ordinal) ? "Remove the ``` lines around the JSON."
             : line.Contains('\u00A0') ? "Replace the non-breaking spaces with plain ones."
             : bad.Message.Contains("escapable", StringComparison.Ordinal) ? "Write each \\ as \\\\, or use / in paths."
             : bad.Message.Contains("depth of", StringComparison.Ordinal) ? "Nest no deeper than 64 levels."
-            : "Look for a missing comma, double quote or bracket there or just before.";
+            : "Look there, or just before, for a bare word or a missing comma, double quote or bracket.";
         return $"this is not JSON from column {bad.BytePositionInLine + 1}. {remedy}";
     }
 }
