@@ -12,7 +12,8 @@ internal static class CheckedOptions
         new Option<string>(name) { Description = description }.AcceptOnlyFromAmong(choices);
 
     /// <param name="parse">Gives null for a bad value.</param>
-    public static Option<T?> Parsed<T>(string name, string valueName, string description, Func<string, T?> parse, string remedy)
+    public static Option<T?> Parsed<T>(
+        string name, string valueName, string description, Func<string, T?> parse, string remedy)
         where T : class => new(name)
         {
             Description = description,
@@ -29,7 +30,8 @@ internal static class CheckedOptions
         Description = description,
         HelpName = "pattern",
         CustomParser = result =>
-            [.. result.Tokens.Select(token => Check(result, token.Value, name, Addresses.Pattern, Addresses.PatternRemedy) ?? "")],
+            [.. result.Tokens.Select(
+                token => Check(result, token.Value, name, Addresses.Pattern, Addresses.PatternRemedy) ?? "")],
     };
 
     public static Option<int?> Whole(string name, string description, int min) => new(name)

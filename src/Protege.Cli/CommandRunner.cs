@@ -1,6 +1,8 @@
 using System.CommandLine;
+using System.CommandLine.Invocation;
 using Protege.Engine.Storage;
 using Protege.Engine.Workspace;
+using Protege.Engine.Workspace.Reading;
 
 namespace Protege.Cli;
 
@@ -13,7 +15,7 @@ internal static class CommandRunner
         var parsed = root.Parse(
             args switch { [] => ["--help"], ["-v"] => ["version"], _ => args },
             new ParserConfiguration { ResponseFileTokenReplacer = null });
-        if (parsed.Action is System.CommandLine.Invocation.ParseErrorAction)
+        if (parsed.Action is ParseErrorAction)
         {
             return Refuse(parsed);
         }
@@ -41,15 +43,15 @@ internal static class CommandRunner
     private static int Refuse(ParseResult parsed)
     {
         var command = parsed.CommandResult.Command;
+        var subcommands = command.Subcommands.Where(one => !one.Hidden).Select(one => one.Name);
         var meant = parsed.UnmatchedTokens is [var word, ..]
-            ? Engine.Workspace.Reading.Spelling.Nearest(
-                word, word.StartsWith('-') ? command.Options.Select(one => one.Name) : command.Subcommands.Select(one => one.Name))
+            ? Spelling.Nearest(word, word.StartsWith('-') ? command.Options.Select(one => one.Name) : subcommands)
             : null;
         Output.Error(meant is null
             ? string.Join('\n', parsed.Errors.Select(error => error.Message))
             : $"There is no '{parsed.UnmatchedTokens[0]}'. Did you mean '{meant}'?");
         Output.Error(command.Subcommands.Count > 0 && meant is null
-            ? $"`{FullName(command)}` takes one of: {string.Join(", ", command.Subcommands.Where(one => !one.Hidden).Select(one => one.Name))}."
+            ? $"`{FullName(command)}` takes one of: {string.Join(", ", subcommands)}."
             : $"See `{FullName(command)} --help`.");
         return 1;
     }

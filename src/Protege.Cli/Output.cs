@@ -20,7 +20,8 @@ internal static class Output
     public static void Line(string text = "") => Write(TerminalText.Safe(text) + "\n");
 
     /// <summary>A line in styles such as <c>bold</c> or <c>red</c>, where the terminal wants colour.</summary>
-    public static void Styled(string text, params string[] styles) => Write(Paint(TerminalText.Safe(text), styles) + "\n");
+    public static void Styled(string text, params string[] styles) =>
+        Write(Paint(TerminalText.Safe(text), styles) + "\n");
 
     public static void Error(string message) => Console.Error.WriteLine(TerminalText.Safe(message));
 

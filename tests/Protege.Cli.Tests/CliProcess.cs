@@ -45,7 +45,8 @@ internal sealed class CliProcess : IDisposable
             RedirectStandardError = true,
             StandardOutputEncoding = Encoding.UTF8,
         };
-        foreach (var name in start.Environment.Keys.Where(name => name.EndsWith("_API_KEY", StringComparison.Ordinal)).ToList())
+        foreach (var name in start.Environment.Keys.Where(
+            name => name.EndsWith("_API_KEY", StringComparison.Ordinal)).ToList())
         {
             start.Environment.Remove(name);
         }
@@ -61,7 +62,8 @@ internal sealed class CliProcess : IDisposable
     /// <summary>Runs a command to its end, with nothing on standard input.</summary>
     public static Task<CliResult> RunAsync(string folder, params string[] args) => RunAsync(folder, [], args);
 
-    public static async Task<CliResult> RunAsync(string folder, Dictionary<string, string> environment, params string[] args)
+    public static async Task<CliResult> RunAsync(
+        string folder, Dictionary<string, string> environment, params string[] args)
     {
         using var running = Start(folder, environment, args);
         running.Input.Close();

@@ -44,7 +44,8 @@ internal static class CompletionCommand
         after.Hidden = true;
         after.SetAction(parsed =>
         {
-            var candidates = Candidates(parsed.RootCommandResult.Command, parsed.GetValue(words) ?? []).Distinct().ToList();
+            var root = parsed.RootCommandResult.Command;
+            var candidates = Candidates(root, parsed.GetValue(words) ?? []).Distinct().ToList();
             candidates.ForEach(Output.Line);
             return candidates.Count > 0 ? 0 : 1;
         });
@@ -71,7 +72,9 @@ internal static class CompletionCommand
         if (words is [.., var last]
             && command.Options.FirstOrDefault(one => one.Name == last) is { Arity.MinimumNumberOfValues: > 0 } option)
         {
-            return last == "--persona" ? PersonaIds() : option.GetCompletions(CompletionContext.Empty).Select(item => item.Label);
+            return last == "--persona"
+                ? PersonaIds()
+                : option.GetCompletions(CompletionContext.Empty).Select(item => item.Label);
         }
 
         return command.Subcommands.Concat<Symbol>(command.Options).Where(one => !one.Hidden).Select(one => one.Name)
@@ -79,5 +82,6 @@ internal static class CompletionCommand
             .Append("--help");
     }
 
-    private static IEnumerable<string> PersonaIds() => new PersonaStore(WorkspacePaths.Current).List().Select(one => one.PersonaId);
+    private static IEnumerable<string> PersonaIds() =>
+        new PersonaStore(WorkspacePaths.Current).List().Select(one => one.PersonaId);
 }

@@ -18,14 +18,23 @@ internal static class DaemonCommand
         Control("enable", "Start the service at boot."),
         Control("disable", "No longer start the service at boot."),
         Show("status", "Show whether the service runs.", "ExecMainStatus,ExecMainCode"),
-        Show("info", "Show the unit's file, process and start time.", "FragmentPath,ExecMainStartTimestamp,EnvironmentFiles"),
+        Show("info", "Show the unit's file, process and start time.",
+            "FragmentPath,ExecMainStartTimestamp,EnvironmentFiles"),
         Logs(),
     };
 
     private static Command Install(string name, string description)
     {
-        var envFile = new Option<string>("--env-file") { Description = "More variables for the service. The gateway reads .secrets itself.", HelpName = "file" };
-        var runAs = new Option<string>("--run-as") { Description = "The account of a --system service; by default the one that called sudo.", HelpName = "user" };
+        var envFile = new Option<string>("--env-file")
+        {
+            Description = "More variables for the service. The gateway reads .secrets itself.",
+            HelpName = "file",
+        };
+        var runAs = new Option<string>("--run-as")
+        {
+            Description = "The account of a --system service; by default the one that called sudo.",
+            HelpName = "user",
+        };
         var force = new Option<bool>("--force") { Description = "Replace a unit that is there." };
         return Subcommand(name, description, Run, envFile, runAs, force);
 
@@ -34,7 +43,8 @@ internal static class DaemonCommand
             var paths = CurrentWorkspace.Require(service.Workspace);
             if (File.Exists(service.UnitPath) && name == "install" && !parsed.GetValue(force))
             {
-                throw new CommandException($"{service.UnitPath} is there already. Use `protege daemon reinstall` to replace it.");
+                throw new CommandException(
+                    $"{service.UnitPath} is there already. Use `protege daemon reinstall` to replace it.");
             }
 
             var variables = Path.GetFullPath(parsed.GetValue(envFile) ?? paths.Resolve(WorkspacePaths.SecretsFile));
@@ -69,27 +79,29 @@ internal static class DaemonCommand
         return Located("uninstall", service);
     }
 
-    private static Command Control(string verb, string description) => Subcommand(verb, description, async (service, _, cancellation) =>
-    {
-        await service.SystemctlAsync([verb, service.UnitName], cancellation);
-        return Located(verb, service);
-    });
-
-    private static Command Show(string name, string description, string properties) => Subcommand(name, description, async (service, _, cancellation) =>
-    {
-        var shown = await service.SystemctlAsync(
-            ["show", service.UnitName, $"--property=Id,LoadState,ActiveState,SubState,MainPID,NRestarts,{properties}"], cancellation);
-        var report = service.ToJson();
-        foreach (var line in shown.Split('\n'))
+    private static Command Control(string verb, string description) =>
+        Subcommand(verb, description, async (service, _, cancellation) =>
         {
-            if (line.Split('=', 2) is [var key, var value])
-            {
-                report[key] = value;
-            }
-        }
+            await service.SystemctlAsync([verb, service.UnitName], cancellation);
+            return Located(verb, service);
+        });
 
-        return report;
-    });
+    private static Command Show(string name, string description, string properties) =>
+        Subcommand(name, description, async (service, _, cancellation) =>
+        {
+            var wanted = $"--property=Id,LoadState,ActiveState,SubState,MainPID,NRestarts,{properties}";
+            var report = service.ToJson();
+            var shown = await service.SystemctlAsync(["show", service.UnitName, wanted], cancellation);
+            foreach (var line in shown.Split('\n'))
+            {
+                if (line.Split('=', 2) is [var key, var value])
+                {
+                    report[key] = value;
+                }
+            }
+
+            return report;
+        });
 
     private static Command Logs()
     {
@@ -130,9 +142,21 @@ internal static class DaemonCommand
     {
         var user = new Option<bool>("--user") { Description = "A service of your account, which is the default." };
         var system = new Option<bool>("--system") { Description = "A service of the machine." };
-        var cwd = new Option<string>("--cwd") { Description = "The workspace, if not the working directory.", HelpName = "folder" };
-        var unit = new Option<string>("--unit") { Description = "The unit's name, instead of one made from the workspace's path.", HelpName = "name" };
-        var baseName = new Option<string>("--name") { Description = "How a made name begins; protege-gateway unless given.", HelpName = "base" };
+        var cwd = new Option<string>("--cwd")
+        {
+            Description = "The workspace, if not the working directory.",
+            HelpName = "folder",
+        };
+        var unit = new Option<string>("--unit")
+        {
+            Description = "The unit's name, instead of one made from the workspace's path.",
+            HelpName = "name",
+        };
+        var baseName = new Option<string>("--name")
+        {
+            Description = "How a made name begins; protege-gateway unless given.",
+            HelpName = "base",
+        };
         var json = Output.JsonOption();
         var command = new Command(name, description);
         foreach (var option in own.Concat([user, system, cwd, unit, baseName, json]))
@@ -148,7 +172,8 @@ internal static class DaemonCommand
             }
 
             var service = Service.Find(
-                InitCommand.PathsAt(parsed.GetValue(cwd)), parsed.GetValue(system), parsed.GetValue(unit), parsed.GetValue(baseName));
+                InitCommand.PathsAt(parsed.GetValue(cwd)), parsed.GetValue(system), parsed.GetValue(unit),
+                parsed.GetValue(baseName));
             var report = await run(service, parsed, cancellation);
             if (report is not null && parsed.GetValue(json))
             {

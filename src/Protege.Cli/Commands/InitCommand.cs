@@ -10,7 +10,10 @@ internal static class InitCommand
     public static Command Create()
     {
         var (path, reset, json) = (PathOption(), ResetOption(), Output.JsonOption());
-        var command = new Command("init", "Write the default settings and prompts that are missing.") { path, reset, json };
+        var command = new Command("init", "Write the default settings and prompts that are missing.")
+        {
+            path, reset, json,
+        };
         command.SetAction(parsed =>
         {
             var paths = PathsAt(parsed.GetValue(path));
@@ -22,7 +25,8 @@ internal static class InitCommand
             }
 
             Output.Line($"{paths.Root}: wrote {result.CreatedFiles.Count} files and kept {result.SkippedFiles.Count}.");
-            Output.Line("Next: `protege setup` to choose a model and an address, or `protege gateway start --dev` to try it.");
+            Output.Line(
+                "Next: `protege setup` to choose a model and an address, or `protege gateway start --dev` to try it.");
         });
         return command;
     }
@@ -38,7 +42,8 @@ internal static class InitCommand
     public static WorkspacePaths PathsAt(string? folder) => folder switch
     {
         null => WorkspacePaths.Current,
-        _ when string.IsNullOrWhiteSpace(folder) => throw new CommandException("The folder's path is empty. Give one, or leave the option out."),
+        _ when string.IsNullOrWhiteSpace(folder) =>
+            throw new CommandException("The folder's path is empty. Give one, or leave the option out."),
         _ when File.Exists(folder) => throw new CommandException($"{folder} is a file. Give a folder for the workspace."),
         _ => new WorkspacePaths(folder),
     };

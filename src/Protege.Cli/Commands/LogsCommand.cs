@@ -13,7 +13,8 @@ internal static class LogsCommand
         var follow = new Option<bool>("--follow", "-f") { Description = "Keep printing new events." };
         var tail = CheckedOptions.Whole("--tail", "How many past events to print; 100 unless given.", 0);
         var scope = CheckedOptions.Choice(
-            "--scope", "Only events that begin with this word.", "gateway", "harness", "relay", "scheduler", "chat", "memory", "all");
+            "--scope", "Only events that begin with this word.", "gateway", "harness", "relay", "scheduler", "chat",
+            "memory", "all");
         var json = new Option<bool>("--json") { Description = "Print one JSON object a line." };
         var command = new Command("logs", "Print the gateway's events.") { follow, tail, scope, json };
         command.SetAction(async (parsed, cancellation) =>
@@ -23,7 +24,8 @@ internal static class LogsCommand
             var wanted = Filter(parsed.GetValue(scope) ?? "all");
             var pretty = parsed.GetValue(json)
                 ? null
-                : new PrettyLog(ThemeSettings.Load(paths, file: system.ThemeConfigPath).PrettyLogs, TerminalText.UsesColor);
+                : new PrettyLog(
+                    ThemeSettings.Load(paths, file: system.ThemeConfigPath).PrettyLogs, TerminalText.UsesColor);
             if (!File.Exists(system.LogFile))
             {
                 Output.Error($"Nothing has been logged to {paths.Display(system.LogFile)} yet.");

@@ -11,11 +11,21 @@ internal static class PersonaCommand
 
     private static Command CreateOne()
     {
-        var name = new Argument<string?>("name") { Description = "The name shown in From.", Arity = ArgumentArity.ZeroOrOne };
+        var name = new Argument<string?>("name")
+        {
+            Description = "The name shown in From.",
+            Arity = ArgumentArity.ZeroOrOne,
+        };
         var nameOption = new Option<string>("--name") { Description = "The name, as an option." };
-        var aliases = new Option<string[]>("--alias") { Description = "Another local part or address that reaches it. Repeatable." };
+        var aliases = new Option<string[]>("--alias")
+        {
+            Description = "Another local part or address that reaches it. Repeatable.",
+        };
         var json = Output.JsonOption();
-        var command = new Command("create", "Make a persona with a new key and address.") { name, nameOption, aliases, json };
+        var command = new Command("create", "Make a persona with a new key and address.")
+        {
+            name, nameOption, aliases, json,
+        };
         command.SetAction(parsed =>
         {
             if (parsed.GetValue(name) is ['-', '-', ..] mistyped)
@@ -24,7 +34,8 @@ internal static class PersonaCommand
             }
 
             var paths = CurrentWorkspace.Paths();
-            var persona = new PersonaStore(paths).Create(parsed.GetValue(nameOption) ?? parsed.GetValue(name), parsed.GetValue(aliases));
+            var persona = new PersonaStore(paths)
+                .Create(parsed.GetValue(nameOption) ?? parsed.GetValue(name), parsed.GetValue(aliases));
             Show(persona, paths, parsed.GetValue(json));
         });
         return command;
@@ -74,13 +85,17 @@ internal static class PersonaCommand
 
     private static Command ForOne(string name, string description, Action<Persona, WorkspacePaths, bool> act)
     {
-        var selector = new Argument<string>("persona") { Description = "Its id, the start of its id, its local part or an alias." };
+        var selector = new Argument<string>("persona")
+        {
+            Description = "Its id, the start of its id, its local part or an alias.",
+        };
         var json = Output.JsonOption();
         var command = new Command(name, description) { selector, json };
         command.SetAction(parsed =>
         {
             var paths = CurrentWorkspace.Paths();
-            act(new PersonaStore(paths).ReadDirectory().Require(parsed.GetRequiredValue(selector)), paths, parsed.GetValue(json));
+            act(new PersonaStore(paths).ReadDirectory().Require(parsed.GetRequiredValue(selector)), paths,
+                parsed.GetValue(json));
         });
         return command;
     }

@@ -11,7 +11,8 @@ internal static class RelayCommand
     public static Command Create() => new("relay", "Connect this workspace to a relay.") { Bootstrap() };
 
     public static Option<Uri?> UrlOption() => CheckedOptions.Parsed(
-        "--relay-ws-url", "url", "The relay's tunnel, such as wss://relay.example.com/ws.", RelayLink.ParseUrl, RelayLink.UrlRemedy);
+        "--relay-ws-url", "url", "The relay's tunnel, such as wss://relay.example.com/ws.", RelayLink.ParseUrl,
+        RelayLink.UrlRemedy);
 
     public static Option<string?> DomainOption() => CheckedOptions.Parsed(
         "--mail-domain",
@@ -26,9 +27,12 @@ internal static class RelayCommand
         var allow = CheckedOptions.Patterns("--allow", "Admit these senders and refuse all others. Repeatable.");
         (string Key, Option<int?> Option)[] timings =
         [
-            ("reconnectBaseDelayMs", CheckedOptions.Whole("--reconnect-base-delay-ms", "The first wait before reconnecting.", 1)),
-            ("reconnectMaxDelayMs", CheckedOptions.Whole("--reconnect-max-delay-ms", "The longest wait before reconnecting.", 1)),
-            ("heartbeatTimeoutMs", CheckedOptions.Whole("--heartbeat-timeout-ms", "How long a silent tunnel counts as alive.", 1)),
+            ("reconnectBaseDelayMs",
+                CheckedOptions.Whole("--reconnect-base-delay-ms", "The first wait before reconnecting.", 1)),
+            ("reconnectMaxDelayMs",
+                CheckedOptions.Whole("--reconnect-max-delay-ms", "The longest wait before reconnecting.", 1)),
+            ("heartbeatTimeoutMs",
+                CheckedOptions.Whole("--heartbeat-timeout-ms", "How long a silent tunnel counts as alive.", 1)),
         ];
         var command = new Command("bootstrap", "Turn the relay on, and move every persona's address to its domain.")
         {

@@ -11,8 +11,12 @@ internal static class SetupCommand
     {
         var (path, reset, json) = (InitCommand.PathOption(), InitCommand.ResetOption(), Output.JsonOption());
         var doctor = new Option<bool>("--doctor") { Description = "Run `protege doctor` afterwards." };
-        var silent = new Option<bool>("--non-interactive") { Description = "Ask nothing. So it is with --json, or without a terminal." };
-        var command = new Command("setup", "Choose a model, an owner and a way to connect. Running it again keeps what is there.")
+        var silent = new Option<bool>("--non-interactive")
+        {
+            Description = "Ask nothing. So it is with --json, or without a terminal.",
+        };
+        var command = new Command(
+            "setup", "Choose a model, an owner and a way to connect. Running it again keeps what is there.")
         {
             path, reset,
         };
@@ -39,7 +43,9 @@ internal static class SetupCommand
             if (!parsed.GetValue(json))
             {
                 Show(result);
-                return parsed.GetValue(doctor) ? await CommandRunner.RunAsync(parsed.RootCommandResult.Command, "doctor") : 0;
+                return parsed.GetValue(doctor)
+                    ? await CommandRunner.RunAsync(parsed.RootCommandResult.Command, "doctor")
+                    : 0;
             }
 
             var report = result.ToJson();

@@ -19,7 +19,8 @@ internal sealed record Service(WorkspacePaths Workspace, bool IsSystem, string U
     {
         if (!OperatingSystem.IsLinux())
         {
-            throw new CommandException("`protege daemon` needs systemd. Have this system's service manager run `protege gateway start`.");
+            throw new CommandException(
+                "`protege daemon` needs systemd. Have this system's service manager run `protege gateway start`.");
         }
 
         if (unit is not null)
@@ -28,7 +29,8 @@ internal sealed record Service(WorkspacePaths Workspace, bool IsSystem, string U
         }
 
         var stem = Stem(baseName ?? "protege-gateway").ToLowerInvariant();
-        var own = $"{stem}-{Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(workspace.Root)), 0, 6)}.service";
+        var own =
+            $"{stem}-{Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(workspace.Root)), 0, 6)}.service";
         string[] installed = workspace.IsInitialized || !Directory.Exists(UnitFolder(system))
             ? []
             : [.. new DirectoryInfo(UnitFolder(system)).GetFiles($"{stem}-*.service").Select(file => file.Name)];
@@ -36,7 +38,8 @@ internal sealed record Service(WorkspacePaths Workspace, bool IsSystem, string U
         {
             _ when installed.Length == 0 || installed.Contains(own) => new(workspace, system, own),
             [var only] => new(workspace, system, only),
-            _ => throw new CommandException($"Several units are installed: {string.Join(", ", installed)}. Choose with --cwd or --unit."),
+            _ => throw new CommandException(
+                $"Several units are installed: {string.Join(", ", installed)}. Choose with --cwd or --unit."),
         };
     }
 
@@ -50,14 +53,16 @@ internal sealed record Service(WorkspacePaths Workspace, bool IsSystem, string U
 
     public Task<string> JournalAsync(int lines, bool follow, bool capture, CancellationToken cancellation) => RunAsync(
         "journalctl",
-        [$"{(IsSystem ? "--unit" : "--user-unit")}={UnitName}", $"--lines={lines}", "--no-pager", .. follow ? ["--follow"] : Array.Empty<string>()],
+        [$"{(IsSystem ? "--unit" : "--user-unit")}={UnitName}", $"--lines={lines}", "--no-pager",
+            .. follow ? ["--follow"] : Array.Empty<string>()],
         capture,
         cancellation);
 
     private static string UnitFolder(bool system) => system
         ? "/etc/systemd/system"
         : Path.Combine(
-            Environment.GetFolderPath(Environment.SpecialFolder.ApplicationData, Environment.SpecialFolderOption.DoNotVerify),
+            Environment.GetFolderPath(
+                Environment.SpecialFolder.ApplicationData, Environment.SpecialFolderOption.DoNotVerify),
             "systemd",
             "user");
 
@@ -81,11 +86,13 @@ internal sealed record Service(WorkspacePaths Workspace, bool IsSystem, string U
         }
         catch (Win32Exception)
         {
-            throw new CommandException($"{program} cannot be run. Without systemd, have your service manager run `protege gateway start`.");
+            throw new CommandException(
+                $"{program} cannot be run. Without systemd, have your service manager run `protege gateway start`.");
         }
 
         string[] printed = capture
-            ? await Task.WhenAll(process.StandardOutput.ReadToEndAsync(cancellation), process.StandardError.ReadToEndAsync(cancellation))
+            ? await Task.WhenAll(
+                process.StandardOutput.ReadToEndAsync(cancellation), process.StandardError.ReadToEndAsync(cancellation))
             : ["", ""];
         await process.WaitForExitAsync(cancellation);
         if (process.ExitCode == 0)

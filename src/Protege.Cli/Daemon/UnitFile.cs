@@ -7,11 +7,13 @@ namespace Protege.Cli.Daemon;
 /// <param name="Program">The executable, and the assembly when the executable is <c>dotnet</c>.</param>
 /// <param name="User">Null for a user's own service.</param>
 internal sealed record UnitFile(
-    string Workspace, string[] Program, string? EnvironmentFile, string? User, IReadOnlyDictionary<string, string> Variables)
+    string Workspace, string[] Program, string? EnvironmentFile, string? User,
+    IReadOnlyDictionary<string, string> Variables)
 {
     // A $ is expanded in the arguments, but not in the executable's path.
     public string ExecStart =>
-        string.Join(' ', [Quoted(Program[0]), .. Program[1..].Select(word => Quoted(word.Replace("$", "$$"))), "gateway", "start"]);
+        string.Join(' ',
+            [Quoted(Program[0]), .. Program[1..].Select(word => Quoted(word.Replace("$", "$$"))), "gateway", "start"]);
 
     public static UnitFile ForThisProgram(Service service, string environmentFile, string? runAs)
     {
@@ -28,7 +30,8 @@ internal sealed record UnitFile(
         }
 
         // The launcher finds a runtime outside the usual places only through this variable.
-        if (new DirectoryInfo(RuntimeEnvironment.GetRuntimeDirectory()).Parent is { Name: "Microsoft.NETCore.App", Parent.Parent: { } root })
+        if (new DirectoryInfo(RuntimeEnvironment.GetRuntimeDirectory()).Parent
+            is { Name: "Microsoft.NETCore.App", Parent.Parent: { } root })
         {
             variables["DOTNET_ROOT"] = root.FullName;
         }
@@ -56,7 +59,8 @@ internal sealed record UnitFile(
     {
         if (Program[0].AsSpan().ContainsAny("\"'\\"))
         {
-            throw new CommandException($"systemd cannot run {Program[0]}: move it to a path without quotes or backslashes.");
+            throw new CommandException(
+                $"systemd cannot run {Program[0]}: move it to a path without quotes or backslashes.");
         }
 
         if (User is not null && !ManifestEntry.IsName(User))

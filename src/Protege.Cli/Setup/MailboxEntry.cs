@@ -21,7 +21,8 @@ internal sealed record MailboxEntry(int Index, string Address, Uri? Imap, Uri? S
             .Select(number => number == 1 ? "MAILBOX_PASSWORD" : $"MAILBOX_{number}_PASSWORD")
             .First(name => !boxes.Exists(box => box.PasswordEnv == name));
         var entry = new MailboxEntry(
-            index, address, choices.ImapServer ?? known.Imap, choices.SmtpServer ?? known.Smtp, variable, choices.MailboxPassword);
+            index, address, choices.ImapServer ?? known.Imap, choices.SmtpServer ?? known.Smtp, variable,
+            choices.MailboxPassword);
         return index < 0 && (entry.Imap is null || entry.Smtp is null)
             ? throw new CommandException($"Give the servers of {address} with --imap-server and --smtp-server.")
             : entry;

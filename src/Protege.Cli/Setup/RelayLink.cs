@@ -28,9 +28,12 @@ internal static class RelayLink
             .Set("relay.enabled", true).Set("relay.relayWsUrl", url.OriginalString);
     }
 
-    public static CommandException NoUrl() =>
-        new("Give the relay with --relay-ws-url, such as wss://relay.example.com/ws. Whoever runs it can read the mail, so none is assumed.");
+    public static CommandException NoUrl() => new(
+        "Give the relay with --relay-ws-url, such as wss://relay.example.com/ws. "
+        + "Whoever runs it can read the mail, so none is assumed.");
 
     private static string DomainOf(Uri url) =>
-        url.IdnHost.StartsWith("relay.", StringComparison.Ordinal) ? $"mail.{url.IdnHost["relay.".Length..]}" : url.IdnHost;
+        url.IdnHost.StartsWith("relay.", StringComparison.Ordinal)
+            ? $"mail.{url.IdnHost["relay.".Length..]}"
+            : url.IdnHost;
 }

@@ -48,7 +48,9 @@ internal sealed record SetupChoices
             ? server
             : null;
 
-    /// <summary>The servers of a well-known mail service. Others are never guessed: they would get the password.</summary>
+    /// <summary>
+    /// The servers of a well-known mail service. Others are never guessed: they would get the password.
+    /// </summary>
     public static (Uri? Imap, Uri? Smtp) KnownServers(string address) => address.Split('@')[^1].ToLowerInvariant() switch
     {
         "gmail.com" or "googlemail.com" => (ParseServer("imap.gmail.com"), ParseServer("smtp.gmail.com")),

@@ -6,19 +6,23 @@ namespace Protege.Cli.Setup;
 /// <summary>The flags that answer the wizard's questions.</summary>
 internal sealed class SetupOptions
 {
-    private readonly Option<string> provider = CheckedOptions.Choice("--provider", "The model provider.", SetupChoices.Providers);
+    private readonly Option<string> provider = CheckedOptions.Choice(
+        "--provider", "The model provider.", SetupChoices.Providers);
     private readonly Option<string> model = Text("--model", "id", "The model, if not the provider's default.");
     private readonly Option<string> key = Text("--inference-api-key", "key", "The provider's key, for .secrets.");
-    private readonly Option<string?> owner = CheckedOptions.Address("--owner", "Your address. Other senders are then refused.");
+    private readonly Option<string?> owner = CheckedOptions.Address(
+        "--owner", "Your address. Other senders are then refused.");
     private readonly Option<string?> admin = CheckedOptions.Address(
-        "--admin-contact-email", "Who is told of failures. Also the owner, where nobody is yet and everyone is admitted.");
+        "--admin-contact-email",
+        "Who is told of failures. Also the owner, where nobody is yet and everyone is admitted.");
 
     private readonly Option<string> outbound = CheckedOptions.Choice(
         "--outbound", "How mail comes and goes.", SetupChoices.Mailbox, SetupChoices.Relay, SetupChoices.Local);
 
     private readonly Option<Uri?> url = RelayCommand.UrlOption();
     private readonly Option<string?> domain = RelayCommand.DomainOption();
-    private readonly Option<string?> mailbox = CheckedOptions.Address("--mailbox-address", "An existing mail account for the agent.");
+    private readonly Option<string?> mailbox = CheckedOptions.Address(
+        "--mailbox-address", "An existing mail account for the agent.");
     private readonly Option<string> password = Text("--mailbox-password", "password", "Its password, for .secrets.");
     private readonly Option<Uri?> imap = Server("--imap-server", "Its IMAP server.");
     private readonly Option<Uri?> smtp = Server("--smtp-server", "Its SMTP server.");
@@ -29,7 +33,8 @@ internal sealed class SetupOptions
 
     public SetupOptions(Command command)
     {
-        Option[] all = [provider, model, key, owner, admin, outbound, url, domain, mailbox, password, imap, smtp, search, searchKey];
+        Option[] all = [provider, model, key, owner, admin, outbound, url, domain, mailbox, password, imap, smtp,
+            search, searchKey];
         Array.ForEach(all, command.Add);
     }
 

@@ -28,8 +28,9 @@ internal sealed record SetupResult(
         get
         {
             var chosen = Settings.Inference.Provider;
-            var candidates = Settings.Manifest.Providers.Where(one => one.Enabled && one.Name != "ollama"
-                && SetupChoices.Providers.Contains(one.Name) && (chosen == one.Name || chosen == InferenceSettings.Auto)).ToList();
+            var candidates = Settings.Manifest.Providers.Where(one => one.Enabled
+                && one.Name != "ollama" && SetupChoices.Providers.Contains(one.Name)
+                && (chosen == one.Name || chosen == InferenceSettings.Auto)).ToList();
             return candidates.Count == 0 || candidates.Exists(one => ProviderKeys.Find(one, Settings.Secrets) is not null)
                 ? null
                 : ProviderKeys.Variable(candidates[0]);

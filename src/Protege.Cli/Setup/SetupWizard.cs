@@ -27,7 +27,8 @@ internal sealed class SetupWizard(Questions ask, WorkspaceSettings? before, Secr
             SetupChoices.Relay => choices with
             {
                 RelayWsUrl = choices.RelayWsUrl ?? ask.Required(
-                    "The relay's URL", before?.Gateway.Relay.RelayWsUrl?.OriginalString, RelayLink.UrlRemedy, RelayLink.ParseUrl),
+                    "The relay's URL", before?.Gateway.Relay.RelayWsUrl?.OriginalString, RelayLink.UrlRemedy,
+                    RelayLink.ParseUrl),
             },
             _ => choices,
         };
@@ -41,22 +42,25 @@ internal sealed class SetupWizard(Questions ask, WorkspaceSettings? before, Secr
         var provider = choices.Provider ?? ask.Choose(
             "Which provider runs the model?",
             current,
-            [.. SetupChoices.Providers.Select(name => (name, name == "ollama" ? "on this machine, no key" : HasKey(name) ? "key found" : ""))]);
+            [.. SetupChoices.Providers.Select(name => (name, Remark(name)))]);
         if (provider == "ollama")
         {
             return choices with
             {
                 Provider = provider,
                 Model = choices.Model ?? ask.Optional(
-                    "The model, as `ollama list` names it", provider == current ? before?.Inference.Model : null, "", text => text),
+                    "The model, as `ollama list` names it",
+                    provider == current ? before?.Inference.Model : null,
+                    "",
+                    text => text),
             };
         }
 
+        var onEnter = HasKey(provider) ? "keeps the one found" : "leaves it for later";
         return choices with
         {
             Provider = provider,
-            InferenceApiKey = choices.InferenceApiKey
-                ?? ask.Secret($"The key for {provider} (hidden; Enter {(HasKey(provider) ? "keeps the one found" : "leaves it for later")})"),
+            InferenceApiKey = choices.InferenceApiKey ?? ask.Secret($"The key for {provider} (hidden; Enter {onEnter})"),
         };
     }
 
@@ -71,7 +75,8 @@ internal sealed class SetupWizard(Questions ask, WorkspaceSettings? before, Secr
         ask.Say("The owner may use the agent's tools and hears of failures. Mail from anyone else is refused.");
         var current = before?.Security.Trust?.Owners is [var first, ..] ? first.Text : null;
         var owner = ask.Optional(
-            "Your address", current ?? choices.AdminContactEmail, AddressRemedy, text => text == current ? text : Addresses.Address(text));
+            "Your address", current ?? choices.AdminContactEmail, AddressRemedy,
+            text => text == current ? text : Addresses.Address(text));
         return choices with { Owner = owner == current ? null : owner };
     }
 
@@ -80,7 +85,8 @@ internal sealed class SetupWizard(Questions ask, WorkspaceSettings? before, Secr
         ask.Say("The agent reads and answers what arrives there, so do not give it your own account.");
         var boxes = before?.Gateway.Mailboxes ?? [];
         var address = choices.MailboxAddress
-            ?? ask.Required("The account's address", boxes is [var first, ..] ? first.Address : null, AddressRemedy, Addresses.Address);
+            ?? ask.Required("The account's address", boxes is [var first, ..] ? first.Address : null, AddressRemedy,
+                Addresses.Address);
         var old = boxes.FirstOrDefault(box => box.Address.Equals(address, StringComparison.OrdinalIgnoreCase));
         var known = SetupChoices.KnownServers(address);
         return choices with
@@ -90,18 +96,24 @@ internal sealed class SetupWizard(Questions ask, WorkspaceSettings? before, Secr
             SmtpServer = choices.SmtpServer ?? Server("SMTP", old?.Smtp, known.Smtp),
             MailboxPassword = choices.MailboxPassword ?? (old?.OAuth2 is not null
                 ? null
-                : ask.Secret($"Its password or app password (hidden; Enter {(old is null ? "leaves it for later" : "keeps it")})")),
+                : ask.Secret(
+                    $"Its password or app password (hidden; Enter {(old is null ? "leaves it for later" : "keeps it")})")),
         };
     }
 
     private Uri? Server(string protocol, MailServerSettings? old, Uri? known)
     {
         var current = old is null ? null : $"{(old.Host.Contains(':') ? $"[{old.Host}]" : old.Host)}:{old.Port}";
-        var server = ask.Required($"Its {protocol} server", current ?? known?.Authority, SetupChoices.ServerRemedy, SetupChoices.ParseServer);
+        var server = ask.Required(
+            $"Its {protocol} server", current ?? known?.Authority, SetupChoices.ServerRemedy, SetupChoices.ParseServer);
         return server.Authority == current ? null : server;
     }
 
-    private bool HasKey(string provider) => before?.Manifest.Providers.FirstOrDefault(one => one.Name == provider) is { } entry
+    private string Remark(string provider) =>
+        provider == "ollama" ? "on this machine, no key" : HasKey(provider) ? "key found" : "";
+
+    private bool HasKey(string provider) =>
+        before?.Manifest.Providers.FirstOrDefault(one => one.Name == provider) is { } entry
         ? ProviderKeys.Find(entry, secrets) is not null
         : secrets.Get(ProviderKeys.DefaultVariable(provider)) is not null;
 }

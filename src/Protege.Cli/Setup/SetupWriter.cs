@@ -45,7 +45,8 @@ internal sealed class SetupWriter(WorkspaceSettings before, SetupChoices choices
         : key.StartsWith("AIza", StringComparison.Ordinal) ? "gemini"
         : "openai";
 
-    private static bool IsEntry(JsonNode? entry, string name) => (entry is JsonObject ? entry["name"] : entry)?.ToString().Trim() == name;
+    private static bool IsEntry(JsonNode? entry, string name) =>
+        (entry is JsonObject ? entry["name"] : entry)?.ToString().Trim() == name;
 
     private void SetModel()
     {
@@ -131,7 +132,8 @@ internal sealed class SetupWriter(WorkspaceSettings before, SetupChoices choices
 
         if (choices.Outbound is SetupChoices.Local or SetupChoices.Relay && before.Gateway.Mailboxes.Count > 0)
         {
-            Output.Error($"Warning: the mailboxes in {WorkspacePaths.GatewayFile} stay in use until you remove them there.");
+            Output.Error(
+                $"Warning: the mailboxes in {WorkspacePaths.GatewayFile} stay in use until you remove them there.");
         }
     }
 
@@ -154,7 +156,8 @@ internal sealed class SetupWriter(WorkspaceSettings before, SetupChoices choices
             // The local file wins, so a new value anywhere else would have no effect.
             var local = SecretsText.Parse(SettingsFile.ReadText(paths, WorkspacePaths.LocalSecretsFile) ?? "", "", null);
             var file = local.ContainsKey(name) ? WorkspacePaths.LocalSecretsFile : WorkspacePaths.SecretsFile;
-            AtomicFile.Write(paths.Resolve(file), SecretsText.Set(SettingsFile.ReadText(paths, file) ?? "", name, value), AtomicFile.OwnerOnly);
+            AtomicFile.Write(paths.Resolve(file),
+                SecretsText.Set(SettingsFile.ReadText(paths, file) ?? "", name, value), AtomicFile.OwnerOnly);
             if (Environment.GetEnvironmentVariable(name) is { Length: > 0 } set && set != value)
             {
                 Output.Error($"Warning: {name} has another value in the environment, which wins over {file}.");

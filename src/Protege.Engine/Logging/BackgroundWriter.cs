@@ -3,7 +3,9 @@ using System.Text;
 
 namespace Protege.Engine.Logging;
 
-/// <summary>Hands lines to a slow output in batches. When the output fails or stalls, lines are dropped and counted.</summary>
+/// <summary>
+/// Hands lines to a slow output in batches. When the output fails or stalls, lines are dropped and counted.
+/// </summary>
 internal sealed class BackgroundWriter : IDisposable
 {
     public const int MaxWaitingBytes = 4 * 1024 * 1024;

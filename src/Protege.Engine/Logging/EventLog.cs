@@ -34,7 +34,8 @@ internal sealed class EventLog : IDisposable
 
     public static EventLog Open(WorkspaceSettings settings, bool console, TimeProvider time)
     {
-        var log = new EventLog(new LineSink(new LogFile(settings.System.LogFile), console ? new LogConsole() : null), time);
+        var log = new EventLog(
+            new LineSink(new LogFile(settings.System.LogFile), console ? new LogConsole() : null), time);
         log.Apply(settings);
         return log;
     }
@@ -49,7 +50,9 @@ internal sealed class EventLog : IDisposable
     public void Error(string eventName, params ReadOnlySpan<(string Key, object? Value)> fields) =>
         Publish(eventName, Write(LogEventLevel.Error, eventName, fields));
 
-    /// <summary>The handler runs on the thread that logs, with a payload of its own, so it must only queue work.</summary>
+    /// <summary>
+    /// The handler runs on the thread that logs, with a payload of its own, so it must only queue work.
+    /// </summary>
     public IDisposable Subscribe(Func<string, bool> wants, Action<string, JsonObject> handler)
     {
         var subscription = new Subscription(this, wants, handler);
@@ -104,7 +107,8 @@ internal sealed class EventLog : IDisposable
             }
             catch (Exception failure)
             {
-                Write(LogEventLevel.Error, "gateway.log.subscriber_failed", [("during", eventName), ("message", failure.Message)]);
+                Write(LogEventLevel.Error, "gateway.log.subscriber_failed",
+                    [("during", eventName), ("message", failure.Message)]);
             }
         }
     }
@@ -123,11 +127,13 @@ internal sealed class EventLog : IDisposable
 
     private sealed class ExtensionLog(EventLog log, string name) : IExtensionLog
     {
-        public void Info(string eventName, JsonObject? fields = null) => Write(LogEventLevel.Information, eventName, fields);
+        public void Info(string eventName, JsonObject? fields = null) =>
+            Write(LogEventLevel.Information, eventName, fields);
 
         public void Error(string eventName, JsonObject? fields = null) => Write(LogEventLevel.Error, eventName, fields);
 
         private void Write(LogEventLevel level, string eventName, JsonObject? fields) => log.Write(
-            level, eventName, [("extension", name), .. (fields ?? []).Select(field => (field.Key, (object?)field.Value))]);
+            level, eventName,
+            [("extension", name), .. (fields ?? []).Select(field => (field.Key, (object?)field.Value))]);
     }
 }

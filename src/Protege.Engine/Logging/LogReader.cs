@@ -105,7 +105,9 @@ internal sealed class LogReader(string path) : IDisposable
 
             // The block's first line began in the block before, and is read with that one.
             var first = start == 0 ? 0 : buffer.AsSpan(0, read).IndexOf((byte)'\n') + 1;
-            foreach (var line in Split(first, buffer.AsSpan(0, read).LastIndexOf((byte)'\n') + 1).AsEnumerable().Reverse())
+            var lines = Split(first, buffer.AsSpan(0, read).LastIndexOf((byte)'\n') + 1);
+            lines.Reverse();
+            foreach (var line in lines)
             {
                 yield return line;
             }

@@ -27,14 +27,17 @@ internal sealed class PrettyLog(PrettyLogTheme theme, bool color)
     {
         var level = entry.GetProperty("level").ToString();
         text.Append('[').Append(Paint(entry.GetProperty("timestamp").ToString(), theme.Header.Timestamp)).Append("] ")
-            .Append(Paint(level.ToUpperInvariant(), theme.Header.Level.Concat(level == "error" ? theme.Level.Error : theme.Level.Info)))
+            .Append(Paint(level.ToUpperInvariant(),
+                theme.Header.Level.Concat(level == "error" ? theme.Level.Error : theme.Level.Info)))
             .Append(' ').Append(Paint(entry.GetProperty("scope").ToString(), theme.Header.Scope))
             .Append(' ').Append(Paint(entry.GetProperty("event").ToString(), theme.Header.Event)).Append('\n');
         foreach (var field in entry.EnumerateObject())
         {
             if (field.Name is not ("level" or "scope" or "event" or "timestamp") and var name)
             {
-                var value = field.Value.ValueKind == JsonValueKind.String ? field.Value.ToString() : field.Value.GetRawText();
+                var value = field.Value.ValueKind == JsonValueKind.String
+                    ? field.Value.ToString()
+                    : field.Value.GetRawText();
                 text.Append(theme.Indent).Append(Paint(name, theme.Context.Key)).Append('=')
                     .Append(Paint(value, theme.Context.Value)).Append('\n');
             }

@@ -13,7 +13,8 @@ internal static class TerminalText
         && Environment.GetEnvironmentVariable("TERM") != "dumb";
 
     /// <summary>Spells out control and direction characters, as in <c>\x1b</c>. Line ends and tabs stay.</summary>
-    public static string Safe(string text) => Escape(text.Replace("\r\n", "\n", StringComparison.Ordinal), keepLayout: true);
+    public static string Safe(string text) =>
+        Escape(text.Replace("\r\n", "\n", StringComparison.Ordinal), keepLayout: true);
 
     /// <summary>As <see cref="Safe"/>, for a value that must stay on its line.</summary>
     public static string SafeLine(string text) => Escape(text, keepLayout: false);
@@ -23,10 +24,13 @@ internal static class TerminalText
 
     /// <summary>Wraps safe text in styles such as <c>bold</c> and <c>cyan</c>. Unknown ones are ignored.</summary>
     public static string Styled(string text, params IEnumerable<string> styles) =>
-        string.Join(';', styles.Select(Code).OfType<string>()) is { Length: > 0 } codes ? $"\e[{codes}m{text}\e[0m" : text;
+        string.Join(';', styles.Select(Code).OfType<string>()) is { Length: > 0 } codes
+            ? $"\e[{codes}m{text}\e[0m"
+            : text;
 
     /// <summary>Whether a character acts on a terminal instead of being shown.</summary>
-    public static bool IsActive(char c) => char.IsControl(c) || c is (>= '\u2028' and <= '\u202E') or (>= '\u2066' and <= '\u2069');
+    public static bool IsActive(char c) =>
+        char.IsControl(c) || c is (>= '\u2028' and <= '\u202E') or (>= '\u2066' and <= '\u2069');
 
     private static string Escape(string text, bool keepLayout, bool json = false)
     {

@@ -24,12 +24,14 @@ internal sealed record FrontMatter(IReadOnlyDictionary<string, string> Fields, s
             }
 
             var first = i;
-            while (i + 1 < end && (string.IsNullOrWhiteSpace(lines[i + 1]) || Indent(lines[i + 1]) > Indent(lines[first])))
+            while (i + 1 < end
+                && (string.IsNullOrWhiteSpace(lines[i + 1]) || Indent(lines[i + 1]) > Indent(lines[first])))
             {
                 i++;
             }
 
-            fields[Scalar(lines[first][..colon].Trim())] = Value(lines[first][(colon + 1)..].Trim(), lines[(first + 1)..(i + 1)]);
+            fields[Scalar(lines[first][..colon].Trim())] = Value(
+                lines[first][(colon + 1)..].Trim(), lines[(first + 1)..(i + 1)]);
         }
 
         return new(fields, string.Join('\n', lines[(end + 1)..]).Trim());

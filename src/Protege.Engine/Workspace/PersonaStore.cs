@@ -24,7 +24,8 @@ internal sealed class PersonaStore(WorkspacePaths paths, TimeProvider? time = nu
             {
                 if (File.Exists(paths.PersonaFile(id)))
                 {
-                    personas.Add(SettingsFile.Load(paths, paths.PersonaFile(id), warnings, root => Persona.Read(root, id)));
+                    personas.Add(
+                        SettingsFile.Load(paths, paths.PersonaFile(id), warnings, root => Persona.Read(root, id)));
                 }
             }
             catch (WorkspaceException broken)
@@ -53,7 +54,8 @@ internal sealed class PersonaStore(WorkspacePaths paths, TimeProvider? time = nu
             key.PublicKeyBase32,
             key.PublicKeyBase32,
             $"{key.PublicKeyBase32}@{domain}",
-            (time ?? TimeProvider.System).GetUtcNow().ToString("yyyy-MM-dd'T'HH:mm:ss.fff'Z'", CultureInfo.InvariantCulture),
+            (time ?? TimeProvider.System).GetUtcNow().ToString(
+                "yyyy-MM-dd'T'HH:mm:ss.fff'Z'", CultureInfo.InvariantCulture),
             string.IsNullOrWhiteSpace(name) ? null : name.ReplaceLineEndings(" ").Trim(),
             checkedAliases);
 

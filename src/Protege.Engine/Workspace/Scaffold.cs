@@ -11,7 +11,8 @@ internal static class Scaffold
     public static ScaffoldResult Write(WorkspacePaths paths, bool reset = false)
     {
         var assembly = typeof(Scaffold).Assembly;
-        var names = Array.FindAll(assembly.GetManifestResourceNames(), name => name.StartsWith(Prefix, StringComparison.Ordinal));
+        var names = Array.FindAll(
+            assembly.GetManifestResourceNames(), name => name.StartsWith(Prefix, StringComparison.Ordinal));
         Array.Sort(names, StringComparer.Ordinal);
         List<string> created = [], skipped = [];
         foreach (var name in names)
@@ -43,7 +44,8 @@ internal static class Scaffold
         {
             var before = text.Length == 0 ? "" : text.TrimEnd('\n') + "\n\n";
             AtomicFile.Write(
-                paths.Resolve(IgnoreFile), $"{before}# Protege's secrets, keys, mail and working files.\n{string.Join('\n', missing)}\n");
+                paths.Resolve(IgnoreFile),
+                $"{before}# Protege's secrets, keys, mail and working files.\n{string.Join('\n', missing)}\n");
         }
 
         return missing.Length > 0;

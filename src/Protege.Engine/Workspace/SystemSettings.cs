@@ -22,7 +22,9 @@ internal sealed record SystemSettings(
         var chat = root.Child("chat");
         return new(
             root.FullPath("logs_dir_path", paths) ?? paths.Resolve("tmp/logs"),
-            root.Choice("console_log_format", "json", "pretty") == "json" ? ConsoleLogFormat.Json : ConsoleLogFormat.Pretty,
+            root.Choice("console_log_format", "json", "pretty") == "json"
+                ? ConsoleLogFormat.Json
+                : ConsoleLogFormat.Pretty,
             root.FullPath("theme_config_path", paths) ?? paths.Resolve(WorkspacePaths.ThemeFile),
             root.Address("admin_contact_email"),
             new SchedulerSettings(

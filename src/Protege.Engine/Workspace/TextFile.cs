@@ -33,7 +33,9 @@ internal static class TextFile
         return text.Contains('\r') ? text.Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n') : text;
     }
 
-    /// <summary>Western text has its letters beyond ASCII one or two at a time; Cyrillic or Chinese has whole words.</summary>
+    /// <summary>
+    /// Western text has its letters beyond ASCII one or two at a time; Cyrillic or Chinese has whole words.
+    /// </summary>
     public static bool IsInAnotherCodePage(ReadOnlySpan<byte> bytes)
     {
         if (Utf8.IsValid(bytes) || WideEncoding(bytes) is not null || IsMostlyUtf8(bytes))

@@ -45,8 +45,8 @@ internal sealed record WorkspaceSettings(
             ToolNames.Check(security.Approvals, manifest, problems, warnings);
         }
 
-        if (problems.Count > 0 || gateway is null || inference is null || security is null || system is null || theme is null
-            || context is null || manifest is null || secrets is null || personas is null)
+        if (problems.Count > 0 || gateway is null || inference is null || security is null || system is null
+            || theme is null || context is null || manifest is null || secrets is null || personas is null)
         {
             throw new WorkspaceException(problems);
         }

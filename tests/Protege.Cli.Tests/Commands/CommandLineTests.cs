@@ -20,7 +20,8 @@ public sealed class CommandLineTests : IDisposable
 
     [Fact]
     public async Task Help_explains_one_command() =>
-        Assert.Contains("--alias", (await CliProcess.RunAsync(folder.Root, "help", "persona", "create")).Succeeded().Stdout);
+        Assert.Contains(
+            "--alias", (await CliProcess.RunAsync(folder.Root, "help", "persona", "create")).Succeeded().Stdout);
 
     [Theory]
     [InlineData("persona lst", "Did you mean 'list'?")]
@@ -32,7 +33,8 @@ public sealed class CommandLineTests : IDisposable
     [InlineData("daemon install --unit ../x", "cannot name a unit")]
     public async Task An_expected_failure_is_a_message_on_standard_error_and_writes_nothing(string line, string message)
     {
-        Needs.That(OperatingSystem.IsLinux() || !line.StartsWith("daemon", StringComparison.Ordinal), "daemon needs Linux");
+        Needs.That(
+            OperatingSystem.IsLinux() || !line.StartsWith("daemon", StringComparison.Ordinal), "daemon needs Linux");
 
         var result = await CliProcess.RunAsync(folder.Root, line.Split(' '));
 
@@ -45,12 +47,14 @@ public sealed class CommandLineTests : IDisposable
     [Fact]
     public async Task A_persona_is_made_shown_and_deleted_with_its_name_kept_as_text()
     {
-        Assert.EndsWith("my agent", (await CliProcess.RunAsync(folder.Root, "init", "--path", "my agent", "--json")).Json["targetPath"]?.ToString());
+        Assert.EndsWith("my agent", (await CliProcess.RunAsync(
+            folder.Root, "init", "--path", "my agent", "--json")).Json["targetPath"]?.ToString());
         var root = folder["my agent"];
         var id = $"{(await CliProcess.RunAsync(root, "persona", "create", "@Zoë\e[2J", "--json")).Json["personaId"]}";
 
         Assert.Contains("@Zoë\\x1b[2J", (await CliProcess.RunAsync(root, "persona", "list")).Stdout);
-        Assert.Equal(id, $"{(await CliProcess.RunAsync(root, "persona", "delete", id[..6], "--json")).Json["deletedPersonaId"]}");
+        Assert.Equal(id,
+            $"{(await CliProcess.RunAsync(root, "persona", "delete", id[..6], "--json")).Json["deletedPersonaId"]}");
         Assert.Empty(Directory.GetDirectories(Path.Combine(root, "personas")));
         Assert.True(File.Exists(Path.Combine(root, "memory", id, "active.md")));
     }
@@ -58,11 +62,13 @@ public sealed class CommandLineTests : IDisposable
     [Fact]
     public async Task Logs_filter_by_scope_and_follow_through_a_rotation()
     {
-        static string Line(string scope, int n) => $$"""{"level":"info","scope":"{{scope}}","event":"{{scope}}.e{{n}}","timestamp":"T"}""" + "\n";
+        static string Line(string scope, int n) =>
+            $$"""{"level":"info","scope":"{{scope}}","event":"{{scope}}.e{{n}}","timestamp":"T"}""" + "\n";
         folder.Write("configs/gateway.json", "{}");
         var log = folder.Write("tmp/logs/protege.log", Line("gateway", 1) + Line("gateway", 2) + Line("harness", 3));
 
-        using var following = CliProcess.Start(folder.Root, "logs", "--scope", "gateway", "--tail", "1", "--follow", "--json");
+        using var following = CliProcess.Start(
+            folder.Root, "logs", "--scope", "gateway", "--tail", "1", "--follow", "--json");
         await Eventually.True(() => following.Stdout.Length > 0);
         File.Move(log, log + ".1");
         folder.Write("tmp/logs/protege.log", Line("harness", 4) + Line("gateway", 5));
@@ -100,8 +106,11 @@ public sealed class CommandLineTests : IDisposable
             page.Append("| Usage | Meaning |\n|---|---|\n");
             foreach (var leaf in leaves)
             {
-                var arguments = leaf.Arguments.Select(one => one.Arity.MinimumNumberOfValues == 0 ? $" [{one.Name}]" : $" <{one.Name}>");
-                page.Append(CultureInfo.InvariantCulture, $"| `{CommandRunner.FullName(leaf)}{string.Concat(arguments)}` | {(leaf == command ? "" : Cell(leaf.Description))} |\n");
+                var arguments = leaf.Arguments.Select(
+                    one => one.Arity.MinimumNumberOfValues == 0 ? $" [{one.Name}]" : $" <{one.Name}>");
+                page.Append(
+                    CultureInfo.InvariantCulture,
+                    $"| `{CommandRunner.FullName(leaf)}{string.Concat(arguments)}` | {(leaf == command ? "" : Cell(leaf.Description))} |\n");
                 page.AppendJoin("", Rows(leaf).Except(shared));
             }
 

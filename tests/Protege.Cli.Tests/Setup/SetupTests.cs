@@ -17,14 +17,17 @@ public sealed class SetupTests : IDisposable
     public async Task Flags_alone_give_a_closed_workspace_and_running_it_again_keeps_everything()
     {
         var first = (await CliProcess.RunAsync(
-            folder.Root, "setup", "--non-interactive", "--provider", "anthropic", "--inference-api-key", "key #1", "--outbound", "relay",
-            "--relay-ws-url", "wss://relay.acme.example/ws", "--web-search-provider", "tavily", "--web-search-api-key", "tv",
+            folder.Root, "setup", "--non-interactive", "--provider", "anthropic", "--inference-api-key", "key #1",
+            "--outbound", "relay",
+            "--relay-ws-url", "wss://relay.acme.example/ws", "--web-search-provider", "tavily", "--web-search-api-key",
+            "tv",
             "--admin-contact-email", "alice@example.com", "--json")).Json;
         var files = Snapshot();
         var second = (await CliProcess.RunAsync(folder.Root, "setup", "--json")).Json;
 
         var settings = Load();
-        Assert.Equal(("anthropic", "key #1", "tv"), (settings.Inference.Provider, settings.Secrets.Get("ANTHROPIC_API_KEY"), settings.Secrets.Get("TAVILY_API_KEY")));
+        Assert.Equal(("anthropic", "key #1", "tv"), (settings.Inference.Provider,
+            settings.Secrets.Get("ANTHROPIC_API_KEY"), settings.Secrets.Get("TAVILY_API_KEY")));
         Assert.False(settings.Security.GatewayAccess.AdmitsEveryone);
         Assert.True(settings.Security.Trust?.Owners.Matches("alice@example.com"));
         Assert.EndsWith("@mail.acme.example", $"{first["personaEmailAddress"]}");
@@ -37,7 +40,8 @@ public sealed class SetupTests : IDisposable
     [Fact]
     public void The_wizard_asks_again_after_a_bad_answer_and_Enter_alone_then_changes_nothing()
     {
-        Wizard("9", "gemini", "hidden:AIza-key", "alice", "alice@example.com", "1", "agent@example.com", "imap.example.com",
+        Wizard("9", "gemini", "hidden:AIza-key", "alice", "alice@example.com", "1", "agent@example.com",
+            "imap.example.com",
             "smtp://x", "smtp.example.com:587", "hidden:app pass");
         var files = Snapshot();
         Wizard("", "hidden:", "", "", "", "", "", "hidden:");
@@ -45,7 +49,8 @@ public sealed class SetupTests : IDisposable
         var settings = Load();
         var box = Assert.Single(settings.Gateway.Mailboxes);
         Assert.Equal((993, MailServerSecurity.StartTls), (box.Imap.Port, box.Smtp.Security));
-        Assert.Equal(("AIza-key", "app pass"), (settings.Secrets.Get("GEMINI_API_KEY"), settings.Secrets.Get("MAILBOX_PASSWORD")));
+        Assert.Equal(("AIza-key", "app pass"),
+            (settings.Secrets.Get("GEMINI_API_KEY"), settings.Secrets.Get("MAILBOX_PASSWORD")));
         Assert.Equal("alice@example.com", settings.System.AdminContactEmail);
         Assert.Empty(settings.Warnings);
         Assert.Contains("\"alice\" will not do", screen.ToString());
@@ -63,7 +68,8 @@ public sealed class SetupTests : IDisposable
     public void Another_provider_drops_the_old_model_and_its_key_goes_where_it_is_read()
     {
         folder.Write("configs/inference.json", """{"provider": "openai", "model": "gpt-4.1"}""");
-        folder.Write("extensions/extensions.json", """{"providers": [{"name": "grok", "enabled": false, "config": {"api_key_env": "XAI"}}]}""");
+        folder.Write("extensions/extensions.json",
+            """{"providers": [{"name": "grok", "enabled": false, "config": {"api_key_env": "XAI"}}]}""");
         folder.Write(".secrets.local", "XAI=old\n");
 
         var settings = new SetupWriter(Load(), new() { Provider = "grok", InferenceApiKey = "new" }).Write().Settings;
@@ -93,9 +99,11 @@ public sealed class SetupTests : IDisposable
         Scaffold.Write(Paths);
 
         var open = await CliProcess.RunAsync(
-            folder.Root, "relay", "bootstrap", "--relay-ws-url", "wss://relay.acme.example/ws", "--heartbeat-timeout-ms", "45000", "--json");
+            folder.Root, "relay", "bootstrap", "--relay-ws-url", "wss://relay.acme.example/ws",
+            "--heartbeat-timeout-ms", "45000", "--json");
         var closed = await CliProcess.RunAsync(
-            folder.Root, "relay", "bootstrap", "--allow", "*@example.com", "--allow", "bob@example.org", "--mail-domain", "agents.example", "--json");
+            folder.Root, "relay", "bootstrap", "--allow", "*@example.com", "--allow", "bob@example.org",
+            "--mail-domain", "agents.example", "--json");
 
         Assert.Contains("EVERYONE IS ADMITTED", open.Stderr);
         Assert.DoesNotContain("EVERYONE", closed.Stderr);
@@ -103,7 +111,8 @@ public sealed class SetupTests : IDisposable
         var settings = Load();
         Assert.Equal(("default", 45000), (settings.Gateway.Mode, settings.Gateway.Relay.HeartbeatTimeoutMs));
         Assert.EndsWith("@agents.example", Assert.Single(settings.Personas).EmailAddress);
-        Assert.Equal(["*@example.com", "bob@example.org"], settings.Security.GatewayAccess.Allow.Select(rule => rule.Text));
+        Assert.Equal(
+            ["*@example.com", "bob@example.org"], settings.Security.GatewayAccess.Allow.Select(rule => rule.Text));
     }
 
     private WorkspaceSettings Load() => WorkspaceSettings.Load(Paths, new Dictionary<string, string>());
@@ -115,14 +124,16 @@ public sealed class SetupTests : IDisposable
     {
         var left = new Queue<string>(answers);
         var before = Load();
-        var choices = new SetupWizard(new Questions(Answer, text => screen.Append(text)), before, before.Secrets).Complete(new());
+        var choices = new SetupWizard(
+            new Questions(Answer, text => screen.Append(text)), before, before.Secrets).Complete(new());
         Scaffold.Write(Paths);
         new SetupWriter(Load(), choices).Write();
         Assert.Empty(left);
 
         string? Answer(bool hidden)
         {
-            Assert.True(!left.TryDequeue(out var answer) || hidden == answer.StartsWith("hidden:", StringComparison.Ordinal), screen.ToString());
+            Assert.True(!left.TryDequeue(out var answer)
+                || hidden == answer.StartsWith("hidden:", StringComparison.Ordinal), screen.ToString());
             return answer?.Replace("hidden:", "");
         }
     }

@@ -20,9 +20,11 @@ public sealed class EventLogTests : IDisposable
         using var log = Open();
 
         log.Error("gateway.error", ("text", "é\n\"<a>\""), ("n", 3L), ("x", 0.5), ("ok", true), ("none", null),
-            ("to", new List<string> { "a" }), ("node", new JsonObject { ["b"] = 1 }), ("level", "forged"), ("event", "forged"));
+            ("to", new List<string> { "a" }), ("node", new JsonObject { ["b"] = 1 }), ("level", "forged"),
+            ("event", "forged"));
 
-        await Eventually.True(() => File.Exists(workspace.Folder[LogPath]) && workspace.Folder.Read(LogPath).EndsWith('\n'));
+        await Eventually.True(
+            () => File.Exists(workspace.Folder[LogPath]) && workspace.Folder.Read(LogPath).EndsWith('\n'));
         Assert.Equal(
             """{"level":"error","scope":"gateway","event":"gateway.error","timestamp":"2000-01-01T00:00:00.000Z","text":"é\n\"<a>\"","n":3,"x":0.5,"ok":true,"to":["a"],"node":{"b":1}}""" + "\n",
             workspace.Folder.Read(LogPath));
@@ -33,7 +35,8 @@ public sealed class EventLogTests : IDisposable
     {
         workspace.Environment["OPENAI_API_KEY"] = "sk-from-the-environment";
         workspace.With(".secrets", "A='quote\"in-secret'\nSHORT=on")
-            .With(WorkspacePaths.ManifestFile, """{"providers": [{"name": "grok", "config": {"api_key": "in-the-manifest"}}]}""");
+            .With(WorkspacePaths.ManifestFile,
+                """{"providers": [{"name": "grok", "config": {"api_key": "in-the-manifest"}}]}""");
         JsonObject? payload = null;
         using (var log = Open())
         {
@@ -90,7 +93,9 @@ public sealed class EventLogTests : IDisposable
         var written = new StringBuilder();
         var line = """{"timestamp":"2000-01-01T00:00:00.000Z"}"""u8.ToArray().Append((byte)'\n').ToArray();
         using (var writer = new BackgroundWriter("test", lines => written.Append(
-            Interlocked.Increment(ref attempts) == 1 ? throw new IOException("Full.") : Encoding.UTF8.GetString(lines.Span))))
+            Interlocked.Increment(ref attempts) == 1
+                ? throw new IOException("Full.")
+                : Encoding.UTF8.GetString(lines.Span))))
         {
             await Eventually.True(() =>
             {
@@ -99,7 +104,8 @@ public sealed class EventLogTests : IDisposable
             });
         }
 
-        var notice = Assert.Single(written.ToString().Split('\n'), text => text.Contains("lines_dropped", StringComparison.Ordinal));
+        var notice = Assert.Single(
+            written.ToString().Split('\n'), text => text.Contains("lines_dropped", StringComparison.Ordinal));
         Assert.True(JsonNode.Parse(notice)?["count"]?.GetValue<int>() > 0);
     }
 
@@ -130,7 +136,8 @@ public sealed class EventLogTests : IDisposable
     public void A_pretty_line_shows_a_stranger_s_escapes_as_text()
     {
         var text = new StringBuilder();
-        var line = """{"level":"info","scope":"a","event":"a.b","timestamp":"T","subject":"\u001b[2J\nx\u202e","n":[1]}"""u8.ToArray();
+        var line =
+            """{"level":"info","scope":"a","event":"a.b","timestamp":"T","subject":"\u001b[2J\nx\u202e","n":[1]}"""u8.ToArray();
 
         new PrettyLog(workspace.Load().Theme.PrettyLogs, color: false).Append(text, line);
 

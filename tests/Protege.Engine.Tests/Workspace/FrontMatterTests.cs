@@ -46,7 +46,8 @@ public sealed class FrontMatterTests
         var random = new Random(5);
         for (var round = 0; round < 20_000; round++)
         {
-            Assert.Equal("Body", FrontMatter.Parse($"---\n{random.GetString("a:: \t\n#'\"\\|>“”", random.Next(20))}\n---\nBody").Body);
+            Assert.Equal("Body",
+                FrontMatter.Parse($"---\n{random.GetString("a:: \t\n#'\"\\|>“”", random.Next(20))}\n---\nBody").Body);
         }
     }
 }

@@ -118,7 +118,8 @@ public sealed class LiveSettingsTests : IDisposable
         Assert.Single(Logged("gateway.settings.apply_failed"));
     }
 
-    private void Edit(string file, string key, JsonNode value) => new SettingsEdit(workspace.Paths, file).Set(key, value).Save();
+    private void Edit(string file, string key, JsonNode value) =>
+        new SettingsEdit(workspace.Paths, file).Set(key, value).Save();
 
     private IEnumerable<JsonObject> Logged(string name) => events.Where(payload => payload["event"]?.ToString() == name);
 

@@ -29,7 +29,8 @@ public sealed class PersonaTests : IDisposable
     }
 
     [Fact]
-    public void An_id_is_the_start_of_the_key_text_s_SHA_256() => Assert.Equal("ba7816bf8f01cfea", PersonaStore.IdOf("abc"));
+    public void An_id_is_the_start_of_the_key_text_s_SHA_256() =>
+        Assert.Equal("ba7816bf8f01cfea", PersonaStore.IdOf("abc"));
 
     [Theory]
     [InlineData("helper@localhost", true)]
@@ -92,6 +93,7 @@ public sealed class PersonaTests : IDisposable
         var id = store.Create().PersonaId;
         workspace.With($"personas/{id}/passport.key", "oops");
 
-        Assert.StartsWith($"personas/{id}/passport.key: ", Assert.Throws<WorkspaceException>(() => store.ReadKey(id)).Message);
+        Assert.StartsWith(
+            $"personas/{id}/passport.key: ", Assert.Throws<WorkspaceException>(() => store.ReadKey(id)).Message);
     }
 }

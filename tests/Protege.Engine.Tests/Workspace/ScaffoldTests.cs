@@ -19,7 +19,8 @@ public sealed class ScaffoldTests : IDisposable
         Assert.Equal("127.0.0.1", settings.Gateway.Host);
         Assert.Equal(["send_email"], settings.Security.Trust?.GuestTools);
         Assert.Contains("shell", settings.Security.Approvals.AfterUntrustedInput);
-        Assert.True(settings.Security is { Sandbox: { Enabled: true, Network: false }, Web.AllowPrivateAddresses: false });
+        Assert.True(
+            settings.Security is { Sandbox: { Enabled: true, Network: false }, Web.AllowPrivateAddresses: false });
         Assert.NotNull(settings.Inference.Budget.TokensPerDay);
     }
 
@@ -29,7 +30,8 @@ public sealed class ScaffoldTests : IDisposable
         var defaults = workspace.Load();
         Scaffold.Write(workspace.Paths);
 
-        Assert.Equal(defaults.Context.Thread.Select(step => $"{step}"), workspace.Load().Context.Thread.Select(step => $"{step}"));
+        Assert.Equal(defaults.Context.Thread.Select(step => $"{step}"),
+            workspace.Load().Context.Thread.Select(step => $"{step}"));
         Assert.Equivalent(defaults.Theme, workspace.Load().Theme);
     }
 

@@ -51,13 +51,15 @@ public sealed class SecretsTests : IDisposable
     [Fact]
     public void A_child_sees_only_the_secrets_that_are_passed()
     {
-        foreach (var name in (string[])["PATH", "OPENAI_API_KEY", "MY_LLM", "SEARCH", "SMTP_PW", "FILED", "PROTEGE_HTTP_TOKEN"])
+        foreach (var name in (string[])["PATH", "OPENAI_API_KEY", "MY_LLM", "SEARCH", "SMTP_PW", "FILED",
+            "PROTEGE_HTTP_TOKEN"])
         {
             workspace.Environment[name] = "set";
         }
 
         var secrets = workspace.With(".secrets", "FILED=x\nGH_TOKEN=gh\nUNPASSED=y")
-            .With(WorkspacePaths.GatewayFile, """{"http": {}, "transport": {"host": "a", "auth": {"user": "u", "passEnv": "SMTP_PW"}}}""")
+            .With(WorkspacePaths.GatewayFile,
+                """{"http": {}, "transport": {"host": "a", "auth": {"user": "u", "passEnv": "SMTP_PW"}}}""")
             .With(WorkspacePaths.ManifestFile, """
                 {"providers": [{"name": "openai", "config": {"api_key_env": "MY_LLM"}}],
                  "tools": [{"name": "web-search", "config": {"providers": {"tavily": {"apiKeyEnv": "SEARCH"}}}}]}

@@ -81,7 +81,8 @@ public sealed class SecuritySettingsTests : IDisposable
     {
         var settings = workspace
             .With(Security, """{"approvals": {"after_untrusted_input": ["my-db__query", "open_issue", "shel"]}}""")
-            .With(WorkspacePaths.ManifestFile, """{"tools": ["github"], "mcpServers": {"my-db": {"command": "db"}}}""").Load();
+            .With(WorkspacePaths.ManifestFile, """{"tools": ["github"], "mcpServers": {"my-db": {"command": "db"}}}""")
+            .Load();
 
         Assert.Equal("\"shel\"", Assert.Single(settings.Warnings).Value);
     }
@@ -97,7 +98,8 @@ public sealed class SecuritySettingsTests : IDisposable
     {
         var pem = SigningKey.Generate().PublicKeyPem;
         workspace.With(place, pem)
-            .With(Security, """{"gateway_auth": {"trusted_relays": [{"key_id": "a", "public_key_pem_path": "relay.pem"}]}}""");
+            .With(Security,
+                """{"gateway_auth": {"trusted_relays": [{"key_id": "a", "public_key_pem_path": "relay.pem"}]}}""");
 
         Assert.Equal([new TrustedRelay("a", pem)], workspace.Load().Security.GatewayAuth.TrustedRelays);
     }
@@ -118,11 +120,13 @@ public sealed class SecuritySettingsTests : IDisposable
         for (var round = 0; round < 5000; round++)
         {
             var (pattern, address) = (random.GetString("ab*", random.Next(7)), random.GetString("ab", random.Next(8)));
-            Assert.Equal(Regex.IsMatch(address, $"^{pattern.Replace("*", ".*")}$"), new AddressPattern(pattern).Matches(address));
+            Assert.Equal(Regex.IsMatch(address, $"^{pattern.Replace("*", ".*")}$"),
+                new AddressPattern(pattern).Matches(address));
         }
     }
 
     [Fact]
     public void A_pattern_that_would_make_a_backtracking_matcher_hang_ends() =>
-        Assert.False(new AddressPattern(string.Concat(Enumerable.Repeat("*a", 50)) + "*b*").Matches(new string('a', 100_000)));
+        Assert.False(
+            new AddressPattern(string.Concat(Enumerable.Repeat("*a", 50)) + "*b*").Matches(new string('a', 100_000)));
 }

@@ -52,7 +52,8 @@ public sealed class SettingsEditTests
                 var path = random.GetItems(["a", "b", "é"], random.Next(1, 4));
                 var value = random.GetString("x\"\n}", 3);
                 text = JsonText.Set(text, path, value);
-                path[..^1].Aggregate((JsonNode)tree, (node, key) => node[key] as JsonObject ?? (node[key] = new JsonObject()))[path[^1]] = value;
+                path[..^1].Aggregate((JsonNode)tree, (node, key) =>
+                    node[key] as JsonObject ?? (node[key] = new JsonObject()))[path[^1]] = value;
                 Assert.True(JsonNode.DeepEquals(tree, JsonNode.Parse(text, documentOptions: options)), text);
             }
         }

@@ -23,9 +23,11 @@ public sealed class SettingsSchemaTests
         {
             // Each key in turn, so that the reader opens every list and map. Whether the value is good is no matter.
             var file = schema.NewFile();
-            _ = Record.Exception(() => schema.Read(Paths, SettingsSchema.Nest(path, new JsonObject()).ToJsonString(), file));
+            _ = Record.Exception(
+                () => schema.Read(Paths, SettingsSchema.Nest(path, new JsonObject()).ToJsonString(), file));
             known.UnionWith(file.Sections.SelectMany(section => section.KnownKeys.Select(section.PathOf))
-                .Select(key => key.Replace("[0]", "[]", StringComparison.Ordinal)).Where(key => !key.EndsWith(".NAME", StringComparison.Ordinal)));
+                .Select(key => key.Replace("[0]", "[]", StringComparison.Ordinal)).Where(
+                    key => !key.EndsWith(".NAME", StringComparison.Ordinal)));
         }
 
         Assert.Equal(new SortedSet<string>(schema.Keys.Select(key => key.Path)), known);
@@ -56,13 +58,16 @@ public sealed class SettingsSchemaTests
     {
         using var workspace = new SampleWorkspace();
         Scaffold.Write(workspace.Paths);
-        var file = Named(name).Title.Replace("{id}", new PersonaStore(workspace.Paths).Create("Ada").PersonaId, StringComparison.Ordinal);
+        var file = Named(name).Title.Replace(
+            "{id}", new PersonaStore(workspace.Paths).Create("Ada").PersonaId, StringComparison.Ordinal);
         using var document = JsonDocument.Parse(workspace.Folder.Read(file));
 
-        var schema = JsonSchema.FromText(Named(name).Json.ToJsonString(), new BuildOptions { Dialect = Dialect.Draft202012 });
+        var schema = JsonSchema.FromText(
+            Named(name).Json.ToJsonString(), new BuildOptions { Dialect = Dialect.Draft202012 });
 
         Assert.True(schema.Evaluate(document.RootElement).IsValid);
-        Assert.True(name == "persona" || File.Exists(Path.Combine(workspace.Folder[file], "..", $"{document.RootElement.GetProperty("$schema")}")));
+        Assert.True(name == "persona" || File.Exists(
+            Path.Combine(workspace.Folder[file], "..", $"{document.RootElement.GetProperty("$schema")}")));
     }
 
     [Fact]
@@ -71,14 +76,22 @@ public sealed class SettingsSchemaTests
         var page = new StringBuilder();
         foreach (var schema in SettingsSchema.All)
         {
-            page.Append(CultureInfo.InvariantCulture, $"\n## {schema.Title}\n\n{schema.Json["description"]}\n\n| Key | Default | Meaning |\n|---|---|---|\n");
+            page.Append(CultureInfo.InvariantCulture,
+                $"\n## {schema.Title}\n\n{schema.Json["description"]}\n\n| Key | Default | Meaning |\n|---|---|---|\n");
             foreach (var (path, key) in schema.Keys)
             {
-                var choices = key["enum"] is JsonArray { Count: > 1 } all ? $" One of {string.Join(", ", all.Select(one => $"`{one}`"))}." : "";
+                var choices = key["enum"] is JsonArray { Count: > 1 } all
+                    ? $" One of {string.Join(", ", all.Select(one => $"`{one}`"))}."
+                    : "";
                 var required = key["required"] ?? key["items"]?["required"];
-                var needs = required is JsonArray keys ? $" Needs {string.Join(", ", keys.Select(one => $"`{one}`"))}." : "";
-                var fallback = key["default"] is { } value ? $"`{Engine.Workspace.Reading.JsonText.Format(value, indented: false)}`" : "";
-                page.Append(CultureInfo.InvariantCulture, $"| `{path}` | {fallback} | {key["description"]}{choices}{needs} |\n");
+                var needs = required is JsonArray keys
+                    ? $" Needs {string.Join(", ", keys.Select(one => $"`{one}`"))}."
+                    : "";
+                var fallback = key["default"] is { } value
+                    ? $"`{Engine.Workspace.Reading.JsonText.Format(value, indented: false)}`"
+                    : "";
+                page.Append(CultureInfo.InvariantCulture,
+                    $"| `{path}` | {fallback} | {key["description"]}{choices}{needs} |\n");
             }
         }
 

@@ -16,7 +16,8 @@ public sealed class WorkspaceSettingsTests : IDisposable
     {
         var settings = workspace.Load();
 
-        Assert.Equal(("127.0.0.1", 2525, "localhost"), (settings.Gateway.Host, settings.Gateway.Port, settings.Gateway.MailDomain));
+        Assert.Equal(("127.0.0.1", 2525, "localhost"),
+            (settings.Gateway.Host, settings.Gateway.Port, settings.Gateway.MailDomain));
         Assert.Null(settings.Gateway.Transport);
         Assert.Null(settings.Gateway.Http);
         Assert.Null(settings.Security.Trust);
@@ -48,7 +49,8 @@ public sealed class WorkspaceSettingsTests : IDisposable
     [InlineData("prot", "port")]
     [InlineData("Transport", "transport")]
     public void An_unknown_key_is_a_warning_that_names_the_likely_one(string written, string meant) =>
-        Assert.Contains($"Did you mean \"{meant}\"?", Assert.Single(workspace.With(Gateway, $$"""{"{{written}}": 1}""").Load().Warnings).Remedy);
+        Assert.Contains($"Did you mean \"{meant}\"?",
+            Assert.Single(workspace.With(Gateway, $$"""{"{{written}}": 1}""").Load().Warnings).Remedy);
 
     [Fact]
     public void Comments_trailing_commas_and_quoted_values_are_read()
@@ -141,7 +143,8 @@ public sealed class WorkspaceSettingsTests : IDisposable
     [Fact]
     public void Any_value_at_any_key_loads_or_is_a_problem_of_that_file()
     {
-        string[] values = ["null", "true", "-1", "1e999", "0.5", "\"\"", "\"\\u0000\"", "\"*\"", "\"é..\"", "[]", "[null,[],{},1]", "{}", """{"":null}"""];
+        string[] values = ["null", "true", "-1", "1e999", "0.5", "\"\"", "\"\\u0000\"", "\"*\"", "\"é..\"", "[]",
+            "[null,[],{},1]", "{}", """{"":null}"""];
         var refused = 0;
         foreach (var schema in SettingsSchema.All)
         {

@@ -44,9 +44,9 @@ internal static class Addresses
     }
 
     public static string? Host(string text) =>
-        text.Contains(':')
-            ? IPAddress.TryParse(text, out var ip) && !text.Contains("]:", StringComparison.Ordinal) ? ip.ToString() : null
-            : Domain(text.TrimEnd('.'));
+        !text.Contains(':') ? Domain(text.TrimEnd('.'))
+        : IPAddress.TryParse(text, out var ip) && !text.Contains("]:", StringComparison.Ordinal) ? ip.ToString()
+        : null;
 
     public static bool IsLoopback(string host) =>
         host == "localhost" || (IPAddress.TryParse(host, out var address) && IPAddress.IsLoopback(address));

@@ -1,6 +1,8 @@
 namespace Protege.Engine.Workspace.Reading;
 
-/// <summary>Warns of prose that was saved in a code page other than Windows-1252, and would reach the model garbled.</summary>
+/// <summary>
+/// Warns of prose that was saved in a code page other than Windows-1252, and would reach the model garbled.
+/// </summary>
 internal static class CodePageCheck
 {
     private const int SampleBytes = 4096;
@@ -28,7 +30,8 @@ internal static class CodePageCheck
                 Span<byte> sample = stackalloc byte[SampleBytes];
                 if (TextFile.IsInAnotherCodePage(sample[..RandomAccess.Read(file, sample, 0)]))
                 {
-                    warnings.Add(new(paths.Display(path), "", null, "this is neither Unicode nor Windows-1252. Save it as UTF-8."));
+                    warnings.Add(new(
+                        paths.Display(path), "", null, "this is neither Unicode nor Windows-1252. Save it as UTF-8."));
                 }
             }
             catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)

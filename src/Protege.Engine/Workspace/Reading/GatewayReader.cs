@@ -22,13 +22,15 @@ internal static class GatewayReader
             Relay(root.Child("relay")),
             Transport(root.Child("transport")),
             new DnsSettings(root.Child("dns").Parsed(
-                "servers", NameServer, "write an IP address and port, such as \"192.0.2.53:53\" or \"[2001:db8::53]:53\".")),
+                "servers", NameServer,
+                "write an IP address and port, such as \"192.0.2.53:53\" or \"[2001:db8::53]:53\".")),
             Tls(root.Child("tls"), paths),
             Http(root.Child("http")),
             [.. root.Children("mailboxes").Select(Mailbox)]);
         if (settings is { Relay.Enabled: true, MailDomain: "localhost" })
         {
-            root.Fail("mailDomain", "a relay cannot serve localhost. Run `protege relay bootstrap`, or write the relay's mail domain.");
+            root.Fail("mailDomain",
+                "a relay cannot serve localhost. Run `protege relay bootstrap`, or write the relay's mail domain.");
         }
 
         return settings;

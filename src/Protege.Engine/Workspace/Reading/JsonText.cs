@@ -27,7 +27,9 @@ internal static class JsonText
         return Encoding.UTF8.GetString(buffer.ToArray());
     }
 
-    /// <summary>A copy that outlives its document. Of a repeated key the last counts, where a parsed node throws.</summary>
+    /// <summary>
+    /// A copy that outlives its document. Of a repeated key the last counts, where a parsed node throws.
+    /// </summary>
     public static JsonNode? ToNode(JsonElement element)
     {
         switch (element.ValueKind)
@@ -59,7 +61,8 @@ internal static class JsonText
     public static string Set(string text, string[] path, JsonNode? value)
     {
         var bytes = Encoding.UTF8.GetBytes(text);
-        var reader = new Utf8JsonReader(bytes, new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip });
+        var reader = new Utf8JsonReader(
+            bytes, new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip });
         reader.Read();
         for (var depth = 0; ; depth++)
         {

@@ -41,7 +41,8 @@ internal static class ManifestReader
 
             if (enabled && !seen.Add(name))
             {
-                root.File.Warnings.Add(new(root.File.Name, path, $"\"{name}\"", "it is listed twice. Only the first counts."));
+                root.File.Warnings.Add(
+                    new(root.File.Name, path, $"\"{name}\"", "it is listed twice. Only the first counts."));
                 return null;
             }
 

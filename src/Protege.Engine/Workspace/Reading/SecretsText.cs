@@ -2,7 +2,9 @@ using System.Text;
 
 namespace Protege.Engine.Workspace.Reading;
 
-/// <summary>The <c>NAME=value</c> lines of a secrets file, with <c>export</c>, quotes and comments. Nothing expands.</summary>
+/// <summary>
+/// The <c>NAME=value</c> lines of a secrets file, with <c>export</c>, quotes and comments. Nothing expands.
+/// </summary>
 internal static class SecretsText
 {
     public static bool IsName(string text) =>
@@ -44,9 +46,8 @@ internal static class SecretsText
                 continue;
             }
 
-            if (equals >= 0
-                && line[..equals].Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries) is ([_] or ["export", _]) and [.., var name]
-                && IsName(name)
+            var words = line[..Math.Max(equals, 0)].Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
+            if (words is ([_] or ["export", _]) and [.., var name] && IsName(name)
                 && Value(text, start + equals + 1, ref end) is { } value)
             {
                 yield return new(name, value, start, end);
@@ -54,7 +55,8 @@ internal static class SecretsText
             else
             {
                 // The line is not shown: it may be a key.
-                warnings?.Add(new(file, $"line {number}", null, "this line is ignored. Write NAME=value, and close any quote."));
+                warnings?.Add(
+                    new(file, $"line {number}", null, "this line is ignored. Write NAME=value, and close any quote."));
             }
 
             number += 1 + text.AsSpan(start, end - start).Count('\n');

@@ -36,7 +36,8 @@ internal sealed class Section
     public JsonElement Raw(string key)
     {
         KnownKeys.Add(key);
-        return Exists && element.TryGetProperty(key, out var value) && (value.ValueKind != JsonValueKind.Null || File.Strict)
+        return Exists && element.TryGetProperty(key, out var value)
+            && (value.ValueKind != JsonValueKind.Null || File.Strict)
             ? value
             : default;
     }
@@ -108,7 +109,8 @@ internal sealed class Section
         return fallback;
     }
 
-    public int Whole(string key, int fallback, int min, int max = int.MaxValue) => OptionalWhole(key, min, max) ?? fallback;
+    public int Whole(string key, int fallback, int min, int max = int.MaxValue) =>
+        OptionalWhole(key, min, max) ?? fallback;
 
     public int? OptionalWhole(string key, int min, int max = int.MaxValue) => (int?)OptionalLong(key, min, max);
 
@@ -125,7 +127,8 @@ internal sealed class Section
         // A quoted "1.000" may mean a thousand, so a whole number in quotes has digits only.
         var quoted = value.ValueKind == JsonValueKind.String;
         var style = quoted && whole ? NumberStyles.Integer : NumberStyles.Float;
-        if (double.TryParse(quoted ? value.GetString() : value.GetRawText(), style, CultureInfo.InvariantCulture, out var number)
+        if (double.TryParse(
+            quoted ? value.GetString() : value.GetRawText(), style, CultureInfo.InvariantCulture, out var number)
             && number >= min && number <= max && (!whole || double.IsInteger(number)))
         {
             return number;

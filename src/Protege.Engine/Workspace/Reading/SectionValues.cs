@@ -18,7 +18,9 @@ internal static class SectionValues
         key, text => text.Any(char.IsControl) ? null : paths.Resolve(text), "write a path, with / between its folders.");
 
     public static Uri? Url(this Section section, string key, string plainScheme) => section.Checked(
-        key, text => Addresses.Url(text, plainScheme), $"write a URL that starts with {plainScheme}s:// or {plainScheme}://.");
+        key,
+        text => Addresses.Url(text, plainScheme),
+        $"write a URL that starts with {plainScheme}s:// or {plainScheme}://.");
 
     public static Dictionary<string, string> TextMap(this Section section, string key)
     {

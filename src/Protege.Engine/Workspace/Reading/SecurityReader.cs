@@ -1,6 +1,8 @@
 namespace Protege.Engine.Workspace.Reading;
 
-/// <summary>A section that is written is on unless it says otherwise: a forgotten "enabled" must not open the door.</summary>
+/// <summary>
+/// A section that is written is on unless it says otherwise: a forgotten "enabled" must not open the door.
+/// </summary>
 internal static class SecurityReader
 {
     private const string ToolRemedy = "write one tool's name, such as send_email.";
@@ -9,15 +11,19 @@ internal static class SecurityReader
     {
         Section access = root.Child("gateway_access"), auth = root.Child("gateway_auth"), limits = root.Child("limits");
         Section trust = root.Child("trust"), sandbox = root.Child("sandbox");
-        var trusted = new TrustSettings(Patterns(trust, "owners"), trust.Parsed("guest_tools", Tool, ToolRemedy, "send_email"));
+        var trusted = new TrustSettings(
+            Patterns(trust, "owners"), trust.Parsed("guest_tools", Tool, ToolRemedy, "send_email"));
         return new(
             Access(access),
             new GatewayAuthSettings(
                 auth.Flag("enabled", true),
-                auth.Choice("mode", "monitor", "enforce") == "enforce" ? GatewayAuthMode.Enforce : GatewayAuthMode.Monitor,
+                auth.Choice("mode", "monitor", "enforce") == "enforce"
+                    ? GatewayAuthMode.Enforce
+                    : GatewayAuthMode.Monitor,
                 auth.Choice("policy", "require_dmarc_or_aligned_spf_dkim"),
                 [.. auth.Children("trusted_relays").Select(relay => Relay(relay, paths))]),
-            new LimitSettings(limits.Whole("runs_per_sender_per_hour", 60, 1), limits.Whole("runs_per_thread_per_hour", 30, 1)),
+            new LimitSettings(
+                limits.Whole("runs_per_sender_per_hour", 60, 1), limits.Whole("runs_per_thread_per_hour", 30, 1)),
             trust.Exists ? trusted : null,
             Approvals(root.Child("approvals")),
             new SandboxSettings(
@@ -77,7 +83,8 @@ internal static class SecurityReader
         string[] spellings = ["public_key_pem", "public_key_pem_path", "public_key_path"];
         if (Array.FindAll(spellings, key => relay.Text(key) is not null) is not [var source, ..])
         {
-            relay.Fail("public_key_pem_path", "give the path of the relay's public key, or the key itself as public_key_pem.");
+            relay.Fail(
+                "public_key_pem_path", "give the path of the relay's public key, or the key itself as public_key_pem.");
             return new(id, "");
         }
 
@@ -102,5 +109,7 @@ internal static class SecurityReader
 
     private static string? Tool(string name) => ManifestEntry.IsName(name.Trim()) ? name.Trim().Replace('-', '_') : null;
 
-    private static string? Folder(string path) => string.IsNullOrWhiteSpace(path) || path.Any(char.IsControl) ? null : path.Trim();
+    private static string? Folder(string path) => string.IsNullOrWhiteSpace(path) || path.Any(char.IsControl)
+        ? null
+        : path.Trim();
 }

@@ -76,7 +76,8 @@ internal sealed class SettingsFile(string name, bool strict)
         }
         catch (InvalidOperationException)
         {
-            throw new WorkspaceException(name, "", null, "a \\u escape is half of a character. Write the character itself.");
+            throw new WorkspaceException(
+                name, "", null, "a \\u escape is half of a character. Write the character itself.");
         }
     }
 

@@ -21,7 +21,9 @@ internal static class ToolNames
             foreach (var name in names.Except(builtIn).Except(dropIns).Where(name => !IsMcpTool(name, manifest)))
             {
                 var meant = Spelling.Nearest(name, builtIn.Concat(dropIns));
-                var hint = meant is null ? "Name a tool as the model sees it, or remove this." : $"Did you mean \"{meant}\"?";
+                var hint = meant is null
+                    ? "Name a tool as the model sees it, or remove this."
+                    : $"Did you mean \"{meant}\"?";
 
                 // A drop-in may call its tools anything, which is known only once it has loaded.
                 if (dropIns.Count == 0)
@@ -30,7 +32,8 @@ internal static class ToolNames
                 }
                 else if (meant is not null)
                 {
-                    warnings.Add(new(WorkspacePaths.SecurityFile, key, $"\"{name}\"", $"no listed tool has this name. {hint}"));
+                    warnings.Add(
+                        new(WorkspacePaths.SecurityFile, key, $"\"{name}\"", $"no listed tool has this name. {hint}"));
                 }
             }
         }

@@ -99,8 +99,8 @@ internal sealed class WorkspaceWatcher : IDisposable
             watcher.Error += (_, _) => Note(Everything);
             watcher.EnableRaisingEvents = true;
         }
-        catch (Exception refused)
-            when (refused is IOException or UnauthorizedAccessException or ArgumentException or PlatformNotSupportedException)
+        catch (Exception refused) when (
+            refused is IOException or UnauthorizedAccessException or ArgumentException or PlatformNotSupportedException)
         {
             log.Error("gateway.settings.watch_failed", ("path", folder),
                 ("message", $"Edits in this folder take effect only after a restart. {refused.Message}"));
