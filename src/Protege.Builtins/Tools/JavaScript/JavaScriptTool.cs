@@ -24,7 +24,8 @@ internal sealed class JavaScriptTool(TimeProvider time, ScriptLimits limits) : T
 
     public override bool IsReadOnly => true;
 
-    public override Task<JsonObject> ExecuteAsync(JsonObject input, ToolContext context, CancellationToken cancellation) =>
+    public override Task<JsonObject> ExecuteAsync(
+        JsonObject input, ToolContext context, CancellationToken cancellation) =>
         (string?)input["code"] is { Length: <= ScriptLimits.MaxCodeChars } code
             ? ScriptProcess.RunAsync(code, limits, time, cancellation)
             : throw new ToolException(

@@ -94,6 +94,7 @@ internal sealed class Script
     private string Cut(string text)
     {
         _truncated |= text.Length > ScriptLimits.MaxOutputChars;
-        return Encoding.UTF8.GetString(Encoding.UTF8.GetBytes(text[..Math.Min(text.Length, ScriptLimits.MaxOutputChars)]));
+        return Encoding.UTF8.GetString(
+            Encoding.UTF8.GetBytes(text[..Math.Min(text.Length, ScriptLimits.MaxOutputChars)]));
     }
 }

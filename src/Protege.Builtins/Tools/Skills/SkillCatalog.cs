@@ -45,7 +45,8 @@ internal sealed class SkillCatalog(ExtensionContext context)
             error is FormatException or ToolException or IOException or UnauthorizedAccessException)
         {
             var path = Path.GetRelativePath(context.WorkspaceRoot, file.FullName);
-            context.Log.Error("tool.skill.invalid", new JsonObject { ["message"] = $"{path} is skipped: {error.Message}" });
+            context.Log.Error(
+                "tool.skill.invalid", new JsonObject { ["message"] = $"{path} is skipped: {error.Message}" });
             return null;
         }
     }

@@ -36,7 +36,7 @@ internal static partial class SkillFile
         {
             return ReadYaml(yaml);
         }
-        catch (Exception error) when (error is YamlException or InvalidOperationException)
+        catch (Exception error) when (error is YamlException or InvalidOperationException or ArgumentException)
         {
             // "description: Use when: ..." is not YAML, yet published skills are often written so.
             var fields = new Dictionary<string, string>();

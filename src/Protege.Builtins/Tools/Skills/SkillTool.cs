@@ -40,9 +40,9 @@ internal sealed class SkillTool(ExtensionContext extension) : Tool
     {
         var name = (string?)input["name"];
         var skills = _catalog.Read();
-        var skill = skills.Find(skill => skill.Name == name) ?? throw new ToolException(
-            "skill_not_found",
-            $"There is no skill \"{name}\". Installed: {string.Join(", ", skills.Select(s => s.Name).DefaultIfEmpty("none"))}.");
+        var installed = string.Join(", ", skills.Select(skill => skill.Name).DefaultIfEmpty("none"));
+        var skill = skills.Find(skill => skill.Name == name)
+            ?? throw new ToolException("skill_not_found", $"There is no skill \"{name}\". Installed: {installed}.");
         return Task.FromResult((string?)input["file"] is { Length: > 0 } file and not "SKILL.md"
             ? ReadBundled(skill, file)
             : Describe(skill));
@@ -73,7 +73,9 @@ internal sealed class SkillTool(ExtensionContext extension) : Tool
         };
     }
 
-    /// <summary>Links could lead out of the folder, and hidden files such as <c>.env</c> are not meant for the model.</summary>
+    /// <summary>
+    /// Links could lead out of the folder, and hidden files such as <c>.env</c> are not meant for the model.
+    /// </summary>
     private static List<string> BundledFiles(Skill skill)
     {
         var options = new EnumerationOptions

@@ -29,7 +29,9 @@ internal sealed class Payload(string owner, JsonObject values, string code = "in
         _ => throw Invalid(key, "must be true or false"),
     };
 
-    /// <summary>A whole number of at least <paramref name="min"/>. One too large for an int becomes the largest.</summary>
+    /// <summary>
+    /// A whole number of at least <paramref name="min"/>. One too large for an int becomes the largest.
+    /// </summary>
     public int? Number(string key, int min = 1)
     {
         if (values[key] is not { } node)

@@ -89,7 +89,9 @@ internal static class Disk
             throw new ToolException("not_a_file", $"{path} is a folder. Name a file in it.");
         }
 
-        if (OperatingSystem.IsWindows() ? path.StartsWith(@"\\.\", StringComparison.Ordinal) : !Posix.IsRegularFile(pinned))
+        if (OperatingSystem.IsWindows()
+            ? path.StartsWith(@"\\.\", StringComparison.Ordinal)
+            : !Posix.IsRegularFile(pinned))
         {
             throw new ToolException("not_a_file", $"{name} is a pipe, socket or device, not a file.");
         }
@@ -99,7 +101,8 @@ internal static class Disk
         if (name.ToLowerInvariant() is "temporal.db" or "temporal.db-wal" or "temporal.db-shm")
         {
             throw new ToolException(
-                "access_denied", $"{name} belongs to the gateway's open database. Use search_email to look through mail.");
+                "access_denied",
+                $"{name} belongs to the gateway's open database. Use search_email to look through mail.");
         }
     }
 }

@@ -3,7 +3,9 @@ using Protege.Engine.Gateway.Actions.Reach;
 
 namespace Protege.Engine.Gateway.Actions.Files;
 
-/// <summary><c>file.glob</c> and <c>file.list</c>. A sender names its attachments, so their names expose a run too.</summary>
+/// <summary>
+/// <c>file.glob</c> and <c>file.list</c>. A sender names its attachments, so their names expose a run too.
+/// </summary>
 internal sealed class FileListing(Bounds bounds, ActionScope scope, FileWalk walk)
 {
     private const int MaxResults = 2000;
@@ -23,14 +25,20 @@ internal sealed class FileListing(Bounds bounds, ActionScope scope, FileWalk wal
             : [];
         foreach (var (found, _) in files.TakeWhile(_ => walk.MayGoOn()))
         {
-            if (glob.Matches(Path.GetRelativePath(start, found).Replace(Path.DirectorySeparatorChar, '/')) && ++total <= max)
+            if (glob.Matches(Path.GetRelativePath(start, found).Replace(Path.DirectorySeparatorChar, '/'))
+                && ++total <= max)
             {
                 NoteOrigin(found);
                 paths.Add((JsonNode)bounds.Shown(found));
             }
         }
 
-        var result = new JsonObject { ["paths"] = paths, ["truncated"] = total > max || walk.GaveUp, ["totalMatches"] = total };
+        var result = new JsonObject
+        {
+            ["paths"] = paths,
+            ["truncated"] = total > max || walk.GaveUp,
+            ["totalMatches"] = total,
+        };
         if (walk.GaveUp)
         {
             result["note"] = "There were too many files to look at them all. Start from a smaller folder.";

@@ -15,7 +15,8 @@ internal static class FileReading
     public static JsonObject Read(Payload payload, Bounds bounds, ActionScope scope, CancellationToken cancellation)
     {
         var start = (Line: Math.Max(1, payload.Number("offset", min: 0) ?? 1), Column: payload.Number("column") ?? 1);
-        var (maxLines, maxChars) = (payload.Number("limit") ?? int.MaxValue, payload.Limit("maxChars", MaxChars, MaxChars));
+        var maxLines = payload.Number("limit") ?? int.MaxValue;
+        var maxChars = payload.Limit("maxChars", MaxChars, MaxChars);
         var path = bounds.Demand(payload.Text("path"), Access.Read);
         using var file = Disk.OpenRead(path);
         using var text = OpenText(file, Path.GetFileName(path), cancellation);
@@ -26,7 +27,12 @@ internal static class FileReading
             scope.MarkExposed();
         }
 
-        var result = new JsonObject { ["path"] = path, ["content"] = page.Content, ["truncated"] = page.Next is not null };
+        var result = new JsonObject
+        {
+            ["path"] = path,
+            ["content"] = page.Content,
+            ["truncated"] = page.Next is not null,
+        };
         if (page.Next is var (line, column))
         {
             result["nextOffset"] = line;

@@ -17,11 +17,8 @@ internal sealed class FileWalk(Bounds bounds, TimeProvider time, CancellationTok
     public bool GaveUp { get; private set; }
 
     /// <summary>Gives the real path of a folder to start from.</summary>
-    public string Start(string path)
-    {
-        var real = path.Contains('\0') ? null : RealPath.Of(path, bounds.Root);
-        return real is not null && bounds.Shows(real) ? real : bounds.Demand(path, Access.Read);
-    }
+    public string Start(string path) =>
+        bounds.Locate(path) is var real && bounds.Shows(real) ? real : bounds.Demand(path, Access.Read);
 
     public bool MayGoOn()
     {
@@ -42,7 +39,8 @@ internal sealed class FileWalk(Bounds bounds, TimeProvider time, CancellationTok
         }
 
         return [.. FolderEntry.In(pinned.Path).TakeWhile(_ => ++_entries % 256 != 0 || MayGoOn())
-            .Where(entry => bounds.Shows(Path.Join(folder, entry.Name))).OrderBy(entry => entry.Name, StringComparer.Ordinal)];
+            .Where(entry => bounds.Shows(Path.Join(folder, entry.Name)))
+            .OrderBy(entry => entry.Name, StringComparer.Ordinal)];
     }
 
     /// <summary>Each file's path as found and its real path, nearest first.</summary>

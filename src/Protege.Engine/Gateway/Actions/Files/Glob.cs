@@ -61,7 +61,8 @@ internal sealed class Glob
                 ['*', '*', ..] => (".*", 2),
                 ['*', ..] => ("[^/]*", 1),
                 ['?', ..] => (@"(?:[\uD800-\uDBFF].|[^/])", 1),
-                ['[', _, .. var tail] when tail.IndexOf(']') is >= 0 and var end => (Set(glob.Substring(i + 1, end + 1)), end + 3),
+                ['[', _, .. var tail] when tail.IndexOf(']') is >= 0 and var end =>
+                    (Set(glob.Substring(i + 1, end + 1)), end + 3),
                 ['{', ..] => ("(?:", 1),
                 [',', ..] when braces > 0 => ("|", 1),
                 ['}', ..] when braces > 0 => (")", 1),

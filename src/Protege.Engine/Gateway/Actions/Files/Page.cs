@@ -5,7 +5,9 @@ namespace Protege.Engine.Gateway.Actions.Files;
 /// <summary>A stretch of a text, and where the next begins. Lines and columns count from 1.</summary>
 internal sealed record Page(string Content, (int Line, int Column)? Next)
 {
-    /// <summary>Reads no further than the page's end, and keeps no more than the page. Null when it is past the end.</summary>
+    /// <summary>
+    /// Reads no further than the page's end, and keeps no more than the page. Null when it is past the end.
+    /// </summary>
     public static Page? Read(
         TextReader text, (int Line, int Column) start, int maxLines, int maxChars, CancellationToken cancellation)
     {
@@ -37,7 +39,9 @@ internal sealed record Page(string Content, (int Line, int Column)? Next)
                     content.Append(next);
                 }
 
-                (line, column, wholeLines) = next == '\n' ? (line + 1, 1, content.Length) : (line, column + 1, wholeLines);
+                (line, column, wholeLines) = next == '\n'
+                    ? (line + 1, 1, content.Length)
+                    : (line, column + 1, wholeLines);
             }
         }
 

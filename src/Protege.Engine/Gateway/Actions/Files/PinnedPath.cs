@@ -2,7 +2,9 @@ using Microsoft.Win32.SafeHandles;
 
 namespace Protege.Engine.Gateway.Actions.Files;
 
-/// <summary>Holds on to the file or folder at a checked path, so that a link swapped in afterwards leads nowhere.</summary>
+/// <summary>
+/// Holds on to the file or folder at a checked path, so that a link swapped in afterwards leads nowhere.
+/// </summary>
 /// <remarks>Only Linux has the sandbox whose commands could do that. Elsewhere the path is used as it is.</remarks>
 internal sealed class PinnedPath : IDisposable
 {

@@ -29,7 +29,8 @@ internal sealed record TextEdit(string Text, int RemovedLines, int InsertedLines
             lines = lineBreak + lines;
         }
 
-        return new TextEdit(string.Concat(text.AsSpan(0, from), lines, text.AsSpan(to)), endLine - startLine + 1, inserted);
+        return new TextEdit(
+            string.Concat(text.AsSpan(0, from), lines, text.AsSpan(to)), endLine - startLine + 1, inserted);
     }
 
     public static TextEdit ReplaceText(string text, string oldText, string newText, bool all, int maxChars)
@@ -41,7 +42,8 @@ internal sealed record TextEdit(string Text, int RemovedLines, int InsertedLines
         var count = text.AsSpan().Count(oldText);
         if (count == 0)
         {
-            throw new ToolException("text_not_found", "oldText is not in the file. Read the file and copy the text exactly.");
+            throw new ToolException(
+                "text_not_found", "oldText is not in the file. Read the file and copy the text exactly.");
         }
 
         if (count > 1 && !all)
@@ -56,7 +58,9 @@ internal sealed record TextEdit(string Text, int RemovedLines, int InsertedLines
         }
 
         return new TextEdit(
-            text.Replace(oldText, newText, StringComparison.Ordinal), count * CountLines(oldText), count * CountLines(newText));
+            text.Replace(oldText, newText, StringComparison.Ordinal),
+            count * CountLines(oldText),
+            count * CountLines(newText));
     }
 
     private static int StartOf(string text, int line)

@@ -8,6 +8,8 @@ namespace Protege.Engine.Gateway.Actions.Reach;
 /// </summary>
 internal sealed class Bounds
 {
+    private const int MaxPathChars = 1024;
+
     private readonly bool _sandboxed;
 
     /// <summary>Null for an owner's run without the sandbox, which may reach whatever the process may.</summary>
@@ -42,23 +44,36 @@ internal sealed class Bounds
     /// <summary>The run's attachment folders, as the model knows them and as they really are.</summary>
     public IReadOnlyList<(string Shown, string Real)> Attachments { get; } = [];
 
+    public string WritableHint =>
+        $"Writable folders: {string.Join(", ", Writable.Select(Shown).DefaultIfEmpty("none"))}.";
+
     public IReadOnlyList<string> Hidden => _protected?.Hidden ?? [];
 
-    /// <summary>Gives the real path of what the model named, or refuses it. A refusal never tells whether it exists.</summary>
+    /// <summary>
+    /// Gives the real path of what the model named, or refuses it. A refusal never tells whether it exists.
+    /// </summary>
     public string Demand(string path, Access needed)
     {
-        // On Windows a colon past the drive names a stream of a file or folder, which is one more spelling of it.
-        if (path.Contains('\0') || (OperatingSystem.IsWindows() && path.LastIndexOf(':') > 1))
+        var real = Locate(path);
+        var access = Of(real);
+        if (needed == Access.Write && Writable.Contains(real))
         {
-            throw new ToolException("invalid_input", "The path holds a character that no path can hold.");
+            // Even while it is missing: a file in its place would keep the sandbox from starting.
+            throw new ToolException("not_a_file", $"{path} is a folder. Name a file in it.");
         }
 
-        var real = RealPath.Of(path, Root);
-        var access = Of(real);
         return access >= needed && !(needed == Access.Write && HoldsProtected(real))
             ? real
             : throw new ToolException("access_denied", Refusal(path, access));
     }
+
+    /// <summary>Gives the real path of what the model named, unchecked.</summary>
+    public string Locate(string path) =>
+        // On Windows a colon past the drive names a stream of a file or folder, which is one more spelling of it.
+        path.Length > MaxPathChars || path.Contains('\0') || (OperatingSystem.IsWindows() && path.LastIndexOf(':') > 1)
+            ? throw new ToolException(
+                "invalid_input", $"The path is longer than {MaxPathChars} characters, or holds one that no path can.")
+            : RealPath.Of(path, Root);
 
     public Access Of(string path) =>
         Attachments.Any(folder => RealPath.IsIn(path, folder.Real)) ? Access.Read
@@ -111,7 +126,8 @@ internal sealed class Bounds
             return (Real: RealPath.Of(path, Root, links), Links: links);
         }).ToList();
         var trusted = found.Where(folder => !folder.Links.Exists(
-                link => found.Exists(other => !ReferenceEquals(other.Links, folder.Links) && RealPath.IsIn(link, other.Real))))
+                link => found.Exists(other => !ReferenceEquals(other.Links, folder.Links)
+                    && RealPath.IsIn(link, other.Real))))
             .Select(folder => folder.Real).Distinct().ToList();
         return trusted.FindAll(folder => !trusted.Exists(other => other != folder && RealPath.IsIn(folder, other)));
     }
@@ -119,9 +135,8 @@ internal sealed class Bounds
     private string Refusal(string path, Access access)
     {
         var rule = _sandboxed ? "\"sandbox\" in configs/security.json" : "the limits of a guest's run";
-        var writable = string.Join(", ", Writable.Select(Shown).DefaultIfEmpty("none"));
         return access == Access.None
             ? $"{path} is out of reach under {rule}."
-            : $"{path} is read-only under {rule}. Writable folders: {writable}.";
+            : $"{path} is read-only under {rule}. {WritableHint}";
     }
 }

@@ -23,7 +23,8 @@ internal sealed class ProtectedPaths
         Add(_hidden, "memory", linkDepth: 2);
         Add(_hidden, "configs", linkDepth: 1);
         Add(_hidden, "extensions", linkDepth: 3);
-        string[] others = ["tmp", "backups", ".secrets", ".secrets.local", ".relay.env", "/proc", .. confinement.KeyFiles];
+        string[] others =
+            ["tmp", "backups", ".secrets", ".secrets.local", ".relay.env", "/proc", .. confinement.KeyFiles];
         foreach (var path in others.Concat(NamesIn(root).Where(IsSecretName)).Concat(LogPaths(confinement)))
         {
             Add(_hidden, path);
@@ -100,7 +101,9 @@ internal sealed class ProtectedPaths
             : [confinement.LogsFolder];
     }
 
-    /// <summary>Protects a path, the links on the way to it, and the targets of links down to a depth inside it.</summary>
+    /// <summary>
+    /// Protects a path, the links on the way to it, and the targets of links down to a depth inside it.
+    /// </summary>
     private void Add(List<string> list, string path, int linkDepth = 0)
     {
         var links = new List<string>();

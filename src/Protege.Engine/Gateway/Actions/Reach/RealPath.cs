@@ -41,7 +41,9 @@ internal static class RealPath
     public static bool IsIn(string path, string folder) => IsIn(
         path, folder, OperatingSystem.IsWindows() ? StringComparison.OrdinalIgnoreCase : StringComparison.Ordinal);
 
-    /// <summary>Also true for any other spelling that a file system may take for the same. For rules that forbid.</summary>
+    /// <summary>
+    /// Also true for any other spelling that a file system may take for the same. For rules that forbid.
+    /// </summary>
     public static bool MayBeIn(string path, string folder) =>
         IsIn(Folded(path), Folded(folder), StringComparison.OrdinalIgnoreCase);
 
@@ -53,7 +55,9 @@ internal static class RealPath
         path.StartsWith(folder, comparison) && (path.Length == folder.Length
             || path[folder.Length] == Path.DirectorySeparatorChar || Path.EndsInDirectorySeparator(folder));
 
-    /// <summary>Stacks a path's names with the first on top, and gives its root, which is empty when it is relative.</summary>
+    /// <summary>
+    /// Stacks a path's names with the first on top, and gives its root, which is empty when it is relative.
+    /// </summary>
     private static string Push(string path, Stack<string> pending)
     {
         var root = Path.GetPathRoot(path) ?? "";

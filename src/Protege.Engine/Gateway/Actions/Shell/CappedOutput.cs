@@ -2,7 +2,9 @@ using System.Text;
 
 namespace Protege.Engine.Gateway.Actions.Shell;
 
-/// <summary>Keeps the start of a child's output and drains the rest, so that it neither blocks nor fills memory.</summary>
+/// <summary>
+/// Keeps the start of a child's output and drains the rest, so that it neither blocks nor fills memory.
+/// </summary>
 internal sealed class CappedOutput
 {
     private readonly StringBuilder _kept = new();

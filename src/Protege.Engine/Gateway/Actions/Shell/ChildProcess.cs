@@ -9,19 +9,18 @@ internal static class ChildProcess
 {
     private static readonly TimeSpan LastWords = TimeSpan.FromSeconds(2);
 
-    /// <summary>Where a program is on the command's PATH, whose relative entries do not count.</summary>
-    public static IEnumerable<string> Find(string program, Command command) =>
-        command.Environment.GetValueOrDefault("PATH", "/usr/bin:/bin").Split(Path.PathSeparator)
-            .Where(Path.IsPathFullyQualified).Select(folder => Path.Join(folder, program)).Where(File.Exists);
-
     // Linux sends the signal behind bubblewrap's --die-with-parent when the thread that started the child ends, and
     // an idle pool thread ends after some seconds. So each child has a thread that lasts as long as it does.
     public static Task<CommandOutcome> RunAsync(
         ProcessStartInfo start, Command command, TimeProvider time, CancellationToken cancellation) =>
         Task.Factory.StartNew(
-            () => Run(start, command, time, cancellation), cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+            () => Run(start, command, time, cancellation),
+            cancellation,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default);
 
-    private static CommandOutcome Run(ProcessStartInfo start, Command command, TimeProvider time, CancellationToken cancellation)
+    private static CommandOutcome Run(
+        ProcessStartInfo start, Command command, TimeProvider time, CancellationToken cancellation)
     {
         using var deadline = new CancellationTokenSource(command.Timeout, time);
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation, deadline.Token);

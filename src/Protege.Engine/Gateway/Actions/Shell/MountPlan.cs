@@ -1,3 +1,4 @@
+using System.Text;
 using Protege.Engine.Gateway.Actions.Reach;
 
 namespace Protege.Engine.Gateway.Actions.Shell;
@@ -13,6 +14,9 @@ internal sealed class MountPlan
     // Each is a mount, and bubblewrap's time to start grows with the square of their number.
     private const int MaxAttachmentFolders = 200;
 
+    // Well below PATH_MAX, so that whatever is found can still be named to bubblewrap.
+    private const int MaxPathBytes = 3000;
+
     private readonly Bounds _bounds;
     private readonly CancellationToken _cancellation;
     private readonly List<string> _mounts = [];
@@ -26,9 +30,8 @@ internal sealed class MountPlan
         foreach (var path in system)
         {
             // As a mount, /lib would be a second way into /usr/lib, past whatever is covered there.
-            _mounts.AddRange(!path.StartsWith("/etc/", StringComparison.Ordinal) && new FileInfo(path).LinkTarget is { } target
-                ? ["--symlink", target, path]
-                : ["--ro-bind-try", path, path]);
+            var target = path.StartsWith("/etc/", StringComparison.Ordinal) ? null : new FileInfo(path).LinkTarget;
+            _mounts.AddRange(target is null ? ["--ro-bind-try", path, path] : ["--symlink", target, path]);
         }
 
         _mounts.AddRange(["--proc", "/proc", "--dev", "/dev", "--tmpfs", "/tmp"]);
@@ -55,7 +58,9 @@ internal sealed class MountPlan
 
     public List<Staging> Stagings { get; } = [];
 
-    /// <summary>True when the plan names paths that another command could swap, so that none may run beside this one.</summary>
+    /// <summary>
+    /// True when the plan names paths that another command could swap, so that none may run beside this one.
+    /// </summary>
     public bool MustRunAlone => _pinned.Count > 0;
 
     /// <summary>Always made anew from the run's attachment folders, even where the real one is a link.</summary>
@@ -118,14 +123,16 @@ internal sealed class MountPlan
         }
     }
 
-    /// <summary>Hides what has a secret's name anywhere under a mounted folder, and what could not be looked into.</summary>
+    /// <summary>
+    /// Hides what has a secret's name anywhere under a mounted folder, and what could not be looked into.
+    /// </summary>
     private void CoverSecrets(string top, Access access)
     {
         var folders = new Stack<string>([top]);
         while (folders.TryPop(out var folder))
         {
             _cancellation.ThrowIfCancellationRequested();
-            var entries = FolderEntry.TryList(folder);
+            var entries = Encoding.UTF8.GetByteCount(folder) < MaxPathBytes ? FolderEntry.TryList(folder) : null;
             if (entries is null && Directory.Exists(folder))
             {
                 CoverFound(folder, isFolder: true, top, access);
@@ -151,9 +158,9 @@ internal sealed class MountPlan
         {
             // A mount point cannot be renamed, so the secret cannot be carried to where the next look misses it.
             _pinned.Add(top);
-            for (var end = path.IndexOf('/', Math.Min(top.Length + 1, path.Length)); end > 0; end = path.IndexOf('/', end + 1))
+            for (var end = top.Length + 1; end < path.Length; end++)
             {
-                if (_pinned.Add(path[..end]))
+                if (path[end] == '/' && _pinned.Add(path[..end]))
                 {
                     _mounts.AddRange(["--bind", path[..end], path[..end]]);
                 }

@@ -37,7 +37,9 @@ internal sealed class Sandbox(TimeProvider time)
 
             var trial = new Command("true", bounds.Root, Environment(settings, []), TimeSpan.FromSeconds(30), 2000);
             var outcome = await new Sandbox(TimeProvider.System).RunAsync(trial, confinement, bounds, cancellation);
-            return outcome.ExitCode == 0 ? null : Broken(outcome.ExitCode is null ? "it did not end" : outcome.Stderr).Message;
+            return outcome.ExitCode == 0
+                ? null
+                : Broken(outcome.ExitCode is null ? "it did not end" : outcome.Stderr).Message;
         }
         catch (Exception error) when (error is ToolException or IOException or UnauthorizedAccessException)
         {
@@ -75,7 +77,8 @@ internal sealed class Sandbox(TimeProvider time)
             try
             {
                 plan.Stagings.ForEach(staging => Directory.CreateDirectory(staging.Path));
-                outcome = await ChildProcess.RunAsync(StartInfo(program, plan, command, confinement), command, time, cancellation);
+                var start = StartInfo(program, plan, command, confinement.AllowsNetwork);
+                outcome = await ChildProcess.RunAsync(start, command, time, cancellation);
             }
             catch (Win32Exception error)
             {
@@ -89,23 +92,27 @@ internal sealed class Sandbox(TimeProvider time)
                 }
             }
 
-            return outcome is { ExitCode: 1, Stdout: "" } && outcome.Stderr.StartsWith("bwrap: ", StringComparison.Ordinal)
+            if (outcome.Stderr.Contains("Read-only file system", StringComparison.Ordinal))
+            {
+                notes.Add($"sandbox: {bounds.WritableHint}");
+            }
+
+            return outcome is { ExitCode: 1, Stdout: "" }
+                && outcome.Stderr.StartsWith("bwrap: ", StringComparison.Ordinal)
                 ? throw Broken(outcome.Stderr)
                 : outcome with { Stderr = string.Concat(notes.Select(note => note + "\n")) + outcome.Stderr };
         }
     }
 
-    private static ProcessStartInfo StartInfo(string program, MountPlan plan, Command command, Confinement confinement) => new(
-        program,
-        [
-            "--unshare-all", .. confinement.AllowsNetwork ? (string[])["--share-net"] : [],
-            "--cap-drop", "ALL", "--new-session", "--die-with-parent",
-            .. plan.Arguments,
-            "--chdir", command.Folder, "--", HostShell.Program, "-c", "--", command.Line,
-        ])
-    {
-        WorkingDirectory = "/",
-    };
+    private static ProcessStartInfo StartInfo(string program, MountPlan plan, Command command, bool network) =>
+        Launcher.StartInfo(
+            "/",
+            [
+                program, "--unshare-all", .. network ? (string[])["--share-net"] : [],
+                "--cap-drop", "ALL", "--new-session", "--die-with-parent",
+                .. plan.Arguments,
+                "--chdir", command.Folder, "--", HostShell.Program, "-c", "--", command.Line,
+            ]);
 
     private static string FindBubblewrap(Command command, Bounds bounds)
     {
@@ -115,7 +122,8 @@ internal sealed class Sandbox(TimeProvider time)
         }
 
         // A bwrap that a command could have written would run outside the sandbox.
-        return ChildProcess.Find("bwrap", command).FirstOrDefault(IsOutOfReach)
+        return command.Environment.GetValueOrDefault("PATH", "/usr/bin:/bin").Split(':').Where(Path.IsPathRooted)
+            .Select(folder => Path.Join(folder, "bwrap")).Where(File.Exists).FirstOrDefault(IsOutOfReach)
             ?? throw Unavailable($"bwrap is not on PATH. Install the package bubblewrap, {WayOut}.");
 
         bool IsOutOfReach(string program)
@@ -148,8 +156,9 @@ internal sealed class Sandbox(TimeProvider time)
     }
 
     private static ToolException Broken(string detail) => Unavailable(
-        $"bubblewrap failed: {TextCap.Cut(detail.Trim(), 500)}\nIt needs user namespaces, which Docker's default profile, " +
-        $"AppArmor on Ubuntu 24.04 and systemd's RestrictNamespaces each forbid. Allow them, {WayOut}.");
+        $"bubblewrap failed: {TextCap.Cut(detail.Trim(), 500)}\nIf it was denied a permission: it needs user " +
+        "namespaces, which Docker's default profile, AppArmor on Ubuntu 24.04 and systemd's RestrictNamespaces " +
+        $"each forbid. Allow them, {WayOut}.");
 
     private static ToolException Unavailable(string why) =>
         new("sandbox_unavailable", $"The sandbox cannot work, so no command is run. {why}");

@@ -72,13 +72,16 @@ internal sealed class ShellAction(TimeProvider time)
     {
         var workdir = payload.OptionalText("workdir") ?? ".";
         var folder = bounds.Demand(workdir, Access.Read);
-        var isInside = RealPath.IsIn(folder, bounds.Root) || RealPath.IsIn(Path.GetFullPath(workdir, bounds.Root), bounds.Root);
+        var isInside = RealPath.IsIn(folder, bounds.Root)
+            || RealPath.IsIn(Path.GetFullPath(workdir, bounds.Root), bounds.Root);
         if (!confinement.IsSandboxed && !isInside)
         {
             throw payload.Invalid("workdir", "must be a folder in the workspace");
         }
 
         // A writable folder is about to be created if it is missing.
-        return Directory.Exists(folder) || bounds.Writable.Contains(folder) ? folder : throw new DirectoryNotFoundException();
+        return Directory.Exists(folder) || bounds.Writable.Contains(folder)
+            ? folder
+            : throw new DirectoryNotFoundException();
     }
 }

@@ -18,25 +18,37 @@ internal sealed class Staging(string folder)
     /// <summary>The names that the sandbox itself puts here, as mount points and copies of links.</summary>
     public HashSet<string> Given { get; } = [];
 
-    /// <summary>Gives a line for each entry that was not kept.</summary>
+    /// <summary>Gives a line for each entry that was not kept under its own name.</summary>
     public List<string> Commit(Bounds bounds)
     {
         var notes = new List<string>();
-        try
+        var entries = FolderEntry.TryList(Path);
+        var isDone = entries is not null;
+        foreach (var entry in (entries ?? []).Where(entry => !Given.Contains(entry.Name)))
         {
-            if (Directory.Exists(Path))
-            {
-                notes.AddRange(FolderEntry.In(Path).Where(entry => !Given.Contains(entry.Name)).ToList()
-                    .Select(entry => Keep(entry.Name, bounds)).OfType<string>());
-                Directory.Delete(Path, recursive: true);
-            }
+            isDone &= Try(() => notes.AddRange(Keep(entry.Name, bounds) is { } note ? [note] : []));
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+
+        if (!(isDone && Try(() => Directory.Delete(Path, recursive: true))) && Directory.Exists(Path))
         {
-            notes.Add($"sandbox: some new files were left in {bounds.Shown(Path)}: {error.Message}");
+            notes.Add($"sandbox: some new files could not be moved, and are in {bounds.Shown(Path)}.");
         }
 
         return notes;
+    }
+
+    // .NET cannot name an entry that is not UTF-8, nor one too deep for a path.
+    private static bool Try(Action change)
+    {
+        try
+        {
+            change();
+            return true;
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            return false;
+        }
     }
 
     private string? Keep(string name, Bounds bounds)

@@ -14,8 +14,9 @@ internal static class SystemView
         "alternatives", "ld.so.*", "ld-musl-*", "passwd", "group", "nsswitch.conf", "hosts", "host.conf", "resolv.conf",
         "gai.conf", "services", "protocols", "localtime", "timezone", "os-release", "locale.alias", "mime.types", "magic",
         "terminfo", "fonts", "papersize", "ca-certificates", "crypto-policies", "ssl/certs", "ssl/cert.pem",
-        "ssl/ca-bundle.pem", "ssl/openssl.cnf", "pki/ca-trust", "pki/tls/certs", "pki/tls/cert.pem", "pki/tls/openssl.cnf",
-        "python3*", "perl", "java*", "R", "texmf", "ImageMagick-*", "ghostscript", "libreoffice", "dotnet",
+        "ssl/ca-bundle.pem", "ssl/openssl.cnf", "pki/ca-trust", "pki/tls/certs", "pki/tls/cert.pem",
+        "pki/tls/openssl.cnf", "python3*", "perl", "java*", "R", "texmf", "ImageMagick-*", "ghostscript",
+        "libreoffice", "dotnet",
     ];
 
     private static readonly string[] Variables = ["PATH", "LANG", "LANGUAGE", "TZ", "USER", "LOGNAME"];

@@ -3,7 +3,9 @@ namespace Protege.Engine.Gateway.Actions.Web;
 /// <summary>The start of a response, after decompression.</summary>
 internal sealed record Body(byte[] Bytes, bool IsTruncated)
 {
-    /// <summary>Stops at the cap. When the server stalls or breaks off after sending something, gives that much.</summary>
+    /// <summary>
+    /// Stops at the cap. When the server stalls or breaks off after sending something, gives that much.
+    /// </summary>
     public static async Task<Body> ReadAsync(HttpContent content, int maxBytes, CancellationToken cancellation)
     {
         using var kept = new MemoryStream();

@@ -69,20 +69,24 @@ internal sealed class WebFetch(WebRoute route, TimeProvider time)
 
     private static Uri? RedirectOf(HttpResponseMessage response, Uri from)
     {
-        if ((int)response.StatusCode is not (301 or 302 or 303 or 307 or 308) || response.Headers.Location is not { } location)
+        if ((int)response.StatusCode is not (301 or 302 or 303 or 307 or 308)
+            || response.Headers.Location is not { } location)
         {
             return null;
         }
 
         return Uri.TryCreate(from, location, out var next) && IsWeb(next)
             ? next
-            : throw new ToolException("invalid_redirect", $"{from.Host} redirects to something that is no http or https URL.");
+            : throw new ToolException(
+                "invalid_redirect", $"{from.Host} redirects to something that is no http or https URL.");
     }
 
     private static JsonObject Describe(Uri url, HttpResponseMessage response, Body body, CancellationToken cancellation)
     {
         // As sent, because the parsed header is null for the slightly malformed ones that browsers accept.
-        var contentType = response.Content.Headers.NonValidated.TryGetValues("Content-Type", out var sent) ? sent.ToString() : "";
+        var contentType = response.Content.Headers.NonValidated.TryGetValues("Content-Type", out var sent)
+            ? sent.ToString()
+            : "";
         var page = WebPage.Read(body, contentType, url, cancellation);
         return new JsonObject
         {

@@ -21,7 +21,8 @@ internal sealed partial record WebPage(string? Title, string Text)
         ReadOnlySpan<byte> bytes = body.Bytes;
         var head = Encoding.Latin1.GetString(bytes[..Math.Min(bytes.Length, HeadBytes)]);
         var mediaType = contentType.Split(';')[0].Trim().ToLowerInvariant();
-        var isHtml = mediaType is "text/html" or "application/xhtml+xml" || (mediaType == "" && HtmlStart().IsMatch(head));
+        var isHtml = mediaType is "text/html" or "application/xhtml+xml"
+            || (mediaType == "" && HtmlStart().IsMatch(head));
         var charset = Captured(HeaderCharset(), contentType)
             ?? (isHtml || mediaType.EndsWith("xml", StringComparison.Ordinal) ? Captured(DeclaredCharset(), head) : null);
         var isWide = charset?.StartsWith("utf-16", StringComparison.OrdinalIgnoreCase) == true;
@@ -43,7 +44,9 @@ internal sealed partial record WebPage(string? Title, string Text)
     private static WebPage ReadHtml(string html, Uri url)
     {
         var title = Captured(TitleElement(), html) is { } raw ? OneLine.Of(WebUtility.HtmlDecode(raw)) : "";
-        var origin = Captured(BaseTarget(), html) is { } declared && Uri.TryCreate(url, declared, out var based) ? based : url;
+        var origin = Captured(BaseTarget(), html) is { } declared && Uri.TryCreate(url, declared, out var based)
+            ? based
+            : url;
         var text = HtmlText.Render(WithWholeLinks(html, origin), MaxTextChars);
         return new WebPage(title.Length > 0 ? TextCap.Cut(title, MaxTitleChars) : null, text);
     }

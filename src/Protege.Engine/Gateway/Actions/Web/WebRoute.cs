@@ -56,7 +56,8 @@ internal sealed class WebRoute(DnsResolver? dns, Func<IPAddress, bool>? isAllowe
     private async ValueTask<Stream> ConnectAsync(DnsEndPoint server, CancellationToken cancellation)
     {
         var found = await LookUpAsync(server.Host, cancellation);
-        var addresses = found.Where(isAllowed ?? (_ => true)).OrderBy(address => address.AddressFamily).Take(MaxAddresses).ToList();
+        var addresses = found.Where(isAllowed ?? (_ => true)).OrderBy(address => address.AddressFamily)
+            .Take(MaxAddresses).ToList();
         if (addresses.Count == 0)
         {
             throw found.Length == 0
@@ -99,7 +100,8 @@ internal sealed class WebRoute(DnsResolver? dns, Func<IPAddress, bool>? isAllowe
 
         if (dns is not null)
         {
-            var answers = await Task.WhenAll(dns.AAsync(host, cancellation).AsTask(), dns.AaaaAsync(host, cancellation).AsTask());
+            var answers = await Task.WhenAll(
+                dns.AAsync(host, cancellation).AsTask(), dns.AaaaAsync(host, cancellation).AsTask());
             return [.. answers.SelectMany(answer => answer.Records)];
         }
 

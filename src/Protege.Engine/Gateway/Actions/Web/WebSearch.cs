@@ -8,7 +8,9 @@ using Protege.Toolkit;
 
 namespace Protege.Engine.Gateway.Actions.Web;
 
-/// <summary><c>web.search</c>, through Tavily or Perplexity. They take the same request and differ in field names.</summary>
+/// <summary>
+/// <c>web.search</c>, through Tavily or Perplexity. They take the same request and differ in field names.
+/// </summary>
 internal sealed class WebSearch(WorkspaceSettings settings, TimeProvider time)
 {
     // Both services refuse to be asked for more.
@@ -23,7 +25,8 @@ internal sealed class WebSearch(WorkspaceSettings settings, TimeProvider time)
         var query = payload.Text("query");
         var max = Math.Min(payload.Number("maxResults") ?? config.Number("defaultMaxResults") ?? 8, MaxResults);
         var service = ReadService(config);
-        var (status, body) = await PostAsync(service, new JsonObject { ["query"] = query, ["max_results"] = max }, cancellation);
+        var (status, body) = await PostAsync(
+            service, new JsonObject { ["query"] = query, ["max_results"] = max }, cancellation);
         scope.MarkExposed();
         if (status is < 200 or > 299)
         {
@@ -43,31 +46,37 @@ internal sealed class WebSearch(WorkspaceSettings settings, TimeProvider time)
 
     private Service ReadService(Payload config)
     {
-        var name = config.OptionalText("provider") ?? (HasKey("perplexity") && !HasKey("tavily") ? "perplexity" : "tavily");
-        var baseUrl = Section(name).OptionalText("baseUrl") ?? (name == "tavily" ? "https://api.tavily.com" : "https://api.perplexity.ai");
+        var name = config.OptionalText("provider")
+            ?? (HasKey("perplexity") && !HasKey("tavily") ? "perplexity" : "tavily");
+        var baseUrl = Section(name).OptionalText("baseUrl")
+            ?? (name == "tavily" ? "https://api.tavily.com" : "https://api.perplexity.ai");
         if (name is not ("tavily" or "perplexity"))
         {
             throw config.Invalid("provider", $"is \"{name}\", and must be \"tavily\" or \"perplexity\"");
         }
 
-        if (!Uri.TryCreate($"{baseUrl.TrimEnd('/')}/search", UriKind.Absolute, out var url) || url.Scheme is not ("http" or "https"))
+        if (!Uri.TryCreate($"{baseUrl.TrimEnd('/')}/search", UriKind.Absolute, out var url)
+            || url.Scheme is not ("http" or "https"))
         {
             throw Section(name).Invalid("baseUrl", $"is \"{baseUrl}\", and must be an http or https URL");
         }
 
-        return settings.Secrets.Get(Variable(name))?.Trim() is { Length: > 0 } key && !key.AsSpan().ContainsAnyExceptInRange('!', '~')
+        return settings.Secrets.Get(Variable(name))?.Trim() is { Length: > 0 } key
+            && !key.AsSpan().ContainsAnyExceptInRange('!', '~')
             ? new Service(name, url, key)
             : throw new ToolException(
                 "not_configured", $"Web search has no usable key for {name}. Put {Variable(name)}=<key> in .secrets.");
 
         Payload Section(string provider) => config.Section("providers").Section(provider);
 
-        string Variable(string provider) => Section(provider).OptionalText("apiKeyEnv") ?? $"{provider.ToUpperInvariant()}_API_KEY";
+        string Variable(string provider) =>
+            Section(provider).OptionalText("apiKeyEnv") ?? $"{provider.ToUpperInvariant()}_API_KEY";
 
         bool HasKey(string provider) => settings.Secrets.Get(Variable(provider)) is not null;
     }
 
-    private async Task<(int Status, byte[] Body)> PostAsync(Service service, JsonObject query, CancellationToken cancellation)
+    private async Task<(int Status, byte[] Body)> PostAsync(
+        Service service, JsonObject query, CancellationToken cancellation)
     {
         using var deadline = new CancellationTokenSource(MaxTime, time);
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation, deadline.Token);
@@ -119,7 +128,9 @@ internal sealed class WebSearch(WorkspaceSettings settings, TimeProvider time)
     {
         try
         {
-            return hit.TryGetProperty(name, out var value) && value.GetString() is { } text ? TextCap.Cut(text, MaxFieldChars) : null;
+            return hit.TryGetProperty(name, out var value) && value.GetString() is { } text
+                ? TextCap.Cut(text, MaxFieldChars)
+                : null;
         }
         catch (InvalidOperationException)
         {
