@@ -23,10 +23,10 @@ internal sealed class MountPlan
     private readonly List<string> _sealed = ["/", "/proc"];
     private readonly HashSet<string> _pinned = [];
 
-    public MountPlan(Bounds bounds, string? home, CancellationToken cancellation)
+    public MountPlan(Bounds bounds, string? home, IEnumerable<string> searchPath, CancellationToken cancellation)
     {
         (_bounds, _cancellation) = (bounds, cancellation);
-        var system = SystemView.Paths();
+        var system = SystemView.Paths(searchPath);
         foreach (var path in system)
         {
             // As a mount, /lib would be a second way into /usr/lib, past whatever is covered there.

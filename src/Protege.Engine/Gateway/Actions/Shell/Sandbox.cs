@@ -66,7 +66,7 @@ internal sealed class Sandbox(TimeProvider time)
         {
             lock (_folders)
             {
-                return new MountPlan(bounds, confinement.Home, cancellation);
+                return new MountPlan(bounds, confinement.Home, SearchPath(command), cancellation);
             }
         }
 
@@ -114,6 +114,9 @@ internal sealed class Sandbox(TimeProvider time)
                 "--chdir", command.Folder, "--", HostShell.Program, "-c", "--", command.Line,
             ]);
 
+    private static IEnumerable<string> SearchPath(Command command) =>
+        command.Environment.GetValueOrDefault("PATH", "/usr/bin:/bin").Split(':').Where(Path.IsPathRooted);
+
     private static string FindBubblewrap(Command command, Bounds bounds)
     {
         if (!OperatingSystem.IsLinux())
@@ -122,7 +125,7 @@ internal sealed class Sandbox(TimeProvider time)
         }
 
         // A bwrap that a command could have written would run outside the sandbox.
-        return command.Environment.GetValueOrDefault("PATH", "/usr/bin:/bin").Split(':').Where(Path.IsPathRooted)
+        return SearchPath(command)
             .Select(folder => Path.Join(folder, "bwrap")).Where(File.Exists).FirstOrDefault(IsOutOfReach)
             ?? throw Unavailable($"bwrap is not on PATH. Install the package bubblewrap, {WayOut}.");
 

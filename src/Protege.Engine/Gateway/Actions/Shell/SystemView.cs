@@ -1,11 +1,15 @@
+using Protege.Engine.Gateway.Actions.Reach;
+
 namespace Protege.Engine.Gateway.Actions.Shell;
 
 /// <summary>The part of the system that a sandboxed command sees. Whatever is not listed does not exist for it.</summary>
 internal static class SystemView
 {
+    private const string LocalPrograms = "/usr/local/bin";
+
     private static readonly string[] Programs =
     [
-        "/usr", "/bin", "/sbin", "/lib", "/lib32", "/lib64", "/libx32", "/opt", "/nix/store", "/run/current-system/sw",
+        "/usr", "/bin", "/sbin", "/lib", "/lib32", "/lib64", "/libx32", "/nix/store", "/run/current-system/sw",
     ];
 
     // Not all of /etc: it holds host keys, password hashes and services' settings, which root reads without any capability.
@@ -21,7 +25,18 @@ internal static class SystemView
 
     private static readonly string[] Variables = ["PATH", "LANG", "LANGUAGE", "TZ", "USER", "LOGNAME"];
 
-    public static List<string> Paths() => [.. Programs.Where(Directory.Exists), .. Settings.SelectMany(InEtc)];
+    public static List<string> Paths(IEnumerable<string> searchPath) =>
+        [.. Programs.Concat(Packages(searchPath)).Where(Directory.Exists), .. Settings.SelectMany(InEtc)];
+
+    /// <summary>
+    /// The folders of /opt that PATH or a link in /usr/local/bin leads to. The others may be services with their keys,
+    /// such as a second workspace.
+    /// </summary>
+    public static IEnumerable<string> Packages(IEnumerable<string> searchPath) =>
+        (FolderEntry.TryList(LocalPrograms) ?? []).Where(entry => entry.IsLink)
+            .Select(entry => new FileInfo(Path.Join(LocalPrograms, entry.Name)).LinkTarget).OfType<string>()
+            .Concat(searchPath).Select(path => Path.GetFullPath(path, LocalPrograms).Split('/'))
+            .Where(names => names is ["", "opt", not "", ..]).Select(names => $"/opt/{names[2]}").Distinct();
 
     /// <summary>Any other variable may hold some other program's key.</summary>
     public static bool Shows(string variable) =>

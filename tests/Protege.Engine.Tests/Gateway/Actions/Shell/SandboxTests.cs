@@ -67,6 +67,11 @@ public sealed class SandboxTests : IDisposable
     }
 
     [Fact]
+    public void Of_opt_only_the_packages_on_the_path_are_shown() => Assert.Equal(
+        ["/opt/some-tool"],
+        SystemView.Packages(["/opt/some-tool/bin", "/opt/", "/optional/bin", "/usr/bin"]).Except(SystemView.Packages([])));
+
+    [Fact]
     public async Task A_refused_write_tells_where_to_write() =>
         Assert.StartsWith("sandbox: Writable folders: out.\n", await _machine.Sandboxed("out").Shell("touch a"));
 
