@@ -136,9 +136,19 @@ public sealed class ProviderFailureTests
     }
 
     [Theory]
-    [InlineData("openai", """{"choices":[{"message":{"content":"a","reasoning":"b","reasoning_details":[1],"tool_calls":[{"id":"c","function":{"name":"d","arguments":"{}"}}]},"finish_reason":"stop"}],"usage":{"prompt_tokens":1}}""")]
-    [InlineData("anthropic", """{"content":[{"type":"thinking","thinking":"a","signature":"b"},{"type":"tool_use","id":"c","name":"d","input":{"e":1}}],"stop_reason":"tool_use","usage":{"input_tokens":1}}""")]
-    [InlineData("gemini", """{"candidates":[{"content":{"parts":[{"text":"a","thought":true},{"functionCall":{"name":"d","args":{"e":1}},"thoughtSignature":"AQID"}]},"finishReason":"STOP"}],"usageMetadata":{"promptTokenCount":1}}""")]
+    [InlineData("openai", """
+        {"choices":[{"message":{"content":"a","reasoning":"b","reasoning_details":[1],"tool_calls":[{"id":"c",
+         "function":{"name":"d","arguments":"{}"}}]},"finish_reason":"stop"}],"usage":{"prompt_tokens":1}}
+        """)]
+    [InlineData("anthropic", """
+        {"content":[{"type":"thinking","thinking":"a","signature":"b"},{"type":"tool_use","id":"c","name":"d",
+         "input":{"e":1}}],"stop_reason":"tool_use","usage":{"input_tokens":1}}
+        """)]
+    [InlineData("gemini", """
+        {"candidates":[{"content":{"parts":[{"text":"a","thought":true},{"functionCall":{"name":"d",
+         "args":{"e":1}},"thoughtSignature":"AQID"}]},"finishReason":"STOP"}],
+         "usageMetadata":{"promptTokenCount":1}}
+        """)]
     public async Task A_mangled_answer_either_fails_as_a_provider_or_can_be_replayed(string name, string whole)
     {
         using var rig = new ProviderRig(name);

@@ -41,14 +41,10 @@ internal sealed class ProviderRig : IDisposable
     public JsonObject Sent => Assert.IsType<JsonObject>(JsonNode.Parse(Server.Requests[^1].Body));
 
     public static Provider Create(string name, JsonObject config, Func<string, string?> secret) =>
-        Assert.IsAssignableFrom<Provider>(BuiltinProviders.Create(name, new()
-        {
-            WorkspaceRoot = ".",
-            Config = config,
-            Log = new NoLog(),
-            Secret = secret,
-            ReadText = _ => null,
-        }));
+        Assert.IsAssignableFrom<Provider>(BuiltinProviders.Create(name, Context(config, secret)));
+
+    public static ExtensionContext Context(JsonObject config, Func<string, string?> secret) =>
+        new() { WorkspaceRoot = ".", Config = config, Log = new NoLog(), Secret = secret, ReadText = _ => null };
 
     public static ToolDeclaration Tool(string schema) => new("look", "Looks.", JsonElement.Parse(schema));
 

@@ -65,7 +65,8 @@ internal sealed class GenerateContentWire(Client client, string model) : IWire
         if (!message.IsAnswer() && reason is not (null or "STOP" or "MAX_TOKENS"))
         {
             // A malformed call or an unnamed fault is a bad draw, and the next one may be good.
-            throw reason is "SAFETY" or "RECITATION" or "LANGUAGE" or "BLOCKLIST" or "PROHIBITED_CONTENT" or "SPII" or "IMAGE_SAFETY"
+            throw reason is "SAFETY" or "RECITATION" or "LANGUAGE" or "BLOCKLIST"
+                or "PROHIBITED_CONTENT" or "SPII" or "IMAGE_SAFETY"
                 ? VendorFailure.Blocked(reason)
                 : VendorFailure.Unreadable($"it is empty and ended with {reason}.");
         }

@@ -20,6 +20,8 @@ internal sealed class MessagesWire(IAnthropicClient client, string model, bool t
 
     public static IWire Create(VendorSettings settings, string model, string key, HttpClient http)
     {
+        // The SDK's check would load every assembly that the program refers to, Roslyn and the other SDKs included.
+        AppContext.SetSwitch("Anthropic.CheckAssemblyVersionCompatibility", false);
         var version = settings.Version ?? DefaultVersion;
         var isFirst = string.CompareOrdinal(version, SecondVersion) < 0;
         var endpoint = new Uri($"{settings.BaseUrl.AbsoluteUri.TrimEnd('/')}/messages");

@@ -78,7 +78,8 @@ internal sealed class McpConnection(
     /// <exception cref="ToolException">The server answered with a failure.</exception>
     public async Task<JsonObject> CallAsync(string tool, JsonObject input, CancellationToken cancellation)
     {
-        var arguments = JsonElement.Parse(input.ToJsonString()).EnumerateObject().ToDictionary(field => field.Name, field => field.Value);
+        var arguments = JsonElement.Parse(input.ToJsonString()).EnumerateObject()
+            .ToDictionary(field => field.Name, field => field.Value);
         try
         {
             // A write to the pipe of a server that has stopped reading cannot be cancelled, but the wait for it can.

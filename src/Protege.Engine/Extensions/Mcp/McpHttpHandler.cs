@@ -13,7 +13,8 @@ internal sealed class McpHttpHandler(Uri url) : DelegatingHandler(new SocketsHtt
         // In the older transport the server names the address to post to.
         if (request.RequestUri?.GetLeftPart(UriPartial.Authority) != url.GetLeftPart(UriPartial.Authority))
         {
-            throw new HttpRequestException($"It asked for messages to go to {request.RequestUri?.Authority}, which is not its url.");
+            throw new HttpRequestException(
+                $"It asked for messages to go to {request.RequestUri?.Authority}, which is not its url.");
         }
 
         var response = await base.SendAsync(request, cancellationToken);

@@ -64,7 +64,9 @@ internal sealed class McpProcess(Process process, Task<string> lastLine, TimePro
         // Killing fails for a descendant that belongs to another user, and nothing more can be done about that one.
         await Task.Run(() => process.Kill(entireProcessTree: true)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         await Within(lastLine);
-        return lastLine.IsCompletedSuccessfully && await lastLine is { Length: > 0 } said ? $"{ended} Its last words: {said}" : ended;
+        return lastLine.IsCompletedSuccessfully && await lastLine is { Length: > 0 } said
+            ? $"{ended} Its last words: {said}"
+            : ended;
     }
 
     private static string? OnPath(string command, string? path)

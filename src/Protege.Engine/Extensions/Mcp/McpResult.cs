@@ -5,7 +5,7 @@ using Protege.Toolkit;
 
 namespace Protege.Engine.Extensions.Mcp;
 
-/// <summary>Turns a server's answer into a tool's result: <c>text</c>, <c>data</c> and <c>truncated</c>, as far as they apply.</summary>
+/// <summary>Turns a server's answer into a tool's result: <c>text</c>, <c>data</c> and <c>truncated</c>.</summary>
 internal static class McpResult
 {
     public const int MaxChars = 50_000;

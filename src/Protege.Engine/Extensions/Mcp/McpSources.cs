@@ -7,7 +7,7 @@ namespace Protege.Engine.Extensions.Mcp;
 /// <summary>The manifest's MCP servers as sources of tools. With none, the MCP library is never loaded.</summary>
 internal sealed class McpSources : IAsyncDisposable
 {
-    /// <summary>Long enough that the first mail finds the usual server's tools, short enough that a dead one is no outage.</summary>
+    /// <summary>The first mail should find a healthy server's tools, but a dead server must be no outage.</summary>
     public static readonly TimeSpan StartWait = TimeSpan.FromSeconds(10);
 
     private readonly McpSource[] sources;

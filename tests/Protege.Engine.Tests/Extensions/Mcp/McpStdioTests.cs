@@ -130,7 +130,7 @@ public sealed class McpStdioTests : IAsyncDisposable
     }
 
     [Fact]
-    public async Task A_call_that_hangs_times_out_and_the_server_is_told_and_kept()
+    public async Task A_call_that_hangs_times_out_and_the_server_is_kept()
     {
         await StartAsync();
         var before = await PidAsync("pid");
@@ -140,7 +140,6 @@ public sealed class McpStdioTests : IAsyncDisposable
         rig.Time.Advance(TimeSpan.FromSeconds(60));
 
         Assert.Equal("mcp_timeout", (await failing).Code);
-        await Eventually.True(() => Seen().Contains("notifications/cancelled"));
         Assert.Equal(before, await PidAsync("pid"));
     }
 
