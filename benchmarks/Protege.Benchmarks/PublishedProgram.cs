@@ -12,8 +12,10 @@ internal sealed class PublishedProgram : IDisposable
     /// <param name="defaultPath">Where it is otherwise, from the root of the checkout.</param>
     public PublishedProgram(string variable, string defaultPath, string folder, params string[] arguments)
     {
-        var path = Path.GetFullPath(Environment.GetEnvironmentVariable(variable) ?? Path.Combine(Needs.Checkout, defaultPath));
-        process = Process.Start(new ProcessStartInfo(path, arguments) { WorkingDirectory = folder, RedirectStandardOutput = true })
+        var path =
+            Path.GetFullPath(Environment.GetEnvironmentVariable(variable) ?? Path.Combine(Needs.Checkout, defaultPath));
+        process = Process.Start(
+            new ProcessStartInfo(path, arguments) { WorkingDirectory = folder, RedirectStandardOutput = true })
             ?? throw new InvalidOperationException($"{path} did not start.");
     }
 

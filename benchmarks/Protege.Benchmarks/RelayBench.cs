@@ -21,7 +21,8 @@ internal sealed class RelayBench : IAsyncDisposable
 
     public RelayBench()
     {
-        dns.Txt("example.com", "v=spf1 ip4:127.0.0.1 -all").Txt("_dmarc.example.com", "v=DMARC1; p=reject").Address("example.com", "127.0.0.1");
+        dns.Txt("example.com", "v=spf1 ip4:127.0.0.1 -all").Txt("_dmarc.example.com", "v=DMARC1; p=reject")
+            .Address("example.com", "127.0.0.1");
         using var rsa = RSA.Create(2048);
         folder.Write("dkim.key", rsa.ExportPkcs8PrivateKeyPem());
         folder.Write("attestation.key", SigningKey.Generate().ToPem());
@@ -38,7 +39,8 @@ internal sealed class RelayBench : IAsyncDisposable
             }
             """);
         Relay = new PublishedProgram("PROTEGE_RELAY", "artifacts/relay/protege-relay", folder.Root);
-        var started = JsonNode.Parse(Relay.Output.ReadLine() ?? throw new InvalidOperationException("The relay did not start."));
+        var started =
+            JsonNode.Parse(Relay.Output.ReadLine() ?? throw new InvalidOperationException("The relay did not start."));
         url = new UriBuilder($"{started?["baseUrl"]}/ws") { Scheme = "ws" }.Uri;
         Smtp = IPEndPoint.Parse($"{started?["smtpAddress"]}");
         _ = Relay.Output.BaseStream.CopyToAsync(Stream.Null);

@@ -4,7 +4,9 @@ using Protege.Testing;
 
 namespace Protege.Benchmarks;
 
-/// <summary>Messages a second through the relay: in, checked, attested and acknowledged; out, signed and delivered.</summary>
+/// <summary>
+/// Messages a second through the relay: in, checked, attested and acknowledged; out, signed and delivered.
+/// </summary>
 internal static class RelayThroughput
 {
     private const int Senders = 8;
@@ -16,14 +18,18 @@ internal static class RelayThroughput
         var (client, address) = await bench.SignInAsync();
         var talks = await Task.WhenAll(Enumerable.Range(0, Senders).Select(_ => SmtpTalk.OpenAsync(bench.Smtp)));
 
-        await MeasureAsync("inbound", bench, sender => talks[sender].SendAsync(Letter("alice@example.com", 30), "alice@example.com", address));
+        await MeasureAsync("inbound", bench, sender =>
+            talks[sender].SendAsync(Letter("alice@example.com", 30), "alice@example.com", address));
 
         var peak = bench.Relay.PeakMegabytes;
         Expect(await talks[0].SendAsync(Letter("alice@example.com", 500_000), "alice@example.com", address));
         Figure.Print("peak_rss_growth_mb_for_25_mb_inbound", bench.Relay.PeakMegabytes - peak);
 
         await MeasureAsync("outbound", bench, async _ =>
-            (await client.SendAsync(address, "alice@example.com", Encoding.ASCII.GetBytes(Letter(address, 30)), CancellationToken.None)).Code);
+        {
+            var letter = Encoding.ASCII.GetBytes(Letter(address, 30));
+            return (await client.SendAsync(address, "alice@example.com", letter, CancellationToken.None)).Code;
+        });
         Figure.Print("peak_rss_mb", bench.Relay.PeakMegabytes);
         Array.ForEach(talks, talk => talk.Dispose());
     }

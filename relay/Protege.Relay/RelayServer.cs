@@ -45,7 +45,8 @@ internal sealed class RelayServer : IAsyncDisposable
     public IPEndPoint? SmtpEndpoint => smtp?.Endpoint;
 
     /// <exception cref="RelayException">A port cannot be opened.</exception>
-    public static async Task<RelayServer> StartAsync(RelaySettings settings, RelayLog log, TimeProvider time, CancellationToken cancellationToken)
+    public static async Task<RelayServer> StartAsync(
+        RelaySettings settings, RelayLog log, TimeProvider time, CancellationToken cancellationToken)
     {
         var relay = new RelayServer(settings, log, time);
         var (endpoint, section) = (settings.Endpoint, "");
@@ -55,7 +56,8 @@ internal sealed class RelayServer : IAsyncDisposable
             if (settings.Smtp is { } options)
             {
                 (endpoint, section) = (options.Endpoint, "smtp.");
-                relay.smtp = SmtpListener.Start(options with { OnError = log.Fault, StopGrace = StopGrace }, relay.inbound, time);
+                relay.smtp = SmtpListener.Start(
+                    options with { OnError = log.Fault, StopGrace = StopGrace }, relay.inbound, time);
             }
         }
         catch (Exception error) when (error is SocketException or IOException)
@@ -66,7 +68,9 @@ internal sealed class RelayServer : IAsyncDisposable
                 ? "Run the relay from its systemd unit, which may open low ports"
                 : "Stop what else uses the port";
             throw new RelayException(
-                $"Cannot listen on {endpoint}: {cause.Message}. {remedy}, or change {section}host and {section}port in {RelaySettings.FileName}.", error);
+                $"Cannot listen on {endpoint}: {cause.Message}. {remedy}, "
+                    + $"or change {section}host and {section}port in {RelaySettings.FileName}.",
+                error);
         }
 
         log.Info("relay.started", ("baseUrl", $"http://{relay.WebEndpoint}"), ("smtpEnabled", relay.smtp is not null),

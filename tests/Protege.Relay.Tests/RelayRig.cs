@@ -23,7 +23,8 @@ internal sealed class RelayRig : IAsyncDisposable
 
     public TempFolder Folder { get; } = new();
 
-    public FakeDns Dns { get; } = new FakeDns().Mx("example.com", 10, "mx.example.com").Address("mx.example.com", "127.0.0.1");
+    public FakeDns Dns { get; } =
+        new FakeDns().Mx("example.com", 10, "mx.example.com").Address("mx.example.com", "127.0.0.1");
 
     public SmtpSink Sink { get; } = new();
 
@@ -43,7 +44,8 @@ internal sealed class RelayRig : IAsyncDisposable
 
     public static string AddressOf(SigningKey key) => $"{key.PublicKeyBase32}@{Domain}";
 
-    public static string Letter(string from = "alice@example.com") => $"From: {from}\r\nMessage-ID: <1@example.com>\r\n\r\nHello\r\n";
+    public static string Letter(string from = "alice@example.com") =>
+        $"From: {from}\r\nMessage-ID: <1@example.com>\r\n\r\nHello\r\n";
 
     public static object AnswerTo(JsonNode challenge, SigningKey key, bool ack = true) => new
     {
@@ -69,14 +71,16 @@ internal sealed class RelayRig : IAsyncDisposable
               "attestation": { "enabled": true, "keyId": "primary", "signingPrivateKeyPath": "attestation.key" }
             }
             """)!;
-        foreach (var (name, value) in JsonNode.Parse(settings.Replace("KEY", rig.Key.PublicKeyBase32).Replace("SINK", $"{rig.Sink.Port}"))!.AsObject())
+        foreach (var (name, value) in JsonNode.Parse(settings.Replace("KEY", rig.Key.PublicKeyBase32)
+            .Replace("SINK", $"{rig.Sink.Port}"))!.AsObject())
         {
             config[name] = value?.DeepClone();
         }
 
         rig.Folder.Write("config.json", config.ToJsonString());
         rig.log = new RelayLog(rig.output, theme: null, rig.Time);
-        rig.server = await RelayServer.StartAsync(SettingsReader.Load(rig.Folder.Root), rig.log, rig.Time, CancellationToken.None);
+        rig.server = await RelayServer.StartAsync(
+            SettingsReader.Load(rig.Folder.Root), rig.log, rig.Time, CancellationToken.None);
         return rig;
     }
 
@@ -86,10 +90,12 @@ internal sealed class RelayRig : IAsyncDisposable
         return Events(name).First();
     }
 
-    public async Task<(TunnelTalk Talk, JsonNode Reply)> AskChallengeAsync(SigningKey? key = null, string role = "inbound", string? forwardedFor = null)
+    public async Task<(TunnelTalk Talk, JsonNode Reply)> AskChallengeAsync(
+        SigningKey? key = null, string role = "inbound", string? forwardedFor = null)
     {
         var talk = await TunnelTalk.ConnectAsync(Url, forwardedFor);
-        await talk.SayAsync(new { type = "auth_challenge_request", publicKeyBase32 = (key ?? Key).PublicKeyBase32, sessionRole = role });
+        var publicKeyBase32 = (key ?? Key).PublicKeyBase32;
+        await talk.SayAsync(new { type = "auth_challenge_request", publicKeyBase32, sessionRole = role });
         return (talk, await talk.HearAsync());
     }
 
@@ -99,7 +105,8 @@ internal sealed class RelayRig : IAsyncDisposable
         var (talk, challenge) = await AskChallengeAsync(key, role);
         await talk.SayAsync(AnswerTo(challenge, key ?? Key, ack));
         var welcome = await talk.HearAsync();
-        Assert.Equal(("auth_ok", ack ? """["ack"]""" : null), ((string?)welcome["type"], welcome["features"]?.ToJsonString()));
+        Assert.Equal(
+            ("auth_ok", ack ? """["ack"]""" : null), ((string?)welcome["type"], welcome["features"]?.ToJsonString()));
         return talk;
     }
 
@@ -112,11 +119,14 @@ internal sealed class RelayRig : IAsyncDisposable
     }
 
     /// <summary>Sends through a tunnel, and returns "sent", or "permanent" or "temporary" with the reason.</summary>
-    public async Task<string> SendAsync(TunnelTalk gateway, string to = "alice@example.com", string? text = null, string? from = null)
+    public async Task<string> SendAsync(
+        TunnelTalk gateway, string to = "alice@example.com", string? text = null, string? from = null)
     {
         await gateway.SendMailAsync("s1", text ?? Letter(Address), from ?? Address, to);
         var result = await gateway.HearAsync();
-        return (string?)result["status"] == "sent" ? "sent" : $"{((bool?)result["permanent"] == true ? "permanent" : "temporary")} {result["error"]}";
+        return (string?)result["status"] == "sent"
+            ? "sent"
+            : $"{((bool?)result["permanent"] == true ? "permanent" : "temporary")} {result["error"]}";
     }
 
     public async ValueTask DisposeAsync()

@@ -96,7 +96,8 @@ public sealed class SmtpTalk : IDisposable
     /// <summary>The handshake, after the server's 220. Only the certificate with this thumbprint is trusted.</summary>
     public async Task<SslProtocols> StartTlsAsync(string thumbprint)
     {
-        var tls = new SslStream(stream, false, (_, certificate, _, _) => certificate?.GetCertHashString() == thumbprint);
+        var tls =
+            new SslStream(stream, false, (_, certificate, _, _) => certificate?.GetCertHashString() == thumbprint);
         await tls.AuthenticateAsClientAsync("localhost");
         stream = tls;
         reader = new StreamReader(tls);

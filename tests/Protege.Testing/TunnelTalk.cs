@@ -27,7 +27,8 @@ public sealed class TunnelTalk(WebSocket socket) : IDisposable
         return frame;
     }
 
-    public static byte[] StartFrame(string streamId, string mailFrom = "alice@example.com", string rcptTo = "agent@localhost") =>
+    public static byte[] StartFrame(
+        string streamId, string mailFrom = "alice@example.com", string rcptTo = "agent@localhost") =>
         Frame(Start, streamId, JsonSerializer.Serialize(new { mailFrom, rcptTo }));
 
     public Task SayAsync(object message) => SayAsync(JsonSerializer.Serialize(message));
@@ -44,7 +45,8 @@ public sealed class TunnelTalk(WebSocket socket) : IDisposable
     }
 
     /// <summary>The whole message as one chunk.</summary>
-    public Task SendMailAsync(string streamId, string text, string mailFrom = "alice@example.com", string rcptTo = "agent@localhost") =>
+    public Task SendMailAsync(
+        string streamId, string text, string mailFrom = "alice@example.com", string rcptTo = "agent@localhost") =>
         SendAsync(StartFrame(streamId, mailFrom, rcptTo), Frame(Chunk, streamId, text), Frame(End, streamId));
 
     public async Task<JsonNode> HearAsync() => JsonNode.Parse(await ReadAsync(WebSocketMessageType.Text))!;

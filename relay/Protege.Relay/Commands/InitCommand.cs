@@ -10,13 +10,19 @@ internal static class InitCommand
 {
     public static Command Create(Func<ParseResult, string> folderOf)
     {
-        var domain = new Option<string>("--domain") { Description = "The domain of the personas' addresses", Required = true };
+        var domain =
+            new Option<string>("--domain") { Description = "The domain of the personas' addresses", Required = true };
         var addresses = RelayCommand.AddressOption();
         addresses.Required = true;
-        var postmaster = new Option<string>("--postmaster") { Description = "An address elsewhere that gets the postmaster's mail" };
-        var keys = new Option<string[]>("--allow-key") { Description = "A persona's key that may sign in; repeat it for more" };
-        var force = new Option<bool>("--force") { Description = $"Replace {RelaySettings.FileName}. Keys are never replaced" };
-        var command = new Command("init", "Write the settings and keys, and print the DNS records") { domain, addresses, postmaster, keys, force };
+        var postmaster =
+            new Option<string>("--postmaster") { Description = "An address elsewhere that gets the postmaster's mail" };
+        var keys = new Option<string[]>("--allow-key") { Description = "A persona's key that may sign in; repeatable" };
+        var force =
+            new Option<bool>("--force") { Description = $"Replace {RelaySettings.FileName}. Keys are never replaced" };
+        var command = new Command("init", "Write the settings and keys, and print the DNS records")
+        {
+            domain, addresses, postmaster, keys, force,
+        };
         command.SetAction(parsed =>
         {
             var mailDomain = DomainOf(parsed.GetRequiredValue(domain));

@@ -15,7 +15,8 @@ internal static class RelayCommand
             DefaultValueFactory = _ => new DirectoryInfo("."),
             Recursive = true,
         };
-        var root = new RootCommand("Bridges public SMTP to Protege gateways over WebSocket. Without a command, it serves.")
+        var root =
+            new RootCommand("Bridges public SMTP to Protege gateways over WebSocket. Without a command, it serves.")
         {
             path, InitCommand.Create(FolderOf), CheckCommand.Create(FolderOf),
         };
@@ -36,7 +37,8 @@ internal static class RelayCommand
             return 1;
         }
 
-        string FolderOf(ParseResult parsed) => Path.TrimEndingDirectorySeparator(parsed.GetRequiredValue(path).FullName);
+        string FolderOf(ParseResult parsed) =>
+            Path.TrimEndingDirectorySeparator(parsed.GetRequiredValue(path).FullName);
     }
 
     public static Option<string[]> AddressOption() =>
@@ -45,6 +47,7 @@ internal static class RelayCommand
     public static IPAddress[] AddressesOf(string[]? texts) =>
     [
         .. (texts ?? []).Select(text => HostAddress.Parse(text)
-            ?? throw new RelayException($"--ip is \"{text}\"; it must be an IP address, such as 203.0.113.10.")).Distinct(),
+            ?? throw new RelayException($"--ip is \"{text}\"; it must be an IP address, such as 203.0.113.10."))
+                .Distinct(),
     ];
 }

@@ -11,9 +11,12 @@ internal static class ServeCommand
     {
         var settings = SettingsReader.Load(folder);
         var stop = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
-        using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, signal => signal.Cancel = stop.TrySetResult());
-        using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, signal => signal.Cancel = stop.TrySetResult());
-        var inColour = !Console.IsOutputRedirected && string.IsNullOrEmpty(Environment.GetEnvironmentVariable("NO_COLOR"));
+        using var terminate =
+            PosixSignalRegistration.Create(PosixSignal.SIGTERM, signal => signal.Cancel = stop.TrySetResult());
+        using var interrupt =
+            PosixSignalRegistration.Create(PosixSignal.SIGINT, signal => signal.Cancel = stop.TrySetResult());
+        var inColour = !Console.IsOutputRedirected
+            && string.IsNullOrEmpty(Environment.GetEnvironmentVariable("NO_COLOR"));
         var theme = settings.Logging.Pretty ? LogTheme.Load(settings.Logging.ThemePath, inColour) : null;
         await using var log = new RelayLog(output, theme, TimeProvider.System);
         await using (await RelayServer.StartAsync(settings, log, TimeProvider.System, CancellationToken.None))

@@ -11,33 +11,40 @@ namespace Protege.Relay.Inbound;
 
 /// <summary>Passes mail from SMTP to its recipients' tunnels, and their answers back. Keeps nothing.</summary>
 internal sealed class InboundMail(
-    RelaySettings settings, TunnelDirectory directory, SenderChecks checks, PostmasterForward postmaster, RelayLog log, TimeProvider time)
+    RelaySettings settings, TunnelDirectory directory, SenderChecks checks, PostmasterForward postmaster, RelayLog log,
+    TimeProvider time)
     : IMailReceiver
 {
     private static readonly SmtpAnswer Offline = new(450, "4.2.1 The recipient is offline; try again later");
+    private static readonly SmtpAnswer OtherDomain = new(550, "5.7.1 That domain is not served here");
+    private static readonly SmtpAnswer Nobody = new(550, "5.1.1 No such recipient");
+    private static readonly SmtpAnswer TooManyConnections = new(421, "4.7.0 Too many connections; try again later");
+    private static readonly SmtpAnswer TooManyMessages = new(451, "4.7.0 Too many messages; try again later");
 
     private readonly AddressBook book = settings.Addresses;
-    private readonly AttestationSigner? signer = settings.Attestation is var (keyId, key) ? new(keyId, key, time) : null;
+    private readonly AttestationSigner? signer = settings.Attestation is var (keyId, key)
+        ? new(keyId, key, time)
+        : null;
     private readonly RateLimit connections =
-        new(settings.RateLimits.SmtpConnectionsPerMinutePerIp, TimeSpan.FromMinutes(1), settings.RateLimits.DenyWindow, time);
+        RateLimit.PerMinute(settings.RateLimits.SmtpConnectionsPerMinutePerIp, settings.RateLimits.DenyWindow, time);
 
     private readonly RateLimit messages =
-        new(settings.RateLimits.SmtpMessagesPerMinutePerIp, TimeSpan.FromMinutes(1), settings.RateLimits.DenyWindow, time);
+        RateLimit.PerMinute(settings.RateLimits.SmtpMessagesPerMinutePerIp, settings.RateLimits.DenyWindow, time);
 
     public SmtpAnswer CheckConnection(IPAddress client) => connections.TryCount(client)
         ? SmtpAnswer.Accepted
-        : Reject("connect", ("remoteAddress", client), "rate_limited", new(421, "4.7.0 Too many connections; try again later"));
+        : Reject("connect", ("remoteAddress", client), "rate_limited", TooManyConnections);
 
     public SmtpAnswer CheckSender(IPAddress client, string mailFrom) => messages.TryCount(client)
         ? SmtpAnswer.Accepted
-        : Reject("mail", ("remoteAddress", client), "rate_limited", new(451, "4.7.0 Too many messages; try again later"));
+        : Reject("mail", ("remoteAddress", client), "rate_limited", TooManyMessages);
 
     public SmtpAnswer CheckRecipient(string address)
     {
         var recipient = ("recipientAddress", address);
         return book.IsForwarded(address) ? SmtpAnswer.Accepted
-            : !book.Serves(address) ? Reject("rcpt", recipient, "recipient_invalid", new(550, "5.7.1 That domain is not served here"))
-            : book.OwnerOf(address) is not { } owner ? Reject("rcpt", recipient, "recipient_invalid", new(550, "5.1.1 No such recipient"))
+            : !book.Serves(address) ? Reject("rcpt", recipient, "recipient_invalid", OtherDomain)
+            : book.OwnerOf(address) is not { } owner ? Reject("rcpt", recipient, "recipient_invalid", Nobody)
             : directory.Receiver(owner) is null ? Reject("rcpt", recipient, "recipient_not_connected", Offline)
             : SmtpAnswer.Accepted;
     }
@@ -45,11 +52,13 @@ internal sealed class InboundMail(
     public async Task<SmtpAnswer> ReceiveAsync(SmtpEnvelope envelope, Stream raw, CancellationToken cancellationToken)
     {
         // A persona named twice, by alias and by key, gets the message once.
-        var byOwner = envelope.Recipients.Where(address => !book.IsForwarded(address)).DistinctBy(book.OwnerOf).ToList();
+        var byOwner =
+            envelope.Recipients.Where(address => !book.IsForwarded(address)).DistinctBy(book.OwnerOf).ToList();
         Func<string, string, Attestation?> attest = (_, _) => null;
         if (signer is not null && byOwner.Count > 0)
         {
-            var verdict = await checks.VerifyAsync(new SmtpOrigin(envelope.Client, envelope.Helo, envelope.MailFrom), raw, cancellationToken);
+            var verdict = await checks.VerifyAsync(
+                new SmtpOrigin(envelope.Client, envelope.Helo, envelope.MailFrom), raw, cancellationToken);
             var digest = Attestation.Digest(raw);
             attest = (streamId, rcptTo) => signer.Sign(streamId, envelope.MailFrom, rcptTo, digest, verdict);
         }
@@ -71,13 +80,19 @@ internal sealed class InboundMail(
     }
 
     // DATA has one answer for all. A repeat costs those who have the message nothing, and a loss would.
-    private static SmtpAnswer Combine(SmtpAnswer[] answers) =>
-        answers.FirstOrDefault(answer => answer is { IsAccepted: false, IsPermanent: false }) is { } deferral ? deferral with { Code = 451 }
-        : answers.Any(answer => answer.IsAccepted) ? SmtpAnswer.Accepted
-        : answers[0];
+    private static SmtpAnswer Combine(SmtpAnswer[] answers)
+    {
+        if (Array.Find(answers, answer => answer is { IsAccepted: false, IsPermanent: false }) is { } deferral)
+        {
+            return deferral with { Code = 451 };
+        }
+
+        return answers.Any(answer => answer.IsAccepted) ? SmtpAnswer.Accepted : answers[0];
+    }
 
     private async Task<SmtpAnswer> DeliverAsync(
-        SmtpEnvelope envelope, string address, Func<string, string, Attestation?> attest, MessageSource source, CancellationToken cancellationToken)
+        SmtpEnvelope envelope, string address, Func<string, string, Attestation?> attest, MessageSource source,
+        CancellationToken cancellationToken)
     {
         var recipient = ("recipientAddress", address);
         if (book.OwnerOf(address) is not { } owner || directory.Receiver(owner) is not { } tunnel)
@@ -99,7 +114,8 @@ internal sealed class InboundMail(
 
     private SmtpAnswer Reject(string stage, (string, object?) subject, string reason, SmtpAnswer answer)
     {
-        log.Error("relay.ingress.rejected", subject, ("reason", reason), ("stage", stage), ("code", answer.Code), ("message", answer.Text));
+        log.Error("relay.ingress.rejected", subject, ("reason", reason), ("stage", stage), ("code", answer.Code),
+            ("message", answer.Text));
         return answer;
     }
 }

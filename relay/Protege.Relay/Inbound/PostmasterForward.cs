@@ -9,7 +9,7 @@ namespace Protege.Relay.Inbound;
 /// <summary>Hands the postmaster's mail to an address elsewhere while the sender waits, unchanged and unsigned.</summary>
 internal sealed class PostmasterForward(string? target, MxDelivery delivery, RelayLog log, TimeProvider time)
 {
-    private readonly RateLimit hourly = new(100, TimeSpan.FromHours(1), TimeSpan.Zero, time);
+    private readonly RateLimit hourly = RateLimit.PerHour(100, time);
     private readonly Capacity atOnce = new(4);
 
     public async Task<SmtpAnswer> SendAsync(MessageSource source, long length, CancellationToken cancellationToken)

@@ -14,6 +14,12 @@ internal sealed class RateLimit(int limit, TimeSpan window, TimeSpan penalty, Ti
 
     public int Subjects => subjects.Count;
 
+    public static RateLimit PerMinute(int limit, TimeSpan penalty, TimeProvider time) =>
+        new(limit, TimeSpan.FromMinutes(1), penalty, time);
+
+    public static RateLimit PerHour(int limit, TimeProvider time) =>
+        new(limit, TimeSpan.FromHours(1), TimeSpan.Zero, time);
+
     public bool TryCount(IPAddress client) => TryCount(ClientNetwork.Of(client).ToString());
 
     /// <summary>A refused event is not counted, so trying again does not lengthen the wait.</summary>

@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text.Json;
 using Protege.Mail.Tunnel;
 using Protege.Relay.Settings;
@@ -17,8 +18,10 @@ internal sealed class LogTheme
         indent = theme["indent"].Text() ?? "\t";
         (string Group, string Part, string Style)[] parts =
         [
-            ("header", "timestamp", "dim"), ("header", "level", "bold"), ("header", "scope", "cyan"), ("header", "event", "magenta"),
-            ("level", "info", "green"), ("level", "error", "red"), ("context", "key", "blue"), ("context", "value", "white"),
+            ("header", "timestamp", "dim"), ("header", "level", "bold"),
+            ("header", "scope", "cyan"), ("header", "event", "magenta"),
+            ("level", "info", "green"), ("level", "error", "red"),
+            ("context", "key", "blue"), ("context", "value", "white"),
         ];
         foreach (var (group, part, style) in inColour && theme["enabled"].Flag(true) ? parts : [])
         {
@@ -43,12 +46,14 @@ internal sealed class LogTheme
 
     /// <summary>What a stranger wrote must not move the cursor, begin a line or turn one around.</summary>
     public static string Harmless(string text) => string.Concat(text.Select(letter =>
-        char.IsControl(letter) || char.GetUnicodeCategory(letter) == System.Globalization.UnicodeCategory.Format ? ' ' : letter));
+        char.IsControl(letter) || char.GetUnicodeCategory(letter) == UnicodeCategory.Format ? ' ' : letter));
 
-    public string Format(string level, string name, DateTimeOffset time, IEnumerable<(string Key, string Value)> fields) =>
+    public string Format(
+        string level, string name, DateTimeOffset time, IEnumerable<(string Key, string Value)> fields) =>
         $"[{Paint("timestamp", WireTime.Format(time))}] {Paint("level", Paint(level, level.ToUpperInvariant()))} "
         + $"{Paint("scope", "relay")} {Paint("event", name)}"
-        + string.Concat(fields.Select(field => $"\n{indent}{Paint("key", field.Key)}={Paint("value", Harmless(field.Value))}"));
+        + string.Concat(
+            fields.Select(field => $"\n{indent}{Paint("key", field.Key)}={Paint("value", Harmless(field.Value))}"));
 
     private static string CodeOf(string style) => style switch
     {
@@ -57,5 +62,6 @@ internal sealed class LogTheme
         _ => Array.IndexOf(Colours, style) is >= 0 and var colour ? $"\e[3{colour}m" : "",
     };
 
-    private string Paint(string part, string text) => codes.TryGetValue(part, out var code) ? $"{code}{text}\e[0m" : text;
+    private string Paint(string part, string text) =>
+        codes.TryGetValue(part, out var code) ? $"{code}{text}\e[0m" : text;
 }

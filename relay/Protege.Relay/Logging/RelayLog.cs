@@ -14,7 +14,8 @@ internal sealed class RelayLog : IAsyncDisposable
     private const int MaxWaiting = 4096;
     private const int MaxValueLength = 2000;
 
-    private static readonly JsonWriterOptions JsonOptions = new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+    private static readonly JsonWriterOptions JsonOptions =
+        new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
 
     private readonly Channel<Entry> waiting = Channel.CreateBounded<Entry>(MaxWaiting);
     private readonly TimeProvider time;
@@ -44,7 +45,9 @@ internal sealed class RelayLog : IAsyncDisposable
     }
 
     private static string TextOf(object? value) =>
-        Convert.ToString(value, CultureInfo.InvariantCulture) is { } text ? text[..Math.Min(text.Length, MaxValueLength)] : "";
+        Convert.ToString(value, CultureInfo.InvariantCulture) is { } text
+            ? text[..Math.Min(text.Length, MaxValueLength)]
+            : "";
 
     private static string JsonLine(Entry entry)
     {
@@ -89,8 +92,9 @@ internal sealed class RelayLog : IAsyncDisposable
             var count = 0;
             for (; count < 100 && waiting.Reader.TryRead(out var entry); count++)
             {
-                batch.Append(theme?.Format(entry.Level, entry.Name, entry.Time, entry.Fields.Select(field => (field.Key, TextOf(field.Value))))
-                    ?? JsonLine(entry)).Append('\n');
+                var fields = entry.Fields.Select(field => (field.Key, TextOf(field.Value)));
+                batch.Append(theme?.Format(entry.Level, entry.Name, entry.Time, fields) ?? JsonLine(entry))
+                    .Append('\n');
             }
 
             try

@@ -10,34 +10,40 @@ namespace Protege.Relay.Operations;
 internal sealed record Finding(string Record, bool Passed, string Message);
 
 /// <summary>Looks at a relay's DNS records the way a receiving server would.</summary>
-internal sealed class DnsCheck(string domain, RelaySettings settings, DnsResolver dns, CancellationToken cancellationToken)
+internal sealed class DnsCheck(
+    string domain, RelaySettings settings, DnsResolver dns, CancellationToken cancellationToken)
 {
     /// <param name="addresses">The relay's own. With none, those of the domain's exchangers are taken for them.</param>
     public async Task<IReadOnlyList<Finding>> RunAsync(IReadOnlyList<IPAddress> addresses)
     {
         var mx = await dns.MxAsync(domain, cancellationToken);
-        var hosts = mx.Records.Where(record => !record.IsNullMx).OrderBy(record => record.Preference).Select(record => record.Host).ToList();
+        var hosts = mx.Records.Where(record => !record.IsNullMx).OrderBy(record => record.Preference)
+            .Select(record => record.Host).ToList();
         var exchangers = await AddressesOfAsync(hosts);
         addresses = addresses.Count > 0 ? addresses : exchangers;
         var reaches = exchangers.Intersect(addresses).Any();
-        var found = hosts.Count == 0 ? "no exchanger" : $"{string.Join(", ", hosts)} at [{string.Join(", ", exchangers)}]";
+        var found = hosts.Count == 0
+            ? "no exchanger"
+            : $"{string.Join(", ", hosts)} at [{string.Join(", ", exchangers)}]";
         var findings = new List<Finding>
         {
-            Judge("MX", reaches, $"{domain} has {found}", mx.Failed ? null : "Publish an MX record that names a host with this relay's address"),
+            Judge("MX", reaches, $"{domain} has {found}",
+                mx.Failed ? null : "Publish an MX record that names a host with this relay's address"),
         };
         if (addresses.Count == 0)
         {
             findings.Add(Judge("SPF", false, "SPF and PTR cannot be checked without the relay's address", "Give --ip"));
         }
 
-        findings.AddRange(await Task.WhenAll(
-            [.. addresses.Select(address => SpfAsync(address, addresses)), DkimAsync(), DmarcAsync(), .. addresses.Select(PtrAsync)]));
+        var spf = addresses.Select(address => SpfAsync(address, addresses));
+        findings.AddRange(await Task.WhenAll([.. spf, DkimAsync(), DmarcAsync(), .. addresses.Select(PtrAsync)]));
         return findings;
     }
 
     /// <param name="remedy">Null when the look-up itself failed.</param>
     private static Finding Judge(string record, bool passed, string seen, string? remedy) =>
-        new(record, passed, passed ? seen : $"{seen}. {remedy ?? "The look-up failed; try again, or check dns.servers"}.");
+        new(record, passed,
+            passed ? seen : $"{seen}. {remedy ?? "The look-up failed; try again, or check dns.servers"}.");
 
     private async Task<List<IPAddress>> AddressesOfAsync(IEnumerable<string> hosts)
     {
@@ -55,7 +61,8 @@ internal sealed class DnsCheck(string domain, RelaySettings settings, DnsResolve
     {
         var origin = new SmtpOrigin(address, settings.Outbound.HelloName, $"postmaster@{domain}");
         var result = await new SpfEvaluation(dns, origin, cancellationToken).RunAsync();
-        return Judge("SPF", result == SpfResult.Pass, $"{domain} gives {address} the result {result.ToString().ToLowerInvariant()}",
+        return Judge("SPF", result == SpfResult.Pass,
+            $"{domain} gives {address} the result {result.ToString().ToLowerInvariant()}",
             result == SpfResult.TempError ? null : $"Publish one TXT record \"{SetupSheet.SpfOf(all)}\"");
     }
 
@@ -68,8 +75,9 @@ internal sealed class DnsCheck(string domain, RelaySettings settings, DnsResolve
 
         var answer = await dns.TxtAsync(dkim.RecordName, cancellationToken);
         var matches = answer.Records is [var record] && KeyIn(record).SequenceEqual(KeyIn(dkim.RecordValue));
-        var seen = matches ? "this relay's key" : answer.Records.Count == 0 ? "no key" : "something other than this relay's key";
-        return Judge("DKIM", matches, $"{dkim.RecordName} holds {seen}", answer.Failed ? null : $"Publish one TXT record \"{dkim.RecordValue}\"");
+        var seen = matches ? "this relay's key" : answer.Records.Count == 0 ? "no key" : "another key, or several";
+        return Judge("DKIM", matches, $"{dkim.RecordName} holds {seen}",
+            answer.Failed ? null : $"Publish one TXT record \"{dkim.RecordValue}\"");
 
         static byte[] KeyIn(string record) => TagList.Base64(TagList.Parse(record)?.GetValueOrDefault("p")) ?? [];
     }
@@ -79,7 +87,9 @@ internal sealed class DnsCheck(string domain, RelaySettings settings, DnsResolve
         var covered = (await TreeWalk.FromAsync(domain, dns, cancellationToken)).Policy is not null;
         var own = await dns.TxtAsync($"_dmarc.{domain}", cancellationToken);
         return Judge("DMARC", covered, $"{domain} has {(covered ? "a" : "no")} policy",
-            own.Failed ? null : $"Publish one TXT record \"{SetupSheet.DmarcOf(settings.Addresses)}\" at _dmarc.{domain}");
+            own.Failed
+                ? null
+                : $"Publish one TXT record \"{SetupSheet.DmarcOf(settings.Addresses)}\" at _dmarc.{domain}");
     }
 
     // Receivers want the name to lead back to the address (RFC 8601 §3).
@@ -89,8 +99,9 @@ internal sealed class DnsCheck(string domain, RelaySettings settings, DnsResolve
         var answer = await dns.PtrAsync(address, cancellationToken);
         if (!answer.Records.Contains(name, StringComparer.OrdinalIgnoreCase))
         {
-            return Judge("PTR", false, $"{address} is named {answer.Records.DefaultIfEmpty("nothing").First()}",
-                answer.Failed ? null : $"Have your hosting provider name it {name}, or set hostname in {RelaySettings.FileName} to its name");
+            var seen = $"{address} is named {answer.Records.DefaultIfEmpty("nothing").First()}";
+            var remedy = $"Have your hosting provider name it {name}, or set hostname in {RelaySettings.FileName}";
+            return Judge("PTR", false, seen, answer.Failed ? null : remedy);
         }
 
         var confirmed = (await AddressesOfAsync([name])).Contains(address);

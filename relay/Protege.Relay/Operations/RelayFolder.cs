@@ -26,7 +26,8 @@ internal static class RelayFolder
             if (kept.Addresses.Domain != plan.Domain || plan.Postmaster is not null || plan.AllowedKeys.Count > 0)
             {
                 throw new RelayException(
-                    $"{config} exists, with the mailDomain \"{kept.Addresses.Domain}\". Edit it, or add --force to replace it; the keys stay.");
+                    $"{config} exists, with the mailDomain \"{kept.Addresses.Domain}\". "
+                    + "Edit it, or add --force to replace it; the keys stay.");
             }
 
             output.WriteLine($"Kept {config}");
@@ -96,7 +97,12 @@ internal static class RelayFolder
                 ["keySelector"] = "default",
                 ["privateKeyPath"] = DkimKeyFile,
             },
-            ["attestation"] = new JsonObject { ["enabled"] = true, ["keyId"] = "relay-primary", ["signingPrivateKeyPath"] = AttestationKeyFile },
+            ["attestation"] = new JsonObject
+            {
+                ["enabled"] = true,
+                ["keyId"] = "relay-primary",
+                ["signingPrivateKeyPath"] = AttestationKeyFile,
+            },
         };
         if (plan.Postmaster is not null)
         {

@@ -14,7 +14,8 @@ internal static class SetupSheet
         $"v=spf1 {string.Concat(addresses.Select(address => $"{(IsIPv6(address) ? "ip6" : "ip4")}:{address} "))}-all";
 
     /// <summary>Reports are asked for only when somebody gets the postmaster's mail.</summary>
-    public static string DmarcOf(AddressBook book) => book.PostmasterForward is not null || book.Aliases.ContainsKey(AddressBook.Postmaster)
+    public static string DmarcOf(AddressBook book) =>
+        book.PostmasterForward is not null || book.Aliases.ContainsKey(AddressBook.Postmaster)
         ? $"{Dmarc}; rua=mailto:postmaster@{book.Domain}"
         : Dmarc;
 
@@ -47,11 +48,13 @@ internal static class SetupSheet
         if (settings.Attestation is var (keyId, key))
         {
             output.WriteLine("\nAdd this to gateway_auth.trusted_relays in each gateway's configs/security.json:\n");
-            output.WriteLine(new JsonObject { ["key_id"] = keyId, ["public_key_pem"] = key.PublicKeyPem }.ToJsonString(RelayFolder.ForPeople));
+            var entry = new JsonObject { ["key_id"] = keyId, ["public_key_pem"] = key.PublicKeyPem };
+            output.WriteLine(entry.ToJsonString(RelayFolder.ForPeople));
         }
 
         output.WriteLine("\nThen run `protege-relay check` here, and on each gateway:\n");
-        output.WriteLine($"protege relay bootstrap --relay-ws-url wss://{plan.TunnelHost}/ws --mail-domain {plan.Domain}");
+        output.WriteLine(
+            $"protege relay bootstrap --relay-ws-url wss://{plan.TunnelHost}/ws --mail-domain {plan.Domain}");
         foreach (var warning in settings.Warnings)
         {
             output.WriteLine($"\nWarning: in {RelaySettings.FileName}, {warning}");

@@ -14,7 +14,8 @@ internal sealed partial class AuthorRule(AddressBook book)
     {
         if (!Owns(key, mailFrom))
         {
-            return new SmtpAnswer(550, $"5.7.1 This key may send only as {key}@{book.Domain ?? "any domain"} or its aliases");
+            return new SmtpAnswer(
+                550, $"5.7.1 This key may send only as {key}@{book.Domain ?? "any domain"} or its aliases");
         }
 
         // Some readers end a line at a bare CR, and would find a From field that we did not.

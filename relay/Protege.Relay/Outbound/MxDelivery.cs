@@ -17,7 +17,8 @@ internal sealed class MxDelivery(OutboundSettings settings, DnsResolver dns, Tim
     private static readonly TimeSpan DeliveryTimeout = TimeSpan.FromMinutes(9);
 
     /// <summary>Throws only when cancelled.</summary>
-    public async Task<SmtpAnswer> SendAsync(string mailFrom, string rcptTo, ReadOnlyMemory<byte> message, CancellationToken cancellationToken)
+    public async Task<SmtpAnswer> SendAsync(
+        string mailFrom, string rcptTo, ReadOnlyMemory<byte> message, CancellationToken cancellationToken)
     {
         // An address literal is refused: it would name any host without the help of DNS.
         if (DomainName.OfAddress(rcptTo) is not { } domain)
@@ -61,10 +62,12 @@ internal sealed class MxDelivery(OutboundSettings settings, DnsResolver dns, Tim
         try
         {
             using var limit = new TimeLimit(GreetingTimeout, time, cancellationToken);
-            await connection.OpenExchangerAsync(new IPEndPoint(exchanger.Address, settings.Port), exchanger.Host, startTls, limit.Token);
+            await connection.OpenExchangerAsync(
+                new IPEndPoint(exchanger.Address, settings.Port), exchanger.Host, startTls, limit.Token);
             return ((await transaction.SendAsync(connection, cancellationToken))[0], Reached: true);
         }
-        catch (Exception error) when (startTls && error is SslHandshakeException or SmtpCommandException && !cancellationToken.IsCancellationRequested)
+        catch (Exception error) when (startTls && error is SslHandshakeException or SmtpCommandException
+            && !cancellationToken.IsCancellationRequested)
         {
             // RFC 7435: TLS was only an opportunity, and a server that offers it broken still wants its mail.
             return await TryAsync(exchanger, transaction, startTls: false, cancellationToken);

@@ -13,12 +13,13 @@ internal sealed record MxRoute(IReadOnlyList<Exchanger> Exchangers, SmtpAnswer F
     private const int MaxHosts = 5;
     private const int MaxAddressesPerFamily = 2;
 
-    public static async Task<MxRoute> FindAsync(string domain, DnsResolver dns, bool allowPrivate, CancellationToken cancellationToken)
+    public static async Task<MxRoute> FindAsync(
+        string domain, DnsResolver dns, bool allowPrivate, CancellationToken cancellationToken)
     {
         var mx = await dns.MxAsync(domain, cancellationToken);
         if (mx.Status != DnsStatus.Answered)
         {
-            return new([], mx.Failed ? LookupFailed(domain) : new SmtpAnswer(550, $"5.1.2 The domain {domain} does not exist"));
+            return new([], mx.Failed ? LookupFailed(domain) : new SmtpAnswer(550, $"5.1.2 {domain} does not exist"));
         }
 
         // RFC 7505: a null MX means that the domain takes no mail, so a retry cannot help.
@@ -40,14 +41,17 @@ internal sealed record MxRoute(IReadOnlyList<Exchanger> Exchangers, SmtpAnswer F
             .Where(address => allowPrivate || AddressScope.IsPublic(address))
             .Shuffle().Take(MaxAddressesPerFamily).Select(address => new Exchanger(lookup.Host, address)));
         var failure = lookups.Any(lookup => lookup.Answer.Failed) ? LookupFailed(domain)
-            : lookups.Any(lookup => lookup.Answer.Records.Count > 0) ? new(550, $"5.4.4 The mail servers of {domain} have only private addresses")
+            : lookups.Any(lookup => lookup.Answer.Records.Count > 0)
+                ? new(550, $"5.4.4 The mail servers of {domain} have only private addresses")
             : mx.Records.Count > 0 ? new(451, $"4.4.4 The mail servers of {domain} have no address")
             : new SmtpAnswer(550, $"5.1.2 {domain} has no mail server");
         return new([.. usable.DistinctBy(exchanger => exchanger.Address)], failure);
     }
 
-    private static SmtpAnswer LookupFailed(string domain) => new(451, $"4.4.3 The look-up of the mail servers of {domain} failed");
+    private static SmtpAnswer LookupFailed(string domain) =>
+        new(451, $"4.4.3 The look-up of the mail servers of {domain} failed");
 
-    private static async Task<(string Host, DnsAnswer<IPAddress> Answer)> Named(string host, ValueTask<DnsAnswer<IPAddress>> lookup) =>
+    private static async Task<(string Host, DnsAnswer<IPAddress> Answer)> Named(
+        string host, ValueTask<DnsAnswer<IPAddress>> lookup) =>
         (host, await lookup);
 }

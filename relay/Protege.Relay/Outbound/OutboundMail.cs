@@ -8,7 +8,9 @@ using Protege.Relay.Tunnels;
 
 namespace Protege.Relay.Outbound;
 
-/// <summary>Checks, signs and delivers what a gateway sends, and tells it the result. One try: the gateway retries.</summary>
+/// <summary>
+/// Checks, signs and delivers what a gateway sends, and tells it the result. One try: the gateway retries.
+/// </summary>
 /// <param name="abandoned">Cancelled when a stopping relay waits no longer.</param>
 internal sealed class OutboundMail(
     RelaySettings settings, MxDelivery delivery, RelayLog log, TimeProvider time, CancellationToken abandoned)
@@ -22,10 +24,10 @@ internal sealed class OutboundMail(
     private readonly AuthorRule author = new(settings.Addresses);
     private readonly RecentDeliveries recent = new();
     private readonly Capacity underWay = new(RoomInAll);
-    private readonly RateLimit perKey = new(settings.RateLimits.OutboundMessagesPerHourPerKey, TimeSpan.FromHours(1), TimeSpan.Zero, time);
+    private readonly RateLimit perKey = RateLimit.PerHour(settings.RateLimits.OutboundMessagesPerHourPerKey, time);
 
     // Keys cost nothing to make, so a cap on each would alone stop nobody.
-    private readonly RateLimit perClient = new(settings.RateLimits.OutboundMessagesPerHourPerIp, TimeSpan.FromHours(1), TimeSpan.Zero, time);
+    private readonly RateLimit perClient = RateLimit.PerHour(settings.RateLimits.OutboundMessagesPerHourPerIp, time);
 
     public static SmtpAnswer Busy { get; } = new(451, "4.4.5 The relay has too many deliveries under way");
 
@@ -47,7 +49,8 @@ internal sealed class OutboundMail(
         }
         else
         {
-            log.Error("relay.outbound.failed", [.. FieldsOf(sender, mail), ("message", text), ("permanent", answer.IsPermanent)]);
+            log.Error("relay.outbound.failed",
+                [.. FieldsOf(sender, mail), ("message", text), ("permanent", answer.IsPermanent)]);
         }
 
         var result = new ControlMessage(ControlMessage.DeliveryResult) { StreamId = mail.StreamId };
@@ -65,23 +68,26 @@ internal sealed class OutboundMail(
     private static SmtpAnswer? CheckRecipient(string address) =>
         EnvelopeAddress.IsValid(address) ? null : new SmtpAnswer(553, "5.1.3 The recipient is not an email address");
 
-    private async Task<(SmtpAnswer Answer, string? MessageId)> JudgeAsync(GatewayIdentity sender, TunnelMail mail, SmtpAnswer? refusal)
+    private async Task<(SmtpAnswer Answer, string? MessageId)> JudgeAsync(
+        GatewayIdentity sender, TunnelMail mail, SmtpAnswer? refusal)
     {
         await using var raw = mail.Raw;
         try
         {
             var head = refusal is null ? await MessageHead.ReadAsync(raw, abandoned) : null;
-            if ((refusal ?? author.Check(sender.Key, mail.MailFrom, head) ?? CheckRecipient(mail.RcptTo)) is { } refused)
+            refusal ??= author.Check(sender.Key, mail.MailFrom, head) ?? CheckRecipient(mail.RcptTo);
+            if (refusal is not null)
             {
-                return (refused, null);
+                return (refusal, null);
             }
 
-            var messageId = head?.Named("message-id").FirstOrDefault()?.Value.Trim() is { Length: < 1000 } id ? id : null;
-
             // Only a gateway with the additions repeats a message byte for byte and means it as a retry.
-            return (await (sender.HasAck
-                ? recent.OnceAsync($"{Attestation.Digest(raw)} {sender.Key} {mail.RcptTo}", () => DeliverAsync(sender, mail))
-                : DeliverAsync(sender, mail)), messageId);
+            var answer = await (sender.HasAck
+                ? recent.OnceAsync(
+                    $"{Attestation.Digest(raw)} {sender.Key} {mail.RcptTo}", () => DeliverAsync(sender, mail))
+                : DeliverAsync(sender, mail));
+            var messageId = head?.Named("message-id").FirstOrDefault()?.Value.Trim();
+            return (answer, messageId is { Length: < 1000 } ? messageId : null);
         }
         catch (OperationCanceledException)
         {

@@ -9,16 +9,19 @@ namespace Protege.Relay.Settings;
 /// <param name="AllowedKeys">Null allows every key.</param>
 /// <param name="PostmasterForward">An address elsewhere that gets the postmaster's mail.</param>
 internal sealed record AddressBook(
-    string? Domain, IReadOnlyDictionary<string, string> Aliases, IReadOnlySet<string>? AllowedKeys, string? PostmasterForward)
+    string? Domain, IReadOnlyDictionary<string, string> Aliases, IReadOnlySet<string>? AllowedKeys,
+    string? PostmasterForward)
 {
     public const string Postmaster = "postmaster";
 
     public bool Allows(string key) => AllowedKeys?.Contains(key) != false;
 
     /// <summary>RFC 5321 §4.1.1.3: the postmaster needs no domain.</summary>
-    public bool Serves(string address) => Domain is null || !address.Contains('@') || DomainName.OfAddress(address) == Domain;
+    public bool Serves(string address) =>
+        Domain is null || !address.Contains('@') || DomainName.OfAddress(address) == Domain;
 
-    public bool IsForwarded(string address) => PostmasterForward is not null && Serves(address) && NameOf(address) == Postmaster;
+    public bool IsForwarded(string address) =>
+        PostmasterForward is not null && Serves(address) && NameOf(address) == Postmaster;
 
     /// <summary>Ignores case and a <c>+tag</c>. Null when the address is nobody's.</summary>
     public string? OwnerOf(string address)

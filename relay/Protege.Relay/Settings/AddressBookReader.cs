@@ -9,7 +9,8 @@ internal static partial class AddressBookReader
 {
     public const string WantedKey = "a persona's publicKeyBase32, as `protege persona list` shows it";
 
-    public static string? ParseKey(string text) => VerifyingKey.TryFromBase32(text, out var key) ? key.Base32Text : null;
+    public static string? ParseKey(string text) =>
+        VerifyingKey.TryFromBase32(text, out var key) ? key.Base32Text : null;
 
     public static AddressBook Read(ConfigValue root, string? domain)
     {
@@ -17,12 +18,13 @@ internal static partial class AddressBookReader
         var aliases = new Dictionary<string, string>();
         foreach (var (name, value) in root["aliases"].Entries())
         {
-            if (value.Parse(WantedKey, ParseKey, required: true) is not { } key)
+            if (KeyIn(value) is not { } key)
             {
                 continue;
             }
 
-            if (!AliasName().IsMatch(name) || ParseKey(name) is not null || !aliases.TryAdd(name.ToLowerInvariant(), key))
+            if (!AliasName().IsMatch(name) || ParseKey(name) is not null
+                || !aliases.TryAdd(name.ToLowerInvariant(), key))
             {
                 value.Complain("under a name of letters, digits, '.', '-' and '_' that is no key and stands only once");
             }
@@ -56,8 +58,10 @@ internal static partial class AddressBookReader
     // A list, or an object whose names only say whose each key is.
     private static HashSet<string>? ReadAllowedKeys(ConfigValue value) =>
         !value.IsSet ? null
-        : value.IsObject ? [.. value.Entries().Select(entry => entry.Value.Parse(WantedKey, ParseKey, required: true)).OfType<string>()]
+        : value.IsObject ? [.. value.Entries().Select(entry => KeyIn(entry.Value)).OfType<string>()]
         : [.. value.List(WantedKey, ParseKey)];
+
+    private static string? KeyIn(ConfigValue value) => value.Parse(WantedKey, ParseKey, required: true);
 
     [GeneratedRegex(@"\A[A-Za-z0-9._-]{1,64}\z")]
     private static partial Regex AliasName();

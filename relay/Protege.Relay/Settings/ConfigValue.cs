@@ -50,7 +50,8 @@ internal sealed class ConfigValue(JsonElement json, string key, string folder, L
 
     public int Number(int fallback, int min = 1, int max = int.MaxValue)
     {
-        if (json.ValueKind == JsonValueKind.Number && json.TryGetInt32(out var number) && number >= min && number <= max)
+        if (json.ValueKind == JsonValueKind.Number && json.TryGetInt32(out var number) && number >= min
+            && number <= max)
         {
             return number;
         }
@@ -92,7 +93,8 @@ internal sealed class ConfigValue(JsonElement json, string key, string folder, L
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            problems.Add($"{key}: {error.Message} Make it readable by the user that runs the relay, or run `protege-relay init`.");
+            problems.Add($"{key}: {error.Message} "
+                + "Make it readable by the user that runs the relay, or run `protege-relay init`.");
         }
         catch (FormatException error)
         {
@@ -131,7 +133,8 @@ internal sealed class ConfigValue(JsonElement json, string key, string folder, L
         .SelectMany(entry => asked.TryGetValue(entry.Name, out var child) ? child.UnknownKeys() : [KeyOf(entry.Name)]);
 
     public void Complain(string wanted) =>
-        problems.Add($"{(key == "" ? "The content" : key)} is {(IsSet ? json.GetRawText() : "missing")}; it must be {wanted}.");
+        problems.Add(
+            $"{(key == "" ? "The content" : key)} is {(IsSet ? json.GetRawText() : "missing")}; it must be {wanted}.");
 
     private void ComplainIfSet(string wanted)
     {

@@ -19,12 +19,14 @@ internal static class SettingsReader
         var problems = new List<string>();
         try
         {
-            var options = new JsonDocumentOptions { CommentHandling = JsonCommentHandling.Skip, AllowTrailingCommas = true };
+            var options =
+                new JsonDocumentOptions { CommentHandling = JsonCommentHandling.Skip, AllowTrailingCommas = true };
             using var document = JsonDocument.Parse(ReadOrEmpty(path), options);
             var settings = Read(new ConfigValue(document.RootElement, "", folder, problems));
             return problems.Count == 0
                 ? settings
-                : throw new RelayException($"{path} needs mending:{string.Concat(problems.Select(problem => $"\n  {problem}"))}");
+                : throw new RelayException(
+                    $"{path} needs mending:{string.Concat(problems.Select(problem => $"\n  {problem}"))}");
         }
         catch (JsonException error)
         {
@@ -54,7 +56,8 @@ internal static class SettingsReader
         var dkim = root["dkim"];
         var signs = dkim["enabled"].Flag(false);
         var signingDomain = dkim["domainName"].Parse(WantedDomain, DomainName.Normalize, required: signs);
-        var book = AddressBookReader.Read(root, root["mailDomain"].Parse(WantedDomain, DomainName.Normalize) ?? signingDomain);
+        var book =
+            AddressBookReader.Read(root, root["mailDomain"].Parse(WantedDomain, DomainName.Normalize) ?? signingDomain);
         var name = root["hostname"].Parse(WantedDomain, DomainName.Normalize) ?? book.Domain ?? "localhost";
         var smtp = ReadSmtp(root, name);
         var outbound = root["outbound"];
@@ -66,13 +69,16 @@ internal static class SettingsReader
             smtp.MaxMessageBytes,
             ReadRateLimits(root["rateLimits"]),
             ReadTunnels(root["auth"], root["ws"]),
-            new OutboundSettings(outbound["port"].Number(25, 1, IPEndPoint.MaxPort), outbound["allowPrivateTargets"].Flag(false), name),
+            new OutboundSettings(
+                outbound["port"].Number(25, 1, IPEndPoint.MaxPort), outbound["allowPrivateTargets"].Flag(false), name),
             ReadDkim(dkim, signs, signingDomain),
             ReadAttestation(root.Either("attestation", "relay_auth_attestation")),
-            root["dns"]["servers"].List("a name server's IP address and port, such as 127.0.0.1:53", HostAddress.ParseNameServer),
+            root["dns"]["servers"].List(
+                "a name server's IP address and port, such as 127.0.0.1:53", HostAddress.ParseNameServer),
             root["publicAddresses"].List("an IP address", HostAddress.Parse),
             new LogSettings(
-                logging["consoleLogFormat"].Parse("\"json\" or \"pretty\"", text => text is "json" or "pretty" ? text : null) == "pretty",
+                logging["consoleLogFormat"].Parse("\"json\" or \"pretty\"", text =>
+                    text is "json" or "pretty" ? text : null) == "pretty",
                 logging["prettyLogThemePath"].FullPath()),
             Warnings: []);
         return settings with { Warnings = [.. WarningsOf(root, book)] };
@@ -93,13 +99,14 @@ internal static class SettingsReader
         if (book.AllowedKeys is not { Count: > 0 })
         {
             yield return book.AllowedKeys is null
-                ? "allowedKeys is not set, so anyone who reaches this relay can send mail through it. List your personas' keys."
+                ? "allowedKeys is not set, so anyone can send mail through this relay. List your personas' keys."
                 : "allowedKeys is empty, so nobody can sign in. List your personas' keys.";
         }
     }
 
     private static IPEndPoint ReadEndpoint(ConfigValue section, int defaultPort) => new(
-        section["host"].Parse("an IP address of this machine, or 0.0.0.0 or :: for all", HostAddress.ParseListening) ?? IPAddress.Loopback,
+        section["host"].Parse("an IP address of this machine, or 0.0.0.0 or :: for all", HostAddress.ParseListening)
+            ?? IPAddress.Loopback,
         section["port"].Number(defaultPort, 0, IPEndPoint.MaxPort));
 
     private static SmtpListenerOptions ReadSmtp(ConfigValue root, string name)
@@ -115,7 +122,9 @@ internal static class SettingsReader
             MaxRecipients = smtp["maxRecipients"].Number(10, 1, 1000),
             MaxConnections = smtp["maxConnections"].Number(500),
             MaxBufferedBytes = 2L << 30,
-            Certificate = tls.IsSet ? tls["certificatePath"].Load(path => TlsCertificate.Load(path, keyPath ?? path)) : null,
+            Certificate = tls.IsSet
+                ? tls["certificatePath"].Load(path => TlsCertificate.Load(path, keyPath ?? path))
+                : null,
         };
     }
 
@@ -141,12 +150,14 @@ internal static class SettingsReader
 
     private static DkimSigning? ReadDkim(ConfigValue dkim, bool enabled, string? domain)
     {
-        var selector = dkim["keySelector"].Parse("a name of letters, digits and hyphens", DomainName.Normalize) ?? "default";
+        var selector = dkim["keySelector"].Parse("a name of letters, digits and hyphens", DomainName.Normalize)
+            ?? "default";
         var fields = dkim["headerFieldNames"].Text()?.Split(':') ?? [];
         var skipped = dkim["skipFields"].Text()?.Split(':') ?? [];
         var keyPath = dkim["privateKeyPath"];
         return enabled
-            ? keyPath.Load(path => domain is null ? null : new DkimSigning(domain, selector, File.ReadAllText(path), fields, skipped))
+            ? keyPath.Load(path =>
+                domain is null ? null : new DkimSigning(domain, selector, File.ReadAllText(path), fields, skipped))
             : null;
     }
 
@@ -154,7 +165,9 @@ internal static class SettingsReader
     {
         var enabled = attestation["enabled"].Flag(false);
         var keyId = attestation["keyId"].Parse(
-            "the key_id under which gateways trust this relay", text => text.Length <= 200 ? text : null, required: enabled);
+            "the key_id under which gateways trust this relay",
+            text => text.Length <= 200 ? text : null,
+            required: enabled);
         var keyPath = attestation.Either("signingPrivateKeyPath", "privateKeyPath");
         var key = enabled ? keyPath.Load(path => SigningKey.FromPem(File.ReadAllText(path))) : null;
         return keyId is null || key is null ? null : new AttestationSettings(keyId, key);

@@ -68,7 +68,8 @@ internal sealed class GatewaySocket(WebSocket socket, Func<MessageSpool> newSpoo
     {
         if (farewell.IsError)
         {
-            await Writer.SendAsync(new ControlMessage(ControlMessage.AuthError) { Code = new ControlCode(farewell.Reason) });
+            await Writer.SendAsync(
+                new ControlMessage(ControlMessage.AuthError) { Code = new ControlCode(farewell.Reason) });
         }
 
         await Writer.CloseAsync(farewell.Code, farewell.Reason);

@@ -7,7 +7,8 @@ using Protege.Relay.Outbound;
 namespace Protege.Relay.Tunnels;
 
 /// <summary>A socket that has signed in: mail goes down it to the gateway, and comes up it for the world.</summary>
-internal sealed class GatewayTunnel(GatewayIdentity identity, GatewaySocket socket, OutboundMail outbound, TimeProvider time)
+internal sealed class GatewayTunnel(
+    GatewayIdentity identity, GatewaySocket socket, OutboundMail outbound, TimeProvider time)
 {
     /// <summary>Each holds an SMTP connection, and a slow gateway must not get to hold them all.</summary>
     public const int MaxWaitingMessages = 64;
@@ -56,7 +57,8 @@ internal sealed class GatewayTunnel(GatewayIdentity identity, GatewaySocket sock
     }
 
     /// <summary>The gateway's own answer or, from one without <c>ack</c>, 250 once the frames are written.</summary>
-    public async Task<SmtpAnswer> DeliverAsync(string streamId, StreamStart start, MessageSource source, CancellationToken cancellationToken)
+    public async Task<SmtpAnswer> DeliverAsync(
+        string streamId, StreamStart start, MessageSource source, CancellationToken cancellationToken)
     {
         using var place = arriving.TryTake();
         if (place is null)
@@ -103,7 +105,8 @@ internal sealed class GatewayTunnel(GatewayIdentity identity, GatewaySocket sock
                 break;
             case TunnelInput.Mail mail:
                 // Waiting for the answer to go out stops a gateway that sends without ever reading.
-                await outbound.SendAsync(identity, mail with { Refusal = mail.Refusal ?? OutboundMail.Busy }, socket.Writer);
+                await outbound.SendAsync(
+                    identity, mail with { Refusal = mail.Refusal ?? OutboundMail.Busy }, socket.Writer);
                 break;
             case TunnelInput.Control { Message: { Type: ControlMessage.SmtpResult, StreamId: { } streamId } result }:
                 acknowledgements.Answer(streamId, AnswerOf(result));

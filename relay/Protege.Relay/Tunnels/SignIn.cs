@@ -12,7 +12,7 @@ internal sealed class SignIn(RelaySettings settings, RelayLog log, TimeProvider 
 {
     private readonly Capacity waiting = new(settings.Tunnels.MaxChallenges);
     private readonly RateLimit attempts =
-        new(settings.RateLimits.WsAuthAttemptsPerMinutePerIp, TimeSpan.FromMinutes(1), settings.RateLimits.DenyWindow, time);
+        RateLimit.PerMinute(settings.RateLimits.WsAuthAttemptsPerMinutePerIp, settings.RateLimits.DenyWindow, time);
 
     /// <summary>Null when the socket is ending instead.</summary>
     public async Task<GatewayIdentity?> RunAsync(GatewaySocket socket, IPAddress client)
@@ -24,9 +24,10 @@ internal sealed class SignIn(RelaySettings settings, RelayLog log, TimeProvider 
             socket.End(Farewell.RateLimited);
         }
 
-        var expiry = time.GetUtcNow() + settings.Tunnels.SignInTime;
+        var allowed = settings.Tunnels.SignInTime;
+        var expiry = time.GetUtcNow() + allowed;
         using var deadline = time.CreateTimer(
-            _ => socket.End(Farewell.Refused("challenge_expired")), null, settings.Tunnels.SignInTime, Timeout.InfiniteTimeSpan);
+            _ => socket.End(Farewell.Refused("challenge_expired")), null, allowed, Timeout.InfiniteTimeSpan);
         Challenge? challenge = null;
         var role = GatewayIdentity.Inbound;
         while (await socket.ReadAsync() is { } input)
@@ -38,30 +39,37 @@ internal sealed class SignIn(RelaySettings settings, RelayLog log, TimeProvider 
                 case { Type: ControlMessage.ChallengeRequest } when challenge is not null && !attempts.TryCount(client):
                     socket.End(Farewell.RateLimited);
                     break;
-                case { Type: ControlMessage.ChallengeRequest } request when VerifyingKey.TryFromBase32(request.PublicKeyBase32, out var key):
+                case { Type: ControlMessage.ChallengeRequest } request
+                    when VerifyingKey.TryFromBase32(request.PublicKeyBase32, out var key):
                     challenge = new Challenge(key);
-                    log.Info("relay.ws.auth.challenged", ("remoteAddress", client), ("publicKeyBase32", challenge.Key), ("sessionRole", role));
+                    log.Info("relay.ws.auth.challenged", ("remoteAddress", client), ("publicKeyBase32", challenge.Key),
+                        ("sessionRole", role));
 
                     // A peer that does not read must not outstay the deadline.
                     await Task.WhenAny(socket.Writer.SendAsync(challenge.ToMessage(expiry)), socket.Ending);
                     break;
                 case { Type: ControlMessage.ChallengeResponse } response when challenge is not null:
-                    if ((challenge.Fault(response) ?? (settings.Addresses.Allows(challenge.Key) ? null : "key_not_allowed")) is not { } fault)
+                    var fault = challenge.Fault(response);
+                    if (fault is null && settings.Addresses.Allows(challenge.Key))
                     {
                         return new GatewayIdentity(challenge.Key, role, response.HasAck(), client);
                     }
 
-                    socket.End(Farewell.Refused(fault));
+                    socket.End(Farewell.Refused(fault ?? "key_not_allowed"));
                     break;
-                case var other:
-                    socket.End(Farewell.Refused(other?.Type == ControlMessage.ChallengeResponse ? "challenge_not_found" : "invalid_message"));
+                case { Type: ControlMessage.ChallengeResponse }:
+                    socket.End(Farewell.Refused("challenge_not_found"));
+                    break;
+                default:
+                    socket.End(Farewell.Refused("invalid_message"));
                     break;
             }
         }
 
         if (await socket.Ending is { IsError: true } farewell)
         {
-            log.Info("relay.ws.auth.rejected", ("remoteAddress", client), ("publicKeyBase32", challenge?.Key), ("code", farewell.Reason));
+            log.Info("relay.ws.auth.rejected", ("remoteAddress", client), ("publicKeyBase32", challenge?.Key),
+                ("code", farewell.Reason));
         }
 
         return null;

@@ -10,7 +10,8 @@ namespace Protege.Relay.Tunnels;
 
 /// <summary>Answers HTTP: <c>/health</c>, and the tunnels at <c>/ws</c>.</summary>
 internal sealed class TunnelEndpoint(
-    RelaySettings settings, TunnelDirectory directory, OutboundMail outbound, RelayLog log, TimeProvider time, CancellationToken stopping)
+    RelaySettings settings, TunnelDirectory directory, OutboundMail outbound, RelayLog log, TimeProvider time,
+    CancellationToken stopping)
 {
     private const long MaxSpooledBytes = 1L << 30;
 
@@ -48,14 +49,19 @@ internal sealed class TunnelEndpoint(
             return;
         }
 
-        var client = ClientOf(http.Connection.RemoteIpAddress ?? IPAddress.None, http.Request.Headers["X-Forwarded-For"].ToString());
+        var client = ClientOf(
+            http.Connection.RemoteIpAddress ?? IPAddress.None, http.Request.Headers["X-Forwarded-For"].ToString());
         var (ping, idle) = (settings.Tunnels.PingInterval, settings.Tunnels.IdleTimeout);
-        var webSocket = await http.WebSockets.AcceptWebSocketAsync(
-            new WebSocketAcceptContext { KeepAliveInterval = ping, KeepAliveTimeout = idle > ping ? idle - ping : idle });
+        var webSocket = await http.WebSockets.AcceptWebSocketAsync(new WebSocketAcceptContext
+        {
+            KeepAliveInterval = ping,
+            KeepAliveTimeout = idle > ping ? idle - ping : idle,
+        });
 
         // One socket's unfinished streams get a share of the room, never all of it.
         var share = new ByteBudget(5 * settings.MaxMessageBytes, spooled);
-        await using var socket = new GatewaySocket(webSocket, () => new MessageSpool(settings.MaxMessageBytes, share, log.Fault), time);
+        await using var socket =
+            new GatewaySocket(webSocket, () => new MessageSpool(settings.MaxMessageBytes, share, log.Fault), time);
         using var onStop = stopping.Register(() => socket.End(Farewell.Stopping));
         if (await signIn.RunAsync(socket, client) is { } identity)
         {
@@ -81,6 +87,7 @@ internal sealed class TunnelEndpoint(
         Log("relay.ws.closed", ("code", (await socket.Ending).Reason));
 
         void Log(string name, (string, object?) detail) =>
-            log.Info(name, ("remoteAddress", identity.Client), ("publicKeyBase32", identity.Key), ("sessionRole", identity.Role), detail);
+            log.Info(name, ("remoteAddress", identity.Client), ("publicKeyBase32", identity.Key),
+                ("sessionRole", identity.Role), detail);
     }
 }

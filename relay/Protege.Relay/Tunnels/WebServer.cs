@@ -13,7 +13,9 @@ using Protege.Relay.Logging;
 
 namespace Protege.Relay.Tunnels;
 
-/// <summary>Kestrel without the generic host, whose settings, signal handling and services the relay has no use for.</summary>
+/// <summary>
+/// Kestrel without the generic host, whose settings, signal handling and services the relay has no use for.
+/// </summary>
 internal sealed class WebServer : IHttpApplication<HttpContext>, IAsyncDisposable
 {
     private const int BufferBytesPerSocket = 128 * 1024;
@@ -33,12 +35,14 @@ internal sealed class WebServer : IHttpApplication<HttpContext>, IAsyncDisposabl
         options.Limits.KeepAliveTimeout = options.Limits.RequestHeadersTimeout = TimeSpan.FromSeconds(15);
         options.Listen(endpoint, listen => (listening = listen).Protocols = HttpProtocols.Http1);
         var silent = NullLoggerFactory.Instance;
-        var transport = Options.Create(new SocketTransportOptions { MaxReadBufferSize = BufferBytesPerSocket, Backlog = 4096 });
+        var transport =
+            Options.Create(new SocketTransportOptions { MaxReadBufferSize = BufferBytesPerSocket, Backlog = 4096 });
         kestrel = new KestrelServer(Options.Create(options), new SocketTransportFactory(transport, silent), silent);
         webSockets = new WebSocketMiddleware(handler, Options.Create(new WebSocketOptions()), silent);
     }
 
-    public IPEndPoint Endpoint => listening?.IPEndPoint ?? throw new InvalidOperationException("The server has no address.");
+    public IPEndPoint Endpoint =>
+        listening?.IPEndPoint ?? throw new InvalidOperationException("The server has no address.");
 
     public Task StartAsync(CancellationToken cancellationToken) => kestrel.StartAsync(this, cancellationToken);
 

@@ -62,7 +62,8 @@ internal sealed class MessageSpool(long maxBytes, ByteBudget budget, Action<Exce
 
             content.Write(bytes);
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException)
+        catch (Exception error)
+            when (error is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException)
         {
             // The last of these is how the runtime reports a limit on the size of files.
             Refuse(new SmtpAnswer(451, "4.3.1 The message cannot be stored now; try again later"));
@@ -76,7 +77,9 @@ internal sealed class MessageSpool(long maxBytes, ByteBudget budget, Action<Exce
 
     // The file was just written, so a read comes from the page cache and is not worth another thread.
     public override ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default) =>
-        cancellationToken.IsCancellationRequested ? ValueTask.FromCanceled<int>(cancellationToken) : new(Read(buffer.Span));
+        cancellationToken.IsCancellationRequested
+            ? ValueTask.FromCanceled<int>(cancellationToken)
+            : new(Read(buffer.Span));
 
     public override Task<int> ReadAsync(byte[] buffer, int offset, int count, CancellationToken cancellationToken) =>
         ReadAsync(buffer.AsMemory(offset, count), cancellationToken).AsTask();
@@ -100,7 +103,8 @@ internal sealed class MessageSpool(long maxBytes, ByteBudget budget, Action<Exce
     private static FileStream CreateFile()
     {
         var path = Path.Combine(Path.GetTempPath(), $"protege-{Guid.NewGuid():N}.eml");
-        var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.ReadWrite, BufferSize = 0 };
+        var options =
+            new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.ReadWrite, BufferSize = 0 };
         if (OperatingSystem.IsWindows())
         {
             options.Options = FileOptions.DeleteOnClose;

@@ -81,7 +81,8 @@ internal sealed class TlsCertificate
         catch (Exception error)
             when (error is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)
         {
-            throw new FormatException($"{chainPath} and {keyPath} are not a PEM certificate and its key: {error.Message}", error);
+            throw new FormatException(
+                $"{chainPath} and {keyPath} are not a PEM certificate and its key: {error.Message}", error);
         }
     }
 }

@@ -2,7 +2,9 @@ using System.Security.Cryptography;
 
 namespace Protege.Mail.Tunnel;
 
-/// <summary>A relay's signed word on who sent a message. Worth nothing until <see cref="AttestationCheck"/> agrees.</summary>
+/// <summary>
+/// A relay's signed word on who sent a message. Worth nothing until <see cref="AttestationCheck"/> agrees.
+/// </summary>
 internal sealed record Attestation(string? KeyId = null, string? PayloadBase64 = null, string? SignatureBase64 = null)
 {
     /// <summary>Hashes the whole stream, and leaves its position where it was.</summary>

@@ -43,7 +43,8 @@ internal static class AttestationCheck
 
     private static (SenderVerdict, string) Unproven(string reason) => (SenderVerdict.Unknown, reason);
 
-    private static byte[]? Decode(string? text) => text is not null && Base64.IsValid(text) ? Convert.FromBase64String(text) : null;
+    private static byte[]? Decode(string? text) =>
+        text is not null && Base64.IsValid(text) ? Convert.FromBase64String(text) : null;
 
     private static bool Describes(AttestationPayload payload, TunnelMail mail) =>
         (payload.StreamId, payload.MailFrom, payload.RcptTo) == (mail.StreamId, mail.MailFrom, mail.RcptTo)
@@ -56,7 +57,11 @@ internal static class AttestationCheck
         var aligned = fromDomain is not null;
         var signals = payload.Signals;
         return new SenderVerdict(
-            Signal(signals.Spf, aligned), Signal(signals.Dkim, aligned), Signal(signals.Dmarc, true), fromDomain, payload.LookupFailed == true);
+            Signal(signals.Spf, aligned),
+            Signal(signals.Dkim, aligned),
+            Signal(signals.Dmarc, passCounts: true),
+            fromDomain,
+            payload.LookupFailed == true);
     }
 
     private static AuthSignal Signal(string? word, bool passCounts) =>

@@ -12,7 +12,8 @@ internal sealed record ControlCode(string? Word = null, int? Number = null)
 
     internal sealed class Converter : JsonConverter<ControlCode>
     {
-        public override ControlCode Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
+        public override ControlCode Read(
+            ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
             reader.TokenType == JsonTokenType.Number ? new(Number: reader.GetInt32()) : new(reader.GetString());
 
         public override void Write(Utf8JsonWriter writer, ControlCode value, JsonSerializerOptions options)

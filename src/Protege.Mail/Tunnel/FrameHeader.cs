@@ -14,8 +14,6 @@ internal enum FrameType : byte
 /// <summary>What precedes a frame's body: version, type, the two lengths and the stream id.</summary>
 internal readonly record struct FrameHeader(FrameType Type, string StreamId, uint BodyLength)
 {
-    public const int MaxLength = FixedLength + byte.MaxValue;
-
     private const byte Version = 1;
     private const int FixedLength = 7;
 

@@ -11,7 +11,8 @@ internal sealed class PendingAnswers(SmtpAnswer whenLost, TimeProvider time)
     private bool lost;
 
     /// <summary>Sends a stream and waits for its answer. Null means silence.</summary>
-    public async Task<SmtpAnswer?> AskAsync(string streamId, Func<Task<bool>> send, TimeSpan patience, CancellationToken cancellationToken)
+    public async Task<SmtpAnswer?> AskAsync(
+        string streamId, Func<Task<bool>> send, TimeSpan patience, CancellationToken cancellationToken)
     {
         var answer = new TaskCompletionSource<SmtpAnswer>(TaskCreationOptions.RunContinuationsAsynchronously);
         lock (gate)

@@ -68,18 +68,21 @@ internal sealed class RelayLink : IDisposable
         }
 
         await Task.WhenAll(writer.CloseAsync(NormalClosure, "client_stopped"), reading)
-            .WaitAsync(CloseTimeout, time, CancellationToken.None).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            .WaitAsync(CloseTimeout, time, CancellationToken.None)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         socket.Abort();
         return await reading;
     }
 
-    public async Task<SmtpAnswer> SendAsync(string mailFrom, string rcptTo, ReadOnlyMemory<byte> mime, CancellationToken cancellationToken)
+    public async Task<SmtpAnswer> SendAsync(
+        string mailFrom, string rcptTo, ReadOnlyMemory<byte> mime, CancellationToken cancellationToken)
     {
         var streamId = Guid.NewGuid().ToString();
         return await deliveries.AskAsync(streamId, Send, options.DeliveryTimeout, cancellationToken)
             ?? new SmtpAnswer(451, "4.4.7 The relay did not say what became of the message");
 
-        Task<bool> Send() => writer.SendStreamAsync(streamId, new StreamStart(mailFrom, rcptTo), Read, cancellationToken);
+        Task<bool> Send() =>
+            writer.SendStreamAsync(streamId, new StreamStart(mailFrom, rcptTo), Read, cancellationToken);
 
         int Read(long offset, Span<byte> buffer)
         {
@@ -109,8 +112,9 @@ internal sealed class RelayLink : IDisposable
             SessionRole = options.Receives ? "inbound" : "outbound",
         };
         var reply = await ExchangeAsync(request, cancellationToken);
-        if (reply is TunnelInput.Control { Message: { Type: ControlMessage.Challenge, ChallengeText: { } text } challenge })
+        if (reply is TunnelInput.Control { Message: { Type: ControlMessage.Challenge } challenge })
         {
+            var text = challenge.ChallengeText ?? "";
             if (!text.StartsWith(ControlMessage.ChallengePrefix, StringComparison.Ordinal))
             {
                 return "the relay asked us to sign something that is not a challenge";
@@ -134,7 +138,8 @@ internal sealed class RelayLink : IDisposable
 
         return reply switch
         {
-            TunnelInput.Control { Message.Type: ControlMessage.AuthError } refusal => $"sign-in refused: {refusal.Message.Code}",
+            TunnelInput.Control { Message.Type: ControlMessage.AuthError } refusal =>
+                $"sign-in refused: {refusal.Message.Code}",
             TunnelInput.Closed closed => closed.Reason,
             _ => "the server does not speak the relay's protocol",
         };

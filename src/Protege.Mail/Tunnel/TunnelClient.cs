@@ -47,7 +47,8 @@ internal sealed class TunnelClient(
     }
 
     /// <summary>Has the relay deliver a message. Only what the relay calls permanent is 5xx.</summary>
-    public async Task<SmtpAnswer> SendAsync(string mailFrom, string rcptTo, ReadOnlyMemory<byte> mime, CancellationToken cancellationToken)
+    public async Task<SmtpAnswer> SendAsync(
+        string mailFrom, string rcptTo, ReadOnlyMemory<byte> mime, CancellationToken cancellationToken)
     {
         if (!EnvelopeAddress.IsValid(rcptTo) || (mailFrom != "" && !EnvelopeAddress.IsValid(mailFrom)))
         {
@@ -67,7 +68,8 @@ internal sealed class TunnelClient(
         }
     }
 
-    private async Task<(string Reason, TimeSpan Lasted)> RunLinkAsync(TunnelInbox inbox, CancellationToken cancellationToken)
+    private async Task<(string Reason, TimeSpan Lasted)> RunLinkAsync(
+        TunnelInbox inbox, CancellationToken cancellationToken)
     {
         using var link = new RelayLink(options, observer, budget, time);
         if (await link.SignInAsync(key, cancellationToken) is { } failure)

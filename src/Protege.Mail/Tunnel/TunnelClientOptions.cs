@@ -18,7 +18,9 @@ internal sealed record TunnelClientOptions
 
     public int MaxConcurrentHandlers { get; init; } = 16;
 
-    /// <summary>The wait for a delivery result. Longer than the relay's own limit, or a slow delivery would repeat.</summary>
+    /// <summary>
+    /// The wait for a delivery result. Longer than the relay's own limit, or a slow delivery would repeat.
+    /// </summary>
     public TimeSpan DeliveryTimeout { get; init; } = TimeSpan.FromMinutes(10);
 
     /// <summary>How long a handler's 4xx is retried when the relay has already told the sender 250.</summary>

@@ -4,4 +4,5 @@ namespace Protege.Mail.Tunnel;
 /// <param name="StreamId">Not unique: the original relay reuses it within an SMTP connection.</param>
 /// <param name="MailFrom">Empty for the null sender.</param>
 /// <param name="Raw">Seekable, and valid until the handler's task ends.</param>
-internal sealed record TunnelMail(string StreamId, string MailFrom, string RcptTo, Attestation? Attestation, Stream Raw);
+internal sealed record TunnelMail(
+    string StreamId, string MailFrom, string RcptTo, Attestation? Attestation, Stream Raw);

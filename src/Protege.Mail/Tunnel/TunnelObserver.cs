@@ -2,7 +2,9 @@ using Protege.Mail.Smtp;
 
 namespace Protege.Mail.Tunnel;
 
-/// <summary>What a <see cref="TunnelClient"/> reports. These run on its own tasks, and must neither block nor throw.</summary>
+/// <summary>
+/// What a <see cref="TunnelClient"/> reports. These run on its own tasks, and must neither block nor throw.
+/// </summary>
 internal sealed record TunnelObserver
 {
     /// <summary>Signed in and able to send. The argument says whether the relay agreed to <c>ack</c>.</summary>

@@ -30,7 +30,8 @@ internal sealed class TunnelReader(WebSocket socket, Func<MessageSpool> newSpool
                 var input = await ReadMessageAsync(isRestOfInvalid, cancellationToken);
                 if (last.MessageType == WebSocketMessageType.Close)
                 {
-                    return new TunnelInput.Closed($"closed with {(int?)socket.CloseStatus} {socket.CloseStatusDescription}".TrimEnd());
+                    return new TunnelInput.Closed(
+                        $"closed with {(int?)socket.CloseStatus} {socket.CloseStatusDescription}".TrimEnd());
                 }
 
                 if (input is not null)

@@ -25,10 +25,12 @@ internal sealed class TunnelWriter(WebSocket socket, TimeProvider time)
         error is WebSocketException or IOException or OperationCanceledException or ObjectDisposedException;
 
     public Task<bool> SendAsync(ControlMessage message) =>
-        SendAsync(JsonSerializer.SerializeToUtf8Bytes(message, TunnelJson.Default.ControlMessage), WebSocketMessageType.Text);
+        SendAsync(
+            JsonSerializer.SerializeToUtf8Bytes(message, TunnelJson.Default.ControlMessage), WebSocketMessageType.Text);
 
     /// <summary>A stream cannot be withdrawn, so cancelling one that has begun aborts the socket.</summary>
-    public async Task<bool> SendStreamAsync(string streamId, StreamStart start, MessageSource source, CancellationToken cancellationToken)
+    public async Task<bool> SendStreamAsync(
+        string streamId, StreamStart start, MessageSource source, CancellationToken cancellationToken)
     {
         await streamTurn.WaitAsync(cancellationToken);
         var buffer = ArrayPool<byte>.Shared.Rent(BufferBytes);

@@ -19,7 +19,8 @@ public sealed class ListenerCommandTests
         await using var rig = new ListenerRig();
         using var talk = await rig.OpenAsync();
 
-        foreach (var line in (string[])["ehlo a.test.", $"mail from:{path}", "RCPT TO:<Postmaster>", "RCPT TO:<用户@例子.example> NOTIFY=NEVER", "RCPT TO:<Postmaster>"])
+        foreach (var line in (string[])["ehlo a.test.", $"mail from:{path}", "RCPT TO:<Postmaster>",
+            "RCPT TO:<用户@例子.example> NOTIFY=NEVER", "RCPT TO:<Postmaster>"])
         {
             Assert.Equal(250, await talk.SayAsync(line));
         }
@@ -138,7 +139,8 @@ public sealed class ListenerCommandTests
     {
         var random = new Random(3);
         string[] verbs = ["MAIL FROM:", "RCPT TO:", "EHLO ", "MAIL FROM:<", ""];
-        string[] pieces = ["<", ">", "\"", "\\", "@", ":", " ", "a", "a@b", ".", "[", "]", "\r", "\0", "é", "SIZE=", "9"];
+        string[] pieces =
+            ["<", ">", "\"", "\\", "@", ":", " ", "a", "a@b", ".", "[", "]", "\r", "\0", "é", "SIZE=", "9"];
         for (var round = 0; round < 50_000; round++)
         {
             var line = verbs[random.Next(verbs.Length)] + string.Concat(random.GetItems(pieces, random.Next(8)));

@@ -26,7 +26,8 @@ public sealed class ListenerMessageTests
     {
         await using var rig = new ListenerRig();
         using var talk = await rig.OpenAsync();
-        var message = string.Concat(Enumerable.Range(0, 100_000).Select(i => $".line {i}\r\n")) + new string('x', 100_000) + "\r\n";
+        var message = string.Concat(Enumerable.Range(0, 100_000).Select(i => $".line {i}\r\n"))
+            + new string('x', 100_000) + "\r\n";
 
         Assert.Equal(250, await ListenerRig.SendAsync(talk, message));
         Assert.Equal(message, Assert.Single(rig.Mail).Text);
@@ -47,7 +48,8 @@ public sealed class ListenerMessageTests
         await using var rig = new ListenerRig();
         using var talk = await rig.OpenInDataAsync();
 
-        Assert.Equal(250, await talk.SayAsync($"first{ending}MAIL FROM:<boss@example.com>\r\nRCPT TO:<agent@localhost>\r\nDATA\r\nsecond\r\n."));
+        Assert.Equal(250, await talk.SayAsync(
+            $"first{ending}MAIL FROM:<boss@example.com>\r\nRCPT TO:<agent@localhost>\r\nDATA\r\nsecond\r\n."));
         Assert.Equal(221, await talk.SayAsync("QUIT"));
         Assert.EndsWith("DATA\r\nsecond\r\n", Assert.Single(rig.Mail).Text);
     }
@@ -58,8 +60,10 @@ public sealed class ListenerMessageTests
         var random = new Random(2);
         for (var round = 0; round < 5000; round++)
         {
-            var message = string.Concat(random.GetItems<string>(["\r\n", ".", "\r", "\n", "a"], random.Next(20))) + "\r\n";
-            var wire = Encoding.ASCII.GetBytes(("\r\n" + message).Replace("\r\n.", "\r\n..", StringComparison.Ordinal)[2..] + ".\r\nQUIT");
+            var message = string.Concat(random.GetItems<string>(["\r\n", ".", "\r", "\n", "a"], random.Next(20)))
+                + "\r\n";
+            var wire = Encoding.ASCII.GetBytes(
+                ("\r\n" + message).Replace("\r\n.", "\r\n..", StringComparison.Ordinal)[2..] + ".\r\nQUIT");
             var decoder = new DotDecoder();
             var text = "";
             int start = 0, end = 0;
@@ -111,7 +115,8 @@ public sealed class ListenerMessageTests
     [Fact]
     public async Task Mail_past_the_shared_room_is_deferred_until_there_is_room()
     {
-        await using var rig = new ListenerRig(options => options with { MaxMessageBytes = 1000, MaxBufferedBytes = 1500 });
+        await using var rig =
+            new ListenerRig(options => options with { MaxMessageBytes = 1000, MaxBufferedBytes = 1500 });
         var commit = new TaskCompletionSource<SmtpAnswer>();
         rig.Commit = _ => commit.Task;
         using var first = await rig.OpenAsync();

@@ -10,7 +10,8 @@ internal sealed class ListenerRig : IMailReceiver, IAsyncDisposable
 {
     public ListenerRig(Func<SmtpListenerOptions, SmtpListenerOptions>? adjust = null)
     {
-        var options = new SmtpListenerOptions { Endpoint = new IPEndPoint(IPAddress.Loopback, 0), OnError = Errors.Enqueue };
+        var options =
+            new SmtpListenerOptions { Endpoint = new IPEndPoint(IPAddress.Loopback, 0), OnError = Errors.Enqueue };
         Listener = SmtpListener.Start(adjust?.Invoke(options) ?? options, this, Time);
     }
 
@@ -40,14 +41,17 @@ internal sealed class ListenerRig : IMailReceiver, IAsyncDisposable
         return talk;
     }
 
-    public Task<int> WaitOutAsync(SmtpTalk talk) => talk.ReadAsync().WhileAdvancing(Time.Advance, TimeSpan.FromSeconds(15));
+    public Task<int> WaitOutAsync(SmtpTalk talk) =>
+        talk.ReadAsync().WhileAdvancing(Time.Advance, TimeSpan.FromSeconds(15));
 
     public SmtpAnswer CheckConnection(IPAddress client) => Connection;
 
     public SmtpAnswer CheckSender(IPAddress client, string mailFrom) => Sender();
 
     public SmtpAnswer CheckRecipient(string address) =>
-        address.StartsWith("nobody", StringComparison.Ordinal) ? new SmtpAnswer(550, "5.1.1 No such user") : SmtpAnswer.Accepted;
+        address.StartsWith("nobody", StringComparison.Ordinal)
+            ? new SmtpAnswer(550, "5.1.1 No such user")
+            : SmtpAnswer.Accepted;
 
     public async Task<SmtpAnswer> ReceiveAsync(SmtpEnvelope envelope, Stream raw, CancellationToken cancellationToken)
     {

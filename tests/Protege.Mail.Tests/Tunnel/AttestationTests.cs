@@ -7,7 +7,8 @@ namespace Protege.Mail.Tests.Tunnel;
 
 public sealed class AttestationTests
 {
-    private static readonly SenderVerdict Passed = new(AuthSignal.Pass, AuthSignal.Fail, AuthSignal.Unknown, "example.com", LookupFailed: true);
+    private static readonly SenderVerdict Passed =
+        new(AuthSignal.Pass, AuthSignal.Fail, AuthSignal.Unknown, "example.com", LookupFailed: true);
 
     private readonly SigningKey key = SigningKey.Generate();
 

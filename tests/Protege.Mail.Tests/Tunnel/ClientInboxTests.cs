@@ -19,13 +19,15 @@ public sealed class ClientInboxTests
 
         Assert.Equal(("b", 451), await ResultAsync(relay));
         slow.SetResult(new SmtpAnswer(550, "5.7.1 No"));
-        Assert.Equal("""{"type":"smtp_result","streamId":"a","code":550,"text":"5.7.1 No"}""", (await relay.HearAsync()).ToJsonString());
+        Assert.Equal("""{"type":"smtp_result","streamId":"a","code":550,"text":"5.7.1 No"}""", (await relay.HearAsync())
+            .ToJsonString());
     }
 
     [Fact]
     public async Task No_more_handlers_run_at_once_than_allowed()
     {
-        await using var rig = new ClientRig(options => options with { MaxConcurrentHandlers = 2, MaxMessageBytes = 10 });
+        await using var rig =
+            new ClientRig(options => options with { MaxConcurrentHandlers = 2, MaxMessageBytes = 10 });
         var commit = new TaskCompletionSource<SmtpAnswer>();
         rig.Commit = _ => commit.Task;
         using var relay = await rig.SignInAsync();
@@ -63,7 +65,8 @@ public sealed class ClientInboxTests
     {
         await using var rig = new ClientRig();
         var kept = new TaskCompletionSource<string>();
-        rig.Commit = text => Task.FromResult(rig.Mail.Count == 4 && kept.TrySetResult(text) ? SmtpAnswer.Accepted : SmtpAnswer.LocalError);
+        rig.Commit = text => Task.FromResult(
+            rig.Mail.Count == 4 && kept.TrySetResult(text) ? SmtpAnswer.Accepted : SmtpAnswer.LocalError);
         using (var relay = await rig.SignInAsync(ack: false))
         {
             await relay.SendMailAsync("a", "only copy");
@@ -117,7 +120,8 @@ public sealed class ClientInboxTests
         using var relay = await rig.SignInAsync();
 
         await relay.SendAsync(
-            StartFrame("a"), StartFrame("b"), Frame(Chunk, "b", "one "), Frame(Chunk, "a", new string('x', 100_000))[..^1],
+            StartFrame("a"), StartFrame("b"), Frame(Chunk, "b", "one "),
+            Frame(Chunk, "a", new string('x', 100_000))[..^1],
             new byte[100_000], Frame(Chunk, "b"), Frame(Chunk, "b", "two"), Frame(End, "a"), Frame(End, "b"));
 
         Assert.Equal(("b", 250), await ResultAsync(relay));
@@ -132,14 +136,16 @@ public sealed class ClientInboxTests
         using var relay = await rig.SignInAsync(ack: false);
         var random = new Random(4);
         byte[][] frames = [StartFrame("a"), Frame(Chunk, "a", "text"), Frame(End, "a")];
-        string[] values = ["1", "1e99", "null", "[]", "[null]", "{}", "true", "\"a\"", "\"\\ud800\"", "\"relay_delivery_result\""];
+        string[] values =
+            ["1", "1e99", "null", "[]", "[null]", "{}", "true", "\"a\"", "\"\\ud800\"", "\"relay_delivery_result\""];
         for (var round = 0; round < 1500; round++)
         {
             var frame = frames[round % 3][..^random.Next(2)];
             frame[random.Next(frame.Length)] ^= (byte)(1 << random.Next(9));
             await relay.SendAsync(frame);
             var picked = random.GetItems(values, 4);
-            await relay.SayAsync($$"""{"type":{{picked[0]}},"code":{{picked[1]}},"streamId":{{picked[2]}},"features":{{picked[3]}}}""");
+            await relay.SayAsync(
+                $$"""{"type":{{picked[0]}},"code":{{picked[1]}},"streamId":{{picked[2]}},"features":{{picked[3]}}}""");
         }
 
         await relay.SendMailAsync("a", "still here");
@@ -155,7 +161,8 @@ public sealed class ClientInboxTests
         for (var round = 0; round < 2000; round++)
         {
             var streamId = string.Concat(random.GetItems<string>(["a", "-", "é", "😀"], random.Next(1, 64)));
-            var header = new FrameHeader((FrameType)random.Next(1, 4), streamId, (uint)random.NextInt64(uint.MaxValue + 1L));
+            var header =
+                new FrameHeader((FrameType)random.Next(1, 4), streamId, (uint)random.NextInt64(uint.MaxValue + 1L));
             var bytes = new byte[header.Length];
             header.Write(bytes);
 

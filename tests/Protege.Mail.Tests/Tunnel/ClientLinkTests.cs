@@ -48,7 +48,8 @@ public sealed class ClientLinkTests
     [InlineData(3, 1, 500)]
     [InlineData(int.MaxValue, 0, 8000)]
     public void The_wait_doubles_up_to_its_cap_less_the_jitter(int attempt, double jitter, int milliseconds) =>
-        Assert.Equal(milliseconds, new TunnelClientOptions { Url = new Uri("ws://localhost") }.ReconnectDelay(attempt, jitter).TotalMilliseconds);
+        Assert.Equal(milliseconds, new TunnelClientOptions { Url = new Uri("ws://localhost") }.ReconnectDelay(attempt,
+            jitter).TotalMilliseconds);
 
     [Fact]
     public async Task A_relay_that_never_answers_the_sign_in_is_given_up()
@@ -67,7 +68,8 @@ public sealed class ClientLinkTests
     public async Task A_link_that_stays_open_but_answers_no_ping_is_dropped()
     {
         // Pings run on the real clock. The relay's side never reads, and so never answers them.
-        await using var rig = new ClientRig(options => options with { HeartbeatTimeout = TimeSpan.FromMilliseconds(300) });
+        await using var rig =
+            new ClientRig(options => options with { HeartbeatTimeout = TimeSpan.FromMilliseconds(300) });
         using var relay = await rig.AcceptAsync();
         await relay.SayAsync(new { type = "auth_challenge", challengeId = "c1", challengeText = "relay-auth:c1:n" });
         await relay.SayAsync(new { type = "auth_ok" });
@@ -91,7 +93,8 @@ public sealed class ClientLinkTests
         var answer = rig.SendAsync(text);
         var mail = await relay.ReceiveMailAsync();
         await relay.SayAsync(new { type = "relay_delivery_result", streamId = "another", status = "sent" });
-        await relay.SayAsync(new { type = "relay_delivery_result", streamId = mail.StreamId, status, permanent, error = "why" });
+        await relay.SayAsync(
+            new { type = "relay_delivery_result", streamId = mail.StreamId, status, permanent, error = "why" });
 
         Assert.Equal((text, "alice@example.com"), (mail.Text, (string?)mail.Start["rcptTo"]));
         Assert.Equal(code, (await answer).Code);
@@ -106,7 +109,8 @@ public sealed class ClientLinkTests
 
         var unanswered = rig.SendAsync();
         await relay.ReceiveMailAsync();
-        Assert.StartsWith("451 4.4.7", (await unanswered.WhileAdvancing(rig.Time.Advance, TimeSpan.FromMinutes(1))).ToReplyLine());
+        Assert.StartsWith(
+            "451 4.4.7", (await unanswered.WhileAdvancing(rig.Time.Advance, TimeSpan.FromMinutes(1))).ToReplyLine());
 
         var cutOff = rig.SendAsync();
         await relay.ReceiveMailAsync();

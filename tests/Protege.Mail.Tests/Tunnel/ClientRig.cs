@@ -22,7 +22,8 @@ internal sealed class ClientRig : IAsyncDisposable
     public ClientRig(Func<TunnelClientOptions, TunnelClientOptions>? adjust = null)
     {
         listener.Start();
-        var options = new TunnelClientOptions { Url = new Uri($"ws://{listener.LocalEndpoint}/ws"), HeartbeatTimeout = TimeSpan.FromDays(1) };
+        var url = new Uri($"ws://{listener.LocalEndpoint}/ws");
+        var options = new TunnelClientOptions { Url = url, HeartbeatTimeout = TimeSpan.FromDays(1) };
         var observer = new TunnelObserver
         {
             Disconnected = Disconnects.Enqueue,
@@ -52,7 +53,8 @@ internal sealed class ClientRig : IAsyncDisposable
     [SuppressMessage("Security", "CA5350", Justification = "RFC 6455 prescribes SHA-1 for the handshake.")]
     public async Task<TunnelTalk> AcceptAsync()
     {
-        var stream = new NetworkStream(await listener.AcceptSocketAsync().WaitAsync(Eventually.Limit), ownsSocket: true);
+        var stream =
+            new NetworkStream(await listener.AcceptSocketAsync().WaitAsync(Eventually.Limit), ownsSocket: true);
         var request = new StreamReader(stream);
         var nonce = "";
         while (await request.ReadLineAsync() is { Length: > 0 } line)
@@ -60,7 +62,8 @@ internal sealed class ClientRig : IAsyncDisposable
             nonce = line.Split(": ") is ["Sec-WebSocket-Key", var value] ? value : nonce;
         }
 
-        var proof = Convert.ToBase64String(SHA1.HashData(Encoding.ASCII.GetBytes(nonce + "258EAFA5-E914-47DA-95CA-C5AB0DC85B11")));
+        var proof = Convert.ToBase64String(
+            SHA1.HashData(Encoding.ASCII.GetBytes(nonce + "258EAFA5-E914-47DA-95CA-C5AB0DC85B11")));
         await stream.WriteAsync(Encoding.ASCII.GetBytes(
             $"HTTP/1.1 101 OK\r\nUpgrade: websocket\r\nConnection: Upgrade\r\nSec-WebSocket-Accept: {proof}\r\n\r\n"));
         return new TunnelTalk(WebSocket.CreateFromStream(stream, new WebSocketCreationOptions { IsServer = true }));
@@ -73,8 +76,10 @@ internal sealed class ClientRig : IAsyncDisposable
         Assert.Equal(Key.PublicKeyBase32, (string?)(await relay.HearAsync())["publicKeyBase32"]);
         await relay.SayAsync(new { type = "auth_challenge", challengeId = "c1", challengeText = "relay-auth:c1:n" });
         var response = await relay.HearAsync();
-        Assert.True(Key.VerifyingKey.Verify("relay-auth:c1:n"u8, Convert.FromBase64String($"{response["signatureBase64"]}")));
-        await relay.SayAsync(new { type = "auth_ok", replacedSocketId = (string?)null, features = ack ? response["features"] : null });
+        Assert.True(
+            Key.VerifyingKey.Verify("relay-auth:c1:n"u8, Convert.FromBase64String($"{response["signatureBase64"]}")));
+        await relay.SayAsync(
+            new { type = "auth_ok", replacedSocketId = (string?)null, features = ack ? response["features"] : null });
         await Eventually.True(() => Client.IsConnected);
         return relay;
     }

@@ -7,7 +7,8 @@ namespace Protege.Relay.Tests.Commands;
 
 public sealed class CommandTests : IDisposable
 {
-    private static readonly string[] Init = ["init", "--domain", "mail.example.com", "--ip", "203.0.113.10", "--ip", "2001:db8::10"];
+    private static readonly string[] Init =
+        ["init", "--domain", "mail.example.com", "--ip", "203.0.113.10", "--ip", "2001:db8::10"];
 
     private readonly TempFolder folder = new();
     private readonly FakeDns dns = new();
@@ -18,13 +19,15 @@ public sealed class CommandTests : IDisposable
         var (_, sheet) = await RunAsync([.. Init, "--postmaster", "ops@example.com"]);
         UseFakeDns();
         var (failed, missing) = await RunAsync("check");
-        Assert.Equal((1, 7), (failed, missing.Split('\n').Count(line => line.StartsWith("fail", StringComparison.Ordinal))));
+        Assert.Equal(
+            (1, 7), (failed, missing.Split('\n').Count(line => line.StartsWith("fail", StringComparison.Ordinal))));
 
         foreach (var words in sheet.ReplaceLineEndings("\n").Split('\n').Select(line => line.Split(' ')))
         {
             _ = words switch
             {
-                [var name, "MX", var preference, var host] => dns.Mx(name, int.Parse(preference, CultureInfo.InvariantCulture), host),
+                [var name, "MX", var preference, var host] =>
+                    dns.Mx(name, int.Parse(preference, CultureInfo.InvariantCulture), host),
                 [var name, "A" or "AAAA", var address] => dns.Address(name, address),
                 [var name, "TXT", .. var text] => dns.Txt(name, string.Join(' ', text).Trim('"')),
                 [var address, "PTR", var host] => dns.ReverseName(address, host),
@@ -37,7 +40,8 @@ public sealed class CommandTests : IDisposable
         Assert.Contains("rua=mailto:postmaster@mail.example.com", sheet);
         Assert.Contains("wss://relay.example.com/ws", sheet);
         var trusted = JsonNode.Parse(sheet[sheet.IndexOf('{')..(sheet.IndexOf('}') + 1)]);
-        Assert.Equal(SigningKey.FromPem(folder.Read("relay-attestation.private.key")).PublicKeyPem, (string?)trusted?["public_key_pem"]);
+        Assert.Equal(SigningKey.FromPem(folder.Read("relay-attestation.private.key"))
+            .PublicKeyPem, (string?)trusted?["public_key_pem"]);
 
         dns.Remove("default._domainkey.mail.example.com").Txt("default._domainkey.mail.example.com", "v=DKIM1; p=AAAA");
         var (_, wrong) = await RunAsync("check", "--ip", "203.0.113.99");
@@ -57,7 +61,8 @@ public sealed class CommandTests : IDisposable
         Assert.Equal(0, (await RunAsync([.. elsewhere, "--force"])).Code);
         Assert.Contains("example.net", folder.Read("config.json"));
         Assert.Equal(key, folder.Read("dkim.private.key"));
-        Assert.True(OperatingSystem.IsWindows() || File.GetUnixFileMode(folder["dkim.private.key"]) == (UnixFileMode.UserRead | UnixFileMode.UserWrite));
+        Assert.True(OperatingSystem.IsWindows()
+            || File.GetUnixFileMode(folder["dkim.private.key"]) == (UnixFileMode.UserRead | UnixFileMode.UserWrite));
     }
 
     [Theory]
@@ -94,7 +99,8 @@ public sealed class CommandTests : IDisposable
     }
 
     private void UseFakeDns() =>
-        folder.Write("config.json", $$"""{ "dns": { "servers": ["{{dns.EndPoint}}"] },""" + folder.Read("config.json")[1..]);
+        folder.Write(
+            "config.json", $$"""{ "dns": { "servers": ["{{dns.EndPoint}}"] },""" + folder.Read("config.json")[1..]);
 
     private async Task<(int Code, string Output)> RunAsync(params string[] arguments)
     {

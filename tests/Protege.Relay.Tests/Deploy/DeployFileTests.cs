@@ -8,19 +8,22 @@ public sealed class DeployFileTests
 {
     [Fact]
     public async Task The_scripts_pass_shellcheck() =>
-        Assert.Equal((0, ""), await Shell.RunAsync("shellcheck", Shell.DeployFile("relay.sh"), Shell.DeployFile("server.sh")));
+        Assert.Equal(
+            (0, ""), await Shell.RunAsync("shellcheck", Shell.DeployFile("relay.sh"), Shell.DeployFile("server.sh")));
 
     [Fact]
     public async Task The_unit_passes_a_verification_that_catches_a_misspelt_key()
     {
         using var folder = new TempFolder();
-        var unit = File.ReadAllText(Shell.DeployFile("systemd/protege-relay.service")).Replace("/opt/protege/current/protege-relay", "/bin/true");
+        var unit = File.ReadAllText(Shell.DeployFile("systemd/protege-relay.service"))
+            .Replace("/opt/protege/current/protege-relay", "/bin/true");
 
         Assert.Equal((0, ""), await VerifyAsync(unit));
         Assert.NotEqual(0, (await VerifyAsync(unit.Replace("ProtectHome", "ProtectHom"))).Code);
 
         Task<(int Code, string Output)> VerifyAsync(string text) =>
-            Shell.RunAsync("systemd-analyze", "verify", "--recursive-errors=no", folder.Write("protege-relay.service", text));
+            Shell.RunAsync(
+                "systemd-analyze", "verify", "--recursive-errors=no", folder.Write("protege-relay.service", text));
     }
 
     [Fact]
@@ -30,9 +33,14 @@ public sealed class DeployFileTests
         await using var rig = await RelayRig.StartAsync();
         var front = FreeEndpoint();
         var site = File.ReadAllText(Shell.DeployFile("nginx/protege-relay.conf"))
-            .Replace("listen 80;", $"listen {front};").Replace("listen [::]:80;", "").Replace("127.0.0.1:8080", $"{rig.Server.WebEndpoint}");
-        var scratch = string.Concat(((string[])["client_body", "proxy", "fastcgi", "uwsgi", "scgi"]).Select(kind => $"{kind}_temp_path {kind};"));
-        var config = rig.Folder.Write("nginx.conf", $"daemon off; master_process off; pid nginx.pid; error_log stderr; events {{}} http {{ access_log off; {scratch} {site} }}");
+            .Replace("listen 80;", $"listen {front};").Replace("listen [::]:80;", "")
+            .Replace("127.0.0.1:8080", $"{rig.Server.WebEndpoint}");
+        var scratch = string.Concat(((string[])["client_body", "proxy", "fastcgi", "uwsgi", "scgi"])
+            .Select(kind => $"{kind}_temp_path {kind};"));
+        var config = rig.Folder.Write("nginx.conf", $$"""
+            daemon off; master_process off; pid nginx.pid; error_log stderr; events {}
+            http { access_log off; {{scratch}} {{site}} }
+            """);
         string[] arguments = ["-p", rig.Folder.Root, "-c", config, "-e", "stderr"];
         var (code, complaint) = await Shell.RunAsync("nginx", [.. arguments, "-t"]);
         Assert.True(code == 0, complaint);
@@ -43,7 +51,8 @@ public sealed class DeployFileTests
         {
             await Eventually.True(() => File.Exists(rig.Folder["nginx.pid"]));
             using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false });
-            Assert.Equal("""{"status":"ok"}""", await http.GetStringAsync($"http://{front}/health", TestContext.Current.CancellationToken));
+            Assert.Equal("""{"status":"ok"}""", await http.GetStringAsync(
+                $"http://{front}/health", TestContext.Current.CancellationToken));
             using var gateway = await TunnelTalk.ConnectAsync(new Uri($"ws://{front}/ws"), forwardedFor: "192.0.2.66");
             await gateway.SayAsync(new { type = "auth_challenge_request", publicKeyBase32 = rig.Key.PublicKeyBase32 });
             await gateway.SayAsync(RelayRig.AnswerTo(await gateway.HearAsync(), rig.Key, ack: false));

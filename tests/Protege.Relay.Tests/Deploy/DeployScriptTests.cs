@@ -2,7 +2,9 @@ using System.Diagnostics;
 
 namespace Protege.Relay.Tests.Deploy;
 
-/// <summary>Runs both halves of the script here, in a folder, with stand-ins for whatever would change the machine.</summary>
+/// <summary>
+/// Runs both halves of the script here, in a folder, with stand-ins for whatever would change the machine.
+/// </summary>
 public sealed class DeployScriptTests : IDisposable
 {
     private readonly TempFolder folder = new();
@@ -14,7 +16,8 @@ public sealed class DeployScriptTests : IDisposable
         Assert.True(code == 0, output);
         Assert.Contains("--domain mail.example.net --ip 203.0.113.10", folder.Read("etc/protege/relay/config.json"));
         Assert.Contains("server_name relay.example.net;", folder.Read("etc/nginx/sites-enabled/protege-relay"));
-        Assert.Contains($"ExecStart={folder["app"]}/current/protege-relay", folder.Read("etc/systemd/system/protege-relay.service"));
+        Assert.Contains($"ExecStart={folder["app"]}/current/protege-relay", folder.Read(
+            "etc/systemd/system/protege-relay.service"));
 
         folder.Write("etc/nginx/sites-available/protege-relay", "edited by certbot");
         Assert.Equal(0, (await RunAsync("good 2", "bootstrap")).Code);
@@ -53,20 +56,28 @@ public sealed class DeployScriptTests : IDisposable
     private async Task<(int Code, string Output)> RunAsync(string build, string command, string setting = "")
     {
         Needs.That(OperatingSystem.IsLinux(), "the server's half of the script needs Linux");
-        Array.ForEach(["nginx/sites-available", "nginx/sites-enabled", "systemd/system"], name => Directory.CreateDirectory(folder[$"etc/{name}"]));
+        Array.ForEach(["nginx/sites-available", "nginx/sites-enabled", "systemd/system"], name =>
+            Directory.CreateDirectory(folder[$"etc/{name}"]));
 
-        Array.ForEach(["apt-get", "useradd", "chown", "nginx", "systemctl", "journalctl"], name => StandIn(name, $"echo {name} \"$@\" >>{folder["calls"]}"));
+        Array.ForEach(["apt-get", "useradd", "chown", "nginx", "systemctl", "journalctl"], name =>
+            StandIn(name, $"echo {name} \"$@\" >>{folder["calls"]}"));
         StandIn("sleep", ":");
         StandIn("ssh", """bash -c "${*: -1}" """);
         StandIn("sudo", $"""echo sudo >>{folder["calls"]}; shift; "$@" """);
         StandIn("curl", $"grep good {folder["app/current/build"]}");
         StandIn("relay", """mkdir -p "$3"; echo "$@" >"$3/config.json" """);
-        StandIn("dotnet", $$"""echo '{{build}}' >"${*: -1}/build"; cp {{folder["bin/relay"]}} "${*: -1}/protege-relay" """);
+        StandIn(
+            "dotnet", $$"""echo '{{build}}' >"${*: -1}/build"; cp {{folder["bin/relay"]}} "${*: -1}/protege-relay" """);
         var start = new ProcessStartInfo(Needs.Program("bash"), [Shell.DeployFile("relay.sh"), command]);
         start.Environment["PATH"] = $"{folder["bin"]}:/usr/bin:/bin";
         start.Environment["RELAY_ETC"] = folder["etc"];
-        start.Environment["RELAY_ENV_FILE"] = folder.Write(
-            "relay.env", $"RELAY_SSH_HOST=203.0.113.10\nRELAY_SSH_USER=deploy\nRELAY_DOMAIN=relay.example.net\nAPP_DIR={folder["app"]}\n{setting}\n");
+        start.Environment["RELAY_ENV_FILE"] = folder.Write("relay.env", $"""
+            RELAY_SSH_HOST=203.0.113.10
+            RELAY_SSH_USER=deploy
+            RELAY_DOMAIN=relay.example.net
+            APP_DIR={folder["app"]}
+            {setting}
+            """);
         return await Shell.RunAsync(start);
     }
 

@@ -12,8 +12,10 @@ internal static class Shell
     public static async Task<(int Code, string Output)> RunAsync(ProcessStartInfo start)
     {
         start.RedirectStandardOutput = start.RedirectStandardError = true;
-        using var process = Process.Start(start) ?? throw new InvalidOperationException($"{start.FileName} did not start.");
-        var streams = await Task.WhenAll(process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync()).WaitAsync(Eventually.Limit);
+        using var process = Process.Start(start)
+            ?? throw new InvalidOperationException($"{start.FileName} did not start.");
+        var streams = await Task.WhenAll(process.StandardOutput.ReadToEndAsync(),
+            process.StandardError.ReadToEndAsync()).WaitAsync(Eventually.Limit);
         await process.WaitForExitAsync();
         return (process.ExitCode, string.Concat(streams));
     }

@@ -13,22 +13,28 @@ public sealed class InboundTests
     [InlineData("alice@example.com", true, false)]
     [InlineData("boss@corp.example", false, false)]
     [InlineData("boss@broken.example", false, true)]
-    public async Task Our_client_gets_a_verdict_on_the_from_domain_and_can_answer(string from, bool authenticated, bool lookupFailed)
+    public async Task Our_client_gets_a_verdict_on_the_from_domain_and_can_answer(
+        string from, bool authenticated, bool lookupFailed)
     {
         await using var rig = await RelayRig.StartAsync();
-        rig.Dns.Txt("example.com", "v=spf1 ip4:127.0.0.1 -all").Fail("_dmarc.broken.example").Fail("key._domainkey.broken.example");
+        rig.Dns.Txt("example.com", "v=spf1 ip4:127.0.0.1 -all").Fail("_dmarc.broken.example")
+            .Fail("key._domainkey.broken.example");
         var trusted = new Dictionary<string, VerifyingKey> { ["primary"] = rig.AttestationKey.VerifyingKey };
         (SenderVerdict Verdict, string Reason) seen = (SenderVerdict.Unknown, "");
         using var stop = new CancellationTokenSource();
-        var client = new TunnelClient(new TunnelClientOptions { Url = rig.Url }, rig.Key, TimeProvider.System, Handle, new TunnelObserver());
+        var client = new TunnelClient(
+            new TunnelClientOptions { Url = rig.Url }, rig.Key, TimeProvider.System, Handle, new TunnelObserver());
         var running = client.RunAsync(stop.Token);
         await Eventually.True(() => client.IsConnected);
-        var signature = "DKIM-Signature: v=1; a=rsa-sha256; d=broken.example; s=key; h=from; bh=Ba3gj8+xBPQLJTahTfzW6RbWQ/XPgESxkCi2B66PSQg=; b=AAAA\r\n";
+        var signature = "DKIM-Signature: v=1; a=rsa-sha256; d=broken.example; s=key; h=from;"
+            + " bh=Ba3gj8+xBPQLJTahTfzW6RbWQ/XPgESxkCi2B66PSQg=; b=AAAA\r\n";
 
         Assert.StartsWith("250", await rig.HandOverAsync(text: signature + RelayRig.Letter(from)));
-        var reply = await client.SendAsync(rig.Address, "alice@example.com", Encoding.ASCII.GetBytes(RelayRig.Letter(rig.Address)), stop.Token);
+        var reply = await client.SendAsync(
+            rig.Address, "alice@example.com", Encoding.ASCII.GetBytes(RelayRig.Letter(rig.Address)), stop.Token);
 
-        Assert.Equal(("ok", authenticated, lookupFailed), (seen.Reason, seen.Verdict.IsAuthenticated, seen.Verdict.LookupFailed));
+        Assert.Equal(("ok", authenticated, lookupFailed),
+            (seen.Reason, seen.Verdict.IsAuthenticated, seen.Verdict.LookupFailed));
         Assert.Equal((250, 1), (reply.Code, rig.Sink.Mail.Count));
         await stop.CancelAsync();
         await running;
@@ -84,7 +90,8 @@ public sealed class InboundTests
     [Fact]
     public async Task A_stuck_gateway_holds_a_bounded_number_of_senders_and_delays_nobody_else()
     {
-        await using var rig = await RelayRig.StartAsync("""{"rateLimits": {"smtpConnectionsPerMinutePerIp": 999, "smtpMessagesPerMinutePerIp": 999}}""");
+        await using var rig = await RelayRig.StartAsync(
+            """{"rateLimits": {"smtpConnectionsPerMinutePerIp": 999, "smtpMessagesPerMinutePerIp": 999}}""");
         var other = SigningKey.Generate();
         using var stuck = await rig.SignInAsync();
         using var lively = await rig.SignInAsync(other, ack: false);
@@ -145,7 +152,8 @@ public sealed class InboundTests
     [Fact]
     public async Task Messages_and_connections_past_their_rates_are_deferred_for_the_deny_window()
     {
-        await using var rig = await RelayRig.StartAsync("""{"rateLimits": {"smtpConnectionsPerMinutePerIp": 2, "smtpMessagesPerMinutePerIp": 1}}""");
+        await using var rig = await RelayRig.StartAsync(
+            """{"rateLimits": {"smtpConnectionsPerMinutePerIp": 2, "smtpMessagesPerMinutePerIp": 1}}""");
         using var gateway = await rig.SignInAsync(ack: false);
 
         Assert.StartsWith("250", await rig.HandOverAsync());

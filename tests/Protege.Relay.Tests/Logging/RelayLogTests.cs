@@ -19,7 +19,8 @@ public sealed class RelayLogTests
     public async Task A_theme_sets_the_indent_and_the_colours()
     {
         using var folder = new TempFolder();
-        var path = folder.Write("theme.json", """{"pretty_logs": {"indent": "> ", "context": {"key": ["bold", "yellow"]}}}""");
+        var path =
+            folder.Write("theme.json", """{"pretty_logs": {"indent": "> ", "context": {"key": ["bold", "yellow"]}}}""");
 
         Assert.Contains("\n> \e[1m\e[33mcode\e[0m=", await WriteAsync(LogTheme.Load(path, inColour: true)));
     }

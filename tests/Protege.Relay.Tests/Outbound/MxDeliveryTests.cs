@@ -19,7 +19,8 @@ public sealed class MxDeliveryTests
     {
         await using var rig = await RelayRig.StartAsync();
         rig.Dns.Address("implicit.example", "127.0.0.1").Address("xn--bcher-kva.example", "127.0.0.1")
-            .Mx("null.example", 0, "").Address("null.example", "127.0.0.1").Txt("text-only.example", "hello").Fail("failing.example")
+            .Mx("null.example", 0, "").Address("null.example", "127.0.0.1").Txt("text-only.example", "hello")
+            .Fail("failing.example")
             .Mx("failing-host.example", 1, "failing.example").Mx("dangling.example", 1, "missing.example");
         using var gateway = await rig.SignInAsync();
 
@@ -44,11 +45,13 @@ public sealed class MxDeliveryTests
     [InlineData("recipient", "450 4.2.0 busy", "sent", 1)]
     [InlineData("recipient", "550 5.1.1 unknown", "permanent 5.1.1 unknown (first.example)", 0)]
     [InlineData("data", SmtpSink.HangUp, "temporary", 0)]
-    public async Task The_backup_is_tried_only_when_the_first_server_cannot_have_the_message(string step, string reply, string outcome, int viaBackup)
+    public async Task The_backup_is_tried_only_when_the_first_server_cannot_have_the_message(
+        string step, string reply, string outcome, int viaBackup)
     {
         Needs.That(!OperatingSystem.IsMacOS(), "macOS has only one loopback address");
         await using var rig = await RelayRig.StartAsync();
-        rig.Dns.Mx("two.example", 20, "mx.example.com").Mx("two.example", 10, "first.example").Address("first.example", "127.0.0.2");
+        rig.Dns.Mx("two.example", 20, "mx.example.com").Mx("two.example", 10, "first.example")
+            .Address("first.example", "127.0.0.2");
         using var first = step == "closed" ? null : new SmtpSink(rig.Sink.Port, IPAddress.Parse("127.0.0.2"))
         {
             Greeting = step == "greeting" ? reply : "220 first",

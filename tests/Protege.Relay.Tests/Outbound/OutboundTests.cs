@@ -27,7 +27,8 @@ public sealed class OutboundTests
         Assert.EndsWith(text, mail.Text);
         Assert.Contains($"EHLO {RelayRig.Domain}", rig.Sink.Commands);
         var checks = new SenderChecks(new DnsResolver([rig.Dns.EndPoint], rig.Time), rig.Time);
-        Assert.Equal(AuthSignal.Pass, (await checks.VerifyAsync(null, new MemoryStream(mail.Raw), TestContext.Current.CancellationToken)).Dkim);
+        Assert.Equal(AuthSignal.Pass,
+            (await checks.VerifyAsync(null, new MemoryStream(mail.Raw), TestContext.Current.CancellationToken)).Dkim);
     }
 
     [Fact]
@@ -38,10 +39,13 @@ public sealed class OutboundTests
         var (me, other) = (rig.Address, RelayRig.AddressOf(SigningKey.Generate()));
         string[] heads =
         [
-            $"From: {other}", $"From: {rig.Key.PublicKeyBase32}@bank.example", "From: help", "Subject: no author", $"From: {me}, {other}",
+            $"From: {other}", $"From: {rig.Key.PublicKeyBase32}@bank.example", "From: help", "Subject: no author",
+            $"From: {me}, {other}",
             $"From: {me}\r\nFROM: {other}", $"From: {me}\r\nFrom : {other}", $"From: {me}\r\nSubject: a\rFrom: {other}",
-            $"From: {me}\r\nSubject: a\nFrom: {other}", $"From: {me}\r\nSender: {other}", $"From: {me}\r\nResent-From: {other}",
-            $"From: {other} <{me}>", $"From: <{me}> {other}", $"From: \"{me}\" <{other}>", $"From: Team: {me};", $" x\r\nFrom: {me}",
+            $"From: {me}\r\nSubject: a\nFrom: {other}", $"From: {me}\r\nSender: {other}",
+            $"From: {me}\r\nResent-From: {other}",
+            $"From: {other} <{me}>", $"From: <{me}> {other}", $"From: \"{me}\" <{other}>", $"From: Team: {me};",
+            $" x\r\nFrom: {me}",
             $"From: \"help+\"@bank.example", $"From: {me}\r\nX: {new string('x', 2 << 20)}",
         ];
 
@@ -61,7 +65,8 @@ public sealed class OutboundTests
     [Fact]
     public async Task The_hourly_caps_defer_mail_by_key_and_by_client()
     {
-        await using var rig = await RelayRig.StartAsync("""{"rateLimits": {"outboundMessagesPerHourPerKey": 1, "outboundMessagesPerHourPerIp": 2}}""");
+        await using var rig = await RelayRig.StartAsync(
+            """{"rateLimits": {"outboundMessagesPerHourPerKey": 1, "outboundMessagesPerHourPerIp": 2}}""");
         using var gateway = await rig.SignInAsync(ack: false);
 
         Assert.Equal("sent", await rig.SendAsync(gateway));
@@ -75,7 +80,8 @@ public sealed class OutboundTests
         {
             var key = SigningKey.Generate();
             using var talk = await rig.SignInAsync(key);
-            return await rig.SendAsync(talk, text: RelayRig.Letter(RelayRig.AddressOf(key)), from: RelayRig.AddressOf(key));
+            return await rig.SendAsync(
+                talk, text: RelayRig.Letter(RelayRig.AddressOf(key)), from: RelayRig.AddressOf(key));
         }
     }
 
@@ -85,7 +91,8 @@ public sealed class OutboundTests
         await using var rig = await RelayRig.StartAsync("""{"smtp": {"enabled": false, "maxMessageBytes": 1000}}""");
         using var gateway = await rig.SignInAsync();
 
-        Assert.StartsWith("permanent 5.3.4", await rig.SendAsync(gateway, text: RelayRig.Letter(rig.Address) + new string('x', 100_000)));
+        Assert.StartsWith("permanent 5.3.4", await rig.SendAsync(
+            gateway, text: RelayRig.Letter(rig.Address) + new string('x', 100_000)));
         Assert.Equal("sent", await rig.SendAsync(gateway));
     }
 
@@ -122,7 +129,8 @@ public sealed class OutboundTests
 
         Assert.StartsWith("temporary 4.4.5", await rig.SendAsync(gateway));
 
-        await Eventually.True(() => rig.Sink.Commands.Count(command => command == "DATA") == OutboundMail.RoomPerTunnel);
+        await Eventually.True(
+            () => rig.Sink.Commands.Count(command => command == "DATA") == OutboundMail.RoomPerTunnel);
         rig.Sink.DropConnections();
     }
 }

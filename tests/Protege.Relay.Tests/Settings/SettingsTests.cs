@@ -19,10 +19,12 @@ public sealed class SettingsTests : IDisposable
 
         var settings = Load($$"""
             {
-              "host": "localhost", "port": 8081, "logging": { "consoleLogFormat": "pretty", "prettyLogThemePath": "theme.json" },
+              "host": "localhost", "port": 8081,
+              "logging": { "consoleLogFormat": "pretty", "prettyLogThemePath": "theme.json" },
               "smtp": { "enabled": true, "host": "0.0.0.0", "port": 25, "maxMessageBytes": 2000, "maxRecipients": 3 },
               "rateLimits": {
-                "denyWindowMs": 1, "smtpMessagesPerMinutePerIp": 2, "wsAuthAttemptsPerMinutePerIp": 3, "smtpConnectionsPerMinutePerIp": 4
+                "denyWindowMs": 1, "smtpMessagesPerMinutePerIp": 2,
+                "wsAuthAttemptsPerMinutePerIp": 3, "smtpConnectionsPerMinutePerIp": 4
               },
               "auth": { "challengeTtlSeconds": 5, "maxChallengeRecords": 6, "challengeGcIntervalMs": 7 },
               "ws": { "idleTimeoutMs": 9, "heartbeatIntervalMs": 8 },
@@ -34,7 +36,8 @@ public sealed class SettingsTests : IDisposable
             }
             """);
 
-        Assert.Equal(("mail.example.com", "0.0.0.0:25", "k"), (settings.Addresses.Domain, $"{settings.Smtp?.Endpoint}", settings.Attestation?.KeyId));
+        Assert.Equal(("mail.example.com", "0.0.0.0:25", "k"),
+            (settings.Addresses.Domain, $"{settings.Smtp?.Endpoint}", settings.Attestation?.KeyId));
         Assert.Equal("s1._domainkey.mail.example.com", settings.Dkim?.RecordName);
         Assert.StartsWith("allowedKeys is not set", Assert.Single(settings.Warnings));
     }
@@ -62,7 +65,8 @@ public sealed class SettingsTests : IDisposable
 
         string[] expected =
         [
-            folder["config.json"], "port is \"8080\"; it must be a whole number", "smtp.host is \"10.1\"", "ws is 5; it must be an object",
+            folder["config.json"], "port is \"8080\"; it must be a whole number", "smtp.host is \"10.1\"",
+            "ws is 5; it must be an object",
             "allowedKeys[0] is \"abc\"", "postmaster is \"nobody\"", "dns.servers[0]", "tls.certificatePath is missing",
             "dkim.domainName is missing", folder["missing.key"],
         ];
@@ -75,18 +79,22 @@ public sealed class SettingsTests : IDisposable
     [InlineData("""{"aliases": {"a": "KEY", "A": "KEY"}}""")]
     [InlineData("""{"aliases": {"a": "KEY"}, "allowedKeys": []}""")]
     public void An_alias_that_could_not_work_or_would_take_an_address_is_refused(string json) =>
-        Assert.Contains("aliases.", Assert.Throws<RelayException>(() => Load(json.Replace("KEY", SigningKey.Generate().PublicKeyBase32))).Message);
+        Assert.Contains("aliases.", Assert.Throws<RelayException>(() =>
+            Load(json.Replace("KEY", SigningKey.Generate().PublicKeyBase32))).Message);
 
     [Fact]
     public void A_misspelt_key_is_pointed_out() =>
-        Assert.Contains(Load("""{"smtp": {"prot": 25}}""").Warnings, warning => warning.StartsWith("smtp.prot is not", StringComparison.Ordinal));
+        Assert.Contains(Load("""{"smtp": {"prot": 25}}""").Warnings, warning =>
+            warning.StartsWith("smtp.prot is not", StringComparison.Ordinal));
 
     [Fact]
     public void Any_value_anywhere_is_read_or_reported()
     {
         var random = new Random(7);
-        string[] names = ["port", "smtp", "host", "dkim", "enabled", "privateKeyPath", "aliases", "allowedKeys", "postmaster", "tls", "certificatePath"];
-        string[] leaves = ["null", "true", "-1", "1e400", "\"\"", "\"\\u0000\"", "\"\\ud800\"", "\".\"", "\"a@b\"", "[]", "[null]", "{"];
+        string[] names = ["port", "smtp", "host", "dkim", "enabled", "privateKeyPath", "aliases", "allowedKeys",
+            "postmaster", "tls", "certificatePath"];
+        string[] leaves = ["null", "true", "-1", "1e400", "\"\"", "\"\\u0000\"", "\"\\ud800\"", "\".\"", "\"a@b\"",
+            "[]", "[null]", "{"];
         for (var round = 0; round < 1000; round++)
         {
             var json = Value(2);

@@ -51,7 +51,8 @@ public sealed class SignInTests
     {
         await using var rig = await RelayRig.StartAsync();
         using var bystander = await rig.SignInAsync();
-        foreach (var text in (string[])["", "null", "[]", "{", """{"type":"auth_challenge_request","publicKeyBase32":"abc"}""", new('[', 100_000)])
+        foreach (var text in (string[])["", "null", "[]", "{",
+            """{"type":"auth_challenge_request","publicKeyBase32":"abc"}""", new('[', 100_000)])
         {
             var stranger = await ConnectAsync(rig.Url);
             await stranger.SayAsync(text);
@@ -60,7 +61,8 @@ public sealed class SignInTests
 
         byte[][][] misdeeds =
         [
-            [[]], [[2, 1, 1, 0, 0, 0, 0, 97]], [Frame(Start, "a", "{}")], [Frame(End, "a")], [StartFrame("a"), Frame(Chunk, "a", "xx")[..^1]],
+            [[]], [[2, 1, 1, 0, 0, 0, 0, 97]], [Frame(Start, "a", "{}")], [Frame(End, "a")],
+            [StartFrame("a"), Frame(Chunk, "a", "xx")[..^1]],
             [.. Enumerable.Range(0, 17).Select(i => StartFrame($"{i}"))],
         ];
         foreach (var frames in misdeeds)
@@ -166,16 +168,19 @@ public sealed class SignInTests
     public async Task A_peer_that_answers_no_ping_is_dropped()
     {
         // Pings run on the real clock, and the rig's stands still, so nothing else can end this socket.
-        await using var rig = await RelayRig.StartAsync("""{"ws": {"heartbeatIntervalMs": 50, "idleTimeoutMs": 200}}""");
+        await using var rig =
+            await RelayRig.StartAsync("""{"ws": {"heartbeatIntervalMs": 50, "idleTimeoutMs": 200}}""");
         using var peer = new TcpClient();
         var cancellation = TestContext.Current.CancellationToken;
         await peer.ConnectAsync(rig.Server.WebEndpoint, cancellation);
         await peer.GetStream().WriteAsync(
-            "GET /ws HTTP/1.1\r\nHost: a\r\nUpgrade: websocket\r\nConnection: Upgrade\r\nSec-WebSocket-Version: 13\r\nSec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\n\r\n"u8.ToArray(),
+            ("GET /ws HTTP/1.1\r\nHost: a\r\nUpgrade: websocket\r\nConnection: Upgrade\r\n"u8
+                + "Sec-WebSocket-Version: 13\r\nSec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\n\r\n"u8).ToArray(),
             cancellation);
 
         var heard = new MemoryStream();
-        var ending = await Record.ExceptionAsync(() => peer.GetStream().CopyToAsync(heard, cancellation).WaitAsync(Eventually.Limit, cancellation));
+        var ending = await Record.ExceptionAsync(
+            () => peer.GetStream().CopyToAsync(heard, cancellation).WaitAsync(Eventually.Limit, cancellation));
 
         Assert.True(ending is null or IOException);
         Assert.Contains((byte)0x89, heard.ToArray());

@@ -53,7 +53,8 @@ internal sealed record ClientCommand(string StandIn, string Argument = "", long 
 
     private static ClientCommand Mail(ReadOnlySpan<char> rest)
     {
-        if (!TrySplit(rest, "FROM:", out var address, out var parameters) || !(address == "" || EnvelopeAddress.IsValid(address)))
+        if (!TrySplit(rest, "FROM:", out var address, out var parameters)
+            || !(address == "" || EnvelopeAddress.IsValid(address)))
         {
             return Settled(501, "5.1.7 Say MAIL FROM:<address>");
         }
@@ -83,7 +84,8 @@ internal sealed record ClientCommand(string StandIn, string Argument = "", long 
             ? new ClientCommand("RCPT TO:<a@b>", address)
             : Settled(501, "5.1.3 Say RCPT TO:<address>");
 
-    private static bool TrySplit(ReadOnlySpan<char> text, string keyword, out string address, out ReadOnlySpan<char> parameters)
+    private static bool TrySplit(
+        ReadOnlySpan<char> text, string keyword, out string address, out ReadOnlySpan<char> parameters)
     {
         address = "";
         parameters = default;

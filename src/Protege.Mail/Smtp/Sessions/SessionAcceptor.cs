@@ -75,7 +75,8 @@ internal sealed class SessionAcceptor : IEndpointListenerFactory, IEndpointListe
             catch (SocketException error)
             {
                 socket?.Dispose();
-                if (socket is null && error.SocketErrorCode is not (SocketError.ConnectionAborted or SocketError.ConnectionReset))
+                if (socket is null
+                    && error.SocketErrorCode is not (SocketError.ConnectionAborted or SocketError.ConnectionReset))
                 {
                     // Out of descriptors, most likely: trying again at once would only spin.
                     setting.Options.OnError?.Invoke(error);

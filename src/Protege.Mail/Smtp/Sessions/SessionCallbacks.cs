@@ -7,7 +7,9 @@ using SmtpServer.Storage;
 
 namespace Protege.Mail.Smtp.Sessions;
 
-/// <summary>Takes the library's calls to the session, which holds the real values behind the stand-ins passed here.</summary>
+/// <summary>
+/// Takes the library's calls to the session, which holds the real values behind the stand-ins passed here.
+/// </summary>
 internal sealed class SessionCallbacks(SmtpListenerOptions options) : IMailboxFilter, IMessageStore, ICertificateFactory
 {
     private const string SessionKey = nameof(SmtpSession);
@@ -33,14 +35,17 @@ internal sealed class SessionCallbacks(SmtpListenerOptions options) : IMailboxFi
         };
     }
 
-    public Task<bool> CanAcceptFromAsync(ISessionContext context, IMailbox from, int size, CancellationToken cancellationToken) =>
+    public Task<bool> CanAcceptFromAsync(
+        ISessionContext context, IMailbox from, int size, CancellationToken cancellationToken) =>
         Task.FromResult(SessionOf(context).TakeSender());
 
-    public Task<bool> CanDeliverToAsync(ISessionContext context, IMailbox to, IMailbox from, CancellationToken cancellationToken) =>
+    public Task<bool> CanDeliverToAsync(
+        ISessionContext context, IMailbox to, IMailbox from, CancellationToken cancellationToken) =>
         Task.FromResult(SessionOf(context).TakeRecipient());
 
     public async Task<SmtpResponse> SaveAsync(
-        ISessionContext context, IMessageTransaction transaction, ReadOnlySequence<byte> buffer, CancellationToken cancellationToken)
+        ISessionContext context, IMessageTransaction transaction, ReadOnlySequence<byte> buffer,
+        CancellationToken cancellationToken)
     {
         await SessionOf(context).TakeMessageAsync();
 

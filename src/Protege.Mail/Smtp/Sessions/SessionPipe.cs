@@ -21,7 +21,8 @@ internal sealed class SessionPipe(SmtpSession session, SmtpWire wire, Action onC
 
     public SslProtocols SslProtocol => wire.Protocol;
 
-    public Task UpgradeAsync(X509Certificate certificate, SslProtocols protocols, CancellationToken cancellationToken = default) =>
+    public Task UpgradeAsync(
+        X509Certificate certificate, SslProtocols protocols, CancellationToken cancellationToken = default) =>
         wire.StartTlsAsync();
 
     public void Dispose()

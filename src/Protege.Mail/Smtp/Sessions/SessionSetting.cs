@@ -1,7 +1,8 @@
 namespace Protege.Mail.Smtp.Sessions;
 
 /// <summary>What all sessions of one listener share.</summary>
-internal sealed class SessionSetting(SmtpListenerOptions options, IMailReceiver receiver, TimeProvider time) : IDisposable
+internal sealed class SessionSetting(
+    SmtpListenerOptions options, IMailReceiver receiver, TimeProvider time) : IDisposable
 {
     private readonly CancellationTokenSource stopping = new();
     private readonly CancellationTokenSource graceOver = new(Timeout.InfiniteTimeSpan, time);

@@ -142,7 +142,8 @@ internal sealed class SmtpSession(SmtpWire wire, IPAddress client, SessionSettin
         while (await wire.ReadLineAsync() is { } line)
         {
             var next = ClientCommand.Parse(line, OffersTls);
-            if (++commands > MaxCommandsPerMessage + options.MaxRecipients || (next.Answer is not null && ++errors > MaxErrors))
+            if (++commands > MaxCommandsPerMessage + options.MaxRecipients
+                || (next.Answer is not null && ++errors > MaxErrors))
             {
                 await wire.CloseAsync(new SmtpAnswer(421, "4.7.0 Too many commands that led nowhere"));
             }

@@ -39,7 +39,8 @@ internal sealed class SmtpWire(Stream stream, SessionSetting setting) : IDisposa
                 return line;
             }
 
-            await (Unread.Length == buffer.Length ? CloseAsync(new SmtpAnswer(500, "5.5.2 Line too long")) : FillAsync());
+            var isFull = Unread.Length == buffer.Length;
+            await (isFull ? CloseAsync(new SmtpAnswer(500, "5.5.2 Line too long")) : FillAsync());
         }
 
         return null;
