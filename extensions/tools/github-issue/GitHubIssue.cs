@@ -57,7 +57,8 @@ public sealed class GitHubIssue(ExtensionContext extension) : Tool<GitHubIssue.I
 
         var token = extension.Secret(_settings.ApiTokenEnv)
             ?? throw new ToolException("missing_token", $"{_settings.ApiTokenEnv} is not set. Put it in .secrets.");
-        var issue = new { title = input.Title, body = input.Body, labels = _settings.DefaultLabels.Union(input.Labels ?? []) };
+        var issue =
+            new { title = input.Title, body = input.Body, labels = _settings.DefaultLabels.Union(input.Labels ?? []) };
         return new HttpRequestMessage(HttpMethod.Post, $"{_settings.BaseUrl.TrimEnd('/')}/repos/{owner}/{name}/issues")
         {
             Content = new StringContent(JsonSerializer.Serialize(issue), Encoding.UTF8, "application/json"),

@@ -20,10 +20,13 @@ internal static class ExtensionCommand
         {
             var made = new NewExtension(ParseKind(parsed.GetRequiredValue(kind)), parsed.GetRequiredValue(name));
             var (file, isEnabled) = made.Write(CurrentWorkspace.Paths());
-            var next = isEnabled ? made.NextStep : $"{WorkspacePaths.ManifestFile} has it disabled. Set \"enabled\" to true there.";
+            var next = isEnabled
+                ? made.NextStep
+                : $"{WorkspacePaths.ManifestFile} has it disabled. Set \"enabled\" to true there.";
             if (parsed.GetValue(json))
             {
-                Output.Json(new JsonObject { ["kind"] = Word(made.Kind), ["name"] = made.Name, ["file"] = file, ["next"] = next });
+                Output.Json(
+                    new JsonObject { ["kind"] = Word(made.Kind), ["name"] = made.Name, ["file"] = file, ["next"] = next });
             }
             else
             {
@@ -53,7 +56,8 @@ internal static class ExtensionCommand
             }
             else
             {
-                Output.Table(["KIND", "NAME", "ORIGIN", "STATE"], rows.Select(row => new[] { row.Kind, row.Name, row.Origin, row.State }));
+                Output.Table(["KIND", "NAME", "ORIGIN", "STATE"],
+                    rows.Select(row => new[] { row.Kind, row.Name, row.Origin, row.State }));
             }
         });
         return command;

@@ -15,10 +15,12 @@ internal sealed class DropInLoader : IAsyncDisposable
     private readonly NodeDropIns _scripts;
 
     public DropInLoader(
-        List<DropIn> all, Func<WorkspaceSettings> settings, string? cacheFolder, LoadedExtensions owner, EventLog log, TimeProvider time)
+        List<DropIn> all, Func<WorkspaceSettings> settings, string? cacheFolder,
+        LoadedExtensions owner, EventLog log, TimeProvider time)
     {
         var current = settings();
-        _cache = new ExtensionCache(cacheFolder, current.Security.Sandbox.Writable.Prepend(".").Select(current.Paths.Resolve));
+        _cache = new ExtensionCache(cacheFolder,
+            current.Security.Sandbox.Writable.Prepend(".").Select(current.Paths.Resolve));
         var child = new ChildProgram(current.Secrets, time);
         var hostLog = log.ForExtension("node-host");
         _owner = owner;
@@ -39,7 +41,8 @@ internal sealed class DropInLoader : IAsyncDisposable
                 ExtensionOrigin.Assembly => types.Create(BuiltDropIn.Load(dropIn)),
                 _ => [await _scripts.LoadAsync(dropIn, cancellation)],
             };
-            Problem[] faults = [.. extensions.OfType<Tool>().SelectMany(ToolRules.Faults).Select(fault => dropIn.Problem(fault))];
+            Problem[] faults =
+                [.. extensions.OfType<Tool>().SelectMany(ToolRules.Faults).Select(fault => dropIn.Problem(fault))];
             return faults.Length == 0 ? extensions : throw new WorkspaceException(faults);
         }
         catch (Exception error) when (!cancellation.IsCancellationRequested)

@@ -16,7 +16,8 @@ internal sealed class ExtensionCache : IDisposable
     /// <param name="agentWritable">The full paths under which the agent's commands may write.</param>
     public ExtensionCache(string? preferred, IEnumerable<string> agentWritable)
     {
-        var usable = preferred is not null && !agentWritable.Any(folder => IsWithin(preferred, folder)) && TryCreate(preferred)
+        var usable = preferred is not null && !agentWritable.Any(folder => IsWithin(preferred, folder))
+            && TryCreate(preferred)
             ? preferred
             : null;
         _isTemporary = usable is null;
@@ -116,7 +117,8 @@ internal sealed class ExtensionCache : IDisposable
         {
             _ = OperatingSystem.IsWindows()
                 ? Directory.CreateDirectory(folder)
-                : Directory.CreateDirectory(folder, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
+                : Directory.CreateDirectory(folder,
+                    UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
 
             // A service with a read-only home finds the folder but cannot use it.
             File.Create(Path.Combine(folder, $"probe.{Guid.NewGuid():N}"), 1, FileOptions.DeleteOnClose).Dispose();

@@ -12,7 +12,8 @@ internal static class ExtensionLoader
 {
     /// <exception cref="WorkspaceException">With the problems of all entries together.</exception>
     public static Task<LoadedExtensions> LoadAsync(
-        Func<WorkspaceSettings> settings, BuiltinFactory builtins, EventLog log, TimeProvider time, CancellationToken cancellation) =>
+        Func<WorkspaceSettings> settings, BuiltinFactory builtins, EventLog log, TimeProvider time,
+        CancellationToken cancellation) =>
         LoadAsync(settings, builtins, log, time, ExtensionCache.UsersFolder, cancellation);
 
     /// <param name="cacheFolder">Asked only when a drop-in needs it.</param>
@@ -28,6 +29,7 @@ internal static class ExtensionLoader
         try
         {
             var candidates = Find(settings, builtins, log, time, problems);
+            List<DropIn> all = [.. candidates.Select(each => each.DropIn).OfType<DropIn>()];
             DropInLoader? dropIns = null;
             foreach (var (entry, context, builtin, dropIn) in candidates)
             {
@@ -38,8 +40,7 @@ internal static class ExtensionLoader
                 }
                 else if (dropIn is not null)
                 {
-                    dropIns ??= new DropInLoader(
-                        [.. candidates.Select(each => each.DropIn).OfType<DropIn>()], settings, cacheFolder(), loaded, log, time);
+                    dropIns ??= new DropInLoader(all, settings, cacheFolder(), loaded, log, time);
                     var made = await dropIns.LoadAsync(dropIn, problems, cancellation);
                     made.ForEach(extension => Add(loaded, extension, entry, context.Log, dropIn.Origin));
                 }
@@ -60,7 +61,7 @@ internal static class ExtensionLoader
         Func<WorkspaceSettings> settings, BuiltinFactory builtins, EventLog log, TimeProvider time, List<Problem> problems)
     {
         var (current, found) = (settings(), new List<Candidate>());
-        foreach (var kind in (ExtensionKind[])[ExtensionKind.Provider, ExtensionKind.Tool, ExtensionKind.Hook, ExtensionKind.Resolver])
+        foreach (var kind in Enum.GetValues<ExtensionKind>())
         {
             foreach (var entry in Entries(current, kind))
             {
@@ -76,7 +77,8 @@ internal static class ExtensionLoader
                 try
                 {
                     var builtin = builtins(kind, entry.Name, context);
-                    found.Add(new(entry, context, builtin, builtin is null ? Locate(kind, entry.Name, current.Paths, context) : null));
+                    var dropIn = builtin is null ? Locate(kind, entry.Name, current.Paths, context) : null;
+                    found.Add(new(entry, context, builtin, dropIn));
                 }
                 catch (Exception error) when (error is FormatException or IOException or UnauthorizedAccessException)
                 {
@@ -117,7 +119,8 @@ internal static class ExtensionLoader
                 + "index.ts or index.js. Correct the name or remove the entry; `protege extension list` shows what there is.");
     }
 
-    private static void Add(LoadedExtensions loaded, object extension, ManifestEntry entry, IExtensionLog log, ExtensionOrigin origin)
+    private static void Add(
+        LoadedExtensions loaded, object extension, ManifestEntry entry, IExtensionLog log, ExtensionOrigin origin)
     {
         switch (extension)
         {
@@ -141,7 +144,8 @@ internal static class ExtensionLoader
     {
         foreach (var resolver in resolvers.ToArray())
         {
-            if (resolver.Extension is NodeResolver { DeclaredName: { } name } && !resolvers.Exists(other => other.Name == name))
+            if (resolver.Extension is NodeResolver { DeclaredName: { } name }
+                && !resolvers.Exists(other => other.Name == name))
             {
                 resolvers.Add(resolver with { Name = name });
             }

@@ -13,7 +13,8 @@ internal static class ToolRules
     public static IEnumerable<string> Faults(Tool tool)
     {
         if (tool.Name is not { Length: > 0 and <= MaxNameLength } name
-            || !(char.IsAsciiLetter(name[0]) || name[0] == '_') || !name.All(c => char.IsAsciiLetterOrDigit(c) || c is '_' or '-'))
+            || !(char.IsAsciiLetter(name[0]) || name[0] == '_')
+            || !name.All(c => char.IsAsciiLetterOrDigit(c) || c is '_' or '-'))
         {
             yield return $"\"{tool.Name}\" cannot be a tool's name. Use up to {MaxNameLength} letters, digits and "
                 + "underscores, with a letter first.";
@@ -52,7 +53,8 @@ internal static class ToolRules
     {
         try
         {
-            JsonSchema.Build(schema, new BuildOptions { Dialect = Dialect.Draft202012, SchemaRegistry = new SchemaRegistry() });
+            JsonSchema.Build(
+                schema, new BuildOptions { Dialect = Dialect.Draft202012, SchemaRegistry = new SchemaRegistry() });
             return null;
         }
         catch (Exception error) when (error is JsonSchemaException or JsonException

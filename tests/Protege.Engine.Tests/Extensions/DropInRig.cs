@@ -27,6 +27,8 @@ internal sealed class DropInRig : IAsyncDisposable
 
     public Surroundings Gateway { get; } = new();
 
+    public Dictionary<string, IPersonaMemory> Personas { get; } = [];
+
     public string CacheFolder { get; set; }
 
     public void List(string manifest) => Folder.Write(WorkspacePaths.ManifestFile, manifest);
@@ -58,9 +60,7 @@ internal sealed class DropInRig : IAsyncDisposable
         Gateway.ResolverContext("alice@example.com", [], path => TextFile.Read(Folder[path]), arguments), Cancellation);
 
     public Task<IReadOnlyList<HookEvent>> RaiseAsync(Hook hook, string name, string payload) => hook.OnEventAsync(
-        new HookEvent(name, Parse(payload)),
-        new HookContext { Config = [], Log = Gateway, Personas = new Dictionary<string, IPersonaMemory>() },
-        Cancellation);
+        new HookEvent(name, Parse(payload)), new HookContext { Config = [], Log = Gateway, Personas = Personas }, Cancellation);
 
     public static JsonObject Parse(string json) => Assert.IsType<JsonObject>(JsonNode.Parse(json));
 

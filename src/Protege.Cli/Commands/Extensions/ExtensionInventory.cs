@@ -23,10 +23,13 @@ internal static class ExtensionInventory
             new InventoryRow("mcp", server.Name, server.Url is null ? "command" : "url", State(server.Enabled))),
     ];
 
-    private static IEnumerable<InventoryRow> Rows(ExtensionKind kind, WorkspacePaths paths, IReadOnlyList<ManifestEntry> listed)
+    private static IEnumerable<InventoryRow> Rows(
+        ExtensionKind kind, WorkspacePaths paths, IReadOnlyList<ManifestEntry> listed)
     {
         var folder = new DirectoryInfo(Path.Combine(paths.Extensions, kind.FolderName()));
-        var found = folder.Exists ? folder.GetDirectories().Select(each => each.Name).Order(StringComparer.Ordinal).ToArray() : [];
+        var found = folder.Exists
+            ? folder.GetDirectories().Select(each => each.Name).Order(StringComparer.Ordinal).ToArray()
+            : [];
         var unlisted = BuiltinNames(kind).Union(found).Except(listed.Select(entry => entry.Name));
         return listed.Select(entry => Row(entry.Name, State(entry.Enabled)))
             .Concat(unlisted.Select(name => Row(name, "unlisted")).Where(row => row.Origin != "missing"));

@@ -24,7 +24,8 @@ internal static class ManifestText
         // A comment at the end of the last entry's line is about that entry, and stays beside it.
         var line = rest[..Math.Max(0, rest.IndexOf('\n'))];
         var added = JsonText.Format(entry, indented: false);
-        return Encoding.UTF8.GetString(bytes, 0, lastEnd) + (lastStart != lastEnd && line.TrimStart(',', ' ') is ['/', '/', ..] comment
+        var head = Encoding.UTF8.GetString(bytes, 0, lastEnd);
+        return head + (lastStart != lastEnd && line.TrimStart(',', ' ') is ['/', '/', ..] comment
             ? $", {comment}\n{(gap == ", " ? "" : indent)}{added}{rest[line.Length..]}"
             : gap + added + rest);
     }

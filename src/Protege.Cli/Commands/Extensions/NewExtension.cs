@@ -21,7 +21,8 @@ internal sealed partial record NewExtension(ExtensionKind Kind, string Name)
 
     private string SnakeName => Name.Replace('-', '_');
 
-    private string ClassName => string.Concat(Name.Split('-', '_').Select(word => char.ToUpperInvariant(word[0]) + word[1..])) + Kind;
+    private string ClassName =>
+        string.Concat(Name.Split('-', '_').Select(word => char.ToUpperInvariant(word[0]) + word[1..])) + Kind;
 
     /// <summary>Writes the source and lists it, or changes nothing.</summary>
     public (string File, bool IsEnabled) Write(WorkspacePaths paths)
@@ -65,7 +66,8 @@ internal sealed partial record NewExtension(ExtensionKind Kind, string Name)
         // send_email would be a new folder, but a second tool of the built-in's name.
         if (ExtensionInventory.BuiltinNames(Kind).Contains(Name.Replace('_', '-')))
         {
-            throw new CommandException($"\"{Name}\" is the name of a built-in {ExtensionCommand.Word(Kind)}. Choose another.");
+            throw new CommandException(
+                $"\"{Name}\" is the name of a built-in {ExtensionCommand.Word(Kind)}. Choose another.");
         }
 
         var folder = paths.ExtensionFolder(Kind, Name);
@@ -84,7 +86,9 @@ internal sealed partial record NewExtension(ExtensionKind Kind, string Name)
             yield return selected;
         }
 
-        yield return Kind == ExtensionKind.Hook ? new JsonObject { ["name"] = Name, ["events"] = new JsonArray(HookEvent) } : Name;
+        yield return Kind == ExtensionKind.Hook
+            ? new JsonObject { ["name"] = Name, ["events"] = new JsonArray(HookEvent) }
+            : Name;
     }
 
     private string Source()

@@ -36,14 +36,16 @@ internal static class Compiler
     private static IEnumerable<MetadataReference> References(IEnumerable<string> paths) =>
         paths.Where(AssemblyFile.IsManaged).Select(path => MetadataReference.CreateFromFile(path));
 
-    private static IEnumerable<CompileError> Compile(CompileJob job, MetadataReference[] shared, CancellationToken cancellation)
+    private static IEnumerable<CompileError> Compile(
+        CompileJob job, MetadataReference[] shared, CancellationToken cancellation)
     {
         var language = new CSharpParseOptions(LanguageVersion.Latest);
         var compilation = CSharpCompilation.Create(
             job.AssemblyName,
             job.Sources.Append(new SourceFile("", ImplicitUsings)).Select(source =>
                 CSharpSyntaxTree.ParseText(source.Text, language, source.Path, Encoding.UTF8, cancellation)),
-            [.. shared, .. References(job.Libraries.Where(path => !SharedAssemblies.Has(Path.GetFileNameWithoutExtension(path))))],
+            [.. shared, .. References(job.Libraries.Where(path =>
+                !SharedAssemblies.Has(Path.GetFileNameWithoutExtension(path))))],
             new CSharpCompilationOptions(OutputKind.DynamicallyLinkedLibrary)
                 .WithNullableContextOptions(NullableContextOptions.Enable)
                 .WithOptimizationLevel(OptimizationLevel.Release)

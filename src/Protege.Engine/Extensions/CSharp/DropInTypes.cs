@@ -39,19 +39,22 @@ internal sealed class DropInTypes(DropIn dropIn, Action<object> own)
     public static Problem Problem(DropIn dropIn, Exception error)
     {
         var cause = error is TypeInitializationException { InnerException: { } inner } ? inner : error;
-        var frame = new StackTrace(cause, fNeedFileInfo: true).GetFrames().FirstOrDefault(frame => frame.GetFileName() is not null
+        var frame = new StackTrace(cause, fNeedFileInfo: true).GetFrames()
+            .FirstOrDefault(frame => frame.GetFileName() is not null
             && frame.GetMethod()?.Module.Assembly is { } assembly
             && AssemblyLoadContext.GetLoadContext(assembly) is DropInLoadContext);
-        var message = cause is ReflectionTypeLoadException { LoaderExceptions: [{ } first, ..] } ? first.Message : cause.Message;
+        var message = cause is ReflectionTypeLoadException { LoaderExceptions: [{ } first, ..] }
+            ? first.Message
+            : cause.Message;
         return dropIn.Problem(message.Trim(), frame?.GetFileName(), frame?.GetFileLineNumber() ?? 0);
     }
 
     private List<MethodTool> MethodTools(Type type)
     {
         var marked = Array.FindAll(type.GetMethods(Declared), method => method.IsDefined(typeof(ToolAttribute)));
-        var isUsed = marked.Any(method => !method.IsStatic || (method.GetCustomAttribute<ToolAttribute>()?.NeedsApproval is { } rule
-            && type.GetMethods(Declared).Any(other => other.Name == rule && !other.IsStatic)));
-        var target = isUsed ? Instantiate(type) : null;
+        var rules = marked.SelectMany(method => type.GetMethods(Declared)
+            .Where(other => other.Name == method.GetCustomAttribute<ToolAttribute>()?.NeedsApproval));
+        var target = marked.Concat(rules).Any(method => !method.IsStatic) ? Instantiate(type) : null;
         return [.. marked.OrderBy(method => method.MetadataToken).Select(method => new MethodTool(method, target))];
     }
 

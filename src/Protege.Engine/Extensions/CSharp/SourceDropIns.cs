@@ -55,13 +55,15 @@ internal sealed class SourceDropIns(IReadOnlyList<DropIn> all, ExtensionCache ca
             return known;
         }
 
-        var sources = Array.ConvertAll(dropIn.Files, file => new SourceFile(dropIn.Place(file, 0), dropIn.Context.ReadText(file) ?? ""));
+        var sources = Array.ConvertAll(dropIn.Files, file =>
+            new SourceFile(dropIn.Place(file, 0), dropIn.Context.ReadText(file) ?? ""));
         var libraries = Directory.GetFiles(dropIn.Folder, "*.dll").Order(StringComparer.Ordinal).ToArray();
         var key = ExtensionCache.Key([
             SharedAssemblies.Stamp,
             .. sources.SelectMany(source => new[] { source.Path, source.Text }),
             .. libraries.Select(library => Convert.ToHexString(SHA256.HashData(File.ReadAllBytes(library))))]);
-        return _jobs[dropIn.Folder] = new CompileJob($"DropIn.{key}", sources, libraries, Path.Combine(cache.Folder("csharp"), key));
+        return _jobs[dropIn.Folder] =
+            new CompileJob($"DropIn.{key}", sources, libraries, Path.Combine(cache.Folder("csharp"), key));
     }
 
     private async Task<CompileError[]> CompileMissingAsync(CancellationToken cancellation)

@@ -8,7 +8,8 @@ namespace Protege.Engine.Extensions.Node;
 internal delegate Task<JsonNode?> NodeQuestions(string subject, JsonNode? arguments, CancellationToken cancellation);
 
 /// <summary>One try of one call. Its questions are answered one at a time, and none outlives it.</summary>
-internal sealed class NodeCall(NodeSession session, TimeSpan limit, IExtensionLog log, NodeQuestions? questions, TimeProvider time)
+internal sealed class NodeCall(
+    NodeSession session, TimeSpan limit, IExtensionLog log, NodeQuestions? questions, TimeProvider time)
 {
     /// <summary>For the host to start, load the module and come round to the call.</summary>
     public static TimeSpan StartLimit { get; } = TimeSpan.FromSeconds(60);

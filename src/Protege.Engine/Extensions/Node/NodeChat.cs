@@ -84,8 +84,12 @@ internal static class NodeChat
         }
 
         var mapped = Message(message.Role.Value, message.Text);
-        JsonNode[] calls = [.. message.Contents.OfType<FunctionCallContent>().Select(call =>
-            new JsonObject { ["id"] = call.CallId, ["name"] = call.Name, ["input"] = ToNode(call.Arguments) ?? new JsonObject() })];
+        JsonNode[] calls = [.. message.Contents.OfType<FunctionCallContent>().Select(call => new JsonObject
+        {
+            ["id"] = call.CallId,
+            ["name"] = call.Name,
+            ["input"] = ToNode(call.Arguments) ?? new JsonObject(),
+        })];
         if (calls.Length > 0)
         {
             mapped["toolCalls"] = new JsonArray(calls);

@@ -7,7 +7,8 @@ namespace Protege.Engine.Extensions.Node;
 
 /// <summary>Loads TypeScript and JavaScript extensions into one host, which it starts for the first of them.</summary>
 internal sealed class NodeDropIns(
-    List<DropIn> all, NodeFiles files, Func<WorkspaceSettings> settings, IExtensionLog log, TimeProvider time) : IAsyncDisposable
+    List<DropIn> all, NodeFiles files, Func<WorkspaceSettings> settings, IExtensionLog log, TimeProvider time)
+    : IAsyncDisposable
 {
     private NodeHost? _host;
 
@@ -43,7 +44,8 @@ internal sealed class NodeDropIns(
         var node = ChildProgram.Find("node", ".exe")
             ?? throw new IOException("node is not on PATH. Install Node 20.6 or later, or disable the entry.");
         var transpiler = all.Exists(HoldsTypeScript) ? await EnsureTranspilerAsync(cancellation) : "";
-        return new(node, [await files.EnsureHostAsync(cancellation), transpiler]) { WorkingDirectory = settings().Paths.Root };
+        var script = await files.EnsureHostAsync(cancellation);
+        return new(node, [script, transpiler]) { WorkingDirectory = settings().Paths.Root };
     }
 
     private async Task<string> EnsureTranspilerAsync(CancellationToken cancellation)

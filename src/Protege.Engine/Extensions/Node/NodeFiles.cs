@@ -38,7 +38,8 @@ internal sealed class NodeFiles(ExtensionCache cache, ChildProgram child)
             });
     }
 
-    private Task<string> EnsureAsync(string group, string[] installed, Func<string, Task> finish, CancellationToken cancellation)
+    private Task<string> EnsureAsync(
+        string group, string[] installed, Func<string, Task> finish, CancellationToken cancellation)
     {
         var files = Embedded(group);
         var key = ExtensionCache.Key(files.SelectMany(file => new[] { file.Key, file.Value }));

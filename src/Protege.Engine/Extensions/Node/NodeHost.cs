@@ -52,7 +52,8 @@ internal sealed class NodeHost(Func<CancellationToken, Task<ProcessStartInfo>> p
             {
                 return new NodeProcess(await prepare(cancellation), log, time);
             }
-            catch (Exception error) when (error is IOException or UnauthorizedAccessException or SocketException or ArgumentException)
+            catch (Exception error)
+                when (error is IOException or UnauthorizedAccessException or SocketException or ArgumentException)
             {
                 _lastFailure = last = (time.GetTimestamp(), $"The Node host could not be started: {error.Message}");
             }

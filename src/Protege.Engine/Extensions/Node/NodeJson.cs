@@ -9,7 +9,8 @@ internal static class NodeJson
 {
     public static JsonNode? Field(this JsonNode? node, string key) => (node as JsonObject)?[key];
 
-    public static string? AsText(this JsonNode? node) => node is JsonValue value && value.TryGetValue(out string? text) ? text : null;
+    public static string? AsText(this JsonNode? node) =>
+        node is JsonValue value && value.TryGetValue(out string? text) ? text : null;
 
     public static string? Text(this JsonNode? node, string key) => node.Field(key).AsText();
 
@@ -48,7 +49,8 @@ internal static class NodeJson
         node.Text("sender") ?? "",
         node.Text("subject") ?? "",
         node.Text("text") ?? "",
-        DateTimeOffset.TryParse(node.Text("receivedAt"), CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var time)
+        DateTimeOffset.TryParse(
+            node.Text("receivedAt"), CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var time)
             ? time
             : DateTimeOffset.UnixEpoch,
         node.Text("messageId") ?? "");

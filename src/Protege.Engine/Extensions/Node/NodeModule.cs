@@ -17,7 +17,8 @@ internal sealed class NodeModule(DropIn dropIn, NodeHost host, Func<JsonObject> 
 
     /// <summary>Loads the module, and gives what it says of itself.</summary>
     public async Task<JsonNode?> DescribeAsync(CancellationToken cancellation) =>
-        await new NodeCall(await host.SessionAsync(cancellation), NodeCall.StartLimit, dropIn.Context.Log, null, dropIn.Context.Time)
+        await new NodeCall(
+            await host.SessionAsync(cancellation), NodeCall.StartLimit, dropIn.Context.Log, null, dropIn.Context.Time)
             .RunAsync(Request("describe", []), cancellation);
 
     /// <exception cref="NodeException">The extension threw, or the host crashed or hung.</exception>
@@ -61,7 +62,8 @@ internal sealed class NodeModule(DropIn dropIn, NodeHost host, Func<JsonObject> 
         if (config[TimeoutKey] is not { } value)
         {
             // A tool may be waiting for a command of two minutes, and a local model can be slower still.
-            return TimeSpan.FromMinutes(dropIn.Kind switch { ExtensionKind.Provider => 10, ExtensionKind.Resolver => 1, _ => 5 });
+            return TimeSpan.FromMinutes(
+                dropIn.Kind switch { ExtensionKind.Provider => 10, ExtensionKind.Resolver => 1, _ => 5 });
         }
 
         return int.TryParse(value.ToJsonString(), out var milliseconds) && milliseconds > 0

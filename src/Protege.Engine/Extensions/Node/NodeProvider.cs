@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using System.Text.Json.Nodes;
 using Microsoft.Extensions.AI;
 using Protege.Toolkit;
@@ -32,10 +31,12 @@ internal sealed class NodeProvider(NodeModule module) : Provider
     private async Task<ChatResponse> GenerateAsync(string model, JsonObject request, CancellationToken cancellation)
     {
         var key = Key;
-        var arguments = new JsonObject { ["name"] = module.DropIn.Name, ["model"] = model, ["apiKey"] = key, ["request"] = request };
+        var arguments =
+            new JsonObject { ["name"] = module.DropIn.Name, ["model"] = model, ["apiKey"] = key, ["request"] = request };
         try
         {
-            return NodeChat.ToResponse(await module.CallAsync("generate", arguments, module.DropIn.Context.Log, null, cancellation));
+            return NodeChat.ToResponse(
+                await module.CallAsync("generate", arguments, module.DropIn.Context.Log, null, cancellation));
         }
         catch (NodeException error)
         {
@@ -44,29 +45,10 @@ internal sealed class NodeProvider(NodeModule module) : Provider
         }
     }
 
-    private sealed class Client(NodeProvider provider, string model) : IChatClient
+    private sealed class Client(NodeProvider provider, string model) : SimpleChatClient
     {
-        public Task<ChatResponse> GetResponseAsync(
+        public override Task<ChatResponse> GetResponseAsync(
             IEnumerable<ChatMessage> messages, ChatOptions? options = null, CancellationToken cancellationToken = default) =>
             provider.GenerateAsync(options?.ModelId ?? model, NodeChat.ToRequest(messages, options), cancellationToken);
-
-        public async IAsyncEnumerable<ChatResponseUpdate> GetStreamingResponseAsync(
-            IEnumerable<ChatMessage> messages,
-            ChatOptions? options = null,
-            [EnumeratorCancellation] CancellationToken cancellationToken = default)
-        {
-            foreach (var update in (await GetResponseAsync(messages, options, cancellationToken)).ToChatResponseUpdates())
-            {
-                yield return update;
-            }
-        }
-
-        public object? GetService(Type serviceType, object? serviceKey = null) =>
-            serviceKey is null && serviceType.IsInstanceOfType(this) ? this : null;
-
-        public void Dispose()
-        {
-            // The host belongs to the loader.
-        }
     }
 }

@@ -61,7 +61,8 @@ internal sealed class NodeResolver(NodeModule module, string? declaredName) : Re
 
     private static Resolution? Read(JsonNode? output) => output is not JsonObject ? null : new Resolution
     {
-        Sections = [.. (output["sections"] as JsonArray ?? []).Select(NodeJson.AsText).OfType<string>().Where(text => text.Trim().Length > 0)],
+        Sections = [.. (output["sections"] as JsonArray ?? [])
+            .Select(NodeJson.AsText).OfType<string>().Where(text => text.Trim().Length > 0)],
         ActiveMemory = output.Text("activeMemory"),
         History = (output["history"] as JsonArray)?.Select(NodeJson.ToEntry).ToList(),
         InputText = output.Text("inputText"),

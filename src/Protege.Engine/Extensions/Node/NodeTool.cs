@@ -21,9 +21,16 @@ internal sealed class NodeTool(NodeModule module, JsonNode? definition) : Tool
 
     public override bool ReturnsUntrustedText { get; } = definition.Flag("returnsUntrustedText") == true;
 
-    public override async ValueTask<bool?> NeedsApprovalAsync(JsonObject input, CancellationToken cancellation) => _hasApprovalRule
-        ? (bool?)await CallAsync("needsApproval", new() { ["input"] = input.DeepClone() }, module.DropIn.Context.Log, null, cancellation)
-        : null;
+    public override async ValueTask<bool?> NeedsApprovalAsync(JsonObject input, CancellationToken cancellation)
+    {
+        if (!_hasApprovalRule)
+        {
+            return null;
+        }
+
+        var arguments = new JsonObject { ["input"] = input.DeepClone() };
+        return (bool?)await CallAsync("needsApproval", arguments, module.DropIn.Context.Log, null, cancellation);
+    }
 
     public override async Task<JsonObject> ExecuteAsync(JsonObject input, ToolContext context, CancellationToken cancellation)
     {
@@ -59,7 +66,8 @@ internal sealed class NodeTool(NodeModule module, JsonNode? definition) : Tool
         catch (NodeException error)
         {
             // Node's own codes, such as ENOENT, are not in the form that the model knows.
-            throw new ToolException(error.Code is [>= 'a' and <= 'z', ..] code ? code : "tool_execution_failed", error.Message);
+            throw new ToolException(
+                error.Code is [>= 'a' and <= 'z', ..] code ? code : "tool_execution_failed", error.Message);
         }
     }
 }

@@ -52,6 +52,7 @@ public sealed class MethodTool : Tool
         _rule is null ? null : (bool?)await _rule.CallAsync(_method.Read(input), null, cancellation).ConfigureAwait(false);
 
     /// <inheritdoc/>
-    public override async Task<JsonObject> ExecuteAsync(JsonObject input, ToolContext context, CancellationToken cancellation) =>
+    public override async Task<JsonObject> ExecuteAsync(JsonObject input, ToolContext context,
+        CancellationToken cancellation) =>
         _result.Write(await _method.CallAsync(_method.Read(input), context, cancellation).ConfigureAwait(false));
 }

@@ -51,6 +51,23 @@ public sealed class NodeKindsTests : NodeTests
     }
 
     [Fact]
+    public async Task A_hook_asks_the_model_for_the_events_persona()
+    {
+        (Rig.Personas["first"], Rig.Personas["second"]) = (new EchoingMemory("first"), new EchoingMemory("second"));
+        Rig.Folder.Write("prompts/short.md", "Shorten.\n");
+        Rig.Folder.Write("extensions/hooks/ask/index.js", """
+            import { synthesizeMemoryText } from 'protege-toolkit';
+            export const onEvent = async (event) => ({ emit: [{ event, payload:
+              await synthesizeMemoryText({ promptPath: 'prompts/short.md', inputText: 'Long', maxOutputTokens: 9 }) }] });
+            """);
+        Rig.List("""{"hooks": ["ask"]}""");
+
+        var emitted = await Rig.RaiseAsync((await Rig.LoadAsync()).Hooks[0].Extension, "a.b", """{"personaId": "second"}""");
+
+        Assert.Equal("second Shorten. Long 9", (string?)emitted[0].Payload["outputText"]);
+    }
+
+    [Fact]
     public async Task A_provider_gets_the_conversation_and_gives_text_calls_and_usage()
     {
         using var client = await ProviderAsync("""
@@ -129,5 +146,19 @@ public sealed class NodeKindsTests : NodeTests
             """);
         Rig.List("""{"providers": [{"name": "local", "config": {"api_key_env": "RIG_LOCAL_KEY", "base_url": "http://127.0.0.1:1"}}]}""");
         return Assert.Single((await Rig.LoadAsync()).Providers).Extension.CreateClient("small");
+    }
+
+    private sealed class EchoingMemory(string persona) : IPersonaMemory
+    {
+        public Task<string> AskModelAsync(string instructions, string input, int maxOutputTokens, CancellationToken cancellation) =>
+            Task.FromResult($"{persona} {instructions} {input} {maxOutputTokens}");
+
+        public ThreadDelta? NextStaleThread(int maxItems) => null;
+
+        public MemoryDelta? ReadStaleMemory(int maxThreads) => null;
+
+        public Task SaveSummaryAsync(ThreadDelta delta, string summary, CancellationToken cancellation) => Task.CompletedTask;
+
+        public Task SaveActiveMemoryAsync(MemoryDelta delta, string text, CancellationToken cancellation) => Task.CompletedTask;
     }
 }

@@ -14,7 +14,8 @@ export async function tool(module, config) {
     ? await module.createTool({ configOverride: config })
     : module.tool ?? module.default;
   const { name, description, inputSchema, outputSchema, needsApproval, execute } = definition ?? {};
-  if (typeof name !== 'string' || typeof description !== 'string' || !isRecord(inputSchema) || typeof execute !== 'function') {
+  if (typeof name !== 'string' || typeof description !== 'string'
+    || !isRecord(inputSchema) || typeof execute !== 'function') {
     throw new Error('It must export `tool`, with a name, a description, an inputSchema and an execute function.');
   }
 
