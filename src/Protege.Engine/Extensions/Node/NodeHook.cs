@@ -39,6 +39,11 @@ internal sealed class NodeHook(NodeModule module, Func<WorkspaceSettings> settin
         var limit = (int)Math.Clamp(asked.Number("maxOutputTokens") ?? DefaultOutputTokens, 1, int.MaxValue);
         var text = await persona.AskModelAsync(prompt.Trim(), asked.Text("inputText") ?? "", limit, cancellation);
         var inference = settings().Inference;
-        return new() { ["provider"] = inference.Provider, ["model"] = inference.Model, ["outputText"] = text.Trim() };
+        return new JsonObject
+        {
+            ["provider"] = inference.Provider,
+            ["model"] = inference.Model,
+            ["outputText"] = text.Trim(),
+        };
     }
 }
