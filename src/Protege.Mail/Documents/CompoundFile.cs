@@ -16,8 +16,7 @@ internal static class CompoundFile
     {
         HashSet<string> names = new(StringComparer.OrdinalIgnoreCase);
         var entry = new byte[EntryBytes];
-        while (file.Position < DocumentText.MaxFileBytes
-            && file.ReadAtLeast(entry, EntryBytes, throwOnEndOfStream: false) == EntryBytes)
+        while (file.ReadAtLeast(entry, EntryBytes, throwOnEndOfStream: false) == EntryBytes)
         {
             if (entry[64] is > 2 and <= 64 and var length && entry[65] == 0 && entry[66] == StreamEntry)
             {

@@ -4,7 +4,4 @@ namespace Protege.Mail.Documents;
 internal sealed class DocumentRefusedException(string message) : Exception(message)
 {
     public static DocumentRefusedException Encrypted() => new("it is encrypted. Ask for a copy without a password.");
-
-    public static DocumentRefusedException UnpacksTooLarge() =>
-        new($"it unpacks to more than {DocumentText.MaxUnpackedBytes >> 20} MiB. Ask for the part that matters.");
 }

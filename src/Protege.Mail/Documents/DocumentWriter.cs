@@ -4,19 +4,14 @@ using Protege.Mail.Reading;
 namespace Protege.Mail.Documents;
 
 /// <summary>Gathers a document's text up to the limit.</summary>
-internal sealed class DocumentWriter(CancellationToken cancellationToken)
+internal sealed class DocumentWriter
 {
     public const int MaxChars = 2_000_000;
 
     private readonly StringBuilder text = new();
     private bool isCut;
 
-    /// <summary>Whether to read on. Throws once the caller has cancelled.</summary>
-    public bool WantsMore()
-    {
-        cancellationToken.ThrowIfCancellationRequested();
-        return !isCut;
-    }
+    public bool WantsMore => !isCut;
 
     public void Write(ReadOnlySpan<char> more)
     {

@@ -22,7 +22,7 @@ internal static class ExcelText
             do
             {
                 text.Write($"[Sheet: {reader.Name}{(reader.VisibleState is null or "visible" ? "" : " (hidden)")}]\n");
-                while (text.WantsMore() && reader.Read())
+                while (text.WantsMore && reader.Read())
                 {
                     WriteRow(reader, text);
                     cells += reader.FieldCount + 1;
@@ -34,7 +34,7 @@ internal static class ExcelText
 
                 text.Write("\n");
             }
-            while (text.WantsMore() && reader.NextResult());
+            while (text.WantsMore && reader.NextResult());
         }
         catch (InvalidPasswordException)
         {
@@ -45,7 +45,7 @@ internal static class ExcelText
     private static void WriteRow(IExcelDataReader reader, DocumentWriter text)
     {
         var last = -1;
-        for (var column = 0; column < reader.FieldCount && text.WantsMore(); column++)
+        for (var column = 0; column < reader.FieldCount && text.WantsMore; column++)
         {
             if (Cell(reader, column) is { Length: > 0 } cell)
             {
@@ -60,6 +60,7 @@ internal static class ExcelText
     private static string Cell(IExcelDataReader reader, int column) => reader.GetValue(column) switch
     {
         null => reader.GetCellError(column) is { } error ? $"#{error}" : "",
+        DateTimeOffset stamp => stamp.ToString("yyyy-MM-dd HH:mm:ss", CultureInfo.InvariantCulture),
         DateTime { Year: < 1900 } time => time.ToString("HH:mm:ss", CultureInfo.InvariantCulture),
         DateTime date => date.ToString(date.TimeOfDay == TimeSpan.Zero
             ? "yyyy-MM-dd"

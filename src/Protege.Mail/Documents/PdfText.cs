@@ -10,12 +10,10 @@ internal static class PdfText
 
     public static void Write(Stream file, DocumentWriter text)
     {
-        var filters = new BoundedPdfFilters(text);
         try
         {
-            using var document =
-                PdfDocument.Open(file, new ParsingOptions { SkipMissingFonts = true, FilterProvider = filters });
-            for (var number = 1; number <= Math.Min(document.NumberOfPages, MaxPages) && text.WantsMore(); number++)
+            using var document = PdfDocument.Open(file, new ParsingOptions { SkipMissingFonts = true });
+            for (var number = 1; number <= Math.Min(document.NumberOfPages, MaxPages) && text.WantsMore; number++)
             {
                 var page = Unjoin(ContentOrderTextExtractor.GetText(document.GetPage(number))).Trim();
                 text.Write(
@@ -31,9 +29,6 @@ internal static class PdfText
         {
             throw DocumentRefusedException.Encrypted();
         }
-
-        // The lenient parser passes over some failures, and text would then be missing without a word.
-        filters.ThrowIfSpent();
     }
 
     // Typesetters' ligatures would keep a search from finding the word.

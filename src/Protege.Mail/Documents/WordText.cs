@@ -36,7 +36,7 @@ internal sealed class WordText(DocumentWriter text)
         using var xml = XmlReader.Create(
             stream, new XmlReaderSettings { DtdProcessing = DtdProcessing.Prohibit, XmlResolver = null });
         var (isText, skipBelow) = (false, int.MaxValue);
-        while (text.WantsMore() && xml.Read())
+        while (text.WantsMore && xml.Read())
         {
             if (xml.Depth > MaxDepth)
             {

@@ -12,7 +12,8 @@ internal static partial class Attributions
 
     private const string Verbs =
         @"wrote|writes|schrieb|a\sécrit|escribió|escreveu|ha\sscritto|schreef|geschreven|skrev|kirjoitti"
-        + @"|napisał|napisała|pisze|napsal|napísal|írta|a\sscris|yazdı|έγραψε|писал|писала|написал|написала|написав|пишет|пише"
+        + @"|napisał|napisała|pisze|napsal|napísal|írta|a\sscris|yazdı|έγραψε"
+        + @"|писал|писала|написал|написала|написав|пишет|пише"
         + @"|menulis|đã\sviết|va\sescriure|כתב|كتب|نوشت|เขียนว่า";
 
     private const string UnspacedVerbs = "写道|寫道|작성|書きました|のメール|のメッセージ";
@@ -90,7 +91,8 @@ internal static partial class Attributions
     }
 
     [GeneratedRegex(
-        @"^(-{2,10} ?)?((on|at|le|am|el|em|il|op|den|på|d\.|in\sdata|w\sdniu|dnia|dne|dňa|în|pe|στις|pada|vào|no\sdia|בתאריך|ב-|في|در|เมื่อ)\s|在|于|於|\d"
+        @"^(-{2,10} ?)?((on|at|le|am|el|em|il|op|den|på|d\.|in\sdata|w\sdniu|dnia|dne|dňa|în"
+        + @"|pe|στις|pada|vào|no\sdia|בתאריך|ב-|في|در|เมื่อ)\s|在|于|於|\d"
         + @"|(\p{L}{2,4}\.?|\p{L}{2,12},)\s\d{1,2}[./\s])", Words)]
     private static partial Regex Opening();
 
@@ -102,7 +104,8 @@ internal static partial class Attributions
 
     // A name and an address, and then the verb or the date.
     [GeneratedRegex(
-        $@"^(""[^""]{{1,60}}""\s|(\p{{Lu}}[\p{{L}}'-]{{0,20}}\s){{0,3}})<?[^\s<>@]{{1,64}}@[^\s<>]{{1,100}}>?(,\s\d|\s({Verbs})\b)",
+        $@"^(""[^""]{{1,60}}""\s|(\p{{Lu}}[\p{{L}}'-]{{0,20}}\s){{0,3}})<?[^\s<>@]{{1,64}}@[^\s<>]{{1,100}}>?(,\s\d"
+        + $@"|\s({Verbs})\b)",
         RegexOptions.ExplicitCapture)]
     private static partial Regex Sender();
 

@@ -8,15 +8,21 @@ internal static partial class Forwards
 {
     private const string Titles =
         @"(begin\s|start\sof\s)?forwarded\s(message|e-?mail|by\s.{1,100})|(anfang\sder\s)?weitergeleiteten?\snachricht"
-        + @"|(début\sdu\s)?message\s(transféré|réexpédié)|(inicio\sdel\s)?mensaje\sreenviado|(início\sda\s)?mensagem\s(re)?encaminhada"
+        + @"|(début\sdu\s)?message\s(transféré|réexpédié)|(inicio\sdel\s)?mensaje\sreenviado"
+        + @"|(início\sda\s)?mensagem\s(re)?encaminhada"
         + @"|(inizio\s)?messaggio\sinoltrato|(begin\s)?doorgestuurd\sbericht|vidarebefordrat\s(meddelande|mejl|brev)"
-        + @"|(start\spå\s)?videresendt\s(meddelelse|besked|melding|mail)|välitetty\sviesti(\salkaa)?|edelleenlähetetty\sviesti"
-        + @"|wiadomość\sprzekazana(\sdalej)?|przekazana\swiadomość|początek\sprzekazywanej\swiadomości|treść\sprzekazanej\swiadomości"
-        + @"|přeposlaná\szpráva|začátek\spřeposlané\szprávy|továbbított\s(üzenet|levél)(\skezdete)?|[iİ]letilen\s(ileti|mesaj)"
-        + @"|yönlendirilen\sileti|mesaj\sredirecționat|προωθημένο\sμήνυμα|пересылаемое\sсообщение|перенаправленное\sсообщение"
+        + @"|(start\spå\s)?videresendt\s(meddelelse|besked|melding|mail)"
+        + @"|välitetty\sviesti(\salkaa)?|edelleenlähetetty\sviesti"
+        + @"|wiadomość\sprzekazana(\sdalej)?|przekazana\swiadomość"
+        + @"|początek\sprzekazywanej\swiadomości|treść\sprzekazanej\swiadomości"
+        + @"|přeposlaná\szpráva|začátek\spřeposlané\szprávy|továbbított\s(üzenet"
+        + @"|levél)(\skezdete)?|[iİ]letilen\s(ileti|mesaj)"
+        + @"|yönlendirilen\sileti|mesaj\sredirecționat|προωθημένο\sμήνυμα"
+        + @"|пересылаемое\sсообщение|перенаправленное\sсообщение"
         + @"|пересланное\sсообщение|начало\sпереадресованного\sсообщения|переслане\sповідомлення|הודעה\sשהועברה|转发的?邮件(信息)?"
         + @"|下面是被转发的邮件|轉寄的?郵件|開始轉寄郵件|転送されたメッセージ|転送メッセージ|メッセージを転送"
-        + @"|započni\sproslijeđenu\sporuku|proslijeđena\sporuka|începe\smesajul\sredirecționat|začiatok\spreposlanej\ssprávy"
+        + @"|započni\sproslijeđenu\sporuku|proslijeđena\sporuka"
+        + @"|începe\smesajul\sredirecționat|začiatok\spreposlanej\ssprávy"
         + @"|preposlaná\sspráva|початок\sлиста,\sщо\sпересилається|перенаправлене\sповідомлення|message\stransmis"
         + @"|[iİ]letilmiş\smesaj|전달된\s메(시지|일)";
 

@@ -12,15 +12,19 @@ internal static partial class HeaderBlocks
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture;
     private const string Colon = @"\s?\*{0,2}\s?[:：]";
 
-    private const string From = "from|von|de|da|van|från|fra|frá|lähettäjä|šalje|expeditorul|送信元|od|nadawca|feladó|kimden|de\\sla|dari|từ|από|от|от\\sкого|від"
+    private const string From = "from|von|de|da|van|från|fra|frá|lähettäjä|šalje|expeditorul|送信元"
+        + "|od|nadawca|feladó|kimden|de\\sla|dari|từ|από|от|от\\sкого|від"
         + "|מאת|من|از|จาก|发件人|寄件者|寄件人|差出人|送信者|보낸\\s?사람";
 
     private const string Others =
         "sent|date|to|b?cc|subject|reply-to|importance|attachments|gesendet|datum|an|betreff|kopie|antwort\\san"
         + "|envoyé(\\sle)?|message\\sdu|copie\\sà|päivämäärä|dátum|dată|másolat(ot\\skap)?|kópia|predmet|pre|prima|naslov"
-        + "|subiectul|destinatarul|risposta|日付|送信先|à|pour|objet|sujet|répondre\\sà|enviado(\\sel)?|enviada(\\sem)?|fecha|para|asunto|assunto|data|inviato|a|oggetto"
-        + "|verzonden|aan|onderwerp|skickat|till|kopia|ämne|sendt|dato|til|kopi|emne|lähetetty|vastaanottaja|kopio|aihe|wysłano|do|dw"
-        + "|temat|odesláno|komu|předmět|elküldve|címzett|tárgy|gönderildi|tarih|kime|konu|trimis|către|subiect|στάλθηκε|προς|θέμα"
+        + "|subiectul|destinatarul|risposta|日付|送信先|à|pour|objet|sujet|répondre\\sà|enviado(\\sel)?"
+        + "|enviada(\\sem)?|fecha|para|asunto|assunto|data|inviato|a|oggetto"
+        + "|verzonden|aan|onderwerp|skickat|till|kopia|ämne|sendt|dato|til|kopi"
+        + "|emne|lähetetty|vastaanottaja|kopio|aihe|wysłano|do|dw"
+        + "|temat|odesláno|komu|předmět|elküldve|címzett|tárgy|gönderildi|tarih"
+        + "|kime|konu|trimis|către|subiect|στάλθηκε|προς|θέμα"
         + "|отправлено|дата|кому|копия|тема|надіслано|נשלח|אל|נושא|تاريخ\\sالإرسال|إلى|الموضوع|发送时间|日期|收件人|抄送|主题|寄件日期"
         + "|收件者|副本|主旨|送信日時|日時|宛先|件名|보낸\\s?날짜|날짜|받는\\s?사람|참조|제목";
 
@@ -79,9 +83,11 @@ internal static partial class HeaderBlocks
     private static partial Regex AnyField();
 
     [GeneratedRegex(
-        @"^\*?[-_=]{2,40}\s?(original\s?(message|mail|nachricht|appointment)|reply\smessage|replied\smessage|ursprüngliche\snachricht|original-nachricht"
+        @"^\*?[-_=]{2,40}\s?(original\s?(message|mail|nachricht|appointment)|reply\smessage"
+        + @"|replied\smessage|ursprüngliche\snachricht|original-nachricht"
         + @"|message\sd['’]origine|(message|mail)\soriginal|mensaje\soriginal|mensagem\soriginal|messaggio\soriginale"
-        + @"|oorspronkelijk\sbericht|origineel\sbericht|ursprungligt\smeddelande|originalmeddelande|oprindelig\s(meddelelse|besked)"
+        + @"|oorspronkelijk\sbericht|origineel\sbericht|ursprungligt\smeddelande"
+        + @"|originalmeddelande|oprindelig\s(meddelelse|besked)"
         + @"|opprinnelig\smelding|alkuperäinen\sviesti|wiadomość\soryginalna|oryginalna\swiadomość|původní\s(zpráva|e-mail)"
         + @"|eredeti\süzenet|исходное\sсообщение|原始邮件|原始郵件|邮件原件|元のメッセージ|원본\s(메시지|메일))\s?[-_=]{2,40}\*?$", Words)]
     private static partial Regex OriginalMessage();

@@ -64,7 +64,8 @@ internal sealed partial class QuoteLayout
     }
 
     [GeneratedRegex(
-        @"^(--$|(sent\s(from|via|with)\s|get\soutlook\sfor\s|envoyé\s(de\smon|depuis)\s|enviado\s(desde\smi|do\smeu)\s|inviato\sda\s"
+        @"^(--$|(sent\s(from|via|with)\s|get\soutlook\sfor\s|envoyé\s(de\smon"
+        + @"|depuis)\s|enviado\s(desde\smi|do\smeu)\s|inviato\sda\s"
         + @"|verzonden\s(vanaf|met)\s|von\smeinem\s).{1,80}$)",
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture)]
     private static partial Regex Signature();

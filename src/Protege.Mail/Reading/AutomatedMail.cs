@@ -179,6 +179,7 @@ internal static partial class AutomatedMail
         + "|otomatik yanıt|автоматический ответ|автоответ|自動応答|自動返信|自动回复|自动答复|自動回覆|자동 회신) ?[:：]", Words)]
     private static partial Regex AutoReplySubject();
 
-    [GeneratedRegex(@"^(out of (the )?office|abwesenheitsnotiz|abwesend|absence|fuera de la oficina|fuori sede|afwezig|auto:)", Words)]
+    [GeneratedRegex(@"^(out of (the )?office|abwesenheitsnotiz|abwesend|absence"
+        + @"|fuera de la oficina|fuori sede|afwezig|auto:)", Words)]
     private static partial Regex AbsenceSubject();
 }

@@ -172,7 +172,7 @@ internal sealed partial class BodyWalker(MessageDigest digest, ParseBudget budge
 
                 VisitForwarded(message, inside);
                 return true;
-            case Containers.Outlook(var parts):
+            case Containers.Outlook(var parts, var isDamaged):
                 // A winmail.dat within another is an attached message.
                 if (place.IsUnpacked && part.FileName is not null)
                 {
@@ -188,7 +188,7 @@ internal sealed partial class BodyWalker(MessageDigest digest, ParseBudget budge
                     Visit(inner, inside with { IsShown = place.IsShown && text.Length == start });
                 }
 
-                return true;
+                return !isDamaged;
             default:
                 return false;
         }

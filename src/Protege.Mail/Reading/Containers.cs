@@ -62,15 +62,11 @@ internal static class Containers
 
     private static Outlook? OpenTnef(ArraySegment<byte> bytes, ParseBudget budget, int depth)
     {
-        if (!TnefLengths.ArePossible(bytes))
-        {
-            return null;
-        }
-
-        var tnef = new TnefPart { Content = new MimeContent(AsStream(bytes)) };
+        var sound = bytes[..TnefLengths.SoundLength(bytes)];
+        var tnef = new TnefPart { Content = new MimeContent(AsStream(sound)) };
         var parts = tnef.ExtractAttachments().Take(ReadingLimits.Parts).ToList();
         parts.ForEach(_ => budget.SpendPart(depth));
-        return parts.Count > 0 ? new Outlook(parts) : null;
+        return parts.Count > 0 ? new Outlook(parts, IsDamaged: sound.Count < bytes.Count) : null;
     }
 
     internal abstract record Content;
@@ -81,5 +77,5 @@ internal static class Containers
 
     internal sealed record Message(MimeMessage Enclosed) : Content;
 
-    internal sealed record Outlook(IReadOnlyList<MimeEntity> Parts) : Content;
+    internal sealed record Outlook(IReadOnlyList<MimeEntity> Parts, bool IsDamaged) : Content;
 }

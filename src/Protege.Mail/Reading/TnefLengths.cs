@@ -8,38 +8,44 @@ namespace Protege.Mail.Reading;
 /// </summary>
 internal ref struct TnefLengths(ReadOnlySpan<byte> bytes)
 {
+    private const uint CompressedRtf = 0x1009;
     private const uint MessageProperties = 0x9003;
     private const uint RecipientTable = 0x9004;
     private const uint AttachmentProperties = 0x9005;
 
     private ReadOnlySpan<byte> rest = bytes;
-    private long largest;
+    private bool isOverrun;
 
-    public static bool ArePossible(ReadOnlySpan<byte> tnef)
+    /// <summary>How many bytes come before the first attribute with an impossible length.</summary>
+    public static int SoundLength(ReadOnlySpan<byte> tnef)
     {
         var file = new TnefLengths(tnef);
         file.Take(6);
 
         // An attribute is a level, a tag, a length, the data and a checksum. Less than that is padding.
-        while (file.rest.Length >= 11)
+        while (file.rest.Length >= 9)
         {
+            var start = tnef.Length - file.rest.Length;
             file.Take(1);
             var tag = file.Number() & 0xFFFF;
             var data = new TnefLengths(file.Take(file.Number()));
             file.Take(2);
             var lists = tag is RecipientTable ? data.Number() : tag is MessageProperties or AttachmentProperties ? 1u : 0;
-            for (; lists > 0 && !data.rest.IsEmpty; lists--)
+            for (; lists > 0 && !data.isOverrun; lists--)
             {
-                for (var count = data.Number(); count > 0 && !data.rest.IsEmpty; count--)
+                for (var count = data.Number(); count > 0 && !data.isOverrun; count--)
                 {
                     data.SkipProperty();
                 }
             }
 
-            file.largest = Math.Max(file.largest, data.largest);
+            if (file.isOverrun || data.isOverrun)
+            {
+                return start;
+            }
         }
 
-        return file.largest <= tnef.Length;
+        return tnef.Length;
     }
 
     private void SkipProperty()
@@ -52,7 +58,7 @@ internal ref struct TnefLengths(ReadOnlySpan<byte> bytes)
             Take(Number() == 0 ? 4 : Padded(Number()));
         }
 
-        var size = (tag & 0x0FFF) switch
+        var size = (tag & 0xEFFF) switch
         {
             0x01 => 0,
             0x02 or 0x03 or 0x04 or 0x0A or 0x0B => 4,
@@ -68,9 +74,13 @@ internal ref struct TnefLengths(ReadOnlySpan<byte> bytes)
             return;
         }
 
-        for (; count > 0 && !rest.IsEmpty; count--)
+        for (; count > 0 && !isOverrun; count--)
         {
-            Take(Padded(Number()));
+            // MS-OXRTFCP, 2.1.3.1.1: compressed RTF states its packed and full sizes, and packs at most 8 to 1.
+            var value = Take(Padded(Number()));
+            isOverrun |= tag >> 16 == CompressedRtf && value.Length >= 8
+                && (BinaryPrimitives.ReadUInt32LittleEndian(value) > value.Length
+                    || BinaryPrimitives.ReadUInt32LittleEndian(value[4..]) > value.Length * 9L);
         }
     }
 
@@ -80,7 +90,7 @@ internal ref struct TnefLengths(ReadOnlySpan<byte> bytes)
 
     private ReadOnlySpan<byte> Take(long count)
     {
-        largest = Math.Max(largest, count);
+        isOverrun |= count > rest.Length;
         var taken = rest[..(int)Math.Min(count, rest.Length)];
         rest = rest[taken.Length..];
         return taken;

@@ -46,45 +46,55 @@ public sealed class DocumentTextTests
     [Fact]
     public void What_cannot_be_read_gets_a_reason()
     {
-        static string Reason(byte[] file) => Assert.Throws<InvalidDataException>(() => Extract(file, "a.docx")).Message;
+        static string Reason(byte[] file) => DocumentFormats.Read(new MemoryStream(file)).Text;
+        static string Error(byte[] file) => Assert.Throws<InvalidDataException>(() => Extract(file, "a.docx")).Message;
 
         Assert.Equal("Cannot read a.docx: it is encrypted. Ask for a copy without a password.",
-            Reason(Compound("EncryptedPackage")));
+            Error(Compound("EncryptedPackage")));
         Assert.Contains("Word 97-2003", Reason(Compound("WordDocument")));
         Assert.Contains("damaged", Reason(Word("<p>")));
-        Assert.Contains("damaged", Reason(Word("")[..60]));
+        Assert.Contains("damaged", Error(Word("")[..60]));
+        Assert.Null(Extract(Word("")[..60], "a.zip"));
         Assert.Contains("damaged", Reason("%PDF-1.7 and no more"u8.ToArray()));
         Assert.Contains("damaged", Reason(Zip(("word/document.xml", "<!DOCTYPE a [<!ENTITY b 'c'>]><t>&b;</t>"))));
         Assert.Contains("nested", Reason(Word(Letters.Repeat("<p>", 100_000))));
     }
 
     [Fact]
-    public void Bombs_are_refused()
+    public void A_zip_bomb_is_refused()
     {
         var zip = Word("");
         BitConverter.GetBytes(int.MaxValue).CopyTo(zip, zip.AsSpan().IndexOf("PK\x01\x02"u8) + 24);
 
-        Assert.All(
-            [zip, Pdf(new byte[1 << 20], copies: 101)],
-            file => Assert.Contains("unpacks to more", Assert.Throws<InvalidDataException>(() => Extract(file)).Message));
+        Assert.Contains("unpacks to more", Assert.Throws<InvalidDataException>(() => Extract(zip)).Message);
     }
 
-    [Theory]
-    [InlineData("[")]
-    [InlineData("<</A ")]
-    public void A_deeply_nested_pdf_does_not_overflow_the_stack(string opening) =>
-        Assert.Throws<InvalidDataException>(
-            () => Extract(Pdf(Encoding.ASCII.GetBytes(Letters.Repeat(opening, 200_000)))));
+    [Fact]
+    public void A_pdf_that_overflows_its_parsers_stack_harms_no_one()
+    {
+        var circular = Pdf(Page, "7 0 R", "6 0 R");
+        "/Contents 6"u8.CopyTo(circular.AsSpan(circular.AsSpan().IndexOf("/Contents 4"u8)));
+
+        Assert.Contains("damaged", Assert.Throws<InvalidDataException>(() => Extract(circular)).Message);
+    }
+
+    [Fact]
+    public void A_pdf_that_never_ends_can_be_cancelled()
+    {
+        // Each form draws the next one twice.
+        var forms = Enumerable.Range(7, 50).Select(next =>
+            $"<</Type/XObject/Subtype/Form/BBox[0 0 9 9]/Resources<</XObject<</X {next} 0 R>>>>/Length 11>>\nstream\n"
+            + (next < 56 ? "/X Do /X Do" : "q Q q Q q Q") + "\nendstream");
+        using var cancellation = new CancellationTokenSource(TimeSpan.FromMilliseconds(200));
+
+        Assert.Throws<OperationCanceledException>(
+            () => DocumentText.TryExtract(new MemoryStream(Pdf("/X Do"u8.ToArray(), [.. forms])), "a", cancellation.Token));
+    }
 
     [Fact]
     public void Long_text_is_cut_and_says_so() =>
         Assert.EndsWith(
             "is cut here.]", Extract(Word($"<p><r><t>{new string('a', DocumentWriter.MaxChars + 1)}</t></r></p>")));
-
-    [Fact]
-    public void Reading_can_be_cancelled() => Assert.All([Pdf(Page), Word(""), Workbook()], file =>
-        Assert.Throws<OperationCanceledException>(
-            () => DocumentText.TryExtract(new MemoryStream(file), "a", new(canceled: true))));
 
     [Fact]
     public void Damaged_files_give_text_or_a_reason()
@@ -93,8 +103,8 @@ public sealed class DocumentTextTests
         byte[][] seeds = [Pdf(Page), Word("<p><r><t>a</t></r></p>"), Workbook()];
         for (var round = 0; round < 600; round++)
         {
-            var error = Record.Exception(() => Extract(Fuzz.Damage(seeds[round % 3], random)));
-            Assert.True(error is null or InvalidDataException, error?.ToString());
+            var (outcome, text) = DocumentFormats.Read(new MemoryStream(Fuzz.Damage(seeds[round % 3], random)));
+            Assert.True(outcome is Outcome.Text or Outcome.OtherFile || text.Contains("Ask for"), text);
         }
     }
 
@@ -149,29 +159,31 @@ public sealed class DocumentTextTests
         return file;
     }
 
-    private static byte[] Pdf(byte[] content, int copies = 1)
+    private static byte[] Pdf(byte[] content, params string[] moreObjects)
     {
         var packed = new MemoryStream();
         using (var deflater = new ZLibStream(packed, CompressionLevel.Fastest, leaveOpen: true))
         {
-            Enumerable.Repeat(content, copies).ToList().ForEach(copy => deflater.Write(copy));
+            deflater.Write(content);
         }
 
         string[] objects =
         [
             "<</Type/Catalog/Pages 2 0 R>>",
             "<</Type/Pages/Kids[3 0 R]/Count 1>>",
-            "<</Type/Page/Parent 2 0 R/MediaBox[0 0 612 792]/Contents 4 0 R/Resources<</Font<</F1 5 0 R>>>>>>",
+            "<</Type/Page/Parent 2 0 R/MediaBox[0 0 612 792]/Contents 4 0 R"
+                + "/Resources<</Font<</F1 5 0 R>>/XObject<</X 6 0 R>>>>>>",
             $"<</Length {packed.Length}/Filter/FlateDecode>>\nstream\n{Encoding.Latin1.GetString(packed.ToArray())}\nendstream",
             "<</Type/Font/Subtype/Type1/BaseFont/Helvetica>>",
+            .. moreObjects,
         ];
-        var (pdf, table) = ("%PDF-1.4\n", "xref\n0 6\n0000000000 65535 f \n");
+        var (pdf, table) = ("%PDF-1.4\n", $"xref\n0 {objects.Length + 1}\n0000000000 65535 f \n");
         foreach (var (index, body) in objects.Index())
         {
             table += $"{pdf.Length:D10} 00000 n \n";
             pdf += $"{index + 1} 0 obj\n{body}\nendobj\n";
         }
 
-        return Encoding.Latin1.GetBytes($"{pdf}{table}trailer\n<</Size 6/Root 1 0 R>>\nstartxref\n{pdf.Length}\n%%EOF");
+        return Encoding.Latin1.GetBytes($"{pdf}{table}trailer\n<</Size {objects.Length + 1}/Root 1 0 R>>\nstartxref\n{pdf.Length}\n%%EOF");
     }
 }

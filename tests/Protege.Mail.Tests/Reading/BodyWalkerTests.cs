@@ -138,7 +138,7 @@ public sealed class BodyWalkerTests
     [Fact]
     public void Winmail_dat_gives_its_files_and_its_text()
     {
-        var mail = Read(Alice + File("application/ms-tnef; name=winmail.dat", Winmail(rtfLength: null)));
+        var mail = Read(Alice + File("application/ms-tnef; name=winmail.dat", Winmail()));
 
         var file = Assert.Single(mail.Attachments);
         Assert.Equal(
@@ -146,9 +146,19 @@ public sealed class BodyWalkerTests
     }
 
     [Fact]
-    public void A_winmail_dat_that_claims_gigabytes_stays_a_file()
+    public void A_winmail_dat_with_a_damaged_end_gives_what_it_can_and_is_kept()
     {
-        var mail = Read(Alice + File("application/ms-tnef; name=winmail.dat", Winmail(rtfLength: 2_000_000_000)));
+        var mail = Read(File("application/ms-tnef; name=winmail.dat", [.. Winmail(), .. "some trailing debris"u8]));
+
+        Assert.Equal(["plan.txt", "winmail.dat"], mail.Attachments.Select(file => file.FileName));
+    }
+
+    [Theory]
+    [InlineData(2_000_000_000, 80)]
+    [InlineData(96, 2_000_000_000)]
+    public void A_winmail_dat_that_claims_gigabytes_stays_a_file(int storedLength, int rtfLength)
+    {
+        var mail = Read(Alice + File("application/ms-tnef; name=winmail.dat", Winmail(storedLength, rtfLength)));
 
         Assert.Equal("winmail.dat", Assert.Single(mail.Attachments).FileName);
     }
@@ -188,7 +198,7 @@ public sealed class BodyWalkerTests
         return writer.Encode();
     }
 
-    private static byte[] Winmail(int? rtfLength)
+    private static byte[] Winmail(int storedLength = 96, int rtfLength = 80)
     {
         static byte[] Numbers(params int[] values) => [.. values.SelectMany(BitConverter.GetBytes)];
         static byte[] Attribute(byte level, int tag, byte[] data) =>
@@ -196,11 +206,11 @@ public sealed class BodyWalkerTests
 
         var rtf = Encoding.ASCII.GetBytes(
             @"{\rtf1\ansicpg1252{\fonttbl{\f0 Arial;}}Caf\'e9 \u8364?5{\v secret}\par Bye}".PadRight(80));
-        byte[] stored = [.. Numbers(rtf.Length + 12, rtf.Length), .. "MELA"u8, .. Numbers(0), .. rtf];
+        byte[] stored = [.. Numbers(rtf.Length + 12, rtfLength), .. "MELA"u8, .. Numbers(0), .. rtf];
         return
         [
             .. Numbers(0x223E9F78), 1, 0,
-            .. Attribute(1, 0x00069003, [.. Numbers(1, 0x10090102, 1, rtfLength ?? stored.Length), .. stored]),
+            .. Attribute(1, 0x00069003, [.. Numbers(1, 0x10090102, 1, storedLength), .. stored]),
             .. Attribute(2, 0x00069002, new byte[14]),
             .. Attribute(2, 0x00018010, "plan.txt\0"u8.ToArray()),
             .. Attribute(2, 0x0006800F, "abc"u8.ToArray()),
