@@ -13,6 +13,9 @@ internal sealed record EngineOptions(BuiltinFactory Builtins, TimeProvider Time)
 
     public bool LogsToConsole { get; init; }
 
+    /// <summary>How long a tool call or a delivery may go on after the order to stop.</summary>
+    public TimeSpan StopGrace { get; init; } = TimeSpan.FromSeconds(15);
+
     /// <summary>Stands in for the process's environment.</summary>
     public IReadOnlyDictionary<string, string>? Environment { get; init; }
 

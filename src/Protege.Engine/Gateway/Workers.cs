@@ -12,10 +12,8 @@ namespace Protege.Engine.Gateway;
 /// <summary>Works off what the databases hold: runs, the outbox, alerts and memory upkeep. The caller holds the workspace's lock.</summary>
 internal sealed class Workers : IAsyncDisposable
 {
-    /// <summary>How long a tool call or a delivery may go on after the order to stop.</summary>
-    public static readonly TimeSpan Grace = TimeSpan.FromSeconds(15);
-
     private readonly EngineContext _context;
+    private readonly TimeSpan _grace;
     private readonly Dispatcher _runs;
     private readonly Dispatcher _alerts;
     private readonly Dispatcher _outbox;
@@ -27,7 +25,7 @@ internal sealed class Workers : IAsyncDisposable
     /// <param name="onlyThread">Leaves the runs of all other threads to the gateway.</param>
     public Workers(EngineContext context, EngineOptions options, HarnessParts parts, OutboundRoutes routes, string? onlyThread = null)
     {
-        _context = context;
+        (_context, _grace) = (context, options.StopGrace);
         _forced = new(Timeout.InfiniteTimeSpan, context.Time);
         _runs = new(context, new RunWorker(context, parts, onlyThread));
         _alerts = new(context, new AlertMailer(context));
@@ -93,7 +91,7 @@ internal sealed class Workers : IAsyncDisposable
     {
         _context.Databases.WorkMade -= Wake;
         _context.Live.Changed -= OnSettingsChanged;
-        _forced.CancelAfter(Grace);
+        _forced.CancelAfter(_grace);
         await _begun.CancelAsync();
         await _running;
         _begun.Dispose();

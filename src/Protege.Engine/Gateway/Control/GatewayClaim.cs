@@ -8,7 +8,7 @@ namespace Protege.Engine.Gateway.Control;
 internal sealed class GatewayClaim : IDisposable
 {
     private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(50);
-    private static readonly TimeSpan Patience = Workers.Grace * 3;
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(45);
 
     private readonly WorkspacePaths _paths;
     private readonly FileStream _lock;

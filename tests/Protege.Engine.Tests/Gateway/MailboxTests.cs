@@ -1,0 +1,86 @@
+using Protege.Engine.Workspace;
+using static Protege.Engine.Tests.Gateway.TestGateway;
+using static Protege.Testing.Answer;
+
+namespace Protege.Engine.Tests.Gateway;
+
+public sealed class MailboxTests
+{
+    [Fact]
+    public async Task Old_mail_is_left_alone_and_all_later_mail_is_answered_once_from_the_account()
+    {
+        using var server = Dovecot.Start();
+        await using var gateway = Using(server);
+        server.Append(new TestMail("From before the first start").ToString());
+        await StartAsync(gateway);
+
+        server.Append(new TestMail("Unreadable") { Headers = [.. Enumerable.Repeat($"X-Pad: {new string('x', 900)}", 3000)] }.ToString());
+        server.Append(new TestMail("While running").ToString());
+        await Eventually.True(() => gateway.MailTo(Alice).Exists(mail => mail.Text.Contains("While running", StringComparison.Ordinal)));
+        await gateway.StopAsync();
+        server.Append(new TestMail("While down").ToString());
+        server.ResetUidValidity();
+        await StartAsync(gateway);
+        server.Append(new TestMail("Last").ToString());
+        await Eventually.True(() => gateway.MailTo(Alice).Exists(mail => mail.Text.Contains("Last", StringComparison.Ordinal)));
+        await gateway.SettleAsync();
+
+        Assert.Equal(["Last", "While down", "While running"], gateway.MailTo(Alice).Select(mail => mail.Message.TextBody!.Trim()).Order());
+        Assert.All(gateway.Sink.Mail, mail => Assert.Equal((Dovecot.User, Dovecot.User), (mail.MailFrom, mail.User)));
+        Assert.Equal(5, server.MessageFiles.Count);
+    }
+
+    [Fact]
+    public async Task Only_the_topmost_result_of_the_configured_provider_makes_an_owner()
+    {
+        using var server = Dovecot.Start();
+        await using var gateway = Using(server).Security(new { trust = new { owners = new[] { Owner } } });
+        await StartAsync(gateway);
+        const string Pass = "Authentication-Results: mx.example.com; dmarc=pass header.from=example.com";
+        string[][] headers = [[Pass], ["Authentication-Results: mx.example.com; dmarc=fail header.from=example.com", Pass], [Pass.Replace("mx.", "eve.", StringComparison.Ordinal)]];
+
+        foreach (var (index, lines) in headers.Index())
+        {
+            server.Append(new TestMail(From: Owner) { Headers = lines }.ToString());
+            await Eventually.True(() => gateway.Runs.Count > index);
+        }
+
+        Assert.Equal([false, true, true], gateway.Runs.Select(run => run.IsGuest));
+    }
+
+    [Fact]
+    public async Task A_missing_password_stops_the_start_and_is_named()
+    {
+        await using TestGateway gateway = new();
+        var server = new { host = "127.0.0.1", port = gateway.Sink.Port, security = "none" };
+        gateway.Set(WorkspacePaths.GatewayFile, new { mailboxes = new[] { new { persona = "agent", address = Dovecot.User, passwordEnv = "UNSET_PASSWORD", imap = server, smtp = server } } });
+
+        Assert.Contains("UNSET_PASSWORD", (await Assert.ThrowsAsync<WorkspaceException>(() => gateway.StartAsync())).Message);
+    }
+
+    private static TestGateway Using(Dovecot server)
+    {
+        TestGateway gateway = new();
+        gateway.Clock.Jump(TimeProvider.System.GetUtcNow() - gateway.Clock.GetUtcNow());
+        gateway.Sink.Login = (Dovecot.User, Dovecot.Password);
+        File.AppendAllText(gateway.Folder[".secrets"], $"MAILBOX_PASSWORD={Dovecot.Password}\n");
+        return gateway.Set(WorkspacePaths.GatewayFile, new
+        {
+            mailboxes = new[]
+            {
+                new
+                {
+                    persona = "agent", address = Dovecot.User, passwordEnv = "MAILBOX_PASSWORD", authservId = "mx.example.com", pollSeconds = 1,
+                    imap = new { host = "127.0.0.1", port = server.Port, security = "none" },
+                    smtp = new { host = "127.0.0.1", port = gateway.Sink.Port, security = "none" },
+                },
+            },
+        });
+    }
+
+    private static async Task StartAsync(TestGateway gateway)
+    {
+        await gateway.StartAsync(Steps(turn => Send(turn.Input.Trim().Split('\n')[^1])));
+        await Eventually.True(() => gateway.Database.Read(tables => tables.Cursors.Of($"{Dovecot.User}/INBOX")) is not null);
+    }
+}
