@@ -1,5 +1,6 @@
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
+using Protege.Cli.Api;
 using Protege.Engine.Gateway;
 using Protege.Engine.Workspace;
 
@@ -22,6 +23,9 @@ internal static class GatewayHost
         try
         {
             await using var gateway = await RunningGateway.StartAsync(paths, options, stopping);
+            await using var api = gateway.Context.Settings.Gateway.Http is { } http
+                ? await LocalApi.StartAsync(gateway.Context, http, stopping)
+                : null;
             if (options.IsDev)
             {
                 FirstRun.Greet(gateway);

@@ -48,7 +48,7 @@ public sealed class ScaffoldTests : IDisposable
         Assert.Contains("NO_REPLY", workspace.Folder.Read("prompts/system.md"));
         Assert.Equal("A=1", workspace.Folder.Read(".secrets"));
         Assert.Equal(
-            ["mine", "memory", "/.secrets", "/.secrets.local", "/personas/*/passport.key", "/files/", "/tmp/"],
+            ["mine", "memory", "/.secrets", "/.secrets.local", "/personas/*/passport.key", "/files/", "/tmp/", "/backups/"],
             workspace.Folder.Read(".gitignore").Split('\n').Where(line => line is [not '#', ..]));
     }
 

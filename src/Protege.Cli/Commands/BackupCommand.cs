@@ -1,0 +1,65 @@
+using System.CommandLine;
+using System.Text.Json.Nodes;
+using Protege.Engine.Storage;
+
+namespace Protege.Cli.Commands;
+
+internal static class BackupCommand
+{
+    private const int Incomplete = 2;
+    private const int Interrupted = 130;
+
+    public static Command Create()
+    {
+        Option<string> output = new("--output")
+        {
+            Description = $"The file to write, or a folder for it. Default: backups/TIME{BackupTarget.Suffix}.",
+            HelpName = "file",
+        };
+        var json = Output.JsonOption();
+        Command command = new(
+            "backup", "Write the workspace to a zip file, also while the gateway runs. Exits 2 when a needed file is left out.")
+        {
+            output, json,
+        };
+        command.SetAction(parsed =>
+        {
+            var paths = CurrentWorkspace.Paths();
+            using Interrupt interrupt = new();
+            try
+            {
+                var target = BackupTarget.Prepare(paths, parsed.GetValue(output), StoredWork.Now);
+                return Tell(Backup.Write(paths, target, interrupt.Token), parsed.GetValue(json));
+            }
+            catch (OperationCanceledException) when (interrupt.Token.IsCancellationRequested)
+            {
+                Output.Error("Stopped. No backup was written.");
+                return Interrupted;
+            }
+        });
+        return command;
+    }
+
+    private static int Tell(BackupResult backup, bool json)
+    {
+        foreach (var omission in backup.LeftOut)
+        {
+            Output.Error($"Warning: {omission.Path} is left out: {omission.Reason}");
+        }
+
+        JsonObject result = new()
+        {
+            ["path"] = backup.Path,
+            ["bytes"] = backup.Bytes,
+            ["files"] = backup.Files,
+            ["databases"] = backup.Databases,
+            ["complete"] = backup.IsComplete,
+            ["leftOut"] = new JsonArray([.. backup.LeftOut.Select(one => new JsonObject { ["path"] = one.Path, ["reason"] = one.Reason })]),
+        };
+        Listings.Result(
+            json, result,
+            $"Wrote {backup.Path} ({backup.Files} files, {backup.Bytes} bytes). It holds your keys, secrets and mail, unencrypted."
+            + (backup.IsComplete ? "" : "\nIt is not enough for a restore: see the warnings."));
+        return backup.IsComplete ? 0 : Incomplete;
+    }
+}

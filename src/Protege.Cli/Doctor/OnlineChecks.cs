@@ -1,0 +1,106 @@
+using Microsoft.Extensions.AI;
+using Protege.Engine.Extensions;
+using Protege.Engine.Gateway;
+using Protege.Engine.Gateway.Sources;
+using Protege.Engine.Harness.Models;
+using Protege.Engine.Workspace;
+using Protege.Mail.Delivery;
+using Protege.Mail.Mailbox;
+using Protege.Mail.Smtp;
+using Protege.Mail.Tunnel;
+using Protege.Toolkit;
+
+namespace Protege.Cli.Doctor;
+
+/// <summary>Tries each server that the settings name, all at once. No mail is sent or read.</summary>
+internal sealed class OnlineChecks(EngineContext context, MailAccounts accounts, CancellationToken cancellation)
+{
+    public static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
+
+    // The least that OpenAI's models accept. An answer that is cut short still proves the key and the model.
+    private const int AnswerTokens = 16;
+
+    /// <param name="providers">Null when no model can be chosen.</param>
+    public async Task<Check[]> RunAsync(IReadOnlyList<Loaded<Provider>>? providers)
+    {
+        var (settings, gateway) = (context.Settings, context.Settings.Gateway);
+        using ModelRouter router = new(context, providers ?? [], offline: null);
+        List<Task<Check>> trials = providers is null
+            ? [Task.FromResult(Check.Skipped("online.provider"))]
+            : [.. router.Choices.Select((choice, place) => Try(
+                place == 0 ? "online.provider" : $"online.fallback.{place}", $"{choice.Model} at {choice.Name}", "answered",
+                stop => AskAsync(router, choice, stop)))];
+
+        // Behind the relay the transport is never used.
+        if (gateway is { Relay: { Enabled: true, RelayWsUrl: { } url } })
+        {
+            trials.AddRange(settings.Personas.Select(persona => Try(
+                $"online.relay.{persona.PersonaId}", url.ToString(), "accepted the persona's key", stop => SignInAsync(url, persona, stop))));
+        }
+        else if (gateway.Transport is { } transport)
+        {
+            trials.Add(Try(
+                "online.transport", $"{transport.Host}:{transport.Port}", "is ready for mail", stop => GreetAsync(accounts.Smtp(transport), stop)));
+        }
+
+        foreach (var (place, box) in gateway.Mailboxes.Index())
+        {
+            trials.Add(Try(
+                $"online.mailbox.{place + 1}.imap", $"{box.Folder} of {box.Address}", "was opened",
+                stop => MailboxWatcher.CheckAsync(accounts.Imap(box), context.Time, stop)));
+            trials.Add(Try(
+                $"online.mailbox.{place + 1}.smtp", $"{box.Smtp.Host}:{box.Smtp.Port}", $"accepted the login of {box.Address}",
+                stop => GreetAsync(accounts.Smtp(box), stop)));
+        }
+
+        return await Task.WhenAll(trials);
+    }
+
+    private static async Task<string?> AskAsync(ModelRouter router, ModelChoice choice, CancellationToken stop)
+    {
+        await router.AskAsync(choice, [new(ChatRole.User, "Reply with the word OK.")], new() { MaxOutputTokens = AnswerTokens }, stop);
+        return null;
+    }
+
+    /// <param name="trial">Gives what is wrong, or null.</param>
+    private Task<Check> Try(string id, string peer, string success, Func<CancellationToken, Task<string?>> trial) =>
+        Check.TryAsync(id, async _ =>
+        {
+            using CancellationTokenSource limit = new(Patience, context.Time);
+            using var stop = CancellationTokenSource.CreateLinkedTokenSource(limit.Token, cancellation);
+            try
+            {
+                return await trial(stop.Token).WaitAsync(stop.Token) is { } fault
+                    ? Check.Fail(id, $"{peer}: {fault}")
+                    : Check.Pass(id, $"{peer} {success}.");
+            }
+            catch (Exception) when (limit.IsCancellationRequested)
+            {
+                return Check.Fail(id, $"{peer} did not answer within {Patience.TotalSeconds} s.");
+            }
+        });
+
+    private async Task<string?> GreetAsync(SmtpAccount account, CancellationToken stop)
+    {
+        await using SmtpSubmitter submitter = new(account, context.Time);
+        return await submitter.CheckAsync(stop) is { IsAccepted: false } refusal ? refusal.Text : null;
+    }
+
+    // A sign-in replaces the key's socket of the same role. A gateway's has the receiving role, so this one must not.
+    private async Task<string?> SignInAsync(Uri url, Persona persona, CancellationToken stop)
+    {
+        TaskCompletionSource<string?> outcome = new(TaskCreationOptions.RunContinuationsAsynchronously);
+        TunnelClient client = new(
+            new() { Url = url, Receives = false },
+            new PersonaStore(context.Settings.Paths).ReadKey(persona.PersonaId),
+            context.Time,
+            (_, _) => Task.FromResult(SmtpAnswer.LocalError),
+            new() { Authenticated = _ => outcome.TrySetResult(null), Disconnected = lost => outcome.TrySetResult(lost.Reason) });
+        using var done = CancellationTokenSource.CreateLinkedTokenSource(stop);
+        var running = client.RunAsync(done.Token);
+        await Task.WhenAny(outcome.Task, running);
+        await done.CancelAsync();
+        await running;
+        return await outcome.Task.WaitAsync(stop);
+    }
+}

@@ -1,0 +1,112 @@
+using Protege.Engine.Gateway;
+using Protege.Engine.Gateway.Actions.Shell;
+using Protege.Engine.Harness.Trust;
+using Protege.Engine.Workspace;
+using Protege.Engine.Workspace.Reading;
+
+namespace Protege.Cli.Doctor;
+
+/// <summary>Whether what <c>security.json</c> asks for can work.</summary>
+internal static class TrustChecks
+{
+    private const string File = WorkspacePaths.SecurityFile;
+
+    public static async Task<List<Check>> RunAsync(
+        WorkspaceSettings settings, ExtensionReview extensions, CancellationToken cancellation)
+    {
+        const string Names = "security.tool_names_known";
+        List<Check> checks =
+        [
+            extensions.AllLoaded
+                ? Check.Of(Names, $"Every tool that {File} names is known.", [], UnknownTools(settings.Security, extensions))
+                : Check.Skipped(Names),
+            Approvers("security.approvers_configured", settings),
+            Owners("security.owners_can_authenticate", settings),
+        ];
+        if (settings.Security.Sandbox.Enabled)
+        {
+            var isUsed = extensions.ToolNames.Contains("shell");
+            checks.Add(await Check.TryAsync("security.sandbox_works", id => TrySandboxAsync(id, settings, isUsed, cancellation)));
+        }
+
+        return checks;
+    }
+
+    private static async Task<Check> TrySandboxAsync(string id, WorkspaceSettings settings, bool isUsed, CancellationToken cancellation)
+    {
+        // The trial would make the writable folders that are missing.
+        var sandbox = settings.Security.Sandbox;
+        sandbox = sandbox with { Writable = [.. sandbox.Writable.Where(folder => Path.Exists(settings.Paths.Resolve(folder)))] };
+        return await Sandbox.DiagnoseAsync(settings with { Security = settings.Security with { Sandbox = sandbox } }, cancellation) is { } fault
+            ? new(id, isUsed ? Verdict.Fail : Verdict.Warn, fault)
+            : Check.Pass(id, "A command ran in the sandbox.");
+    }
+
+    private static IEnumerable<Problem> UnknownTools(SecuritySettings security, ExtensionReview extensions)
+    {
+        // A built-in's name also rules the runtime action behind it, which any extension may use.
+        var known = extensions.ToolNames.Union(ToolNames.BuiltIn).ToList();
+        return Unknown("trust.guest_tools", security.Trust?.GuestTools ?? [])
+            .Concat(Unknown("approvals.needs_approval", security.Approvals.NeedsApproval.Keys))
+            .Concat(Unknown("approvals.after_untrusted_input", security.Approvals.AfterUntrustedInput));
+
+        IEnumerable<Problem> Unknown(string key, IEnumerable<string> names) => names.Except(known).Where(name => !MayBeRemote(name))
+            .Select(name => new Problem(File, key, $"\"{name}\"", "no loaded tool has this name, so the rule does nothing. "
+                + (Spelling.Nearest(name, known) is { } meant ? $"Did you mean \"{meant}\"?" : "Name a tool as the model sees it.")));
+
+        bool MayBeRemote(string name) => extensions.SilentServers.Any(server =>
+            name.StartsWith($"{server.Replace('-', '_').Replace('.', '_')}__", StringComparison.Ordinal));
+    }
+
+    private static Check Approvers(string id, WorkspaceSettings settings)
+    {
+        var approvals = settings.Security.Approvals;
+        return settings.Approvers() is { Count: > 0 } approvers ? Check.Pass(id, $"Requests go to {string.Join(", ", approvers)}.")
+            : approvals.AfterUntrustedInput.Count == 0 && !approvals.NeedsApproval.Values.Contains(true)
+                ? Check.Pass(id, "No rule asks for approval.")
+                : Check.Warn(
+                    id, "Calls can need approval, but nobody is mailed: they show only in `protege approvals list`.",
+                    $"Set approvals.approvers in {File}, or admin_contact_email in {WorkspacePaths.SystemFile}.");
+    }
+
+    private static Check Owners(string id, WorkspaceSettings settings)
+    {
+        var (gateway, security) = (settings.Gateway, settings.Security);
+        List<string> faults = [], warnings = [];
+        if (gateway.Relay.Enabled && security.GatewayAuth.TrustedRelays.Count == 0)
+        {
+            const string Remedy = $"Add the relay's key to gateway_auth.trusted_relays in {File}.";
+            if (security.GatewayAuth is { Enabled: true, Mode: GatewayAuthMode.Enforce })
+            {
+                faults.Add($"Authentication is enforced and no relay is trusted, so all mail through the relay is refused. {Remedy}");
+            }
+            else if (security.Trust is { Owners.Count: > 0 })
+            {
+                warnings.Add($"No relay is trusted, so an owner who writes through the relay is always a guest. {Remedy}");
+            }
+        }
+
+        if (security.Trust is not { Owners: var owners })
+        {
+            return Check.Of(id, "No owners are told from guests.", faults);
+        }
+
+        if (owners.Count == 0 && Grade.IsPublic(settings))
+        {
+            warnings.Add($"There is no owner, so your own mail is a guest's. Add your address to trust.owners in {File}.");
+        }
+
+        warnings.AddRange(owners.Select(owner => Obstacle(owner.Text, security.GatewayAccess)).OfType<string>());
+        var notes = gateway.Mailboxes.Where(box => box.AuthservId is null && owners.Count > 0).Select(box =>
+            $"Mail to {box.Address} is an owner's only with a DKIM signature of the owner's domain, which a provider may "
+            + "leave off mail between its own users; see authservId.");
+        return Check.Of(id, string.Join('\n', notes.Prepend($"Rules for owners: {owners.Count}.")), faults, warnings);
+    }
+
+    private static string? Obstacle(string owner, GatewayAccessSettings access) =>
+        Addressing.DomainOf(owner) is var domain && !domain.Contains('.') && !domain.Contains('*')
+            ? $"The owner {owner} can never be authenticated: {domain} has no DNS records. Name a real address in {File}."
+        : !owner.Contains('*') && access.Enabled && (access.Deny.Matches(owner) || !(access.AdmitsEveryone || access.Allow.Matches(owner)))
+            ? $"The owner {owner} is not admitted. Correct gateway_access in {File}."
+            : null;
+}
