@@ -46,8 +46,8 @@ internal sealed class SmtpListener : IAsyncDisposable
     /// <summary>Lets each message that the receiver holds get its answer, and tells every other client 421.</summary>
     public ValueTask DisposeAsync() => new(stopped.Value);
 
-    // The session keeps all limits and time-outs itself.
-    private static ISmtpServerOptions LibraryOptions(SmtpListenerOptions options, SessionCallbacks callbacks) =>
+    /// <summary>The library's limits and time-outs are all off: the session keeps its own.</summary>
+    public static ISmtpServerOptions LibraryOptions(SmtpListenerOptions options, SessionCallbacks callbacks) =>
         new SmtpServerOptionsBuilder()
             .ServerName(options.ServerName)
             .MaxRetryCount(int.MaxValue)

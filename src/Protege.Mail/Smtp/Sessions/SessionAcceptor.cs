@@ -59,7 +59,7 @@ internal sealed class SessionAcceptor : IEndpointListenerFactory, IEndpointListe
 
     public void Dispose() => listener.Dispose();
 
-    private async Task<(Socket, IPAddress)> AcceptAsync(CancellationToken cancellationToken)
+    public async Task<(Socket Socket, IPAddress Client)> AcceptAsync(CancellationToken cancellationToken)
     {
         while (true)
         {
