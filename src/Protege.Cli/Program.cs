@@ -14,6 +14,7 @@ internal static class Program
         StatusCommand.Create(),
         DoctorCommand.Create(),
         SendCommand.Create(),
+        ChatCommand.Create(),
         PersonaCommand.Create(),
         ExtensionCommand.Create(),
         RunsCommand.Create(),

@@ -1,0 +1,90 @@
+using Protege.Toolkit;
+
+namespace Protege.Engine.Storage;
+
+/// <summary>A thread as a list shows it.</summary>
+/// <param name="Sender">Who began it.</param>
+/// <param name="IsLocal">It was begun at this machine, and not by mail or a responsibility.</param>
+/// <param name="Status">Of the run in front, else of the last message's run: one of <see cref="RunStatus"/>.</param>
+internal sealed record ThreadSummary(
+    string Id, string Subject, string Sender, string Preview, DateTimeOffset UpdatedAt, bool IsLocal, string? Status);
+
+/// <summary>A message, with the tool steps and the run that it began.</summary>
+internal sealed record ThreadEntry(StoredMessage Message, IReadOnlyList<JournalStep> Steps, Run? Run);
+
+/// <summary>The end of a thread, oldest first.</summary>
+/// <param name="Pending">The request that the thread waits for.</param>
+internal sealed record ThreadPage(ThreadSummary Summary, IReadOnlyList<ThreadEntry> Entries, bool HasEarlier, Approval? Pending);
+
+/// <summary>What the chat reads. Each query follows an index, so its cost does not grow with the mailbox.</summary>
+internal sealed class InboxQuery(Tables tables)
+{
+    public const int LongestText = 100_000;
+    public const int LongestStep = 2000;
+
+    private const int MostSteps = 400;
+    private const string InLine = "INDEXED BY runs_in_line WHERE status IN ('queued', 'running', 'waiting')";
+
+    // The original opens each chat thread with a placeholder message.
+    private const string Placeholder = "'__chat_local_seed__'";
+
+    private const string Summaries = $"""
+        SELECT t.id, substr(first.subject, 1, 500), substr(first.sender, 1, 500),
+          iif(last.raw_mime_path = {Placeholder}, '', substr(coalesce(last.own_text, last.text_body), 1, 500)), t.updated_at,
+          first.direction = 'synthetic' AND first.sender = 'user@localhost',
+          coalesce(
+            (SELECT status FROM runs {InLine} AND thread_id = t.id AND behind = 0),
+            (SELECT status FROM runs WHERE id = last.run_id AND thread_id = t.id))
+        FROM threads AS t
+        CROSS JOIN messages AS first
+          ON first.rowid = (SELECT rowid FROM messages WHERE thread_id = t.id ORDER BY exchange, rowid LIMIT 1)
+        CROSS JOIN messages AS last
+          ON last.rowid = (SELECT rowid FROM messages WHERE thread_id = t.id ORDER BY exchange DESC, rowid DESC LIMIT 1)
+        """;
+
+    /// <summary>Equal to an earlier one only if nobody has committed since. SQLite counts for each connection.</summary>
+    public (Tables Connection, long? Commits) Version() => (tables, tables.Sql.Number("PRAGMA data_version"));
+
+    public List<ThreadSummary> Latest(int limit) =>
+        tables.Sql.List(Read, $"{Summaries} ORDER BY t.updated_at DESC LIMIT ?1", limit);
+
+    /// <summary>Null when the thread has no message. A text that was cut is one longer than <see cref="LongestText"/>.</summary>
+    public ThreadPage? Page(string threadId, int limit, DateTimeOffset now)
+    {
+        if (tables.Sql.First(Read, $"{Summaries} WHERE t.id = ?1", threadId) is not { } summary)
+        {
+            return null;
+        }
+
+        var messages = tables.Sql.List(
+            MessageTable.Read,
+            $"""
+            SELECT {MessageTable.Columns} FROM messages AS m WHERE thread_id = ?2 AND raw_mime_path <> {Placeholder}
+            ORDER BY exchange DESC, rowid DESC LIMIT ?3
+            """,
+            LongestText + 1, threadId, limit + 1);
+        var pending = Front(threadId) is { } front ? tables.Approvals.PendingFor(front.Id) : null;
+        return new(
+            summary, [.. messages.Take(limit).Reverse().Select(Entry)], messages.Count > limit,
+            pending?.ExpiresAt > now ? pending : null);
+    }
+
+    /// <summary>The run that the thread's other unfinished runs wait for.</summary>
+    public Run? Front(string threadId) =>
+        tables.Sql.Number($"SELECT seq FROM runs {InLine} AND thread_id = ?1 AND behind = 0", threadId) is { } seq
+            ? tables.Runs.Get(seq)
+            : null;
+
+    public bool HasUnfinishedChat(string threadId) =>
+        tables.Sql.Number($"SELECT 1 FROM runs {InLine} AND thread_id = ?1 AND source = ?2", threadId, RunSource.Chat) is not null;
+
+    private static ThreadSummary Read(Row row) =>
+        new(row.Text(0), row.Text(1), row.Text(2), row.Text(3), row.IsoTime(4), row.Flag(5), row.TextOrNull(6));
+
+    private ThreadEntry Entry(StoredMessage message) => message.Direction == Direction.Outbound
+        ? new(message, [], null)
+        : new(
+            message,
+            tables.Journal.ToolSteps(message, LongestStep, MostSteps),
+            message.RunId is { } id && tables.Runs.Get(id) is { } run && run.MessageKey == message.Key ? run : null);
+}
