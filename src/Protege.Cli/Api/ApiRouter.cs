@@ -1,6 +1,7 @@
 using System.Net;
 using System.Text;
 using System.Text.Json.Nodes;
+using Microsoft.AspNetCore.Connections;
 using Microsoft.AspNetCore.Http;
 using Protege.Engine.Gateway;
 using Protege.Engine.Storage;
@@ -24,7 +25,7 @@ internal sealed class ApiRouter(EngineContext context, HttpSettings settings, Ca
             DemandLocal(http.Request);
             await RouteAsync(http);
         }
-        catch (Exception error) when (!http.RequestAborted.IsCancellationRequested)
+        catch (Exception error) when (!http.RequestAborted.IsCancellationRequested && error is not ConnectionResetException)
         {
             var refusal = Explain(error);
             if (http.Response.HasStarted)

@@ -22,7 +22,7 @@ internal static class ApiToken
         };
         return fault is null ? null : new(
             WorkspacePaths.GatewayFile, "http.tokenEnv", $"\"{http.TokenEnv}\"",
-            $"{fault}. Make one with: echo \"{http.TokenEnv}=$(openssl rand -hex 32)\" >> {WorkspacePaths.SecretsFile}");
+            $"{fault}. Make one with: printf '\\n{http.TokenEnv}=%s\\n' \"$(openssl rand -hex 32)\" >> .secrets && chmod 600 .secrets");
     }
 
     /// <summary>A token that an edit has removed or weakened lets nobody in.</summary>

@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using Protege.Cli.Api;
 using Protege.Engine.Gateway;
 using Protege.Engine.Gateway.Outbound;
@@ -27,12 +28,36 @@ internal static class MailChecks
     {
         var settings = context.Settings;
         yield return Check.Try("secrets.present", id => Check.Of(
-            id, $"Every secret that {WorkspacePaths.GatewayFile} names is set.",
-            accounts.Problems().Concat(settings.Gateway.Http is { } http && ApiToken.Fault(http, settings.Secrets) is { } fault ? [fault] : [])));
+            id, "Every secret that the settings name is set.", [.. accounts.Problems(), .. TokenFaults(settings)],
+            SearchKeyFaults(settings)));
         yield return Route("outbound.route_configured", settings);
         if (settings.Gateway.Tls is { } tls)
         {
             yield return Check.Try("gateway.certificate_valid", id => Certificate(id, tls, context.Now));
+        }
+    }
+
+    private static Problem[] TokenFaults(WorkspaceSettings settings) =>
+        settings.Gateway.Http is { } http && ApiToken.Fault(http, settings.Secrets) is { } fault ? [fault] : [];
+
+    // Only a warning, since older workspaces list this tool whether or not it has a key.
+    private static IEnumerable<Problem> SearchKeyFaults(WorkspaceSettings settings)
+    {
+        if (settings.Manifest.Tools.FirstOrDefault(tool => tool is { Name: "web-search", Enabled: true }) is not { } search)
+        {
+            yield break;
+        }
+
+        // With no service chosen, the tool takes whichever has a key.
+        string[] services = search.Config["provider"] is { } chosen ? [chosen.ToString()] : ["tavily", "perplexity"];
+        var variables = Array.ConvertAll(services, service =>
+            ((search.Config["providers"] as JsonObject)?[service] as JsonObject)?["apiKeyEnv"]?.ToString()
+            ?? ProviderKeys.DefaultVariable(service));
+        if (variables.All(name => settings.Secrets.Get(name) is null))
+        {
+            yield return new(
+                WorkspacePaths.ManifestFile, "tools", "\"web-search\"",
+                $"it has no key. Add {string.Join(" or ", variables)} to {WorkspacePaths.SecretsFile}, or remove the tool.");
         }
     }
 

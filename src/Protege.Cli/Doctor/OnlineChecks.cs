@@ -17,9 +17,6 @@ internal sealed class OnlineChecks(EngineContext context, MailAccounts accounts,
 {
     public static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
 
-    // The least that OpenAI's models accept. An answer that is cut short still proves the key and the model.
-    private const int AnswerTokens = 16;
-
     /// <param name="providers">Null when no model can be chosen.</param>
     public async Task<Check[]> RunAsync(IReadOnlyList<Loaded<Provider>>? providers)
     {
@@ -56,9 +53,12 @@ internal sealed class OnlineChecks(EngineContext context, MailAccounts accounts,
         return await Task.WhenAll(trials);
     }
 
-    private static async Task<string?> AskAsync(ModelRouter router, ModelChoice choice, CancellationToken stop)
+    // With a run's own options, since a model may refuse those, and a reasoning model any limit that is tiny.
+    private async Task<string?> AskAsync(ModelRouter router, ModelChoice choice, CancellationToken stop)
     {
-        await router.AskAsync(choice, [new(ChatRole.User, "Reply with the word OK.")], new() { MaxOutputTokens = AnswerTokens }, stop);
+        var inference = context.Settings.Inference;
+        ChatOptions options = new() { Temperature = (float?)inference.Temperature, MaxOutputTokens = inference.MaxOutputTokens };
+        await router.AskAsync(choice, [new(ChatRole.User, "Reply with the word OK and nothing else.")], options, stop);
         return null;
     }
 

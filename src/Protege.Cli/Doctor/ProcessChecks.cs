@@ -17,7 +17,9 @@ internal static class ProcessChecks
             {
                 return File.Exists(paths.PidFile)
                     ? Check.Warn(
-                        id, $"{paths.Display(paths.PidFile)} is there, but no gateway of this program runs: the last one did not stop cleanly.",
+                        id,
+                        $"{paths.Display(paths.PidFile)} is there, but no gateway holds the workspace. "
+                        + "The last one did not stop cleanly, or it is the TypeScript one.",
                         "`protege gateway start` replaces the file, and finishes what was left.")
                     : Check.Pass(id, "No gateway is running.");
             }

@@ -7,6 +7,7 @@ namespace Protege.Cli.Doctor;
 /// <summary>The disk, the databases, and the work in them that needs a person.</summary>
 internal sealed class StorageChecks
 {
+    private const int Corrupt = 11, NotADatabase = 26;
     private const long LittleRoom = 256 << 20;
     private static readonly TimeSpan LongUnsent = TimeSpan.FromHours(1);
 
@@ -88,7 +89,10 @@ internal sealed class StorageChecks
         }
         catch (SqliteException error)
         {
-            _damaged.Add(Damaged(error.Message));
+            // A locked or unreadable database is whole, and restoring over it would lose mail.
+            _damaged.Add(error.SqliteErrorCode is Corrupt or NotADatabase
+                ? Damaged(error.Message)
+                : $"{name} cannot be opened. {error.Message} Check its owner and mode, and what else has it open.");
         }
         catch (StorageException later)
         {
@@ -96,7 +100,7 @@ internal sealed class StorageChecks
         }
 
         string Damaged(string? fault) =>
-            $"{name} cannot be used: {fault?.ReplaceLineEndings(" ").TrimEnd('.')}. Stop the gateway and restore it from a backup.";
+            $"{name} is damaged: {fault?.ReplaceLineEndings(" ").TrimEnd('.')}. Stop the gateway and restore it from a backup.";
     }
 
     private void Count(Tables tables, string personaId, DateTimeOffset now)

@@ -151,7 +151,7 @@ public sealed class ApiProcessTests : IDisposable
     }
 
     [Theory]
-    [InlineData("""{"port": 0, "tokenEnv": "UNSET_TOKEN"}""", "echo \"UNSET_TOKEN=$(openssl rand -hex 32)\" >> .secrets")]
+    [InlineData("""{"port": 0, "tokenEnv": "UNSET_TOKEN"}""", "UNSET_TOKEN=%s\\n' \"$(openssl rand -hex 32)\" >> .secrets")]
     [InlineData("""{"port": 0, "tokenEnv": "SHORT_TOKEN"}""", "fewer than 16 characters")]
     [InlineData("""{"port": TAKEN}""", "Stop what is using the port")]
     public async Task An_api_that_cannot_start_stops_the_gateway_with_the_way_out(string http, string said)

@@ -1,4 +1,5 @@
 using System.Security.Cryptography;
+using System.Security.Cryptography.X509Certificates;
 using System.Text.Json.Nodes;
 using Microsoft.Data.Sqlite;
 using Protege.Cli.Doctor;
@@ -89,6 +90,7 @@ public sealed class DoctorTests : IDisposable
     [InlineData(Gateway, "prot", "25", "config.gateway.readable_and_valid", "Warn", "prot")]
     [InlineData(Gateway, "http", """{"tokenEnv": "UNSET_TOKEN"}""", "secrets.present", "Fail", "openssl rand")]
     [InlineData(Gateway, "transport", """{"host": "127.0.0.1", "port": 1, "auth": {"user": "a", "passEnv": "UNSET_PASS"}}""", "secrets.present", "Fail", "UNSET_PASS")]
+    [InlineData(Manifest, "tools", """[{"name": "web-search", "config": {"provider": "tavily", "providers": {"tavily": {"apiKeyEnv": "UNSET_KEY"}}}}]""", "secrets.present", "Warn", "UNSET_KEY")]
     [InlineData(Inference, "provider", "\"nobody\"", ExtensionReview.ProviderId, "Fail", "no such provider")]
     [InlineData(Manifest, "resolvers", """["current-input"]""", "context.steps_loaded", "Fail", "thread-history")]
     [InlineData(Manifest, "tools", """["send-email", "no-such-tool"]""", "extensions.load", "Fail", "no-such-tool")]
@@ -144,6 +146,21 @@ public sealed class DoctorTests : IDisposable
 
         Assert.Contains("not the key of publicKeyBase32", (await CheckAsync("personas.keys_valid")).Message);
         Assert.Contains("chmod 600 .secrets.local", (await CheckAsync("secrets.file_modes")).Message);
+    }
+
+    [Theory]
+    [InlineData(90, true, "Pass")]
+    [InlineData(2, true, "Warn")]
+    [InlineData(90, false, "Fail")]
+    public async Task A_certificate_needs_its_key_and_time_left(int days, bool withKey, string verdict)
+    {
+        using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
+        using var certificate = new CertificateRequest("CN=localhost", key, HashAlgorithmName.SHA256)
+            .CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddDays(days));
+        _site.Folder.Write("tls.pem", $"{certificate.ExportCertificatePem()}\n{(withKey ? key.ExportPkcs8PrivateKeyPem() : "")}");
+        _site.Set(Gateway, "tls", """{"certificatePath": "tls.pem"}""");
+
+        Assert.Equal(verdict, (await CheckAsync("gateway.certificate_valid")).Verdict.ToString());
     }
 
     [Fact]
