@@ -18,7 +18,8 @@ internal sealed class OperatedWorkspace : IDisposable
         Paths = new(Folder.Root);
         Scaffold.Write(Paths);
         Persona = new PersonaStore(Paths).Create("Agent", ["agent"]);
-        AtomicFile.Write(Folder[".secrets"], $"SCRIPTED_KEY={ModelKey}\nPROTEGE_HTTP_TOKEN={Token}\n", AtomicFile.OwnerOnly);
+        AtomicFile.Write(
+            Folder[".secrets"], $"SCRIPTED_KEY={ModelKey}\nPROTEGE_HTTP_TOKEN={Token}\n", AtomicFile.OwnerOnly);
         Set(WorkspacePaths.GatewayFile, "port", "0");
         Set(WorkspacePaths.GatewayFile, "dns", $$"""{"servers": ["{{Dns.EndPoint}}"]}""");
         Set(WorkspacePaths.InferenceFile, "provider", "\"openai\"");
@@ -59,7 +60,8 @@ internal sealed class OperatedWorkspace : IDisposable
             .FirstOrDefault(line => line.Contains($"\"{eventName}\""));
     }
 
-    public void Set(string file, string key, string json) => new SettingsEdit(Paths, file).Set(key, JsonNode.Parse(json)).Save();
+    public void Set(string file, string key, string json) =>
+        new SettingsEdit(Paths, file).Set(key, JsonNode.Parse(json)).Save();
 
     public Task<CliResult> RunAsync(params string[] args) => CliProcess.RunAsync(Folder.Root, Environment, args);
 

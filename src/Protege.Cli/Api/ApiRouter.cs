@@ -25,7 +25,8 @@ internal sealed class ApiRouter(EngineContext context, HttpSettings settings, Ca
             DemandLocal(http.Request);
             await RouteAsync(http);
         }
-        catch (Exception error) when (!http.RequestAborted.IsCancellationRequested && error is not ConnectionResetException)
+        catch (Exception error)
+            when (!http.RequestAborted.IsCancellationRequested && error is not ConnectionResetException)
         {
             var refusal = Explain(error);
             if (http.Response.HasStarted)
@@ -44,12 +45,14 @@ internal sealed class ApiRouter(EngineContext context, HttpSettings settings, Ca
     {
         if (!Addresses.IsLoopback(request.Host.Host.ToLowerInvariant()))
         {
-            throw new ApiException(HttpStatusCode.Forbidden, "forbidden_host", "The Host header must be localhost or a loopback address.");
+            throw new ApiException(
+                HttpStatusCode.Forbidden, "forbidden_host", "The Host header must be localhost or a loopback address.");
         }
 
         if (request.Headers.Origin is { Count: > 0 } origin && origin != $"http://{request.Host.Value}")
         {
-            throw new ApiException(HttpStatusCode.Forbidden, "forbidden_origin", "Web pages may not call this API. Call it from your server.");
+            throw new ApiException(HttpStatusCode.Forbidden, "forbidden_origin",
+                "Web pages may not call this API. Call it from your server.");
         }
     }
 
@@ -71,25 +74,30 @@ internal sealed class ApiRouter(EngineContext context, HttpSettings settings, Ca
     {
         var request = http.Request;
         var path = (request.Path.Value ?? "").Trim('/').Split('/');
-        if (path is not ["health"] && !ApiToken.Admits(request.Headers.Authorization.ToString(), settings, context.Settings.Secrets))
+        if (path is not ["health"]
+            && !ApiToken.Admits(request.Headers.Authorization.ToString(), settings, context.Settings.Secrets))
         {
             http.Response.Headers.WWWAuthenticate = "Bearer";
             throw new ApiException(
-                HttpStatusCode.Unauthorized, "unauthorized", "Send \"Authorization: Bearer TOKEN\" with the secret that http.tokenEnv names.");
+                HttpStatusCode.Unauthorized, "unauthorized",
+                "Send \"Authorization: Bearer TOKEN\" with the secret that http.tokenEnv names.");
         }
 
         await ((request.Method, path) switch
         {
             ("GET" or "HEAD", ["health"]) => AnswerAsync(http, new JsonObject { ["status"] = "ok" }),
             ("GET", ["api", "approvals"]) => AnswerAsync(http, _approvals.List()),
-            ("POST", ["api", "approvals", var id]) => AnswerAsync(http, await _approvals.DecideAsync(id, await ReadAsync(http))),
-            ("GET", ["api", "chat", var name]) => AnswerAsync(http, await History.ReadAsync(SessionOf(name), request.Query["limit"])),
+            ("POST", ["api", "approvals", var id]) =>
+                AnswerAsync(http, await _approvals.DecideAsync(id, await ReadAsync(http))),
+            ("GET", ["api", "chat", var name]) =>
+                AnswerAsync(http, await History.ReadAsync(SessionOf(name), request.Query["limit"])),
             ("POST", ["api", "chat", var name]) => _chat.PostAsync(http, SessionOf(name), await ReadAsync(http)),
             (_, ["health"] or ["api", "approvals"]) => throw WrongMethod(http, "GET"),
             (_, ["api", "approvals", _]) => throw WrongMethod(http, "POST"),
             (_, ["api", "chat", _]) => throw WrongMethod(http, "GET, POST"),
             _ => throw new ApiException(
-                HttpStatusCode.NotFound, "not_found", "The routes are /api/chat/{session}, /api/approvals, /api/approvals/{id} and /health."),
+                HttpStatusCode.NotFound, "not_found",
+                "The routes are /api/chat/{session}, /api/approvals, /api/approvals/{id} and /health."),
         });
 
         Session SessionOf(string name) => Session.Find(context, name, request.Query["persona"]);
@@ -109,16 +117,19 @@ internal sealed class ApiRouter(EngineContext context, HttpSettings settings, Ca
             case ApiException refusal:
                 return refusal;
             case OperationCanceledException when stopping.IsCancellationRequested:
-                return new(HttpStatusCode.ServiceUnavailable, "stopping", "The gateway is stopping. A run that has begun goes on when it starts again.");
+                return new(HttpStatusCode.ServiceUnavailable, "stopping",
+                    "The gateway is stopping. A run that has begun goes on when it starts again.");
             case BadHttpRequestException { StatusCode: StatusCodes.Status413PayloadTooLarge }:
-                return new(HttpStatusCode.RequestEntityTooLarge, "too_large", $"A body may have at most {RequestBody.MostBytes} bytes.");
+                return new(HttpStatusCode.RequestEntityTooLarge, "too_large",
+                    $"A body may have at most {RequestBody.MostBytes} bytes.");
             case BadHttpRequestException malformed:
                 return new((HttpStatusCode)malformed.StatusCode, "invalid_request", malformed.Message);
             default:
                 context.LogError(null, error);
                 return error is StorageException
                     ? new(HttpStatusCode.ServiceUnavailable, "storage_failed", error.Message)
-                    : new(HttpStatusCode.InternalServerError, "internal_error", "The gateway failed. See `protege logs`.");
+                    : new(HttpStatusCode.InternalServerError, "internal_error",
+                        "The gateway failed. See `protege logs`.");
         }
     }
 }

@@ -11,7 +11,9 @@ using Protege.Engine.Workspace;
 
 namespace Protege.Cli.Api;
 
-/// <summary>Kestrel with no host around it: nothing reads settings, watches files, or takes URLs from the environment.</summary>
+/// <summary>
+/// Kestrel with no host around it: nothing reads settings, watches files, or takes URLs from the environment.
+/// </summary>
 internal sealed class ApiServer : IHttpApplication<HttpContext>, IAsyncDisposable
 {
     private const int MostConnections = 512;
@@ -49,7 +51,8 @@ internal sealed class ApiServer : IHttpApplication<HttpContext>, IAsyncDisposabl
             throw;
         }
 
-        context.Log.Info("gateway.http.server_started", ("host", endpoint.Address.ToString()), ("port", bound?.IPEndPoint?.Port));
+        context.Log.Info(
+            "gateway.http.server_started", ("host", endpoint.Address.ToString()), ("port", bound?.IPEndPoint?.Port));
         return server;
     }
 

@@ -17,12 +17,14 @@ internal static class ApiToken
         {
             null => "no such secret is set",
             { Length: < Shortest } => $"the token has fewer than {Shortest} characters",
-            var token when token.AsSpan().ContainsAnyExceptInRange('!', '~') => "the token has a space or a character beyond ASCII",
+            var token when token.AsSpan().ContainsAnyExceptInRange('!', '~') =>
+                "the token has a space or a character beyond ASCII",
             _ => null,
         };
         return fault is null ? null : new(
             WorkspacePaths.GatewayFile, "http.tokenEnv", $"\"{http.TokenEnv}\"",
-            $"{fault}. Make one with: printf '\\n{http.TokenEnv}=%s\\n' \"$(openssl rand -hex 32)\" >> .secrets && chmod 600 .secrets");
+            $"{fault}. Make one with: printf '\\n{http.TokenEnv}=%s\\n' \"$(openssl rand -hex 32)\" "
+            + ">> .secrets && chmod 600 .secrets");
     }
 
     /// <summary>A token that an edit has removed or weakened lets nobody in.</summary>

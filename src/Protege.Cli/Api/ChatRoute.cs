@@ -6,7 +6,9 @@ using Protege.Engine.Storage;
 
 namespace Protege.Cli.Api;
 
-/// <summary>Queues a message or decides a request, and then only watches: the run does not depend on the client.</summary>
+/// <summary>
+/// Queues a message or decides a request, and then only watches: the run does not depend on the client.
+/// </summary>
 internal sealed class ChatRoute(EngineContext context, CancellationToken stopping)
 {
     public Task PostAsync(HttpContext http, Session session, RequestBody body) => body.OptionalText("type") switch
@@ -25,11 +27,13 @@ internal sealed class ChatRoute(EngineContext context, CancellationToken stoppin
         };
 
         // A thread's runs go in order, so this one would sit in silence for as long as the request does.
-        if (session.Database.Read(tables => tables.Approvals.Pending(context.Now).Find(one => IsIn(session, tables, one))) is { } blocking)
+        var blocking = session.Database.Read(tables => tables.Approvals.Pending(context.Now)
+            .Find(approval => tables.Runs.Get(approval.RunId)?.ThreadId == session.ThreadId));
+        if (blocking is not null)
         {
             throw new ApiException(
                 HttpStatusCode.Conflict, "approval_pending",
-                $"The session waits for approval {blocking.Id} ({blocking.ToolName}). Decide it, then send the message again.");
+                $"The session waits for approval {blocking.Id} ({blocking.ToolName}). Decide it, then send again.");
         }
 
         var run = await message.SubmitAsync(context, session.Persona);
@@ -41,7 +45,8 @@ internal sealed class ChatRoute(EngineContext context, CancellationToken stoppin
         var id = decision.WithOnly("approvalId", "approved", "reason").Text("approvalId");
         var (approval, alreadyTold) = session.Database.Read(tables =>
         {
-            if (tables.Approvals.Get(id) is not { } asked || tables.Runs.Get(asked.RunId) is not { } run || run.ThreadId != session.ThreadId)
+            if (tables.Approvals.Get(id) is not { } asked || tables.Runs.Get(asked.RunId) is not { } run
+                || run.ThreadId != session.ThreadId)
             {
                 throw ApprovalRoutes.Unknown(id, "in this session");
             }
@@ -52,9 +57,6 @@ internal sealed class ChatRoute(EngineContext context, CancellationToken stoppin
         await new ApprovalRoutes(context).DecideAsync(session.Database, approval, decision);
         await StreamAsync(http, session, approval.RunId, alreadyTold);
     }
-
-    private static bool IsIn(Session session, Tables tables, Approval approval) =>
-        tables.Runs.Get(approval.RunId)?.ThreadId == session.ThreadId;
 
     /// <param name="alreadyTold">How many of the journal's events an earlier stream carried.</param>
     private async Task StreamAsync(HttpContext http, Session session, string runId, int alreadyTold)

@@ -33,7 +33,8 @@ internal static class EventJson
             ["reason"] = approval.Reason,
             ["expiresAt"] = Sql.Iso(approval.ExpiresAt),
         },
-        RunEvent.Deferred(var reason, var until) => new() { ["type"] = "deferred", ["reason"] = reason, ["until"] = Sql.Iso(until) },
+        RunEvent.Deferred(var reason, var until) =>
+            new() { ["type"] = "deferred", ["reason"] = reason, ["until"] = Sql.Iso(until) },
         RunEvent.Ended(var run, var answer) => new()
         {
             ["type"] = "done",
@@ -45,7 +46,8 @@ internal static class EventJson
         _ => throw new ArgumentOutOfRangeException(nameof(happened), happened, "The API cannot tell this event."),
     };
 
-    public static JsonObject Failure(Run run) => new() { ["type"] = "error", ["code"] = "run_failed", ["message"] = run.Error };
+    public static JsonObject Failure(Run run) =>
+        new() { ["type"] = "error", ["code"] = "run_failed", ["message"] = run.Error };
 
     public static JsonObject Usage(long input, long output) =>
         new() { ["inputTokens"] = input, ["outputTokens"] = output, ["totalTokens"] = input + output };

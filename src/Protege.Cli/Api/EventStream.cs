@@ -4,7 +4,9 @@ using Protege.Engine.Storage;
 
 namespace Protege.Cli.Api;
 
-/// <summary>A response of server-sent events, with comments that keep proxies from closing it while a run is silent.</summary>
+/// <summary>
+/// A response of server-sent events, with comments that keep proxies from closing it while a run is silent.
+/// </summary>
 internal sealed class EventStream(HttpContext http, TimeProvider time, CancellationToken cancellation) : IAsyncDisposable
 {
     public static readonly TimeSpan KeepAlive = TimeSpan.FromSeconds(15);
@@ -41,7 +43,8 @@ internal sealed class EventStream(HttpContext http, TimeProvider time, Cancellat
     }
 
     // JSON escapes line breaks, so no text can end an event or forge one.
-    private static string Frame(JsonObject happened) => $"event: {happened["type"]}\ndata: {CompactJson.Of(happened)}\n\n";
+    private static string Frame(JsonObject happened) =>
+        $"event: {happened["type"]}\ndata: {CompactJson.Of(happened)}\n\n";
 
     private async Task KeepAliveAsync()
     {

@@ -66,7 +66,9 @@ internal static class History
         ["usage"] = EventJson.Usage(run.InputTokens, run.OutputTokens),
     };
 
-    /// <summary>The run's events up to now. With a token that is cancelled already, the feed stops where it would wait.</summary>
+    /// <summary>
+    /// The run's events up to now. With a token that is cancelled already, the feed stops where it would wait.
+    /// </summary>
     private static async Task<(JsonArray Parts, RunEvent.Ended? Ended)> StoryAsync(Database database, Run run)
     {
         JsonArray parts = [];

@@ -10,7 +10,8 @@ internal static class LocalApi
 {
     /// <summary>Disposing of the result ends every open stream, and stops listening.</summary>
     /// <exception cref="WorkspaceException">The token or the port cannot be used.</exception>
-    public static async Task<IAsyncDisposable> StartAsync(EngineContext context, HttpSettings http, CancellationToken cancellation)
+    public static async Task<IAsyncDisposable> StartAsync(
+        EngineContext context, HttpSettings http, CancellationToken cancellation)
     {
         if (ApiToken.Fault(http, context.Settings.Secrets) is { } fault)
         {
@@ -19,7 +20,8 @@ internal static class LocalApi
 
         try
         {
-            IPEndPoint endpoint = new(IPAddress.TryParse(http.Host, out var address) ? address : IPAddress.Loopback, http.Port);
+            IPEndPoint endpoint = new(
+                IPAddress.TryParse(http.Host, out var address) ? address : IPAddress.Loopback, http.Port);
             return await ApiServer.StartAsync(context, http, endpoint, cancellation);
         }
         catch (Exception error) when (error is IOException or SocketException)

@@ -22,7 +22,8 @@ internal sealed class RequestBody
         try
         {
             DemandUnicode(json);
-            return JsonNode.Parse(json, documentOptions: new() { MaxDepth = MostDepth, AllowDuplicateProperties = false }) is JsonObject fields
+            JsonDocumentOptions options = new() { MaxDepth = MostDepth, AllowDuplicateProperties = false };
+            return JsonNode.Parse(json, documentOptions: options) is JsonObject fields
                 ? new(fields, "")
                 : throw ApiException.Invalid("The body must be a JSON object.");
         }
@@ -33,9 +34,11 @@ internal sealed class RequestBody
     }
 
     /// <summary>A misspelt key would otherwise be dropped in silence.</summary>
-    public RequestBody WithOnly(params string[] keys) => _fields.Select(field => field.Key).Except(keys).FirstOrDefault() is { } stray
-        ? throw ApiException.Invalid($"There is no key \"{_prefix}{stray.Clip(100)}\". The keys here are {string.Join(", ", keys)}.")
-        : this;
+    public RequestBody WithOnly(params string[] keys) =>
+        _fields.Select(field => field.Key).Except(keys).FirstOrDefault() is { } stray
+            ? throw ApiException.Invalid(
+                $"There is no key \"{_prefix}{stray.Clip(100)}\". The keys here are {string.Join(", ", keys)}.")
+            : this;
 
     public string? OptionalText(string key) => _fields[key] switch
     {
@@ -45,7 +48,9 @@ internal sealed class RequestBody
     };
 
     public string Text(string key) =>
-        OptionalText(key) is { } text && !string.IsNullOrWhiteSpace(text) ? text : throw Must(key, "a string that is not blank");
+        OptionalText(key) is { } text && !string.IsNullOrWhiteSpace(text)
+            ? text
+            : throw Must(key, "a string that is not blank");
 
     public bool Flag(string key) =>
         _fields[key] is JsonValue value && value.TryGetValue(out bool flag) ? flag : throw Must(key, "true or false");
@@ -67,7 +72,10 @@ internal sealed class RequestBody
         Utf8JsonReader reader = new(json, new JsonReaderOptions { MaxDepth = MostDepth });
         while (reader.Read())
         {
-            _ = reader.TokenType is JsonTokenType.String or JsonTokenType.PropertyName && reader.ValueIsEscaped ? reader.GetString() : null;
+            if (reader is { TokenType: JsonTokenType.String or JsonTokenType.PropertyName, ValueIsEscaped: true })
+            {
+                _ = reader.GetString();
+            }
         }
     }
 

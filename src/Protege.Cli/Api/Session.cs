@@ -12,7 +12,9 @@ internal sealed record Session(string Name, Persona Persona, Database Database)
 {
     private const int LongestName = 128;
 
-    /// <summary>Mail threads are named by SHA-256, so with another hash no sender can choose an id that leads here.</summary>
+    /// <summary>
+    /// Mail threads are named by SHA-256, so with another hash no sender can choose an id that leads here.
+    /// </summary>
     public string ThreadId { get; } = Convert.ToHexStringLower(SHA512.HashData(Encoding.UTF8.GetBytes(Name)), 0, 32);
 
     /// <param name="selector">Null for the oldest persona.</param>
@@ -20,7 +22,8 @@ internal sealed record Session(string Name, Persona Persona, Database Database)
     {
         if (name.Length is 0 or > LongestName || !name.All(c => char.IsAsciiLetterOrDigit(c) || c is '-' or '_' or '.'))
         {
-            throw ApiException.Invalid($"A session's name has 1 to {LongestName} ASCII letters, digits, dots, hyphens and underscores.");
+            throw ApiException.Invalid(
+                $"A session's name has 1 to {LongestName} ASCII letters, digits, dots, hyphens and underscores.");
         }
 
         try

@@ -54,11 +54,13 @@ internal static class BackupCommand
             ["files"] = backup.Files,
             ["databases"] = backup.Databases,
             ["complete"] = backup.IsComplete,
-            ["leftOut"] = new JsonArray([.. backup.LeftOut.Select(one => new JsonObject { ["path"] = one.Path, ["reason"] = one.Reason })]),
+            ["leftOut"] = new JsonArray(
+                [.. backup.LeftOut.Select(one => new JsonObject { ["path"] = one.Path, ["reason"] = one.Reason })]),
         };
         Listings.Result(
             json, result,
-            $"Wrote {backup.Path} ({backup.Files} files, {backup.Bytes} bytes). It holds your keys, secrets and mail, unencrypted."
+            $"Wrote {backup.Path} ({backup.Files} files, {backup.Bytes} bytes). "
+            + "It holds your keys, secrets and mail, unencrypted."
             + (backup.IsComplete ? "" : "\nIt is not enough for a restore: see the warnings."));
         return backup.IsComplete ? 0 : Incomplete;
     }

@@ -25,7 +25,8 @@ internal sealed class ExtensionReview(EngineContext context) : IAsyncDisposable
     public HashSet<string> ToolNames { get; } = [];
 
     /// <summary>The MCP servers whose tools are not known.</summary>
-    public HashSet<string> SilentServers { get; } = [.. context.Settings.Manifest.McpServers.Select(server => server.Name)];
+    public HashSet<string> SilentServers { get; } =
+        [.. context.Settings.Manifest.McpServers.Select(server => server.Name)];
 
     public async Task<List<Check>> RunAsync(bool online, CancellationToken cancellation)
     {
@@ -77,7 +78,8 @@ internal sealed class ExtensionReview(EngineContext context) : IAsyncDisposable
     // The gateway runs on without a server, so one that is down is only a warning.
     private async Task<Check> TryServersAsync(string id, bool online, CancellationToken cancellation)
     {
-        var tried = _settings.Manifest.McpServers.Where(server => server.Enabled).ToLookup(server => online || server.Url is null);
+        var tried = _settings.Manifest.McpServers.Where(server => server.Enabled)
+            .ToLookup(server => online || server.Url is null);
         var settings = _settings with { Manifest = _settings.Manifest with { McpServers = [.. tried[true]] } };
         await using var sources = await McpSources.StartAsync(settings, context.Log, context.Time, cancellation);
         var up = sources.Servers.ToLookup(server => server.State == McpState.Connected);

@@ -30,7 +30,8 @@ internal static class FileChecks
             yield return Check.Try("scheduler.responsibilities_valid", id =>
             {
                 List<Problem> problems = [];
-                var count = personas.Sum(persona => Responsibility.ReadAll(paths, persona.PersonaId, time, problems).Count);
+                var count = personas.Sum(
+                    persona => Responsibility.ReadAll(paths, persona.PersonaId, time, problems).Count);
                 return Check.Of(id, $"Responsibilities: {count}.", problems);
             });
         }
@@ -56,7 +57,8 @@ internal static class FileChecks
     private static IEnumerable<string> TooOpen(WorkspacePaths paths, string file)
     {
         var path = paths.Resolve(file);
-        if (!OperatingSystem.IsWindows() && File.Exists(path) && File.GetUnixFileMode(path) is var mode && (mode & ForOthers) != 0)
+        if (!OperatingSystem.IsWindows() && File.Exists(path) && File.GetUnixFileMode(path) is var mode
+            && (mode & ForOthers) != 0)
         {
             var name = paths.Display(file);
             yield return $"{name} has mode {Convert.ToString((int)mode, 8)}, which lets other users in. Run `chmod 600 {name}`.";

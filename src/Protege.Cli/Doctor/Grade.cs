@@ -51,12 +51,16 @@ internal sealed record Grade(string Applies, string Because, IReadOnlyList<strin
         return gateway.Relay.Enabled ? (InternetFacing, "the relay is on")
             : gateway.Mailboxes.Count > 0 ? (InternetFacing, "a mailbox is read")
             : !Addresses.IsLoopback(gateway.Host) ? (InternetFacing, $"the gateway listens on {gateway.Host}")
-            : allowed.Count > 1 || allowed.Any(rule => rule.Text.Contains('*')) ? (Team, "the allow list has several senders")
+            : allowed.Count > 1 || allowed.Any(rule => rule.Text.Contains('*'))
+                ? (Team, "the allow list has several senders")
             : (Personal, "only this machine can deliver mail");
     }
 
-    /// <summary>For each profile the steps still to take, the most urgent first, with null for each that is done.</summary>
-    private static (string Name, string?[] Steps)[] Needs(WorkspaceSettings settings, Safeguards safeguards, bool isPrivileged)
+    /// <summary>
+    /// For each profile the steps still to take, the most urgent first, with null for each that is done.
+    /// </summary>
+    private static (string Name, string?[] Steps)[] Needs(
+        WorkspaceSettings settings, Safeguards safeguards, bool isPrivileged)
     {
         const string InSecurity = $"in {WorkspacePaths.SecurityFile}.";
         var (relay, auth) = (settings.Gateway.Relay, settings.Security.GatewayAuth);
@@ -66,20 +70,23 @@ internal sealed record Grade(string Applies, string Because, IReadOnlyList<strin
             (Personal,
             [
                 Lack(safeguards.Access),
-                If(wide is not null, $"Narrow \"{wide}\" in gateway_access.allow to the addresses of people you know, {InSecurity}"),
+                If(wide is not null,
+                    $"Narrow \"{wide}\" in gateway_access.allow to the addresses of people you know, {InSecurity}"),
                 If(settings.System.AdminContactEmail is null, $"Set admin_contact_email in {WorkspacePaths.SystemFile}."),
             ]),
             (Team, [Lack(safeguards.Guests), Lack(safeguards.Budget)]),
             (InternetFacing,
             [
-                If(relay.Enabled && auth.TrustedRelays.Count == 0, $"Add the relay's key to gateway_auth.trusted_relays {InSecurity}"),
+                If(relay.Enabled && auth.TrustedRelays.Count == 0,
+                    $"Add the relay's key to gateway_auth.trusted_relays {InSecurity}"),
                 Lack(safeguards.Sandbox),
                 Lack(safeguards.Approvals),
                 Lack(safeguards.PrivateAddresses),
                 If(relay is { Enabled: true, RelayWsUrl: { Scheme: "ws", IsLoopback: false } },
                     $"Use wss:// for relay.relayWsUrl in {WorkspacePaths.GatewayFile}."),
                 If(auth is not { Enabled: true, Mode: GatewayAuthMode.Enforce },
-                    $"Once `protege logs` shows monitor_pass for your own mail, set gateway_auth.mode to \"enforce\" {InSecurity}"),
+                    "Once `protege logs` shows monitor_pass for your own mail, "
+                    + $"set gateway_auth.mode to \"enforce\" {InSecurity}"),
                 If(settings.Inference.RecursionDepth > DeepestRecursion,
                     $"Lower recursion_depth to {DeepestRecursion} or less in {WorkspacePaths.InferenceFile}."),
                 If(isPrivileged, "Run Protege as a user of its own, without administrator's rights."),
@@ -92,7 +99,9 @@ internal sealed record Grade(string Applies, string Because, IReadOnlyList<strin
     }
 
     // Whoever registers a domain chooses its last two labels, so a star there lets strangers in: *example.com, *@*.com.
-    private static bool IsWide(AddressPattern rule) => rule.Text.Contains('*') && Addressing.DomainOf(rule.Text) is var domain
+    private static bool IsWide(AddressPattern rule) =>
+        rule.Text.Contains('*') && Addressing.DomainOf(rule.Text) is var domain
         && (domain.Split('.').TakeLast(2).Any(label => label.Contains('*'))
-            || (rule.Text.StartsWith("*@", StringComparison.Ordinal) && OpenDomains.Contains(domain, Addressing.Comparer)));
+            || (rule.Text.StartsWith("*@", StringComparison.Ordinal)
+                && OpenDomains.Contains(domain, Addressing.Comparer)));
 }

@@ -43,7 +43,8 @@ internal static class MailChecks
     // Only a warning, since older workspaces list this tool whether or not it has a key.
     private static IEnumerable<Problem> SearchKeyFaults(WorkspaceSettings settings)
     {
-        if (settings.Manifest.Tools.FirstOrDefault(tool => tool is { Name: "web-search", Enabled: true }) is not { } search)
+        var search = settings.Manifest.Tools.FirstOrDefault(tool => tool is { Name: "web-search", Enabled: true });
+        if (search is null)
         {
             yield break;
         }
@@ -64,25 +65,30 @@ internal static class MailChecks
     private static Check Relay(string id, RelaySettings relay) =>
         !relay.Enabled ? Check.Pass(id, "The relay is off.")
         : relay.RelayWsUrl is { Scheme: "ws", IsLoopback: false } url
-            ? Check.Warn(id, $"Mail crosses the network to {url} unencrypted.", $"Use wss:// in {WorkspacePaths.GatewayFile}.")
+            ? Check.Warn(
+                id, $"Mail crosses the network to {url} unencrypted.", $"Use wss:// in {WorkspacePaths.GatewayFile}.")
             : Check.Pass(id, $"The relay is {relay.RelayWsUrl}.");
 
     private static Check SenderDomains(string id, GatewaySettings gateway, IReadOnlyList<Persona> personas) =>
         !gateway.Relay.Enabled ? Check.Pass(id, "The relay is off.") : Check.Of(
             id, $"Every persona's address is at {gateway.MailDomain}.", [],
             personas.Where(persona => !Addressing.Same(Addressing.DomainOf(persona.EmailAddress), gateway.MailDomain))
-                .Select(persona => $"{persona.EmailAddress} is not at {gateway.MailDomain}. The gateway moves it there when it starts."));
+                .Select(persona =>
+                    $"{persona.EmailAddress} is not at {gateway.MailDomain}. The gateway moves it there when it starts."));
 
     private static Check AdminContact(string id, SystemSettings system) => system.AdminContactEmail is { } admin
         ? Check.Pass(id, $"Alerts go to {admin}.")
         : Check.Warn(
             id,
-            system.Scheduler.AdminContactEmail is null ? "Nobody is told of failures." : "Only failed responsibilities are reported.",
+            system.Scheduler.AdminContactEmail is null
+                ? "Nobody is told of failures."
+                : "Only failed responsibilities are reported.",
             $"Set admin_contact_email in {WorkspacePaths.SystemFile}.");
 
     private static Check Route(string id, WorkspaceSettings settings)
     {
-        var personas = settings.Personas.Cast<Persona?>().DefaultIfEmpty().ToLookup(one => OutboundRoutes.NameFor(settings, one));
+        var personas = settings.Personas.Cast<Persona?>().DefaultIfEmpty()
+            .ToLookup(one => OutboundRoutes.NameFor(settings, one));
         if (!personas.Contains("files"))
         {
             return Check.Pass(id, $"Mail leaves through: {string.Join(", ", personas.Select(route => route.Key))}.");

@@ -25,19 +25,22 @@ internal sealed class OnlineChecks(EngineContext context, MailAccounts accounts,
         List<Task<Check>> trials = providers is null
             ? [Task.FromResult(Check.Skipped("online.provider"))]
             : [.. router.Choices.Select((choice, place) => Try(
-                place == 0 ? "online.provider" : $"online.fallback.{place}", $"{choice.Model} at {choice.Name}", "answered",
+                place == 0 ? "online.provider" : $"online.fallback.{place}", $"{choice.Model} at {choice.Name}",
+                "answered",
                 stop => AskAsync(router, choice, stop)))];
 
         // Behind the relay the transport is never used.
         if (gateway is { Relay: { Enabled: true, RelayWsUrl: { } url } })
         {
             trials.AddRange(settings.Personas.Select(persona => Try(
-                $"online.relay.{persona.PersonaId}", url.ToString(), "accepted the persona's key", stop => SignInAsync(url, persona, stop))));
+                $"online.relay.{persona.PersonaId}", url.ToString(), "accepted the persona's key",
+                stop => SignInAsync(url, persona, stop))));
         }
         else if (gateway.Transport is { } transport)
         {
             trials.Add(Try(
-                "online.transport", $"{transport.Host}:{transport.Port}", "is ready for mail", stop => GreetAsync(accounts.Smtp(transport), stop)));
+                "online.transport", $"{transport.Host}:{transport.Port}", "is ready for mail",
+                stop => GreetAsync(accounts.Smtp(transport), stop)));
         }
 
         foreach (var (place, box) in gateway.Mailboxes.Index())
@@ -46,7 +49,8 @@ internal sealed class OnlineChecks(EngineContext context, MailAccounts accounts,
                 $"online.mailbox.{place + 1}.imap", $"{box.Folder} of {box.Address}", "was opened",
                 stop => MailboxWatcher.CheckAsync(accounts.Imap(box), context.Time, stop)));
             trials.Add(Try(
-                $"online.mailbox.{place + 1}.smtp", $"{box.Smtp.Host}:{box.Smtp.Port}", $"accepted the login of {box.Address}",
+                $"online.mailbox.{place + 1}.smtp", $"{box.Smtp.Host}:{box.Smtp.Port}",
+                $"accepted the login of {box.Address}",
                 stop => GreetAsync(accounts.Smtp(box), stop)));
         }
 
@@ -57,7 +61,8 @@ internal sealed class OnlineChecks(EngineContext context, MailAccounts accounts,
     private async Task<string?> AskAsync(ModelRouter router, ModelChoice choice, CancellationToken stop)
     {
         var inference = context.Settings.Inference;
-        ChatOptions options = new() { Temperature = (float?)inference.Temperature, MaxOutputTokens = inference.MaxOutputTokens };
+        ChatOptions options =
+            new() { Temperature = (float?)inference.Temperature, MaxOutputTokens = inference.MaxOutputTokens };
         await router.AskAsync(choice, [new(ChatRole.User, "Reply with the word OK and nothing else.")], options, stop);
         return null;
     }
@@ -95,7 +100,11 @@ internal sealed class OnlineChecks(EngineContext context, MailAccounts accounts,
             new PersonaStore(context.Settings.Paths).ReadKey(persona.PersonaId),
             context.Time,
             (_, _) => Task.FromResult(SmtpAnswer.LocalError),
-            new() { Authenticated = _ => outcome.TrySetResult(null), Disconnected = lost => outcome.TrySetResult(lost.Reason) });
+            new()
+            {
+                Authenticated = _ => outcome.TrySetResult(null),
+                Disconnected = lost => outcome.TrySetResult(lost.Reason),
+            });
         using var done = CancellationTokenSource.CreateLinkedTokenSource(stop);
         var running = client.RunAsync(done.Token);
         await Task.WhenAny(outcome.Task, running);

@@ -49,7 +49,8 @@ internal sealed record Report(IReadOnlyList<Check> Checks, Grade? Grade)
             Output.Line($"      {$"{check.Message}\n{check.Hint}".TrimEnd().ReplaceLineEndings("\n      ")}");
         }
 
-        Output.Styled($"\n{Status}: {Count(Verdict.Fail)} fail, {Count(Verdict.Warn)} warn, {Count(Verdict.Pass)} pass", "bold");
+        Output.Styled(
+            $"\n{Status}: {Count(Verdict.Fail)} fail, {Count(Verdict.Warn)} warn, {Count(Verdict.Pass)} pass", "bold");
 
         int Count(Verdict verdict) => Checks.Count(check => check.Verdict == verdict);
     }

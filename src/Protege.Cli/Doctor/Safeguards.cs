@@ -17,7 +17,8 @@ internal sealed class Safeguards(WorkspaceSettings settings, IReadOnlySet<string
     private const string InSecurity = $"in {WorkspacePaths.SecurityFile}.";
     private const string InInference = $"in {WorkspacePaths.InferenceFile}.";
 
-    private static readonly string[] ActOrLeak = ["shell", "write_file", "edit_file", "send_email", "web_fetch", "web_search"];
+    private static readonly string[] ActOrLeak =
+        ["shell", "write_file", "edit_file", "send_email", "web_fetch", "web_search"];
 
     private readonly SecuritySettings _security = settings.Security;
 
@@ -25,7 +26,8 @@ internal sealed class Safeguards(WorkspaceSettings settings, IReadOnlySet<string
         "security.access_policy", !_security.GatewayAccess.AdmitsEveryone,
         "Only the senders in gateway_access.allow are admitted.",
         "Everyone who can reach the address is admitted.",
-        $"Run `protege setup --owner ADDRESS`, or give gateway_access \"default_decision\": \"deny\" and an allow list {InSecurity}");
+        $"Run `protege setup --owner ADDRESS`, or give gateway_access "
+        + $"\"default_decision\": \"deny\" and an allow list {InSecurity}");
 
     public Safeguard Guests => new(
         "security.guests", _security.Trust is not null && !OpenToGuests.Any(),

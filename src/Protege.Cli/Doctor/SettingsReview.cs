@@ -35,7 +35,9 @@ internal sealed class SettingsReview
         Checks =
         [
             .. single.Select(file => Check.Of(file.Id, Sound(paths, file.Name), file.Faults, file.Warnings)),
-            .. together is { Faults: [], Warnings: [] } ? [] : new[] { Check.Of(together.Id, "", together.Faults, together.Warnings) },
+            .. together is { Faults: [], Warnings: [] }
+                ? []
+                : new[] { Check.Of(together.Id, "", together.Faults, together.Warnings) },
         ];
     }
 
@@ -57,8 +59,11 @@ internal sealed class SettingsReview
     private static string Sound(WorkspacePaths paths, string name) =>
         Path.Exists(paths.Resolve(name)) ? $"{name} is sound." : $"There is no {name}, so the defaults hold.";
 
-    /// <summary>Takes out the problems that a file has already reported, and moves those that are a file's to it.</summary>
-    private static void Attribute(List<Problem> problems, List<FileFindings> files, Func<FileFindings, List<Problem>> listOf)
+    /// <summary>
+    /// Takes out the problems that a file has already reported, and moves those that are a file's to it.
+    /// </summary>
+    private static void Attribute(
+        List<Problem> problems, List<FileFindings> files, Func<FileFindings, List<Problem>> listOf)
     {
         problems.RemoveAll(problem => files.Exists(file => listOf(file).Contains(problem)));
         foreach (var file in files)
@@ -82,7 +87,8 @@ internal sealed class SettingsReview
         catch (Exception error)
         {
             file.Faults.AddRange(
-                (error as WorkspaceException)?.Problems ?? [new(name.Length > 0 ? name : "workspace", "", null, error.Message)]);
+                (error as WorkspaceException)?.Problems
+                    ?? [new(name.Length > 0 ? name : "workspace", "", null, error.Message)]);
             return null;
         }
     }

@@ -19,16 +19,19 @@ internal sealed class StorageChecks
     public static IEnumerable<Check> Run(WorkspacePaths paths, IReadOnlyList<Persona>? personas, TimeProvider time)
     {
         List<string> ids = [.. (personas ?? []).Select(persona => persona.PersonaId)];
-        yield return Check.Try("memory.paths.writable", id => Check.Of(
-            id, "memory/ and tmp/ can be written.",
-            ids.SelectMany(persona => new[] { paths.MemoryFolder(persona), paths.InboundMail(persona) })
-                .Concat([paths.Memory, paths.Tmp]).SelectMany(folder => Unwritable(paths, folder, isFolder: true))
-                .Concat(ids.Select(paths.Database).Where(File.Exists).SelectMany(file => Unwritable(paths, file, isFolder: false)))));
+        var folders = ids.Select(paths.MemoryFolder).Concat(ids.Select(paths.InboundMail)).Concat([paths.Memory, paths.Tmp]);
+        var files = ids.Select(paths.Database).Where(File.Exists);
+        yield return Check.Try("memory.paths.writable", id => Check.Of(id, "memory/ and tmp/ can be written.",
+        [
+            .. folders.SelectMany(folder => Unwritable(paths, folder, isFolder: true)),
+            .. files.SelectMany(file => Unwritable(paths, file, isFolder: false)),
+        ]));
         yield return Check.Try("memory.disk_space", id =>
         {
             var free = new DriveInfo(Nearest(paths.Memory)).AvailableFreeSpace;
             return free < LittleRoom
-                ? Check.Warn(id, $"Only {free >> 20} MiB are free.", "Make room: mail is deferred while the disk is full.")
+                ? Check.Warn(
+                    id, $"Only {free >> 20} MiB are free.", "Make room: mail is deferred while the disk is full.")
                 : Check.Pass(id, $"{free >> 20} MiB are free.");
         });
 
@@ -57,7 +60,8 @@ internal sealed class StorageChecks
         try
         {
             using var probe = isFolder
-                ? File.Create(Path.Combine(Nearest(path), $".{Path.GetRandomFileName()}.tmp"), 1, FileOptions.DeleteOnClose)
+                ? File.Create(
+                    Path.Combine(Nearest(path), $".{Path.GetRandomFileName()}.tmp"), 1, FileOptions.DeleteOnClose)
                 : File.Open(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
             return [];
         }
@@ -65,8 +69,8 @@ internal sealed class StorageChecks
         {
             return
             [
-                $"{paths.Display(Nearest(path))} is not a {(isFolder ? "folder" : "file")} that {Environment.UserName} can write. "
-                + "Correct its owner and mode.",
+                $"{paths.Display(Nearest(path))} is not a {(isFolder ? "folder" : "file")} "
+                + $"that {Environment.UserName} can write. Correct its owner and mode.",
             ];
         }
     }

@@ -18,7 +18,8 @@ internal static class TrustChecks
         List<Check> checks =
         [
             extensions.AllLoaded
-                ? Check.Of(Names, $"Every tool that {File} names is known.", [], UnknownTools(settings.Security, extensions))
+                ? Check.Of(Names, $"Every tool that {File} names is known.", [],
+                    UnknownTools(settings.Security, extensions))
                 : Check.Skipped(Names),
             Approvers("security.approvers_configured", settings),
             Owners("security.owners_can_authenticate", settings),
@@ -26,18 +27,21 @@ internal static class TrustChecks
         if (settings.Security.Sandbox.Enabled)
         {
             var isUsed = extensions.ToolNames.Contains("shell");
-            checks.Add(await Check.TryAsync("security.sandbox_works", id => TrySandboxAsync(id, settings, isUsed, cancellation)));
+            checks.Add(await Check.TryAsync(
+                "security.sandbox_works", id => TrySandboxAsync(id, settings, isUsed, cancellation)));
         }
 
         return checks;
     }
 
-    private static async Task<Check> TrySandboxAsync(string id, WorkspaceSettings settings, bool isUsed, CancellationToken cancellation)
+    private static async Task<Check> TrySandboxAsync(
+        string id, WorkspaceSettings settings, bool isUsed, CancellationToken cancellation)
     {
         // The trial would make the writable folders that are missing.
         var sandbox = settings.Security.Sandbox;
-        sandbox = sandbox with { Writable = [.. sandbox.Writable.Where(folder => Path.Exists(settings.Paths.Resolve(folder)))] };
-        return await Sandbox.DiagnoseAsync(settings with { Security = settings.Security with { Sandbox = sandbox } }, cancellation) is { } fault
+        var existing = sandbox.Writable.Where(folder => Path.Exists(settings.Paths.Resolve(folder)));
+        var security = settings.Security with { Sandbox = sandbox with { Writable = [.. existing] } };
+        return await Sandbox.DiagnoseAsync(settings with { Security = security }, cancellation) is { } fault
             ? new(id, isUsed ? Verdict.Fail : Verdict.Warn, fault)
             : Check.Pass(id, "A command ran in the sandbox.");
     }
@@ -50,9 +54,12 @@ internal static class TrustChecks
             .Concat(Unknown("approvals.needs_approval", security.Approvals.NeedsApproval.Keys))
             .Concat(Unknown("approvals.after_untrusted_input", security.Approvals.AfterUntrustedInput));
 
-        IEnumerable<Problem> Unknown(string key, IEnumerable<string> names) => names.Except(known).Where(name => !MayBeRemote(name))
-            .Select(name => new Problem(File, key, $"\"{name}\"", "no loaded tool has this name, so the rule does nothing. "
-                + (Spelling.Nearest(name, known) is { } meant ? $"Did you mean \"{meant}\"?" : "Name a tool as the model sees it.")));
+        IEnumerable<Problem> Unknown(string key, IEnumerable<string> names) =>
+            names.Except(known).Where(name => !MayBeRemote(name)).Select(name => new Problem(
+                File, key, $"\"{name}\"", $"no loaded tool has this name, so the rule does nothing. {Advice(name)}"));
+
+        string Advice(string name) =>
+            Spelling.Nearest(name, known) is { } meant ? $"Did you mean \"{meant}\"?" : "Name it as the model sees it.";
 
         bool MayBeRemote(string name) => extensions.SilentServers.Any(server =>
             name.StartsWith($"{server.Replace('-', '_').Replace('.', '_')}__", StringComparison.Ordinal));
@@ -61,7 +68,8 @@ internal static class TrustChecks
     private static Check Approvers(string id, WorkspaceSettings settings)
     {
         var approvals = settings.Security.Approvals;
-        return settings.Approvers() is { Count: > 0 } approvers ? Check.Pass(id, $"Requests go to {string.Join(", ", approvers)}.")
+        return settings.Approvers() is { Count: > 0 } approvers
+            ? Check.Pass(id, $"Requests go to {string.Join(", ", approvers)}.")
             : approvals.AfterUntrustedInput.Count == 0 && !approvals.NeedsApproval.Values.Contains(true)
                 ? Check.Pass(id, "No rule asks for approval.")
                 : Check.Warn(
@@ -78,11 +86,13 @@ internal static class TrustChecks
             const string Remedy = $"Add the relay's key to gateway_auth.trusted_relays in {File}.";
             if (security.GatewayAuth is { Enabled: true, Mode: GatewayAuthMode.Enforce })
             {
-                faults.Add($"Authentication is enforced and no relay is trusted, so all mail through the relay is refused. {Remedy}");
+                faults.Add(
+                    $"Authentication is enforced and no relay trusted, so all mail through the relay is refused. {Remedy}");
             }
             else if (security.Trust is { Owners.Count: > 0 })
             {
-                warnings.Add($"No relay is trusted, so an owner who writes through the relay is always a guest. {Remedy}");
+                warnings.Add(
+                    $"No relay is trusted, so an owner who writes through the relay is always a guest. {Remedy}");
             }
         }
 
@@ -93,7 +103,8 @@ internal static class TrustChecks
 
         if (owners.Count == 0 && Grade.IsPublic(settings))
         {
-            warnings.Add($"There is no owner, so your own mail is a guest's. Add your address to trust.owners in {File}.");
+            warnings.Add(
+                $"There is no owner, so your own mail is a guest's. Add your address to trust.owners in {File}.");
         }
 
         warnings.AddRange(owners.Select(owner => Obstacle(owner.Text, security.GatewayAccess)).OfType<string>());
@@ -106,7 +117,8 @@ internal static class TrustChecks
     private static string? Obstacle(string owner, GatewayAccessSettings access) =>
         Addressing.DomainOf(owner) is var domain && !domain.Contains('.') && !domain.Contains('*')
             ? $"The owner {owner} can never be authenticated: {domain} has no DNS records. Name a real address in {File}."
-        : !owner.Contains('*') && access.Enabled && (access.Deny.Matches(owner) || !(access.AdmitsEveryone || access.Allow.Matches(owner)))
+        : !owner.Contains('*') && access.Enabled
+            && (access.Deny.Matches(owner) || !(access.AdmitsEveryone || access.Allow.Matches(owner)))
             ? $"The owner {owner} is not admitted. Correct gateway_access in {File}."
             : null;
 }

@@ -10,7 +10,8 @@ internal sealed record BackupOmission(string Path, string Reason)
         or WorkspacePaths.SecretsFile or WorkspacePaths.LocalSecretsFile;
 }
 
-internal sealed record BackupResult(string Path, long Bytes, int Files, int Databases, IReadOnlyList<BackupOmission> LeftOut)
+internal sealed record BackupResult(
+    string Path, long Bytes, int Files, int Databases, IReadOnlyList<BackupOmission> LeftOut)
 {
     public bool IsComplete => !LeftOut.Any(omission => omission.IsNeeded);
 }

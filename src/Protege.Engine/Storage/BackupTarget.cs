@@ -33,7 +33,9 @@ internal static class BackupTarget
         var isUsual = RealPath.IsIn(target, usual);
         if (RealPath.IsIn(target, root) && !isUsual && !target.EndsWith(Suffix, StringComparison.Ordinal))
         {
-            throw Refusal($"the agent could read your keys there. Put it in {Folder}/ or outside the workspace, or end its name in {Suffix}.");
+            throw Refusal(
+                $"the agent could read your keys there. Put it in {Folder}/ or outside the workspace, "
+                + $"or end its name in {Suffix}.");
         }
 
         // A workspace's own .gitignore may have no rule for this folder.

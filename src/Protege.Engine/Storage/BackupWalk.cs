@@ -29,7 +29,8 @@ internal sealed class BackupWalk(string root, string target, string scratch)
             if (File.Exists(database) && RealPath.Of(database, root) is var real && RealPath.IsIn(real, root)
                 && !_passedOver.Contains(real) && AddDatabase(zip, real) is { } failure)
             {
-                throw new StorageException($"No backup was written, because {NameOf(real)} cannot be copied. {failure.Message}", failure);
+                throw new StorageException(
+                    $"No backup was written, because {NameOf(real)} cannot be copied. {failure.Message}", failure);
             }
         }
 
@@ -110,7 +111,8 @@ internal sealed class BackupWalk(string root, string target, string scratch)
         }
 
         // An extension's open database is whole only with its log. What SQLite cannot copy is taken as it is.
-        if (!RealPath.IsIn(path, _memory) && File.Exists($"{path}-wal") && IsDatabase(content) && AddDatabase(zip, path) is null)
+        if (!RealPath.IsIn(path, _memory) && File.Exists($"{path}-wal") && IsDatabase(content)
+            && AddDatabase(zip, path) is null)
         {
             return;
         }
@@ -137,14 +139,17 @@ internal sealed class BackupWalk(string root, string target, string scratch)
             return failure;
         }
 
-        using FileStream content = new(copy, FileMode.Open, FileAccess.Read, FileShare.None, 0, FileOptions.DeleteOnClose);
+        using FileStream content = new(
+            copy, FileMode.Open, FileAccess.Read, FileShare.None, 0, FileOptions.DeleteOnClose);
         zip.AddFile(NameOf(path), new(path), content);
         _passedOver.UnionWith(DatabaseEndings.Select(ending => path + ending));
         Databases++;
         return null;
     }
 
-    /// <summary>Null when the path cannot be read, which is noted unless it has simply gone since it was listed.</summary>
+    /// <summary>
+    /// Null when the path cannot be read, which is noted unless it has simply gone since it was listed.
+    /// </summary>
     private T? Try<T>(string path, Func<T?> read)
         where T : class
     {

@@ -22,7 +22,8 @@ internal sealed class BackupZip(Stream file, CancellationToken cancellation) : I
         using var entry = Begin(name, FileType, original).Open();
 
         // A file that keeps growing is taken as long as it was.
-        for (var left = content.Length; left > 0 && content.Read(_buffer, 0, (int)Math.Min(left, _buffer.Length)) is > 0 and var count;)
+        var left = content.Length;
+        while (content.Read(_buffer, 0, (int)Math.Min(left, _buffer.Length)) is > 0 and var count)
         {
             cancellation.ThrowIfCancellationRequested();
             entry.Write(_buffer, 0, count);

@@ -17,17 +17,21 @@ internal sealed class ApiClient(int port) : IDisposable
     public static async Task<List<JsonNode>> EventsAsync(HttpResponseMessage response)
     {
         using CancellationTokenSource limit = new(Eventually.Limit);
-        Assert.Equal((HttpStatusCode.OK, "text/event-stream"), (response.StatusCode, response.Content.Headers.ContentType?.MediaType));
-        var items = await SseParser.Create(await response.Content.ReadAsStreamAsync(limit.Token)).EnumerateAsync(limit.Token).ToListAsync(limit.Token);
+        Assert.Equal((HttpStatusCode.OK, "text/event-stream"),
+            (response.StatusCode, response.Content.Headers.ContentType?.MediaType));
+        var items = await SseParser.Create(await response.Content.ReadAsStreamAsync(limit.Token))
+            .EnumerateAsync(limit.Token).ToListAsync(limit.Token);
         Assert.All(items, item => Assert.Equal(item.EventType, $"{JsonNode.Parse(item.Data)!["type"]}"));
         return items.ConvertAll(item => JsonNode.Parse(item.Data)!);
     }
 
-    public static async Task<JsonNode> JsonAsync(HttpResponseMessage response) => JsonNode.Parse(await response.Content.ReadAsStringAsync())!;
+    public static async Task<JsonNode> JsonAsync(HttpResponseMessage response) =>
+        JsonNode.Parse(await response.Content.ReadAsStringAsync())!;
 
     /// <summary>Returns once the head of the response has come.</summary>
     public Task<HttpResponseMessage> PostAsync(string path, string body) =>
-        Http.SendAsync(new(HttpMethod.Post, path) { Content = new StringContent(body) }, HttpCompletionOption.ResponseHeadersRead);
+        Http.SendAsync(
+            new(HttpMethod.Post, path) { Content = new StringContent(body) }, HttpCompletionOption.ResponseHeadersRead);
 
     public async Task<List<JsonNode>> ChatAsync(string session, string body)
     {
@@ -40,7 +44,8 @@ internal sealed class ApiClient(int port) : IDisposable
     /// <summary>The status and the code of an error.</summary>
     public async Task<string> RefusalAsync(string method, string path, string? body = null, string? header = null)
     {
-        using HttpRequestMessage request = new(new(method), path) { Content = body is null ? null : new StringContent(body) };
+        using HttpRequestMessage request = new(new(method), path);
+        request.Content = body is null ? null : new StringContent(body);
         request.Headers.ExpectContinue = body?.Length > 100_000;
         if (header?.Split(": ") is [var name, var value])
         {

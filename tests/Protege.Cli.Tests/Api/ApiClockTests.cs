@@ -32,14 +32,16 @@ public sealed class ApiClockTests : IAsyncDisposable
         var (_, api) = await StartAsync();
         using var response = await api.PostAsync("/api/chat/s", Hello);
         using StreamReader stream = new(await response.Content.ReadAsStreamAsync(Cancellation));
-        Assert.Equal($": run {response.Headers.GetValues("X-Protege-Run").Single()}", await stream.ReadLineAsync(Cancellation));
+        Assert.Equal(
+            $": run {response.Headers.GetValues("X-Protege-Run").Single()}", await stream.ReadLineAsync(Cancellation));
         await stream.ReadLineAsync(Cancellation);
 
         _time.Advance(EventStream.KeepAlive);
 
         Assert.Equal(": keep-alive", await stream.ReadLineAsync(Cancellation));
         answer.SetResult("Here.");
-        Assert.Equal("Here.", $"{(await ApiClient.EventsAsync(await api.PostAsync("/api/chat/s", Hello)))[^1]["answer"]}");
+        Assert.Equal(
+            "Here.", $"{(await ApiClient.EventsAsync(await api.PostAsync("/api/chat/s", Hello)))[^1]["answer"]}");
     }
 
     [Fact]
@@ -69,7 +71,8 @@ public sealed class ApiClockTests : IAsyncDisposable
 
         Rewrite("PROTEGE_HTTP_TOKEN=another-token-of-ample-length");
         Assert.Equal("401 unauthorized", await api.RefusalAsync("GET", "/api/chat/s"));
-        Assert.Equal("200 ", await api.RefusalAsync("GET", "/api/chat/s", header: "Authorization: bearer another-token-of-ample-length"));
+        Assert.Equal("200 ",
+            await api.RefusalAsync("GET", "/api/chat/s", header: "Authorization: bearer another-token-of-ample-length"));
         Rewrite("PROTEGE_HTTP_TOKEN=");
         Assert.Equal("401 unauthorized", await api.RefusalAsync("GET", "/api/chat/s", header: "Authorization: Bearer "));
 
@@ -120,9 +123,11 @@ public sealed class ApiClockTests : IAsyncDisposable
 
     private async Task<(EngineContext Context, ApiClient Api)> StartAsync()
     {
-        var context = _parts.Own(await RunningGateway.StartAsync(_site.Paths, new(Composition.Builtin, _time), Cancellation)).Context;
+        var context = _parts.Own(
+            await RunningGateway.StartAsync(_site.Paths, new(Composition.Builtin, _time), Cancellation)).Context;
         var port = 0;
-        using (context.Log.Subscribe(name => name == "gateway.http.server_started", (_, payload) => port = (int)payload["port"]!))
+        using (context.Log.Subscribe(
+            name => name == "gateway.http.server_started", (_, payload) => port = (int)payload["port"]!))
         {
             _parts.Own(await LocalApi.StartAsync(context, new("localhost", 0, "PROTEGE_HTTP_TOKEN"), Cancellation));
         }

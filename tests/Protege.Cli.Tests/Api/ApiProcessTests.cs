@@ -23,7 +23,8 @@ public sealed class ApiProcessTests : IDisposable
             {
                 public override string Name => "tenant";
                 public override string Description => "Measures the caller's token.";
-                protected override Task<Output> RunAsync(Input input, ToolContext context, CancellationToken cancellation) =>
+                protected override Task<Output> RunAsync(
+                    Input input, ToolContext context, CancellationToken cancellation) =>
                     Task.FromResult(new Output($"{context.Request["authToken"]}".Length));
                 public sealed record Input(string Why);
                 public sealed record Output(int Length);
@@ -33,7 +34,8 @@ public sealed class ApiProcessTests : IDisposable
         _site.Model.Script = Answer.Steps(Answer.Call("tenant", new { why = "asked" }), "Two\n\nevent: lines");
         using var api = await ConnectAsync(Start());
 
-        var events = await api.ChatAsync("s-1", """{"message": "First question", "context": {"authToken": "for-tools-only"}}""");
+        var events = await api.ChatAsync(
+            "s-1", """{"message": "First question", "context": {"authToken": "for-tools-only"}}""");
         var again = await api.ChatAsync("s-1", Hello);
         await api.ChatAsync("s-2", Hello);
         var history = await api.GetAsync("/api/chat/s-1?persona=agent");
@@ -41,10 +43,14 @@ public sealed class ApiProcessTests : IDisposable
         Assert.Equal("tool-call tool-result text done", Types(events));
         Assert.Equal((14, 0), ((int)events[1]["output"]!["length"]!, (int)again[1]["output"]!["length"]!));
         Assert.Equal(("Two\n\nevent: lines", 220), ($"{events[3]["answer"]}", (int)events[3]["usage"]!["totalTokens"]!));
-        Assert.All([.. _site.Model.Turns.Select(turn => turn.Raw), history.ToJsonString()], text => Assert.DoesNotContain("for-tools-only", text));
-        Assert.Equal([true, false], new[] { 2, 4 }.Select(turn => _site.Model.Turns[turn].Text.Contains("First question")));
-        Assert.Equal(["user", "assistant", "user", "assistant"], history["messages"]!.AsArray().Select(message => $"{message!["role"]}"));
-        Assert.Equal(events[..3].Select(one => one.ToJsonString()), history["messages"]![1]!["parts"]!.AsArray().Select(one => one!.ToJsonString()));
+        Assert.All([.. _site.Model.Turns.Select(turn => turn.Raw), history.ToJsonString()],
+            text => Assert.DoesNotContain("for-tools-only", text));
+        Assert.Equal(
+            [true, false], new[] { 2, 4 }.Select(turn => _site.Model.Turns[turn].Text.Contains("First question")));
+        Assert.Equal(["user", "assistant", "user", "assistant"],
+            history["messages"]!.AsArray().Select(message => $"{message!["role"]}"));
+        Assert.Equal(events[..3].Select(one => one.ToJsonString()),
+            history["messages"]![1]!["parts"]!.AsArray().Select(one => one!.ToJsonString()));
         Assert.Equal((null, 440), (history["streamingMessageId"], (int)history["usage"]!["totalTokens"]!));
         Assert.True((bool)(await api.GetAsync("/api/chat/s-1?limit=1"))["hasMore"]!);
     }
@@ -53,14 +59,16 @@ public sealed class ApiProcessTests : IDisposable
     public async Task A_stream_ends_at_each_approval_and_the_decision_streams_only_the_rest()
     {
         _site.Set(WorkspacePaths.SecurityFile, "approvals.needs_approval", """{"write_file": true}""");
-        _site.Model.Script = Answer.Steps(Answer.Together(Answer.Call("list_dir", new { path = "prompts" }), Write("a"), Write("b")));
+        _site.Model.Script = Answer.Steps(
+            Answer.Together(Answer.Call("list_dir", new { path = "prompts" }), Write("a"), Write("b")));
         using var api = await ConnectAsync(Start());
 
         var first = await api.ChatAsync("s", Hello);
         Assert.Equal("tool-call tool-call tool-call tool-result tool-approval-request", Types(first));
         Assert.False(File.Exists(_site.Folder["files/a"]));
         Assert.Equal("409 approval_pending", await api.RefusalAsync("POST", "/api/chat/s", Hello));
-        Assert.Equal("404 approval_not_found", await api.RefusalAsync("POST", "/api/chat/other", Decision(first, "true")));
+        Assert.Equal(
+            "404 approval_not_found", await api.RefusalAsync("POST", "/api/chat/other", Decision(first, "true")));
         Assert.Equal("400 invalid_request", await api.RefusalAsync("POST", "/api/chat/s", Decision(first, "\"false\"")));
         var history = await api.GetAsync("/api/chat/s");
         Assert.Equal($"{history["messages"]![1]!["id"]}", $"{history["streamingMessageId"]}");
@@ -137,7 +145,8 @@ public sealed class ApiProcessTests : IDisposable
             ("400 invalid_request", "POST", "/api/chat/s", """{"message": "a", "contxt": {}}""", null),
             ("400 invalid_request", "POST", "/api/chat/s", """{"message": "a", "context": [1]}""", null),
             ("400 invalid_request", "POST", "/api/chat/s", """{"message": "a", "context": {"k": "\ud800"}}""", null),
-            ("400 invalid_request", "POST", "/api/chat/s", $$$"""{"message": "a", "context": {"k": {{{new string('[', 40) + new string(']', 40)}}}}}""", null),
+            ("400 invalid_request", "POST", "/api/chat/s",
+                $$$"""{"message": "a", "context": {"k": {{{new string('[', 40) + new string(']', 40)}}}}}""", null),
             ("413 too_large", "POST", "/api/chat/s", $$"""{"message": "{{new string('a', 1 << 20)}}"}""", null),
         ];
 
@@ -151,7 +160,8 @@ public sealed class ApiProcessTests : IDisposable
     }
 
     [Theory]
-    [InlineData("""{"port": 0, "tokenEnv": "UNSET_TOKEN"}""", "UNSET_TOKEN=%s\\n' \"$(openssl rand -hex 32)\" >> .secrets")]
+    [InlineData(
+        """{"port": 0, "tokenEnv": "UNSET_TOKEN"}""", "UNSET_TOKEN=%s\\n' \"$(openssl rand -hex 32)\" >> .secrets")]
     [InlineData("""{"port": 0, "tokenEnv": "SHORT_TOKEN"}""", "fewer than 16 characters")]
     [InlineData("""{"port": TAKEN}""", "Stop what is using the port")]
     public async Task An_api_that_cannot_start_stops_the_gateway_with_the_way_out(string http, string said)
@@ -188,5 +198,6 @@ public sealed class ApiProcessTests : IDisposable
     }
 
     private async Task<ApiClient> ConnectAsync(CliProcess gateway) =>
-        new((int)(await OperatedWorkspace.LoggedAsync(gateway, _site.Folder.Root, "gateway.http.server_started"))["port"]!);
+        new((int)(await OperatedWorkspace.LoggedAsync(
+            gateway, _site.Folder.Root, "gateway.http.server_started"))["port"]!);
 }

@@ -8,7 +8,8 @@ public sealed class RequestBodyTests
     [Fact]
     public void A_mangled_body_is_read_or_refused_and_never_throws_anything_else()
     {
-        var sound = Encoding.UTF8.GetBytes("""{"message": "é \ud83d\ude00", "context": {"a\u0041": [1e999, null, {"b": "\n"}]}}""");
+        var sound = Encoding.UTF8.GetBytes(
+            """{"message": "é \ud83d\ude00", "context": {"a\u0041": [1e999, null, {"b": "\n"}]}}""");
         Random random = new(7);
         var (read, refused) = (0, 0);
         for (var round = 0; round < 3000; round++)

@@ -46,20 +46,23 @@ public sealed class BackupTests : IDisposable
         var archive = $"{(await backingUp).Json["path"]}";
         gateway.Kill();
         await ZipFile.ExtractToDirectoryAsync(archive, _elsewhere.Root, Cancellation);
-        using (Sql sql = new(new WorkspacePaths(_elsewhere.Root).Database(_site.Persona.PersonaId), SqliteOpenMode.ReadWrite))
+        using (Sql sql = new(
+            new WorkspacePaths(_elsewhere.Root).Database(_site.Persona.PersonaId), SqliteOpenMode.ReadWrite))
         {
             Assert.Equal("ok", sql.Text("PRAGMA integrity_check"));
             var raws = sql.List(row => Path.GetFileName(row.Text(0)), "SELECT raw_mime_path FROM messages");
             Assert.InRange(raws.Count, 5, sent);
             Assert.Equal(raws.Count, sql.Number("SELECT count(*) FROM runs"));
-            Assert.All(raws, name => Assert.EndsWith("Please answer.\r\n", _elsewhere.Read($"memory/{_site.Persona.PersonaId}/logs/gateway/inbound/{name}")));
+            Assert.All(raws, name => Assert.EndsWith(
+                "Please answer.\r\n", _elsewhere.Read($"memory/{_site.Persona.PersonaId}/logs/gateway/inbound/{name}")));
         }
 
         Assert.Empty(sink.Mail);
         answer.SetResult("Answered after the restore.");
         _site.StartGateway(_elsewhere.Root);
         await sink.WaitAsync(5);
-        Assert.Equal(Enumerable.Range(1, 5).Select(n => $"Re: Question {n}"), sink.Mail.Select(mail => mail.Message.Subject).Order());
+        Assert.Equal(Enumerable.Range(1, 5).Select(n => $"Re: Question {n}"),
+            sink.Mail.Select(mail => mail.Message.Subject).Order());
         Assert.Matches(@"backups.\d{4}-\d\d-\d\dT\d{6}Z\.protege-backup\.zip$", archive);
 
         async Task MailAsync() => Assert.Equal(250, await talk.SendAsync(
@@ -71,25 +74,33 @@ public sealed class BackupTests : IDisposable
     public async Task Working_files_are_left_out_and_all_else_is_kept_with_its_mode()
     {
         var memory = $"memory/{_site.Persona.PersonaId}";
-        string[] kept = ["files/tmp/note.txt", "files/é \"x\".txt", "memory/.tokens/a", $"{memory}/attachments/m/temporal.db-wal", $"{memory}/attachments/m/.git"];
-        string[] dropped = ["tmp/a", ".git/HEAD", "extensions/tools/x/node_modules/a", "backups/old.zip", "files/a.protege-backup.zip", "memory/.lock", "memory/.control"];
+        string[] kept = ["files/tmp/note.txt", "files/é \"x\".txt", "memory/.tokens/a",
+            $"{memory}/attachments/m/temporal.db-wal", $"{memory}/attachments/m/.git"];
+        string[] dropped = ["tmp/a", ".git/HEAD", "extensions/tools/x/node_modules/a", "backups/old.zip",
+            "files/a.protege-backup.zip", "memory/.lock", "memory/.control"];
         Array.ForEach([.. kept, .. dropped], file => _site.Folder.Write(file, "text"));
         File.SetLastWriteTimeUtc(_site.Folder[kept[0]], DateTime.UnixEpoch);
         await _site.WriteAsync(tables => tables.Cursors.Save("a", "b"));
-        using Sql open = new(_site.DatabaseFile, SqliteOpenMode.ReadWrite), own = new(_site.Folder["files/own.db"], SqliteOpenMode.ReadWriteCreate);
+        using Sql open = new(_site.DatabaseFile, SqliteOpenMode.ReadWrite);
+        using Sql own = new(_site.Folder["files/own.db"], SqliteOpenMode.ReadWriteCreate);
         open.Execute("UPDATE mailbox_cursors SET cursor = 'only in the log'");
         own.Script("PRAGMA journal_mode = WAL; CREATE TABLE t AS SELECT 'only in the log' AS v");
 
         var backup = Write();
         await ZipFile.ExtractToDirectoryAsync(backup.Path, _elsewhere.Root, Cancellation);
 
-        Assert.All([.. kept, ".secrets", "configs/gateway.json", "prompts/system.md"], file => Assert.Equal(_site.Folder.Read(file), _elsewhere.Read(file)));
-        Assert.All([.. dropped, $"{memory}/temporal.db-wal", $"{memory}/temporal.db-shm", "files/own.db-wal"], file => Assert.False(Path.Exists(_elsewhere[file]), file));
-        using Sql restored = new(_elsewhere[$"{memory}/temporal.db"], SqliteOpenMode.ReadWrite), theirs = new(_elsewhere["files/own.db"], SqliteOpenMode.ReadWrite);
-        Assert.Equal(("only in the log", "only in the log"), (restored.Text("SELECT cursor FROM mailbox_cursors"), theirs.Text("SELECT v FROM t")));
+        Assert.All([.. kept, ".secrets", "configs/gateway.json", "prompts/system.md"],
+            file => Assert.Equal(_site.Folder.Read(file), _elsewhere.Read(file)));
+        Assert.All([.. dropped, $"{memory}/temporal.db-wal", $"{memory}/temporal.db-shm", "files/own.db-wal"],
+            file => Assert.False(Path.Exists(_elsewhere[file]), file));
+        using Sql restored = new(_elsewhere[$"{memory}/temporal.db"], SqliteOpenMode.ReadWrite);
+        using Sql theirs = new(_elsewhere["files/own.db"], SqliteOpenMode.ReadWrite);
+        Assert.Equal(("only in the log", "only in the log"),
+            (restored.Text("SELECT cursor FROM mailbox_cursors"), theirs.Text("SELECT v FROM t")));
         if (!OperatingSystem.IsWindows())
         {
-            foreach (var file in new[] { backup.Path, _elsewhere[".secrets"], _elsewhere[$"{memory}/temporal.db"], _elsewhere[$"personas/{_site.Persona.PersonaId}/passport.key"] })
+            string[] secret = [".secrets", $"{memory}/temporal.db", $"personas/{_site.Persona.PersonaId}/passport.key"];
+            foreach (var file in secret.Select(name => _elsewhere[name]).Append(backup.Path))
             {
                 Assert.Equal(AtomicFile.OwnerOnly, File.GetUnixFileMode(file));
             }
@@ -110,9 +121,11 @@ public sealed class BackupTests : IDisposable
         var backup = Write();
 
         using var zip = await ZipFile.OpenReadAsync(backup.Path, Cancellation);
-        var link = Assert.Single(zip.Entries, entry => entry.FullName.StartsWith("files/", StringComparison.Ordinal) && entry.Name.Length > 0);
+        var link = Assert.Single(
+            zip.Entries, entry => entry.FullName.StartsWith("files/", StringComparison.Ordinal) && entry.Name.Length > 0);
         using StreamReader target = new(await link.OpenAsync(Cancellation));
-        Assert.Equal(("files/in", 0xA, "../prompts"), (link.FullName, link.ExternalAttributes >>> 28, await target.ReadToEndAsync(Cancellation)));
+        Assert.Equal(("files/in", 0xA, "../prompts"),
+            (link.FullName, link.ExternalAttributes >>> 28, await target.ReadToEndAsync(Cancellation)));
         Assert.Equal(["files/loop", "files/out"], backup.LeftOut.Select(one => one.Path));
         Assert.True(backup.IsComplete);
 
@@ -127,7 +140,8 @@ public sealed class BackupTests : IDisposable
     public void A_failure_or_an_interruption_leaves_the_last_archive_and_nothing_else()
     {
         var target = _elsewhere.Write("nightly.zip", "the last good one");
-        Assert.Throws<OperationCanceledException>(() => Backup.Write(_site.Paths, target, new CancellationToken(canceled: true)));
+        Assert.Throws<OperationCanceledException>(
+            () => Backup.Write(_site.Paths, target, new CancellationToken(canceled: true)));
         File.WriteAllText(_site.DatabaseFile, new string('x', 4096));
 
         var failure = Assert.Throws<StorageException>(() => Write(target));

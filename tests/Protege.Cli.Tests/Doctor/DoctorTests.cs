@@ -19,7 +19,8 @@ public sealed class DoctorTests : IDisposable
     [
         "config.gateway.readable_and_valid", "personas.exists", "memory.paths.writable", "gateway.pid_stale_or_valid",
         "provider.config_present_for_selected_provider", "relay.config_valid_when_enabled",
-        "relay.persona_sender_domains_consistent", "extensions.manifest.readable", "scheduler.admin_contact_email_configured",
+        "relay.persona_sender_domains_consistent", "extensions.manifest.readable",
+        "scheduler.admin_contact_email_configured",
     ];
 
     private readonly OperatedWorkspace _site = new();
@@ -38,7 +39,8 @@ public sealed class DoctorTests : IDisposable
         Assert.Equal("degraded", $"{report["status"]}");
         Assert.Empty(OriginalIds.Except(checks.Keys));
         Assert.All(
-            ["security.access_policy", "security.guests", "security.approvals_after_untrusted_input", "security.sandbox_enabled",
+            ["security.access_policy", "security.guests", "security.approvals_after_untrusted_input",
+                "security.sandbox_enabled",
              "security.private_addresses", "inference.budget", "inference.unsent_answer", "outbound.route_configured"],
             id => Assert.Equal("warn", checks[id]));
         Assert.Equal("personal", $"{report["profile"]!["applies"]}");
@@ -89,20 +91,32 @@ public sealed class DoctorTests : IDisposable
     [Theory]
     [InlineData(Gateway, "prot", "25", "config.gateway.readable_and_valid", "Warn", "prot")]
     [InlineData(Gateway, "http", """{"tokenEnv": "UNSET_TOKEN"}""", "secrets.present", "Fail", "openssl rand")]
-    [InlineData(Gateway, "transport", """{"host": "127.0.0.1", "port": 1, "auth": {"user": "a", "passEnv": "UNSET_PASS"}}""", "secrets.present", "Fail", "UNSET_PASS")]
-    [InlineData(Manifest, "tools", """[{"name": "web-search", "config": {"provider": "tavily", "providers": {"tavily": {"apiKeyEnv": "UNSET_KEY"}}}}]""", "secrets.present", "Warn", "UNSET_KEY")]
+    [InlineData(
+        Gateway, "transport", """{"host": "127.0.0.1", "port": 1, "auth": {"user": "a", "passEnv": "UNSET_PASS"}}""",
+        "secrets.present", "Fail", "UNSET_PASS")]
+    [InlineData(
+        Manifest, "tools",
+        """[{"name": "web-search", "config": {"provider": "tavily", "providers": {"tavily": {"apiKeyEnv": "UNSET_KEY"}}}}]""",
+        "secrets.present", "Warn", "UNSET_KEY")]
     [InlineData(Inference, "provider", "\"nobody\"", ExtensionReview.ProviderId, "Fail", "no such provider")]
     [InlineData(Manifest, "resolvers", """["current-input"]""", "context.steps_loaded", "Fail", "thread-history")]
     [InlineData(Manifest, "tools", """["send-email", "no-such-tool"]""", "extensions.load", "Fail", "no-such-tool")]
-    [InlineData(Manifest, "mcpServers", """{"notes": {"command": "no-such-program-anywhere"}}""", "extensions.mcp_servers", "Warn", "notes")]
-    [InlineData(Manifest, "mcpServers", """{"notes": {"url": "http://127.0.0.1:1/mcp"}}""", "extensions.mcp_servers", "Pass", "--online")]
-    [InlineData(Security, "approvals.needs_approval", """{"shel": true}""", "config.security.readable_and_valid", "Fail", "Did you mean \"shell\"")]
-    [InlineData(Security, "trust.guest_tools", """["send_emial"]""", "security.tool_names_known", "Warn", "Did you mean \"send_email\"")]
+    [InlineData(Manifest, "mcpServers", """{"notes": {"command": "no-such-program-anywhere"}}""",
+        "extensions.mcp_servers", "Warn", "notes")]
+    [InlineData(Manifest, "mcpServers", """{"notes": {"url": "http://127.0.0.1:1/mcp"}}""", "extensions.mcp_servers",
+        "Pass", "--online")]
+    [InlineData(Security, "approvals.needs_approval", """{"shel": true}""", "config.security.readable_and_valid",
+        "Fail", "Did you mean \"shell\"")]
+    [InlineData(Security, "trust.guest_tools", """["send_emial"]""", "security.tool_names_known", "Warn",
+        "Did you mean \"send_email\"")]
     [InlineData(Security, "trust.guest_tools", """["shell"]""", "security.guests", "Warn", "Guests can use shell")]
-    [InlineData(Security, "trust.owners", """["me@localhost"]""", "security.owners_can_authenticate", "Warn", "never be authenticated")]
+    [InlineData(Security, "trust.owners", """["me@localhost"]""", "security.owners_can_authenticate", "Warn",
+        "never be authenticated")]
     [InlineData(Security, "approvals.approvers", "[]", "security.approvers_configured", "Warn", "nobody is mailed")]
-    [InlineData(Security, "sandbox", """{"writable": ["configs"]}""", "security.sandbox_works", "Fail", "sandbox.writable")]
-    public async Task A_setting_that_cannot_work_is_named(string file, string key, string json, string id, string verdict, string said)
+    [InlineData(
+        Security, "sandbox", """{"writable": ["configs"]}""", "security.sandbox_works", "Fail", "sandbox.writable")]
+    public async Task A_setting_that_cannot_work_is_named(
+        string file, string key, string json, string id, string verdict, string said)
     {
         _site.Set(file, key, json);
 
@@ -157,7 +171,8 @@ public sealed class DoctorTests : IDisposable
         using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
         using var certificate = new CertificateRequest("CN=localhost", key, HashAlgorithmName.SHA256)
             .CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddDays(days));
-        _site.Folder.Write("tls.pem", $"{certificate.ExportCertificatePem()}\n{(withKey ? key.ExportPkcs8PrivateKeyPem() : "")}");
+        _site.Folder.Write(
+            "tls.pem", $"{certificate.ExportCertificatePem()}\n{(withKey ? key.ExportPkcs8PrivateKeyPem() : "")}");
         _site.Set(Gateway, "tls", """{"certificatePath": "tls.pem"}""");
 
         Assert.Equal(verdict, (await CheckAsync("gateway.certificate_valid")).Verdict.ToString());
@@ -180,8 +195,11 @@ public sealed class DoctorTests : IDisposable
             Assert.Equal(before, Contents());
         }
 
-        List<string> Contents() => [.. Directory.GetFileSystemEntries(_site.Folder.Root, "*", SearchOption.AllDirectories).Order()
-            .Select(path => File.Exists(path) ? $"{path} {Convert.ToHexString(SHA256.HashData(File.ReadAllBytes(path)))}" : path)];
+        List<string> Contents() =>
+            [.. Directory.GetFileSystemEntries(_site.Folder.Root, "*", SearchOption.AllDirectories).Order()
+            .Select(path => File.Exists(path)
+                ? $"{path} {Convert.ToHexString(SHA256.HashData(File.ReadAllBytes(path)))}"
+                : path)];
     }
 
     [Fact]
@@ -209,10 +227,12 @@ public sealed class DoctorTests : IDisposable
         {
             tables.Runs.Finish(Queue(), null, "refused", now);
             tables.Runs.Pause(Queue(), RunStatus.Held, now, null);
-            tables.Outbox.Add(new("m", "<m@x>", MailPurpose.Mail, "a@example.com", "", null, null, now.AddHours(-2)), [1], ["b@example.com", "c@example.com"], null);
+            tables.Outbox.Add(new("m", "<m@x>", MailPurpose.Mail, "a@example.com", "", null, null, now.AddHours(-2)),
+                [1], ["b@example.com", "c@example.com"], null);
             tables.Outbox.Record(new(1, "b@example.com", DeliveryStatus.Failed, 1, now, now, "550"));
 
-            Run Queue() => tables.Runs.Get(new LocalMessage(RunSource.Chat, "Hello").AddTo(tables, "agent@localhost", now).Run.Id)!;
+            Run Queue() =>
+                tables.Runs.Get(new LocalMessage(RunSource.Chat, "Hello").AddTo(tables, "agent@localhost", now).Run.Id)!;
         });
 
         Assert.Matches("failed runs: 1.*\n.*hourly limit: 1", (await CheckAsync("work.runs")).Message);
@@ -267,7 +287,8 @@ public sealed class DoctorTests : IDisposable
 
         var grade = Grade.Of(settings, new(settings, new HashSet<string> { "shell" }), isPrivileged: false);
 
-        Assert.Equal((applies, meets, step is null), (grade.Applies, string.Join(' ', grade.Meets), grade.NextStep is null));
+        Assert.Equal(
+            (applies, meets, step is null), (grade.Applies, string.Join(' ', grade.Meets), grade.NextStep is null));
         Assert.Contains(step ?? "", grade.NextStep ?? "");
     }
 
@@ -282,5 +303,6 @@ public sealed class DoctorTests : IDisposable
     private Task<Report> ExamineAsync() =>
         Examination.RunAsync(_site.Paths, online: false, TimeProvider.System, TestContext.Current.CancellationToken);
 
-    private async Task<Check> CheckAsync(string id) => Assert.Single((await ExamineAsync()).Checks, check => check.Id == id);
+    private async Task<Check> CheckAsync(string id) =>
+        Assert.Single((await ExamineAsync()).Checks, check => check.Id == id);
 }

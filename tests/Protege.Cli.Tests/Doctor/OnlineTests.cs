@@ -24,7 +24,8 @@ public sealed class OnlineTests : IDisposable
     [Fact]
     public async Task Each_model_gets_one_request_and_the_transport_no_mail()
     {
-        using ScriptedModel refusing = new(_ => throw new InvalidOperationException($"bad key {OperatedWorkspace.ModelKey}"));
+        using ScriptedModel refusing = new(
+            _ => throw new InvalidOperationException($"bad key {OperatedWorkspace.ModelKey}"));
         _site.Set(
             WorkspacePaths.ManifestFile, "providers",
             $"[{OperatedWorkspace.Provider("openai", _site.Model)}, {OperatedWorkspace.Provider("grok", refusing)}]");
@@ -56,7 +57,8 @@ public sealed class OnlineTests : IDisposable
         await Eventually.True(() => _site.Model.Turns.Count == 1 && _sink.Connections == 1);
         time.Advance(OnlineChecks.Patience);
 
-        Assert.Equal([true, true], (await trying).Select(check => check.Message.EndsWith("within 30 s.", StringComparison.Ordinal)));
+        Assert.Equal([true, true],
+            (await trying).Select(check => check.Message.EndsWith("within 30 s.", StringComparison.Ordinal)));
         never.SetResult("Too late");
     }
 
@@ -94,7 +96,13 @@ public sealed class OnlineTests : IDisposable
         {
             using TunnelTalk talk = new(await http.WebSockets.AcceptWebSocketAsync());
             var request = await talk.HearAsync();
-            await talk.SayAsync(new { type = "auth_challenge", publicKeyBase32 = $"{request["publicKeyBase32"]}", challengeId = "1", challengeText = "relay-auth:1:n" });
+            await talk.SayAsync(new
+            {
+                type = "auth_challenge",
+                publicKeyBase32 = $"{request["publicKeyBase32"]}",
+                challengeId = "1",
+                challengeText = "relay-auth:1:n",
+            });
             roles.Enqueue($"{request["sessionRole"]} {(await talk.HearAsync())["sessionRole"]}");
             await talk.SayAsync(answer);
             await talk.ClosedAsync();
@@ -114,7 +122,8 @@ public sealed class OnlineTests : IDisposable
     {
         // A clock that stands still keeps a loaded machine from running into the time limit.
         var report = await Examination.RunAsync(
-            _site.Paths, online: true, time ?? new FakeTimeProvider(DateTimeOffset.UtcNow), TestContext.Current.CancellationToken)
+            _site.Paths, online: true, time ?? new FakeTimeProvider(DateTimeOffset.UtcNow),
+            TestContext.Current.CancellationToken)
             .WaitAsync(Eventually.Limit, TestContext.Current.CancellationToken);
         return [.. report.Checks.Where(check => check.Id.StartsWith("online.", StringComparison.Ordinal))];
     }
