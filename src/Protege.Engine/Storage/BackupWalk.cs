@@ -13,6 +13,7 @@ internal sealed class BackupWalk(string root, string target, string scratch)
 
     private readonly string _memory = RealPath.Of("memory", root);
     private readonly HashSet<string> _passedOver = [target];
+    private readonly HashSet<string> _folders = [root];
 
     public int Databases { get; private set; }
 
@@ -60,9 +61,19 @@ internal sealed class BackupWalk(string root, string target, string scratch)
             }
             else if (Try(path, () => FolderEntry.In(path).ToList()) is { } inside)
             {
-                zip.AddFolder(NameOf(path), new(path));
+                AddFolder(zip, path);
                 AddContents(zip, path, inside);
             }
+        }
+    }
+
+    // unzip gives a folder its mode only when the folder's entry comes before everything in it.
+    private void AddFolder(BackupZip zip, string? path)
+    {
+        if (path is not null && _folders.Add(path))
+        {
+            AddFolder(zip, Path.GetDirectoryName(path));
+            zip.AddFolder(NameOf(path), new(path));
         }
     }
 
@@ -141,6 +152,7 @@ internal sealed class BackupWalk(string root, string target, string scratch)
 
         using FileStream content = new(
             copy, FileMode.Open, FileAccess.Read, FileShare.None, 0, FileOptions.DeleteOnClose);
+        AddFolder(zip, Path.GetDirectoryName(path));
         zip.AddFile(NameOf(path), new(path), content);
         _passedOver.UnionWith(DatabaseEndings.Select(ending => path + ending));
         Databases++;

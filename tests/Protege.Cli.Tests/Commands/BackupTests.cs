@@ -108,6 +108,19 @@ public sealed class BackupTests : IDisposable
     }
 
     [Fact]
+    public async Task Databases_come_first_but_after_the_folders_whose_modes_guard_them()
+    {
+        await _site.WriteAsync(tables => tables.Cursors.Save("a", "b"));
+        var memory = $"memory/{_site.Persona.PersonaId}/";
+
+        using var zip = await ZipFile.OpenReadAsync(Write().Path, Cancellation);
+
+        Assert.Equal(["memory/", memory, $"{memory}temporal.db"], zip.Entries.Take(3).Select(entry => entry.FullName));
+        Assert.Distinct(zip.Entries.Select(entry => entry.FullName));
+        Assert.True(OperatingSystem.IsWindows() || zip.Entries[1].ExternalAttributes >>> 16 == 0b100_000_111_000_000);
+    }
+
+    [Fact]
     public async Task Links_are_never_followed_and_a_needed_one_that_leads_out_is_an_exit_code()
     {
         var mkfifo = Needs.Program("mkfifo");
