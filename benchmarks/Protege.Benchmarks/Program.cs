@@ -2,6 +2,12 @@ using Protege.Benchmarks;
 
 var benchmarks = new SortedDictionary<string, Func<Task>>
 {
+    ["backlog"] = Footprint.BacklogAsync,
+    ["faults"] = () => FaultCampaign.RunAsync(messages: 2000),
+    ["faults-short"] = () => FaultCampaign.RunAsync(messages: 200),
+    ["growth"] = Growth.RunAsync,
+    ["idle-personas"] = Footprint.IdlePersonasAsync,
+    ["large-message"] = Footprint.LargeMessageAsync,
     ["relay-idle"] = RelayIdle.RunAsync,
     ["relay-throughput"] = RelayThroughput.RunAsync,
 };

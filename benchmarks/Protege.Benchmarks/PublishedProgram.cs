@@ -39,7 +39,7 @@ internal sealed class PublishedProgram : IDisposable
 
     public void Dispose()
     {
-        process.Kill(entireProcessTree: true);
+        process.Kill();
         process.WaitForExit();
         process.Dispose();
     }

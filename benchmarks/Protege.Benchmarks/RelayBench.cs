@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Net;
 using System.Security.Cryptography;
 using System.Text.Json.Nodes;
@@ -17,7 +18,6 @@ internal sealed class RelayBench : IAsyncDisposable
     private readonly FakeDns dns = new();
     private readonly CancellationTokenSource stop = new();
     private readonly List<Task> clients = [];
-    private readonly Uri url;
 
     public RelayBench()
     {
@@ -33,24 +33,42 @@ internal sealed class RelayBench : IAsyncDisposable
               "dkim": { "enabled": true, "domainName": "{{Domain}}", "privateKeyPath": "dkim.key" },
               "attestation": { "enabled": true, "keyId": "bench", "signingPrivateKeyPath": "attestation.key" },
               "rateLimits": {
+                "smtpConnectionsPerMinutePerIp": 1000000,
                 "smtpMessagesPerMinutePerIp": 1000000, "wsAuthAttemptsPerMinutePerIp": 1000000,
                 "outboundMessagesPerHourPerKey": 1000000, "outboundMessagesPerHourPerIp": 1000000
               }
             }
             """);
-        Relay = new PublishedProgram("PROTEGE_RELAY", "artifacts/relay/protege-relay", folder.Root);
-        var started =
-            JsonNode.Parse(Relay.Output.ReadLine() ?? throw new InvalidOperationException("The relay did not start."));
-        url = new UriBuilder($"{started?["baseUrl"]}/ws") { Scheme = "ws" }.Uri;
-        Smtp = IPEndPoint.Parse($"{started?["smtpAddress"]}");
-        _ = Relay.Output.BaseStream.CopyToAsync(Stream.Null);
+        Start();
     }
 
-    public PublishedProgram Relay { get; }
+    public PublishedProgram Relay { get; private set; }
 
     public SmtpSink Sink { get; } = new();
 
-    public IPEndPoint Smtp { get; }
+    public IPEndPoint Smtp { get; private set; }
+
+    public Uri Url { get; private set; }
+
+    public string AttestationKeyPem => SigningKey.FromPem(folder.Read("attestation.key")).PublicKeyPem;
+
+    /// <summary>Kills the relay and starts another, on new ports.</summary>
+    public void Restart()
+    {
+        Relay.Dispose();
+        Start();
+    }
+
+    [MemberNotNull(nameof(Relay), nameof(Smtp), nameof(Url))]
+    private void Start()
+    {
+        Relay = new PublishedProgram("PROTEGE_RELAY", "artifacts/relay/protege-relay", folder.Root);
+        var started =
+            JsonNode.Parse(Relay.Output.ReadLine() ?? throw new InvalidOperationException("The relay did not start."));
+        Url = new UriBuilder($"{started?["baseUrl"]}/ws") { Scheme = "ws" }.Uri;
+        Smtp = IPEndPoint.Parse($"{started?["smtpAddress"]}");
+        _ = Relay.Output.BaseStream.CopyToAsync(Stream.Null);
+    }
 
     /// <summary>A new persona, signed in, that acknowledges all mail at once.</summary>
     public async Task<(TunnelClient Client, string Address)> SignInAsync()
@@ -58,7 +76,7 @@ internal sealed class RelayBench : IAsyncDisposable
         var key = SigningKey.Generate();
         var signedIn = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
         var client = new TunnelClient(
-            new TunnelClientOptions { Url = url },
+            new TunnelClientOptions { Url = Url },
             key,
             TimeProvider.System,
             (_, _) => Task.FromResult(SmtpAnswer.Accepted),

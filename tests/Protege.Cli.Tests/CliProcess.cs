@@ -35,9 +35,14 @@ internal sealed class CliProcess : IDisposable
 
     public static CliProcess Start(string folder, params string[] args) => Start(folder, [], args);
 
-    public static CliProcess Start(string folder, Dictionary<string, string> environment, params string[] args)
+    public static CliProcess Start(string folder, Dictionary<string, string> environment, params string[] args) =>
+        StartProgram(Executable, folder, environment, args);
+
+    /// <summary>Starts another copy of <c>protege</c>, or a program that wraps it.</summary>
+    public static CliProcess StartProgram(
+        string program, string folder, Dictionary<string, string> environment, params string[] args)
     {
-        var start = new ProcessStartInfo(Executable, args)
+        var start = new ProcessStartInfo(program, args)
         {
             WorkingDirectory = folder,
             RedirectStandardInput = true,

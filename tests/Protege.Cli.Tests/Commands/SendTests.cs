@@ -1,0 +1,172 @@
+using System.Text.Json.Nodes;
+using Protege.Engine.Workspace;
+using static Protege.Testing.Answer;
+
+namespace Protege.Cli.Tests.Commands;
+
+/// <summary><c>send</c>, and the commands that see and steer what it starts.</summary>
+public sealed class SendTests : IDisposable
+{
+    private readonly OperatedWorkspace _workspace = new();
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task The_answer_is_printed_as_text_and_the_thread_can_go_on(bool besideGateway)
+    {
+        _workspace.Model.Script = Steps(Say("Forty\u001b[2Jtwo"));
+        if (besideGateway)
+        {
+            await StartGatewayAsync();
+        }
+
+        var first = await JsonAsync("send", "The word is heron.");
+        var second = (await _workspace.RunAsync("send", "@And now?", "--thread", ((string)first["threadId"]!)[..8])).Succeeded();
+
+        Assert.Equal("Forty\u001b[2Jtwo", (string?)first["answer"]);
+        Assert.Equal("Forty\\x1b[2Jtwo\n", second.Stdout);
+        Assert.Contains("heron", _workspace.Model.Turns[1].Text);
+        Assert.False(Directory.Exists(_workspace.Paths.LocalOutbox));
+        var usage = Assert.Single((await JsonAsync("usage")).AsArray())!;
+        Assert.Equal(("user@localhost", 2, 220), ((string?)usage["sender"], (int)usage["requests"]!, (int)usage["totalTokens"]!));
+    }
+
+    [Fact]
+    public async Task A_gateway_that_starts_meanwhile_takes_the_run_over()
+    {
+        _workspace.Model.Script = _ => new TaskCompletionSource<Answer>().Task;
+        using var sending = CliProcess.Start(_workspace.Folder.Root, "send", "Hello");
+        await _workspace.Model.TurnAsync();
+
+        _workspace.Model.Script = Steps(Say("From the gateway."));
+        await StartGatewayAsync();
+
+        Assert.Equal("From the gateway.\n", (await sending.WaitAsync()).Succeeded().Stdout);
+    }
+
+    [Fact]
+    public async Task A_call_that_needs_approval_is_listed_and_decided_once()
+    {
+        _workspace.Set(WorkspacePaths.SecurityFile, "approvals.needs_approval", """{"write_file": true}""");
+        _workspace.Model.Script = Steps(Call("write_file", new { path = "made.txt", content = "x" }), "Written.");
+        await StartGatewayAsync();
+
+        Assert.Equal(2, (await _workspace.RunAsync("send", "Write it.")).ExitCode);
+        var request = Assert.Single((await JsonAsync("approvals", "list")).AsArray())!;
+        Assert.Equal(("write_file", "made.txt"), ((string?)request["toolName"], (string?)request["input"]!["path"]));
+        Assert.Equal(1, (int)(await JsonAsync("status"))["approvals"]!["pending"]!);
+        (await _workspace.RunAsync("approvals", "approve", (string)request["approvalId"]!)).Succeeded();
+
+        await Eventually.True(() => File.Exists(_workspace.Folder["made.txt"]));
+        Assert.Contains("already approved", (await _workspace.RunAsync("approvals", "deny", (string)request["approvalId"]!)).Stderr);
+    }
+
+    [Fact]
+    public async Task A_failed_run_is_shown_and_continued_from_its_journal()
+    {
+        _workspace.Model.Script = Steps(Call("list_dir", new { path = "prompts" }), Fail(400));
+        Assert.Equal(1, (await _workspace.RunAsync("send", "Look around.")).ExitCode);
+        var id = (string)Assert.Single((await JsonAsync("runs", "list", "--status", "failed")).AsArray())!["runId"]!;
+        Assert.Equal(["call", "result"], (await JsonAsync("runs", "show", id[..6]))["steps"]!.AsArray().Select(step => (string?)step!["type"]));
+        _workspace.Model.Script = Steps(Fail(400), "Recovered.");
+        var gateway = await StartGatewayAsync();
+
+        (await _workspace.RunAsync("runs", "retry", id)).Succeeded();
+
+        await OperatedWorkspace.LoggedAsync(gateway, _workspace.Folder.Root, "harness.inference.completed");
+        Assert.Contains("Recovered.", (await _workspace.RunAsync("runs", "show", id)).Stdout);
+        Assert.Contains("is succeeded", (await _workspace.RunAsync("runs", "retry", id)).Stderr);
+        Assert.Contains("There is no run", (await _workspace.RunAsync("runs", "show", "zz")).Stderr);
+    }
+
+    [Fact]
+    public async Task Undelivered_mail_is_listed_and_can_be_retried_or_dropped()
+    {
+        using SmtpSink sink = new() { OnRecipient = _ => "550 5.1.1 unknown" };
+        _workspace.Set(WorkspacePaths.GatewayFile, "transport", $$"""{"host": "127.0.0.1", "port": {{sink.Port}}}""");
+        _workspace.Model.Script = Steps(Send("One", "bob@example.com"), Send("Two", "carol@example.com"));
+        (await _workspace.RunAsync("send", "Write to both.")).Succeeded();
+        var ids = (await JsonAsync("outbox", "list")).AsArray().Select(message => (string)message!["id"]!).ToList();
+        sink.OnRecipient = _ => null;
+
+        (await _workspace.RunAsync("outbox", "drop", ids[0])).Succeeded();
+        Assert.Contains("No gateway is running", (await _workspace.RunAsync("outbox", "retry", "--all")).Succeeded().Stderr);
+        await OperatedWorkspace.LoggedAsync(await StartGatewayAsync(), _workspace.Folder.Root, "gateway.outbound.sent");
+
+        Assert.Equal(["carol@example.com"], Assert.Single(sink.Mail).Recipients);
+        Assert.Empty((await JsonAsync("outbox", "list")).AsArray());
+    }
+
+    [Fact]
+    public async Task A_responsibility_is_synced_run_by_hand_and_listed_with_its_last_run()
+    {
+        var folder = $"personas/{_workspace.Persona.PersonaId}/responsibilities";
+        _workspace.Folder.Write($"{folder}/digest.md", "---\nname: Morning digest\nschedule: 0 8 * * *\ntimezone: Asia/Tokyo\n---\nSend the digest.");
+        _workspace.Folder.Write($"{folder}/broken.md", "No front matter.");
+        _workspace.Model.Script = Steps(Say("Nothing new."));
+
+        var sync = await _workspace.RunAsync("scheduler", "sync", "--json");
+        var run = (await _workspace.RunAsync("scheduler", "run", "Morning digest")).Succeeded();
+
+        Assert.Equal(("all_personas", 1), ((string?)sync.Json["mode"], (int)sync.Json["personas"]![0]!["parsedCount"]!));
+        Assert.Contains("broken.md", sync.Stderr);
+        Assert.Equal("Nothing new.\n", run.Stdout);
+        var listed = Assert.Single((await JsonAsync("scheduler", "list")).AsArray())!;
+        Assert.Equal("succeeded", (string?)listed["lastRun"]!["status"]);
+        Assert.EndsWith("T23:00:00.000Z", (string?)listed["nextRunAt"], StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public async Task A_tool_runs_without_a_model_and_its_input_is_checked()
+    {
+        _workspace.Folder.Write("note.txt", "heron");
+
+        var (read, refused) = (await _workspace.RunAsync("tool", "run", "read-file", """{"path": "note.txt"}"""), await _workspace.RunAsync("tool", "run", "read_file"));
+
+        Assert.Equal("heron", (string?)read.Json["content"]);
+        Assert.Equal((1, "invalid_input"), (refused.ExitCode, (string?)JsonNode.Parse(refused.Stdout)!["error"]!["code"]));
+        Assert.Empty(_workspace.Model.Turns);
+    }
+
+    [Fact]
+    public async Task Inspect_tells_what_the_model_would_read_and_each_verdict_and_changes_nothing()
+    {
+        _workspace.Set(WorkspacePaths.SecurityFile, "gateway_access.deny", """["*@example.net"]""");
+        _workspace.Folder.Write("mail.eml", """
+            From: news@example.net
+            List-Id: <news.example.net>
+            Subject: =?utf-8?q?Gr=C3=BC=C3=9Fe?=
+            Content-Type: multipart/mixed; boundary=b
+
+            --b
+            Content-Type: text/html
+
+            <p>Seen</p><p hidden>Unseen</p>
+            --b
+            Content-Type: text/csv; name="../a.csv"
+
+            1,2
+            --b--
+            """);
+        var before = Directory.GetFileSystemEntries(_workspace.Folder.Root, "*", SearchOption.AllDirectories);
+
+        var report = await JsonAsync("inspect", "mail.eml");
+
+        Assert.Equal(("notification", "guest", false), ((string?)report["kind"], (string?)report["role"], (bool)report["admitted"]!));
+        Assert.StartsWith("refused: 550", (string?)report["policies"]!["access"], StringComparison.Ordinal);
+        Assert.Matches(@"^Subject: Grüße\n\nSeen\s+Attachments:\n- \S*a\.csv \(text/csv, 3 bytes\) at memory/", (string?)report["modelInput"]);
+        Assert.Equal(before, Directory.GetFileSystemEntries(_workspace.Folder.Root, "*", SearchOption.AllDirectories));
+        Assert.Empty(_workspace.Dns.Queries);
+    }
+
+    public void Dispose() => _workspace.Dispose();
+
+    private async Task<JsonNode> JsonAsync(params string[] args) => (await _workspace.RunAsync([.. args, "--json"])).Json;
+
+    private async Task<CliProcess> StartGatewayAsync()
+    {
+        var gateway = _workspace.StartGateway();
+        await OperatedWorkspace.LoggedAsync(gateway, _workspace.Folder.Root, "gateway.inbound.server_started");
+        return gateway;
+    }
+}
