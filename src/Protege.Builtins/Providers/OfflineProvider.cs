@@ -53,15 +53,10 @@ internal sealed class OfflineProvider : Provider
         return length < text.Length ? $"{block}    [and {text.Length - length} more characters]" : block.ToString().TrimEnd();
     }
 
-    private sealed class Client : WholeAnswerClient
+    private sealed class Client : SimpleChatClient
     {
         public override Task<ChatResponse> GetResponseAsync(
             IEnumerable<ChatMessage> messages, ChatOptions? options = null, CancellationToken cancellationToken = default) =>
             Task.FromResult(new ChatResponse(new ChatMessage(ChatRole.Assistant, Report([.. messages], options))));
-
-        public override void Dispose()
-        {
-            // It holds nothing.
-        }
     }
 }

@@ -7,7 +7,7 @@ using Protege.Toolkit;
 namespace Protege.Builtins.Providers;
 
 /// <summary>What all vendors share: the current key, one connection pool, and one kind of failure.</summary>
-internal sealed class VendorClient(VendorSettings settings, string model) : WholeAnswerClient
+internal sealed class VendorClient(VendorSettings settings, string model) : SimpleChatClient
 {
     /// <summary>The SDKs insist on a key, and servers that need none ignore it.</summary>
     private const string NoKey = "none";
@@ -28,7 +28,11 @@ internal sealed class VendorClient(VendorSettings settings, string model) : Whol
         }
     }
 
-    public override void Dispose() => http.Dispose();
+    public override void Dispose()
+    {
+        http.Dispose();
+        base.Dispose();
+    }
 
     private async Task<ChatResponse> AskAsync(
         IEnumerable<ChatMessage> messages, ChatOptions options, CancellationToken cancellation)

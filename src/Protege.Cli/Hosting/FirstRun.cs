@@ -35,7 +35,7 @@ internal static class FirstRun
               Model:   {model}
               Replies: {settings.Paths.Display(settings.Paths.LocalOutbox)}/
             Mail it from another terminal:
-              printf 'From: me@example.com\nDate: %s\nSubject: Hello\n\nWhat can you do?\n' "$(date -R)" | curl -sS --crlf smtp://{gateway.Endpoint} --mail-from me@example.com --mail-rcpt {address} -T -
+              printf 'From: me@example.com\nSubject: Hello\n\nWhat can you do?\n' | curl -sS --crlf smtp://{gateway.Endpoint} --mail-from me@example.com --mail-rcpt {address} -T -
 
             """);
     }

@@ -25,6 +25,10 @@ internal static class ToolRules
         {
             yield return $"the input schema of {tool.Name} must have \"type\": \"object\".";
         }
+        else if (tool.InputSchema.EnumerateObject().Any(keyword => keyword.Name is "anyOf" or "oneOf" or "allOf"))
+        {
+            yield return $"the input schema of {tool.Name} has anyOf, oneOf or allOf at its top, which providers refuse. Move it into a property.";
+        }
         else if (SchemaFault(tool.InputSchema) is { } inInput)
         {
             yield return $"the input schema of {tool.Name} is not a JSON Schema: {inInput}";

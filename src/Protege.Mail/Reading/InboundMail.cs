@@ -20,6 +20,8 @@ internal sealed record InboundMail
 
     public IReadOnlyList<string> Cc { get; init; } = [];
 
+    public bool HasDate { get; init; }
+
     /// <summary>One line, without control characters.</summary>
     public string Subject { get; init; } = "";
 

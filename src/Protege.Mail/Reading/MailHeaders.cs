@@ -67,6 +67,7 @@ internal sealed partial class MailHeaders(MimeMessage message)
     private List<(string Address, string? Name)> Mailboxes(HeaderId id)
     {
         List<(string, string?)> found = [];
+        var room = ReadingLimits.AddressBytes;
         foreach (var header in message.Headers)
         {
             if (header.Id != id)
@@ -75,7 +76,8 @@ internal sealed partial class MailHeaders(MimeMessage message)
             }
 
             var before = found.Count;
-            if (InternetAddressList.TryParse(Utf8Value(header), out var list))
+            room -= header.RawValue.Length;
+            if (room >= 0 && InternetAddressList.TryParse(Utf8Value(header), out var list))
             {
                 foreach (var mailbox in list.Mailboxes)
                 {

@@ -24,6 +24,7 @@ internal static class MailReader
             ReplyTo = headers.Addresses(HeaderId.ReplyTo),
             To = headers.Addresses(HeaderId.To),
             Cc = headers.Addresses(HeaderId.Cc),
+            HasDate = headers.Has("Date"),
             Subject = headers.Text("Subject") ?? "",
             Text = body.Text,
             Html = body.Html,

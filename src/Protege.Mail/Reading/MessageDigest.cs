@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Security.Cryptography;
 using System.Text;
 using MimeKit;
@@ -6,8 +5,8 @@ using MimeKit;
 namespace Protege.Mail.Reading;
 
 /// <summary>
-/// Fingerprints what the author wrote. Only named headers and decoded content count, so trace headers, refolding,
-/// transfer encodings and line endings make no difference.
+/// Fingerprints what the sender handed in: the content, and the headers that RFC 5322 and MIME leave to the sender. Trace
+/// and filter headers, refolding and line endings make no difference.
 /// </summary>
 internal sealed class MessageDigest : IDisposable
 {
@@ -29,22 +28,34 @@ internal sealed class MessageDigest : IDisposable
 
     private void Add(MimeMessage message)
     {
-        var headers = new MailHeaders(message);
-        AddFields(
-            headers.Ids(HeaderId.MessageId).FirstOrDefault() ?? headers.Text("Message-ID"),
-            string.Join(',', headers.Addresses(HeaderId.From)),
-            string.Join(',', headers.Addresses(HeaderId.To)),
-            string.Join(',', headers.Addresses(HeaderId.Cc)),
-            headers.Text("Subject"),
-            message.Date == DateTimeOffset.MinValue
-                ? headers.Text("Date")
-                : message.Date.ToUnixTimeSeconds().ToString(CultureInfo.InvariantCulture),
-            headers.Ids(HeaderId.InReplyTo).FirstOrDefault());
+        Add(message.Headers);
         Add(message.Body);
+    }
+
+    private static bool IsTheSenders(Header header) => header.Id is HeaderId.MessageId or HeaderId.Date or HeaderId.From
+        or HeaderId.Sender or HeaderId.ReplyTo or HeaderId.To or HeaderId.Cc or HeaderId.Bcc or HeaderId.Subject
+        or HeaderId.InReplyTo or HeaderId.References or HeaderId.ResentDate or HeaderId.ResentMessageId
+        or HeaderId.ContentType or HeaderId.ContentTransferEncoding or HeaderId.ContentDisposition or HeaderId.ContentId;
+
+    private void Add(HeaderList headers)
+    {
+        foreach (var header in headers)
+        {
+            if (IsTheSenders(header))
+            {
+                var words = Encoding.Latin1.GetString(header.RawValue).Split([' ', '\t', '\r', '\n'], StringSplitOptions.RemoveEmptyEntries);
+                AddFields([header.Field.ToLowerInvariant(), .. words]);
+            }
+        }
     }
 
     private void Add(MimeEntity? entity)
     {
+        if (entity is not null)
+        {
+            Add(entity.Headers);
+        }
+
         switch (entity)
         {
             case Multipart { Count: 0 } broken:
@@ -61,7 +72,6 @@ internal sealed class MessageDigest : IDisposable
                 Add(enclosed);
                 break;
             case MimePart part:
-                AddFields(part.ContentType.MimeType.ToLowerInvariant(), part.FileName);
                 scanned[part] = PartScan.Run(part, hash);
                 break;
         }

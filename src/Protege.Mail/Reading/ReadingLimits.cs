@@ -9,6 +9,12 @@ internal static class ReadingLimits
     /// <summary>The header blocks of all parts together. More is refused.</summary>
     public const int AllHeaderBytes = 1024 * 1024;
 
+    /// <summary>
+    /// The fields of one name that are parsed as addresses, which takes quadratic time on some input. In more, whatever
+    /// looks like an address counts as one.
+    /// </summary>
+    public const int AddressBytes = 16 * 1024;
+
     /// <summary>Multiparts and messages inside one another. More is refused.</summary>
     public const int Depth = 50;
 

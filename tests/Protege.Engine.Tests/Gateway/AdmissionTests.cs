@@ -1,5 +1,8 @@
+using System.Text;
+using System.Text.Json.Nodes;
 using Protege.Engine.Storage;
 using Protege.Engine.Workspace;
+using Protege.Mail.Reading;
 using static Protege.Engine.Tests.Gateway.TestGateway;
 using static Protege.Testing.Answer;
 
@@ -69,6 +72,50 @@ public sealed class AdmissionTests
 
         Assert.All(codes, code => Assert.Equal(250, code));
         Assert.Equal(2, gateway.Sink.Mail.Count);
+    }
+
+    [Theory]
+    [InlineData("", 2)]
+    [InlineData("Date: Mon, 5 Jan 2026 10:00:00 +0000\r\n", 1)]
+    public async Task Without_a_Message_ID_only_a_dated_message_can_be_a_repeat(string header, int runs)
+    {
+        await using TestGateway gateway = new();
+        await gateway.StartAsync();
+        using var client = await SmtpTalk.OpenAsync(gateway.Running.Endpoint);
+
+        await client.SendAsync($"From: {Alice}\r\n{header}\r\nHello\r\n", Alice, Address);
+        await client.SendAsync($"From: {Alice}\r\n{header}\r\nHello\r\n", Alice, Address);
+
+        Assert.Equal(runs, gateway.Runs.Count);
+    }
+
+    [Fact]
+    public async Task Every_public_message_of_a_person_reaches_the_model_with_its_text()
+    {
+        var corpus = Needs.Shared("corpora/mime");
+        await using TestGateway gateway = new();
+        await gateway.Security(new { limits = new { runs_per_sender_per_hour = 1000, runs_per_thread_per_hour = 1000 } }).StartAsync(Steps(Say("Read.")));
+        using var client = await SmtpTalk.OpenAsync(gateway.Running.Endpoint);
+        var entries = JsonNode.Parse(File.ReadAllText(Path.Combine(corpus, "expected.json")))!.AsArray()
+            .Where(entry => entry!["phrase"] is not null && entry["from"] is not null)
+            .Select(entry => (File: (string)entry!["file"]!, Phrase: Spaced((string)entry["phrase"]!), Raw: File.ReadAllText(Path.Combine(corpus, (string)entry["file"]!), Encoding.Latin1)))
+            .Where(entry => MailReader.Read(new MemoryStream(Encoding.Latin1.GetBytes(entry.Raw))).Kind is MailKind.Person or MailKind.Notification).ToList();
+
+        foreach (var (_, _, raw) in entries)
+        {
+            await client.BeginAsync(Alice, Address);
+            await client.WriteAsync(Encoding.Latin1.GetBytes(raw.Replace("\r\n", "\n").Replace("\n.", "\n..").Replace("\n", "\r\n") + "\r\n.\r\n"));
+            Assert.Equal(250, await client.ReadAsync());
+        }
+
+        await gateway.SettleAsync();
+
+        // Some files are copies of others, and so repeats. In the one named, the plain part only points to the HTML part.
+        var inputs = gateway.Model.Turns.Select(turn => Spaced(turn.Input)).ToList();
+        Assert.Equal(["stalwart/rfc/006.eml"], entries.Where(entry => !inputs.Exists(input => input.Contains(entry.Phrase, StringComparison.Ordinal))).Select(entry => entry.File));
+        Assert.InRange(inputs.Count, 150, entries.Count);
+
+        static string Spaced(string text) => string.Join(' ', text.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
     }
 
     [Fact]

@@ -132,7 +132,15 @@ public sealed class MailReaderTests
         var relayed = "Received: by mx.example.com\nDKIM-Signature: v=1\n" + Headers.Replace("Subject: ", "Subject:\n ");
 
         Assert.Matches("^[0-9a-f]{64}$", sent.Fingerprint);
-        Assert.Equal(sent.Fingerprint, Read(relayed + File("text/plain", "Grüße\r\nAlice\r\n"u8.ToArray())).Fingerprint);
+        Assert.Equal(sent.Fingerprint, Read(relayed + "Content-Transfer-Encoding: 8bit\n\nGrüße\r\nAlice\r\n").Fingerprint);
+    }
+
+    [Fact]
+    public void A_huge_address_list_is_still_read()
+    {
+        var mail = Read($"From: {string.Concat(Enumerable.Repeat("a,", 100_000))} eve@example.net\n\nHello");
+
+        Assert.Equal(["eve@example.net"], mail.From);
     }
 
     [Theory]
@@ -144,6 +152,8 @@ public sealed class MailReaderTests
     [InlineData("one\ntwo", "onetwo")]
     [InlineData("AQID", "AQIE")]
     [InlineData("a.bin", "b.bin")]
+    [InlineData("Subject:", "Reply-To: desk@example.com\nSubject:")]
+    [InlineData("\none\ntwo", "Content-Type: text/plain; charset=koi8-r\n\none\ntwo")]
     public void The_fingerprint_changes_with_what_the_author_wrote(string part, string changed)
     {
         var raw = Headers + Multipart("mixed", "\none\ntwo", File("application/x; name=a.bin", [1, 2, 3]));

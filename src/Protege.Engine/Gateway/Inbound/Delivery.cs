@@ -12,7 +12,10 @@ internal sealed record Delivery(EngineContext Context, Arrival Arrival, Admissio
     /// <summary>A further write for the message's commit.</summary>
     public Action<Tables>? Also { get; init; }
 
-    public string Fingerprint => Admission.Mail.Fingerprint;
+    /// <summary>With neither Message-ID nor Date it was typed straight into our port, where words said again are meant again.</summary>
+    public string Fingerprint => Admission.Mail is { MessageId: null, HasDate: false } && Arrival.Via == "smtp"
+        ? Id + Admission.Mail.Fingerprint
+        : Admission.Mail.Fingerprint;
 
     /// <summary>Names its files. A retry after a failed commit has the same name, so it leaves nothing behind.</summary>
     public string FileName => FileNameOf(Fingerprint);
