@@ -14,11 +14,14 @@ internal sealed class SchemaCheck(JsonElement schema)
     private object? _built;
 
     /// <summary>What is wrong with the value; null when nothing is. A schema that cannot be used passes nothing.</summary>
-    public string? Problems(JsonObject value)
+    public string? Problems(JsonObject value) =>
+        CompactJson.ParseElement(CompactJson.Of(value)) is var instance && PlainSchema.SurelyAccepts(schema, instance) ? null : AskLibrary(instance);
+
+    private string? AskLibrary(JsonElement instance)
     {
         try
         {
-            var (built, instance) = (Build(), CompactJson.ParseElement(CompactJson.Of(value)));
+            var built = Build();
             return built.Evaluate(instance).IsValid ? null : Describe(built.Evaluate(instance, new() { OutputFormat = OutputFormat.Hierarchical }));
         }
         catch (Exception error) when (error is JsonSchemaException or JsonException or ArgumentException or TimeoutException)
