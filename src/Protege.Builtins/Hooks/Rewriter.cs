@@ -16,7 +16,7 @@ internal sealed class Rewriter(Func<string> instructions, int maxOutputTokens)
         {
             return (await memory.AskModelAsync(instructions(), input, maxOutputTokens, cancellation)).Trim() is { Length: > 0 } text ? text + "\n" : old;
         }
-        catch (ProviderException refused) when (refused.Status is 400 or 413 or 422)
+        catch (ProviderException refused) when (refused.Status is 400 or 403 or 413 or 422 or 500)
         {
             // Asking again would hold up all later upkeep behind this input.
             log.Error("memory.update.refused", new() { ["message"] = refused.Message });

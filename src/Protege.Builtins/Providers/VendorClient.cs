@@ -15,18 +15,9 @@ internal sealed class VendorClient(VendorSettings settings, string model) : Simp
     private readonly HttpClient http = new(new VendorHandler(settings)) { Timeout = Timeout.InfiniteTimeSpan };
     private KeyedWire? current;
 
-    public override async Task<ChatResponse> GetResponseAsync(
-        IEnumerable<ChatMessage> messages, ChatOptions? options = null, CancellationToken cancellationToken = default)
-    {
-        try
-        {
-            return await AskAsync(messages, options ?? new(), cancellationToken);
-        }
-        catch (ProviderException refusal) when (RefusedPictures.Explain(refusal, messages))
-        {
-            return await AskAsync(RefusedPictures.Without(messages), options ?? new(), cancellationToken);
-        }
-    }
+    public override Task<ChatResponse> GetResponseAsync(
+        IEnumerable<ChatMessage> messages, ChatOptions? options = null, CancellationToken cancellationToken = default) =>
+        AskAsync(messages, options ?? new(), cancellationToken);
 
     public override void Dispose()
     {

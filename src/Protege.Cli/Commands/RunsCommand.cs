@@ -76,7 +76,7 @@ internal static class RunsCommand
             var revived = await Task.WhenAll(runs.Select(found => found.Database.WriteAsync(tables => tables.Runs.Retry(found.Item.Id))));
             if (!parsed.GetValue(all) && !revived[0])
             {
-                throw new CommandException($"Run {runs[0].Item.Id} is {runs[0].Item.Status}. Only a failed, held or queued run can be retried.");
+                throw new CommandException($"Run {runs[0].Item.Id} is {runs[0].Item.Status}. Only a failed, held or queued run can be retried, and a responsibility only while no other run of it is under way.");
             }
 
             var ids = runs.Where((_, index) => revived[index]).Select(found => found.Item.Id).ToList();

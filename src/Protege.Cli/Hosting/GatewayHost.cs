@@ -10,11 +10,13 @@ namespace Protege.Cli.Hosting;
 internal static class GatewayHost
 {
     // Syncing files and SQLite block their threads, and the pool would add more only slowly.
-    private const int ReadyThreads = 8;
+    private const int ReadyThreads = 4;
 
     public static async Task RunAsync(WorkspacePaths paths, EngineOptions options)
     {
         ThreadPool.SetMinThreads(Math.Max(ReadyThreads, Environment.ProcessorCount), Environment.ProcessorCount);
+
+        _ = Task.Run(WarmUp.Mail);
 
         // The default builder would watch every folder of the workspace.
         using var host = Host.CreateEmptyApplicationBuilder(null).Build();

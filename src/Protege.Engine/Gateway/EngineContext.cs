@@ -9,6 +9,9 @@ internal sealed record EngineContext(LiveSettings Live, Databases Databases, Eve
 {
     public WorkspaceSettings Settings => Live.Current;
 
+    /// <summary>Work from before this time is left alone: it waits for a real route, and must not be spent on <c>--dev</c>.</summary>
+    public DateTimeOffset WorkSince { get; init; } = DateTimeOffset.UnixEpoch;
+
     public EngineMetrics Metrics { get; } = new(Live, Databases, Time);
 
     public DateTimeOffset Now => Time.GetUtcNow();

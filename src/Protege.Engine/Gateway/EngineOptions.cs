@@ -25,9 +25,13 @@ internal sealed record EngineOptions(BuiltinFactory Builtins, TimeProvider Time)
     /// <summary>Reads the workspace and opens its log.</summary>
     public EngineContext Open(WorkspacePaths paths)
     {
-        var settings = Adjust(WorkspaceSettings.Load(paths, Environment));
+        var written = WorkspaceSettings.Load(paths, Environment);
+        var settings = Adjust(written);
         var log = EventLog.Open(settings, LogsToConsole, Time);
-        return new(new(settings, log, Time) { Adjust = Adjust }, new(paths, Time, BeforeCommit), log, Time);
+        return new(new(settings, log, Time) { Adjust = Adjust }, new(paths, Time, BeforeCommit), log, Time)
+        {
+            WorkSince = IsDev && Outbound.OutboundRoutes.HasRealRoute(written.Gateway) ? Time.GetUtcNow() : DateTimeOffset.UnixEpoch,
+        };
     }
 
     /// <summary>The provider that stands in while there is no key; null without <c>--dev</c>.</summary>

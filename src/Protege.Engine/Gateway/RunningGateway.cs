@@ -56,7 +56,6 @@ internal sealed class RunningGateway : IAsyncDisposable
         TaskCompletionSource stop = new(TaskCreationOptions.RunContinuationsAsynchronously);
         ControlHandlers handlers = new() { Stop = () => stop.TrySetResult() };
         parts.Own(new ControlServer(context, isGateway: true, handlers));
-        ReconcileAddresses(context);
 
         var harness = parts.Own(await HarnessParts.LoadAsync(context, options, cancellation));
         MailAccounts accounts = new(context);
@@ -65,12 +64,13 @@ internal sealed class RunningGateway : IAsyncDisposable
             throw new WorkspaceException(problems);
         }
 
-        await Workers.RecoverAsync(context);
         Reception reception = new(context);
         SenderChecks checks = new(new(context.Settings.Gateway.Dns.Servers, context.Time), context.Time);
         var connections = parts.Own(new Connections(context, settings =>
             RelayConnection.For(context, settings, settings.Personas, reception).Concat(MailboxConnection.For(context, settings, accounts, reception, checks))));
         var workers = parts.Own(new Workers(context, options, harness, parts.Own(new OutboundRoutes(context, accounts, connections))));
+        ReconcileAddresses(context);
+        await Workers.RecoverAsync(context);
         var listener = parts.Own(new SmtpSource(context, reception, checks, options.IsDev).Listen());
 
         connections.Reconcile();

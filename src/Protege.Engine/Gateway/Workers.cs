@@ -29,10 +29,7 @@ internal sealed class Workers : IAsyncDisposable
         _forced = new(Timeout.InfiniteTimeSpan, context.Time);
         _runs = new(context, new RunWorker(context, parts, onlyThread));
         _alerts = new(context, new AlertMailer(context));
-
-        // Mail that waits for a real route must not be spent on the files of --dev.
-        var madeSince = options.IsDev && OutboundRoutes.HasRealRoute(GatewaySettings.Load(context.Settings.Paths)) ? context.Now : DateTimeOffset.UnixEpoch;
-        _outbox = new(context, new OutboxDelivery(context, routes, madeSince));
+        _outbox = new(context, new OutboxDelivery(context, routes));
         _hooks = new(context, parts.Extensions.Hooks, () => context.Settings.Personas.ToDictionary(
             persona => persona.PersonaId, IPersonaMemory (persona) => new PersonaMemory(context, parts.Models, parts.Budget, persona.PersonaId)));
     }
@@ -41,7 +38,9 @@ internal sealed class Workers : IAsyncDisposable
     /// <exception cref="StorageException">A database cannot be used.</exception>
     public static async Task RecoverAsync(EngineContext context)
     {
-        foreach (var database in context.Databases.Existing(context.Settings.Personas))
+        // The first persona's database is made now, so that a workspace that cannot store mail does not start.
+        var personas = context.Settings.Personas;
+        foreach (var database in personas.Take(1).Select(first => context.Databases[first.PersonaId]).Union(context.Databases.Existing(personas)))
         {
             var interrupted = await database.WriteAsync(tables =>
             {
@@ -94,6 +93,7 @@ internal sealed class Workers : IAsyncDisposable
         _forced.CancelAfter(_grace);
         await _begun.CancelAsync();
         await _running;
+        _hooks.Dispose();
         _begun.Dispose();
         _forced.Dispose();
     }

@@ -21,7 +21,7 @@ internal sealed class ActiveRun
         IsAnswered = run.IsAnswered;
         MessagesSent = run.MessagesSent;
         _exposure = exposure;
-        Audience = new(context.Settings, run);
+        Audience = new(context.Settings, run.IsGuest ? run.Sender : null);
         Thread = new(database, run.ThreadId, message.Exchange, Audience);
     }
 
@@ -48,6 +48,9 @@ internal sealed class ActiveRun
     public bool IsAnswered { get; set; }
 
     public int MessagesSent { get; set; }
+
+    /// <summary>The Message-ID of the last message sent since a worker took the run.</summary>
+    public string? LastSentId { get; set; }
 
     /// <summary>Where an answer goes by default; empty when there must be none.</summary>
     public IReadOnlyList<string> ReplyTo

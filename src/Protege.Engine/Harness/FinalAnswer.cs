@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using Protege.Engine.Harness.Models;
+using Protege.Engine.Harness.Trust;
 using Protege.Engine.Storage;
 using Protege.Engine.Workspace;
 
@@ -13,13 +14,13 @@ internal sealed class FinalAnswer(ActiveRun run, Journal journal, bool isOvertim
     private const string OutOfTurns = "I reached my limit of steps before I could finish this. Reply to this message and I will continue.";
 
     /// <summary>True when the sender counts on the model's last text as the reply.</summary>
-    public static bool IsExpected(ActiveRun run, ModelReply last) => run.ReplyTo.Count > 0
+    public static bool IsExpected(ActiveRun run, ModelReply last) => CanAnswer(run)
         && (run.Run.IsLocal || run.Settings.Inference.UnsentAnswer == UnsentAnswer.Send || last.Provider == ModelChoice.Offline);
 
     /// <summary>The <c>send_email</c> input that carries the text to the sender; null when it is only stored.</summary>
     public JsonObject? ToSend()
     {
-        if (run.IsAnswered || run.ReplyTo.Count == 0 || journal.LastReply is not { } last || !(isOvertime || IsExpected(run, last)))
+        if (journal.LastReply is not { } last || !CanAnswer(run) || !(isOvertime || (!run.IsAnswered && IsExpected(run, last))))
         {
             return null;
         }
@@ -33,4 +34,6 @@ internal sealed class FinalAnswer(ActiveRun run, Journal journal, bool isOvertim
             ["threadingMode"] = "reply_current",
         };
     }
+
+    private static bool CanAnswer(ActiveRun run) => run.ReplyTo.Count > 0 && new CallPolicy(run).Offers(CallPolicy.SendEmail);
 }

@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using Microsoft.Extensions.AI;
+using Protege.Engine.Harness.Trust;
 using Protege.Engine.Storage;
 
 namespace Protege.Engine.Harness;
@@ -37,6 +38,10 @@ internal sealed class Journal
 
     /// <summary>The code of the first failure among the last answer's calls.</summary>
     public string? FailureInTurn => _turns is [.., var last] ? last.Results.Select(ToolResults.FailureCode).FirstOrDefault(code => code is not null) : null;
+
+    /// <summary>True when the last call that has a result was a <c>send_email</c> that succeeded.</summary>
+    public bool LastCallSentMail => _turns.FindLast(turn => turn.Results.Count > 0) is { } turn
+        && turn.Reply.Calls[turn.Results.Count - 1].Name == CallPolicy.SendEmail && ToolResults.FailureCode(turn.Results[^1]) is null;
 
     /// <summary>The model's last text.</summary>
     public string? Answer => _turns.FindLast(turn => turn.Reply.Provider.Length > 0)?.Reply.Text;

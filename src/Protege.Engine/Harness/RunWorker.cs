@@ -1,6 +1,7 @@
 using Protege.Engine.Gateway;
 using Protege.Engine.Gateway.Outbound;
 using Protege.Engine.Gateway.Queues;
+using Protege.Engine.Harness.Trust;
 using Protege.Engine.Storage;
 using Protege.Engine.Workspace;
 using Protege.Toolkit;
@@ -12,6 +13,7 @@ namespace Protege.Engine.Harness;
 internal sealed class RunWorker(EngineContext context, HarnessParts parts, string? onlyThread) : IDueWork
 {
     private const int MostInterruptions = 20;
+    private static readonly TimeSpan Instant = TimeSpan.FromMilliseconds(250);
     private static readonly TimeSpan TellAdminAfter = TimeSpan.FromMinutes(30);
     private static readonly TimeSpan GiveUpAfter = TimeSpan.FromDays(1);
 
@@ -21,7 +23,7 @@ internal sealed class RunWorker(EngineContext context, HarnessParts parts, strin
         InAll: context.Settings.Inference.MaxConcurrentRuns, PerPersona: int.MaxValue,
         PerLane: context.Settings.System.Scheduler.MaxGlobalConcurrentRuns);
 
-    public void Next(Tables tables, Func<Due, bool> visit) => tables.Runs.Next(onlyThread, visit);
+    public void Next(Tables tables, Func<Due, bool> visit) => tables.Runs.Next(onlyThread, context.WorkSince, visit);
 
     public async Task WorkAsync(Database database, Due item, Shutdown shutdown)
     {
@@ -38,11 +40,12 @@ internal sealed class RunWorker(EngineContext context, HarnessParts parts, strin
                 tables.Journal.Steps(stored, message.MessageId));
         });
 
-        // Nothing depends on this mark, so the first request need not wait for the disk.
-        var marked = MarkRunningAsync(run);
         LogStart(run, isResumed: steps.Count > 0);
         Journal journal = new(run, steps);
+        TaskCompletionSource over = new();
+        var marked = MarkRunningAsync(run, over.Task);
         var ended = await DriveAsync(run, journal, shutdown);
+        over.SetResult();
         await marked;
         await journal.CommitAsync(shutdown.Forced);
         ended?.Invoke();
@@ -63,7 +66,7 @@ internal sealed class RunWorker(EngineContext context, HarnessParts parts, strin
                 LoopEnd.Done => Succeed(run, journal),
                 LoopEnd.OutOfBudget => AwaitBudget(run, journal),
                 LoopEnd.Stopping => Pause(run, journal, DateTimeOffset.UnixEpoch, null),
-                _ => null,
+                _ => AwaitApproval(run, journal),
             };
         }
         catch (OperationCanceledException) when (shutdown.Begun.IsCancellationRequested)
@@ -72,12 +75,12 @@ internal sealed class RunWorker(EngineContext context, HarnessParts parts, strin
         }
         catch (ProviderException error) when (error.IsTemporary)
         {
-            return AwaitProvider(run, journal, error);
+            return TryLater(run, journal, error);
         }
         catch (Exception error) when (error is StorageException or IOException)
         {
             context.LogError(run.Persona.PersonaId, error);
-            return Pause(run, journal, context.Now + Backoff.Storage.Longest, error.Message);
+            return TryLater(run, journal, error);
         }
         catch (Exception error)
         {
@@ -104,7 +107,7 @@ internal sealed class RunWorker(EngineContext context, HarnessParts parts, strin
 
         return () =>
         {
-            run.Log("harness.inference.completed", ("answered", run.IsAnswered));
+            run.Log("harness.inference.completed", ("responseMessageId", run.LastSentId), ("answered", run.IsAnswered));
             LogForScheduler(run, "completed");
         };
     }
@@ -119,22 +122,22 @@ internal sealed class RunWorker(EngineContext context, HarnessParts parts, strin
         return () =>
         {
             run.LogError("harness.inference.failed", ("failureCategory", category), ("message", reason.Clip(1000)));
-            LogForScheduler(run, "failed", category);
+            LogForScheduler(run, "failed", category, reason.Clip(1000));
         };
     }
 
-    private Action? AwaitProvider(ActiveRun run, Journal journal, ProviderException error)
+    private Action? TryLater(ActiveRun run, Journal journal, Exception error)
     {
         // Read afresh: an answer earlier in this turn at the worker ended the last series of failures.
         var stored = run.Database.Read(tables => tables.Runs.Get(run.Run.Seq)) ?? run.Run;
         var now = context.Now;
         var failingFor = now - (stored.FailingSince ?? now);
-        if (failingFor >= GiveUpAfter)
+        if (failingFor >= GiveUpAfter && stored.Failures >= Backoff.FewestAttempts)
         {
-            return Fail(run, journal, FailureCategory.Runtime, $"No model answered for a day. {error.Message}");
+            return Fail(run, journal, FailureCategory.Runtime, $"It kept failing for a day. {error.Message}");
         }
 
-        if (failingFor >= TellAdminAfter)
+        if (failingFor >= TellAdminAfter && stored.Failures >= Backoff.FewestAttempts && error is ProviderException)
         {
             Tell(run, journal, new(
                 AlertTitle.ProviderDown, $"{error.Message}\nMail is still accepted, and each run is retried for a day.", now,
@@ -142,7 +145,7 @@ internal sealed class RunWorker(EngineContext context, HarnessParts parts, strin
         }
 
         journal.Attach(tables => tables.Runs.CountFailure(run.Run, now));
-        return Pause(run, journal, now + Backoff.Provider.After(stored.Failures, atLeast: error.RetryAfter), error.Message);
+        return Pause(run, journal, now + Backoff.Provider.After(stored.Failures, atLeast: (error as ProviderException)?.RetryAfter), error.Message);
     }
 
     private Action? AwaitBudget(ActiveRun run, Journal journal)
@@ -153,6 +156,12 @@ internal sealed class RunWorker(EngineContext context, HarnessParts parts, strin
         }
 
         return Pause(run, journal, parts.Budget.SpentUntil() ?? context.Now, "The daily token budget is spent.");
+    }
+
+    private static Action? AwaitApproval(ActiveRun run, Journal journal)
+    {
+        journal.Attach(tables => ApprovalRequests.Suspend(tables, run.Run));
+        return null;
     }
 
     private static Action? Pause(ActiveRun run, Journal journal, DateTimeOffset until, string? reason)
@@ -181,14 +190,20 @@ internal sealed class RunWorker(EngineContext context, HarnessParts parts, strin
         }
     }
 
-    private Task MarkRunningAsync(ActiveRun run) => context.TryWriteAsync(run.Database, tables =>
+    /// <summary>No step depends on the mark, so a run that is over in an instant is spared its commit.</summary>
+    private async Task MarkRunningAsync(ActiveRun run, Task over)
     {
-        tables.Runs.Start(run.Run);
         if (run.Run.Source == RunSource.Responsibility)
         {
-            tables.Schedules.StartRun(run.Run.Id, context.Now);
+            await context.TryWriteAsync(run.Database, tables => tables.Schedules.StartRun(run.Run.Id, context.Now));
         }
-    });
+
+        await over.WaitAsync(Instant, context.Time).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        if (!over.IsCompleted)
+        {
+            await context.TryWriteAsync(run.Database, tables => tables.Runs.Start(run.Run));
+        }
+    }
 
     private static void LogStart(ActiveRun run, bool isResumed)
     {
@@ -197,12 +212,12 @@ internal sealed class RunWorker(EngineContext context, HarnessParts parts, strin
         run.Log("harness.inference.started", ("resumed", isResumed ? true : null), ("guest", run.Run.IsGuest ? true : null));
     }
 
-    private static void LogForScheduler(ActiveRun run, string what, string? category = null)
+    private static void LogForScheduler(ActiveRun run, string what, string? category = null, string? reason = null)
     {
         if (run.Run.Source == RunSource.Responsibility)
         {
             var id = run.Database.Read(tables => tables.Schedules.ResponsibilityOf(run.Run.Id));
-            ReadOnlySpan<(string, object?)> fields = [("runId", run.Run.Id), ("responsibilityId", id), ("failureCategory", category)];
+            ReadOnlySpan<(string, object?)> fields = [("runId", run.Run.Id), ("responsibilityId", id), ("responseMessageId", run.LastSentId), ("failureCategory", category), ("errorMessage", reason)];
             if (category is null)
             {
                 run.Log($"scheduler.run.{what}", fields);

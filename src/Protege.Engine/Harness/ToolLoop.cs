@@ -30,6 +30,9 @@ internal sealed class ToolLoop(HarnessParts parts, ActiveRun run, Journal journa
     /// <summary>Turns past the limit: in the first only <c>send_email</c> works, and in the second nothing does.</summary>
     private int Overtime => journal.ToolTurns - run.Settings.Inference.MaxToolTurns;
 
+    /// <summary>A model whose last call sent mail has wrapped up by itself.</summary>
+    private bool MustWrapUp => Overtime >= 0 && !(run.IsAnswered && journal.LastCallSentMail);
+
     public async Task<LoopEnd> RunAsync(Shutdown shutdown)
     {
         while (!shutdown.Begun.IsCancellationRequested)
@@ -42,18 +45,23 @@ internal sealed class ToolLoop(HarnessParts parts, ActiveRun run, Journal journa
                     return LoopEnd.AwaitingApproval;
                 }
             }
+            else if (journal.LastReply is { Provider: "" } reply && IsWorthRetrying(journal.FailureInTurn))
+            {
+                // Only `runs retry` gets here, as the failure ended the run.
+                journal.AddTurn(reply);
+            }
             else if (journal.LastReply is { Provider: "" })
             {
                 return LoopEnd.Done;
             }
-            else if (journal.LastReply is { Calls.Count: 0 } || Overtime > 1 || (Overtime == 1 && run.IsAnswered && journal.FailureInTurn is null))
+            else if (journal.LastReply is { Calls.Count: 0 } || Overtime > 1 || (Overtime == 1 && journal.LastCallSentMail))
             {
-                if (new FinalAnswer(run, journal, isOvertime: Overtime >= 0).ToSend() is not { } reply)
+                if (new FinalAnswer(run, journal, isOvertime: MustWrapUp).ToSend() is not { } input)
                 {
                     return LoopEnd.Done;
                 }
 
-                journal.AddTurn(ModelReply.ForCall(new($"{ReplyCallPrefix}{journal.NextStep}", CallPolicy.SendEmail, reply)));
+                journal.AddTurn(ModelReply.ForCall(new($"{ReplyCallPrefix}{journal.NextStep}", CallPolicy.SendEmail, input)));
             }
             else if (parts.Budget.SpentUntil() is null)
             {
@@ -68,6 +76,8 @@ internal sealed class ToolLoop(HarnessParts parts, ActiveRun run, Journal journa
         return LoopEnd.Stopping;
     }
 
+    private static bool IsWorthRetrying(string? failure) => failure is not (null or "denied");
+
     private async Task<bool> CallAsync(ToolCall call, Shutdown shutdown)
     {
         var isReply = journal.LastReply is { Provider: "" };
@@ -76,6 +86,11 @@ internal sealed class ToolLoop(HarnessParts parts, ActiveRun run, Journal journa
             : !isReply && Overtime > (call.Name == CallPolicy.SendEmail ? 1 : 0) ? new("tool_turns_used_up", WrapUpNote)
             : null;
         var passed = await parts.Gate.PassAsync(run, journal, call, isReply ? parts.Reply : parts.Tools.Find(call.Name), refusal, shutdown);
+        if (passed && isReply && IsWorthRetrying(journal.FailureInTurn))
+        {
+            throw new RunFailedException(FailureCategory.Runtime, $"The answer could not be sent ({journal.FailureInTurn}). See `protege runs show {run.Run.Id}`.");
+        }
+
         return passed && refusal is null && journal.FailureInTurn == ToolResults.UnknownTool
             ? throw new RunFailedException(FailureCategory.Runtime, $"The model called {call.Name.Clip(100)}, which is not a tool.")
             : passed;
@@ -94,7 +109,7 @@ internal sealed class ToolLoop(HarnessParts parts, ActiveRun run, Journal journa
         };
         try
         {
-            var sent = Overtime >= 0 ? prompt.WithNote(WrapUpNote) : prompt;
+            var sent = MustWrapUp ? prompt.WithNote(WrapUpNote) : prompt;
             return await parts.Models.AskAsync(provider => [.. sent.ToMessages(), .. journal.ToMessages(provider)], options, cancellation);
         }
         catch (ProviderException error) when (prompt.Pictures.Count > 0 && (!error.IsTemporary || (error.Status == 500 && run.Run.Failures > 1)))

@@ -10,8 +10,8 @@ internal sealed class BackgroundWriter : IDisposable
 {
     public const int MaxWaitingBytes = 4 * 1024 * 1024;
 
-    // Under load, this pause turns thousands of writes a second into at most two hundred.
-    private const int PauseMs = 5;
+    // Under load, this pause turns thousands of writes a second into at most forty.
+    private const int PauseMs = 25;
     private const int KeptBufferBytes = 64 * 1024;
 
     private readonly object gate = new();

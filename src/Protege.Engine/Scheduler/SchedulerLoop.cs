@@ -7,6 +7,9 @@ namespace Protege.Engine.Scheduler;
 /// <summary>Sleeps until the next responsibility is due, and queues its run like any message's.</summary>
 internal sealed class SchedulerLoop(EngineContext context)
 {
+    // A clock set back by less than this was only adjusted, and must not make anything fire twice.
+    private static readonly TimeSpan ClockSlack = TimeSpan.FromHours(3);
+
     private readonly Pulse _changed = new();
     private readonly List<(ScheduleBook Book, Responsibility Responsibility, DateTimeOffset Due)> _agenda = [];
     private volatile bool _stale = true;
@@ -20,11 +23,12 @@ internal sealed class SchedulerLoop(EngineContext context)
 
     public async Task RunAsync(CancellationToken cancellation)
     {
+        var lastLook = context.Now;
         while (!cancellation.IsCancellationRequested)
         {
             var changed = _changed.Next;
             DateTimeOffset? retry = null;
-            if (_stale)
+            if (_stale || context.Now < lastLook - ClockSlack)
             {
                 _stale = false;
                 _agenda.Clear();
@@ -43,6 +47,7 @@ internal sealed class SchedulerLoop(EngineContext context)
                 }
             }
 
+            lastLook = context.Now;
             await Pulse.WaitAsync(changed, _agenda.Select(entry => (DateTimeOffset?)entry.Due).Append(retry).Min(), context.Time, cancellation);
         }
 
@@ -72,7 +77,7 @@ internal sealed class SchedulerLoop(EngineContext context)
         var (found, disabled, problems) = await book.SyncAsync();
         foreach (var one in found.Where(one => one.Row.Enabled))
         {
-            _agenda.Add((book, one, one.Cron.After(one.Row.FiredUntil ?? context.Now) ?? DateTimeOffset.MaxValue));
+            _agenda.Add((book, one, one.Cron.After(one.Row.FiredUntil is { } fired && fired > context.WorkSince ? fired : context.WorkSince) ?? DateTimeOffset.MaxValue));
         }
 
         foreach (var problem in problems)

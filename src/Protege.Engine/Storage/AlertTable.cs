@@ -23,13 +23,14 @@ internal sealed class AlertTable(Sql sql)
         alert.OnceKey, alert.Title, alert.Detail, alert.CreatedAt);
 
     /// <summary>Visits each title with unhandled alerts. It is due a quiet time after its last batch.</summary>
-    public void Next(TimeSpan quiet, Func<Due, bool> visit) => sql.While(
+    public void Next(TimeSpan quiet, DateTimeOffset madeSince, DateTimeOffset now, Func<Due, bool> visit) => sql.While(
         row => visit(Due.Read(row)),
         """
-        SELECT min(seq), coalesce((SELECT max(handled_at) FROM alerts WHERE title = a.title) + ?1, 0), title
-        FROM alerts AS a INDEXED BY alerts_unhandled WHERE handled_at IS NULL GROUP BY title ORDER BY 2
+        SELECT min(seq), coalesce((SELECT max(handled_at) FROM alerts WHERE title = a.title AND handled_at <= ?3) + ?1, 0), title
+        FROM alerts AS a INDEXED BY alerts_unhandled WHERE handled_at IS NULL
+        GROUP BY title HAVING min(created_at) >= ?2 ORDER BY 2
         """,
-        (long)quiet.TotalMilliseconds);
+        (long)quiet.TotalMilliseconds, madeSince, now);
 
     /// <summary>Marks a title's alerts as handled, and returns the first few with the number of all.</summary>
     public (List<Alert> First, int Total) Take(string title, int limit, DateTimeOffset now) =>

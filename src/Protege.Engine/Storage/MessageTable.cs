@@ -85,9 +85,8 @@ internal sealed class MessageTable(Sql sql)
         """,
         maxChars, threadId, afterExchange, upToExchange, limit);
 
-    /// <summary>The whole bodies of a thread's last messages, quotes included.</summary>
-    public List<string> LatestTexts(string threadId, int limit) => sql.List(
-        row => row.Text(0), "SELECT text_body FROM messages WHERE thread_id = ?1 ORDER BY exchange DESC LIMIT ?2", threadId, limit);
+    /// <summary>The whole body, quotes included.</summary>
+    public string FullText(string key) => sql.Text("SELECT text_body FROM messages WHERE id = ?1", key) ?? "";
 
     public static string NameOf(Direction direction) => direction switch
     {

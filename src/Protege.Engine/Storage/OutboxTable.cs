@@ -19,7 +19,7 @@ internal static class DeliveryStatus
 /// <param name="Purpose">One of <see cref="MailPurpose"/>.</param>
 internal sealed record OutboxMessage(
     string Id, string MessageId, string Purpose, string MailFrom, string Subject, string? ThreadId, string? ApprovalId,
-    DateTimeOffset CreatedAt, long Seq = 0);
+    DateTimeOffset CreatedAt, long Seq = 0, string? RunId = null, string? InReplyTo = null);
 
 /// <param name="Status">One of <see cref="DeliveryStatus"/>.</param>
 internal sealed record OutboxRecipient(
@@ -28,7 +28,7 @@ internal sealed record OutboxRecipient(
 internal sealed class OutboxTable(Sql sql)
 {
     private const string SelectMessage =
-        "SELECT id, message_id, purpose, mail_from, subject, thread_id, approval_id, created_at, seq FROM outbox";
+        "SELECT id, message_id, purpose, mail_from, subject, thread_id, approval_id, created_at, seq, run_id, in_reply_to FROM outbox";
 
     private const string SelectRecipient =
         "SELECT outbox_seq, address, status, attempts, due_at, queued_at, error FROM outbox_recipients";
@@ -41,11 +41,11 @@ internal sealed class OutboxTable(Sql sql)
         sql.Announce(
             Work.Outbox,
             """
-            INSERT INTO outbox (id, message_id, purpose, mail_from, subject, thread_id, approval_id, created_at, lane)
-            VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9)
+            INSERT INTO outbox (id, message_id, purpose, mail_from, subject, thread_id, approval_id, created_at, lane, run_id, in_reply_to)
+            VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11)
             """,
             message.Id, message.MessageId, message.Purpose, message.MailFrom, message.Subject, message.ThreadId,
-            message.ApprovalId, message.CreatedAt, lane);
+            message.ApprovalId, message.CreatedAt, lane, message.RunId, message.InReplyTo);
         var seq = sql.Number("SELECT last_insert_rowid()");
         sql.Execute("INSERT INTO outbox_mime VALUES (?1, ?2)", seq, mime);
         foreach (var address in recipients)
@@ -131,5 +131,5 @@ internal sealed class OutboxTable(Sql sql)
 
     private static OutboxMessage ReadMessage(Row row) => new(
         row.Text(0), row.Text(1), row.Text(2), row.Text(3), row.Text(4), row.TextOrNull(5), row.TextOrNull(6), row.Time(7),
-        row.Number(8));
+        row.Number(8), row.TextOrNull(9), row.TextOrNull(10));
 }

@@ -26,13 +26,14 @@ internal sealed class RunTable(Sql sql)
         run.RequestJson, run.CreatedAt);
 
     /// <summary>Visits the runs at the front of their threads, the soonest due first. Responsibilities share a lane.</summary>
-    public void Next(string? onlyThread, Func<Due, bool> visit) => sql.While(
+    public void Next(string? onlyThread, DateTimeOffset madeSince, Func<Due, bool> visit) => sql.While(
         row => visit(Due.Read(row)),
         """
         SELECT seq, due_at, iif(source = 'responsibility', source, NULL) FROM runs INDEXED BY runs_due
-        WHERE behind = 0 AND status IN ('queued', 'waiting') AND (?1 IS NULL OR thread_id = ?1) ORDER BY due_at, seq
+        WHERE behind = 0 AND status IN ('queued', 'waiting') AND (?1 IS NULL OR thread_id = ?1) AND created_at >= ?2
+        ORDER BY due_at, seq
         """,
-        onlyThread);
+        onlyThread, madeSince);
 
     public Run? Get(long seq) => sql.First(Read, $"{Select} WHERE seq = ?1", seq);
 
@@ -50,10 +51,10 @@ internal sealed class RunTable(Sql sql)
 
     public long Count(string status) => sql.Number($"SELECT count(*) FROM runs WHERE {Unfinished} AND status = ?1", status) ?? 0;
 
-    /// <summary>Guests count apart from owners, so that mail forged in an owner's name cannot use up the owner's share.</summary>
+    /// <summary>Proved senders count apart from unproved ones, so that forged mail cannot use up a real sender's share.</summary>
     public (long BySender, long InThread) CountSince(Run like, DateTimeOffset since) =>
     (
-        sql.Number("SELECT count(*) FROM runs WHERE sender = ?1 AND is_guest = ?2 AND created_at > ?3", like.Sender, like.IsGuest, since) ?? 0,
+        sql.Number("SELECT count(*) FROM runs WHERE sender = ?1 AND is_authenticated = ?2 AND created_at > ?3", like.Sender, like.IsAuthenticated, since) ?? 0,
         sql.Number("SELECT count(*) FROM runs WHERE thread_id = ?1 AND is_guest = ?2 AND created_at > ?3", like.ThreadId, like.IsGuest, since) ?? 0
     );
 
@@ -94,8 +95,8 @@ internal sealed class RunTable(Sql sql)
             run.ThreadId);
     }
 
-    /// <summary>Puts a failed or held run back in line, or ends a queued run's wait. False for any other.</summary>
-    public bool Retry(string id) => sql.Announce(
+    /// <summary>Puts a failed or held run back in line, or ends a queued run's wait. False for any other, or for an overlap.</summary>
+    public bool Retry(string id) => new ScheduleTable(sql).MayRevive(id) && sql.Announce(
         Work.Runs,
         $"""
         UPDATE runs AS r SET status = 'queued', due_at = 0, failures = 0, failing_since = NULL, interruptions = 0, error = NULL,

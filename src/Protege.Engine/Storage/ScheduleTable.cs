@@ -15,13 +15,14 @@ internal sealed class ScheduleTable(Sql sql)
         "SELECT id, name, schedule, timezone, prompt_path, prompt_hash, enabled, fired_until FROM responsibilities ORDER BY id");
 
     /// <summary>A new, changed or newly enabled schedule counts from now, so that it has nothing to catch up on.</summary>
+    /// <remarks>A time more than three hours ahead was left by a wrong clock, and is forgotten.</remarks>
     public void Upsert(string personaId, ScheduleRow row, DateTimeOffset now) => sql.Execute(
         """
         INSERT INTO responsibilities (id, persona_id, name, schedule, timezone, prompt_path, prompt_hash, enabled, created_at,
           updated_at, fired_until)
         VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?9, ?10) ON CONFLICT (id) DO UPDATE
         SET name = ?3, schedule = ?4, timezone = ?5, prompt_path = ?6, prompt_hash = ?7, enabled = ?8, updated_at = ?9,
-          fired_until = iif(enabled AND schedule = ?4 AND timezone IS ?5, coalesce(fired_until, ?10), ?10)
+          fired_until = iif(enabled AND schedule = ?4 AND timezone IS ?5 AND fired_until < ?10 + 3 * 3600000, fired_until, ?10)
         """,
         row.Id, personaId, row.Name, row.Schedule, row.Timezone, row.PromptPath, row.PromptHash, row.Enabled, Sql.Iso(now), now);
 
@@ -46,6 +47,11 @@ internal sealed class ScheduleTable(Sql sql)
         runId, row.Id, personaId, Sql.Iso(now), prompt?.ThreadId, prompt?.MessageId, row.PromptPath, row.PromptHash, prompt?.Text);
 
     public string? ResponsibilityOf(string runId) => sql.Text("SELECT responsibility_id FROM responsibility_runs WHERE id = ?1", runId);
+
+    /// <summary>Marks a responsibility's failed run as queued, unless another is under way. True for any other run.</summary>
+    public bool MayRevive(string runId) =>
+        sql.Text("SELECT responsibility_id FROM responsibility_runs WHERE id = ?1 AND status = 'failed'", runId) is not { } id
+        || (!IsUnderWay(id) && sql.Execute("UPDATE responsibility_runs SET status = 'queued' WHERE id = ?1", runId) > 0);
 
     public void StartRun(string runId, DateTimeOffset now) => sql.Execute(
         "UPDATE responsibility_runs SET status = 'running', started_at = coalesce(started_at, ?2) WHERE id = ?1", runId, Sql.Iso(now));

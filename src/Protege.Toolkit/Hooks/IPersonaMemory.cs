@@ -15,7 +15,7 @@ public interface IPersonaMemory
     /// <summary>Replaces <c>active.md</c> atomically with a text that covers <paramref name="delta"/>.</summary>
     Task SaveActiveMemoryAsync(MemoryDelta delta, string text, CancellationToken cancellation);
 
-    /// <summary>Asks the configured model, without tools and within the daily budget. Waits out a provider's outage.</summary>
+    /// <summary>Asks the configured model, without tools and within the daily budget. Waits out an outage, but not a lasting 500.</summary>
     Task<string> AskModelAsync(string instructions, string input, int maxOutputTokens, CancellationToken cancellation);
 }
 

@@ -33,7 +33,11 @@ public sealed class OutboxTests
         await gateway.StartAsync();
         await gateway.AskAsync();
 
-        await gateway.JumpAsync(TimeSpan.FromDays(4.9));
+        for (var attempt = 0; attempt < 10; attempt++)
+        {
+            await gateway.JumpAsync(TimeSpan.FromDays(0.49));
+        }
+
         Assert.Equal(DeliveryStatus.Pending, Recipient().Status);
         Assert.Empty(gateway.MailTo(Admin));
         await gateway.JumpAsync(TimeSpan.FromDays(0.2));
@@ -58,6 +62,8 @@ public sealed class OutboxTests
         gateway.Sink.OnRecipient = _ => "451 4.2.0 later";
         await gateway.StartAsync();
         await gateway.AskAsync();
+        gateway.Model.Script = Steps(Fail(503, retryAfterSeconds: 1000));
+        await gateway.AskAsync();
         await gateway.StopAsync();
         gateway.Sink.OnRecipient = _ => null;
 
@@ -65,12 +71,14 @@ public sealed class OutboxTests
         await gateway.StartAsync(Steps(Send("Only a trial.")));
         await gateway.MailAsync();
         await Eventually.True(() => gateway.Events("gateway.outbound.sent").Count == 1);
+        await Eventually.True(() => gateway.Runs[2].Status == RunStatus.Succeeded);
+        await gateway.StopAsync();
         gateway.Options = gateway.Options with { IsDev = false };
-        await gateway.RestartAsync();
+        await gateway.StartAsync(Steps(Send("Noted.")));
         await gateway.SettleAsync();
 
         Assert.Contains("Only a trial.", File.ReadAllText(Assert.Single(Directory.GetFiles(gateway.Paths.LocalOutbox))));
-        Assert.Contains("Noted.", Assert.Single(gateway.Sink.Mail).Message.TextBody);
+        Assert.Equal(["Noted.", "Noted."], gateway.Sink.Mail.Select(mail => mail.Message.TextBody!.Trim()));
     }
 
     [Fact]

@@ -68,7 +68,8 @@ public sealed class ContextTests
         await gateway.AskAsync(new TestMail("Blue.\n\nOn Mon, 5 Jan 2026 at 10:00, Agent <agent@localhost> wrote:\n> Which room do you want?").Replying(gateway.Sink.Mail[0]));
 
         Assert.DoesNotContain("Which room", gateway.Model.Turns[2].Input);
-        Assert.Contains(gateway.Database.Read(tables => tables.Messages.LatestTexts(gateway.Runs[0].ThreadId, 9)), text => text.Contains("> Which room", StringComparison.Ordinal));
+        var key = gateway.Runs[1].MessageKey;
+        Assert.Contains("> Which room", gateway.Database.Read(tables => tables.Messages.FullText(key)));
     }
 
     [Fact]

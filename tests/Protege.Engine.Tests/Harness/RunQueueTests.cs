@@ -60,13 +60,28 @@ public sealed class RunQueueTests
         await gateway.StartAsync(Steps(Fail(503, retryAfterSeconds: 600)));
         await gateway.AskAsync();
 
-        await gateway.JumpAsync(TimeSpan.FromHours(1));
-        await gateway.JumpAsync(TimeSpan.FromHours(1));
+        for (var attempt = 0; attempt < 12; attempt++)
+        {
+            await gateway.JumpAsync(TimeSpan.FromMinutes(11));
+        }
+
         Assert.Equal("[Protege] The model provider is down", Assert.Single(gateway.MailTo(Admin)).Message.Subject);
         Assert.Equal(RunStatus.Queued, gateway.Runs[0].Status);
 
         await gateway.JumpAsync(TimeSpan.FromHours(23));
         Assert.Equal(RunStatus.Failed, gateway.Runs[0].Status);
+    }
+
+    [Fact]
+    public async Task Days_of_being_switched_off_do_not_count_as_trying()
+    {
+        await using TestGateway gateway = new();
+        await gateway.StartAsync(Steps(Fail(503, retryAfterSeconds: 600)));
+        await gateway.AskAsync();
+
+        await gateway.JumpAsync(TimeSpan.FromDays(3));
+
+        Assert.Equal((RunStatus.Queued, 2), (gateway.Runs[0].Status, gateway.Model.Turns.Count));
     }
 
     [Fact]

@@ -72,6 +72,39 @@ public sealed class ToolLoopTests
     }
 
     [Theory]
+    [InlineData(true, "Working on it.|What I found.")]
+    [InlineData(false, "Working on it.")]
+    public async Task At_the_limit_an_interim_mail_is_followed_up_and_a_last_one_is_not(bool isInterim, string sent)
+    {
+        await using TestGateway gateway = new();
+        var (mail, work) = (Send("Working on it."), Call("list_dir", new { path = "." }));
+        await gateway.Inference(new { max_tool_turns = 2 }).StartAsync(isInterim ? Steps(mail, work, "What I found.") : Steps(work, mail, "Done."));
+
+        await gateway.AskAsync();
+
+        Assert.Equal(sent, string.Join('|', gateway.Sink.Mail.Select(one => one.Message.TextBody!.Trim())));
+    }
+
+    [Fact]
+    public async Task An_answer_that_cannot_be_sent_fails_the_run_and_a_retry_sends_it()
+    {
+        await using TestGateway gateway = new();
+        gateway.Inference(new { unsent_answer = "send" }).Security(new { approvals = new { needs_approval = new { send_email = true } } });
+        await gateway.StartAsync(Steps(Say("It is 42.")));
+        await gateway.AskAsync();
+        await gateway.JumpAsync(TimeSpan.FromDays(4));
+        var run = gateway.Runs[0];
+        Assert.Contains("approval_expired", run.Error);
+
+        gateway.Security(new { approvals = new { } }).Running.Context.Live.Reload();
+        await gateway.Database.WriteAsync(tables => tables.Runs.Retry(run.Id));
+        await gateway.SettleAsync();
+
+        Assert.Contains("It is 42.", Assert.Single(gateway.MailTo(Alice)).Text);
+        Assert.Single(gateway.Model.Turns);
+    }
+
+    [Theory]
     [InlineData("keep", "It is 42.", false)]
     [InlineData("send", "It is 42.", true)]
     [InlineData("send", " NO_REPLY\n", false)]

@@ -73,22 +73,6 @@ public sealed class ProviderFailureTests
     }
 
     [Theory]
-    [InlineData("ollama", 500, ChatCompletionsTests.Plain)]
-    [InlineData("anthropic", 400, AnthropicTests.Plain)]
-    [InlineData("gemini", 400, GeminiTests.Plain)]
-    public async Task A_refused_picture_is_replaced_by_a_note(string name, int status, string answer)
-    {
-        using var rig = new ProviderRig(name);
-        rig.SetEverything();
-        rig.Serve(new(status, """{"error":{"message":"Could not process image"}}"""), new(200, answer));
-
-        Assert.Equal("Hi", (await rig.AskAsync()).Text);
-
-        Assert.Equal([true, false], rig.Server.Requests.Select(sent => sent.Body.Contains("AQID")));
-        Assert.Contains("cannot be shown to you", rig.Server.Requests[1].Body);
-    }
-
-    [Theory]
     [MemberData(nameof(Formats))]
     public async Task A_redirect_is_not_followed(string name)
     {

@@ -60,6 +60,35 @@ public sealed class SchedulerTests : IAsyncDisposable
         await Eventually.True(() => _gateway.Events("scheduler.run.completed").Count == 2);
     }
 
+    [Fact]
+    public async Task A_clock_that_was_a_year_ahead_does_not_silence_a_schedule()
+    {
+        await _gateway.StartAsync(Steps(Say("Done.")));
+        await WriteAsync("digest");
+        await PassAsync(TimeSpan.FromDays(365));
+        await Eventually.True(() => _gateway.Runs is [{ Status: RunStatus.Succeeded }]);
+
+        await PassAsync(TimeSpan.FromDays(-365));
+        await PassAsync(TimeSpan.FromHours(1));
+
+        await Eventually.True(() => _gateway.Runs.Count == 2);
+    }
+
+    [Fact]
+    public async Task Retrying_many_failed_runs_of_a_responsibility_revives_one()
+    {
+        await _gateway.StartAsync(Steps(Fail(401)));
+        await WriteAsync("digest");
+        for (var failed = 1; failed <= 2; failed++)
+        {
+            await PassAsync(TimeSpan.FromHours(1));
+            await Eventually.True(() => _gateway.Runs.Count(run => run.Status == RunStatus.Failed) == failed);
+        }
+
+        var runs = _gateway.Runs;
+        Assert.Equal([true, false], await _gateway.Database.WriteAsync(tables => runs.ConvertAll(run => tables.Runs.Retry(run.Id))));
+    }
+
     [Theory]
     [InlineData(401, "config")]
     [InlineData(400, "runtime")]

@@ -10,23 +10,33 @@ namespace Protege.Engine.Extensions.Hooks;
 /// Gives events to hooks, off the path of any run. Each hook has its own bounded queue. It gets an event after the hooks
 /// before it in the manifest, but waits only so long for them, so a stuck hook delays the others and never stops them.
 /// </summary>
-internal sealed class HookBus(EngineContext context, IReadOnlyList<Loaded<Hook>> hooks, Func<IReadOnlyDictionary<string, IPersonaMemory>> personas)
+internal sealed class HookBus : IDisposable
 {
     private const int DeepestChain = 8;
     private const int LongestQueue = 1000;
     private static readonly TimeSpan OrderPatience = TimeSpan.FromSeconds(5);
 
-    private readonly List<Subscriber> _subscribers = [.. hooks.Select(hook => new Subscriber(hook))];
+    private readonly EngineContext _context;
+    private readonly Func<IReadOnlyDictionary<string, IPersonaMemory>> _personas;
+    private readonly List<Subscriber> _subscribers;
+    private readonly IDisposable _subscription;
     private readonly Pulse _progress = new();
-    private int _unfinished = hooks.Count;
+    private int _unfinished;
 
-    public async Task RunAsync(CancellationToken cancellation)
+    /// <summary>Events are collected from now on, so that hooks hear of the start too.</summary>
+    public HookBus(EngineContext context, IReadOnlyList<Loaded<Hook>> hooks, Func<IReadOnlyDictionary<string, IPersonaMemory>> personas)
     {
-        using var subscription = context.Log.Subscribe(
+        (_context, _personas, _unfinished) = (context, personas, hooks.Count);
+        _subscribers = [.. hooks.Select(hook => new Subscriber(hook))];
+        _subscription = context.Log.Subscribe(
             name => _subscribers.Exists(subscriber => subscriber.Wants(name)), (name, payload) => Publish(new(name, payload), depth: 0));
+    }
+
+    public async Task RunAsync(CancellationToken cancellation) =>
         await Task.WhenAll(_subscribers.Select(subscriber => Task.Run(() => ServeAsync(subscriber, cancellation), CancellationToken.None)))
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-    }
+
+    public void Dispose() => _subscription.Dispose();
 
     /// <summary>Completes when no hook has anything left to do.</summary>
     public async Task IdleAsync(CancellationToken cancellation)
@@ -39,7 +49,7 @@ internal sealed class HookBus(EngineContext context, IReadOnlyList<Loaded<Hook>>
 
     private void Publish(HookEvent happened, int depth)
     {
-        var (turn, deadline) = (Task.CompletedTask, context.Now + OrderPatience);
+        var (turn, deadline) = (Task.CompletedTask, _context.Now + OrderPatience);
         foreach (var subscriber in _subscribers.Where(subscriber => subscriber.Wants(happened.Name)))
         {
             Notice notice = new(happened with { Payload = happened.Payload.DeepClone().AsObject() }, depth, turn, deadline);
@@ -62,7 +72,7 @@ internal sealed class HookBus(EngineContext context, IReadOnlyList<Loaded<Hook>>
         await CallAsync(subscriber, "start", 0, surroundings => hook.ResumeAsync(surroundings, cancellation), cancellation);
         await foreach (var notice in subscriber.Queue.Reader.ReadAllAsync(cancellation))
         {
-            await Pulse.WaitAsync(notice.Turn, notice.Deadline, context.Time, cancellation);
+            await Pulse.WaitAsync(notice.Turn, notice.Deadline, _context.Time, cancellation);
             await CallAsync(subscriber, notice.Event.Name, notice.Depth, surroundings => hook.OnEventAsync(notice.Event, surroundings, cancellation), cancellation);
             notice.Done.SetResult();
             if (subscriber.Queue.Reader.Count == 0 && Interlocked.Exchange(ref subscriber.Dropped, 0) is > 0 and var dropped)
@@ -78,7 +88,7 @@ internal sealed class HookBus(EngineContext context, IReadOnlyList<Loaded<Hook>>
         var loaded = subscriber.Hook;
         try
         {
-            HookContext surroundings = new() { Config = loaded.Entry.Config.DeepClone().AsObject(), Log = loaded.Log, Personas = personas() };
+            HookContext surroundings = new() { Config = loaded.Entry.Config.DeepClone().AsObject(), Log = loaded.Log, Personas = _personas() };
             var emitted = await call(surroundings).WaitAsync(cancellation);
             if (emitted.Count > 0 && depth >= DeepestChain)
             {
@@ -105,7 +115,7 @@ internal sealed class HookBus(EngineContext context, IReadOnlyList<Loaded<Hook>>
     /// <summary>Gives an emitted event the fields that every payload has.</summary>
     private HookEvent Stamped(HookEvent happened)
     {
-        JsonObject payload = new() { ["level"] = "info", ["scope"] = happened.Name.Split('.')[0], ["event"] = happened.Name, ["timestamp"] = Sql.Iso(context.Now) };
+        JsonObject payload = new() { ["level"] = "info", ["scope"] = happened.Name.Split('.')[0], ["event"] = happened.Name, ["timestamp"] = Sql.Iso(_context.Now) };
         foreach (var (key, value) in happened.Payload)
         {
             payload.TryAdd(key, value?.DeepClone());

@@ -40,7 +40,7 @@ internal sealed class GatewayClaim : IDisposable
         if (RecordedProcess(paths) is { } recorded && IsOriginalGateway(recorded, paths))
         {
             await held.DisposeAsync();
-            throw Taken(paths, recorded);
+            throw new WorkspaceException(paths.Root, "", null, $"the TypeScript gateway is already running here. Stop it first: kill {recorded}");
         }
 
         GatewayClaim claim = new(paths, held);

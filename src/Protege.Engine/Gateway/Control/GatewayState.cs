@@ -20,6 +20,8 @@ internal static class GatewayState
             ]),
         });
 
+    public static bool IsDev(string? answer) => answer is { Length: > 0 } && (bool?)CompactJson.ParseObject(answer)["dev"] == true;
+
     private static JsonObject Connection(string kind, string? personaId, string peer, bool connected, string? error) =>
         new() { ["kind"] = kind, ["personaId"] = personaId, ["peer"] = peer, ["connected"] = connected, ["error"] = error };
 }

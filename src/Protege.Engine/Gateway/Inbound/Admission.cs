@@ -21,7 +21,12 @@ internal sealed class Admission(WorkspaceSettings settings, InboundMail mail, st
     public bool IsAuthenticated => verdict.IsAuthenticated && mail.From is [var only]
         && (verdict.FromDomain is null || Addressing.Same(verdict.FromDomain, Addressing.DomainOf(only)));
 
-    public bool IsGuest => !isFromDeveloper && settings.Security.Trust is { } trust && !(IsAuthenticated && trust.Owners.Matches(Sender));
+    /// <summary>An agent passes on what its own guests told it, so a wildcard does not make one an owner.</summary>
+    public bool IsGuest => !isFromDeveloper && settings.Security.Trust is { } trust && !(IsAuthenticated
+        && (Kind == MailKind.Agent || settings.IsOurs(Sender) ? trust.Owners.Any(owner => Addressing.Same(owner.Text, Sender)) : trust.Owners.Matches(Sender)));
+
+    /// <summary>Where owners are told from guests, a From address counts for something only once it is proved.</summary>
+    public bool IsBelieved => isFromDeveloper || IsAuthenticated || settings.Security.Trust is null;
 
     /// <summary>Addresses that its run must not write to.</summary>
     public IReadOnlyList<string> Unanswerable => Kind == MailKind.Notification

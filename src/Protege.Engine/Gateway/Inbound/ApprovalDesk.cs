@@ -37,7 +37,7 @@ internal sealed class ApprovalDesk(EngineContext context)
     {
         var (admission, now) = (delivery.Admission, context.Now);
         var mayDecide = !isOurOwn && admission.Kind == MailKind.Person && IsFromApprover(context.Settings, admission.Mail);
-        var decision = mayDecide ? ReadDecision(admission.Mail.Text) : null;
+        var decision = mayDecide && admission.IsBelieved ? ReadDecision(admission.Mail.Text) : null;
         var rawPath = delivery.SaveRaw();
         var decided = await delivery.CommitAsync(tables =>
         {
@@ -63,6 +63,7 @@ internal sealed class ApprovalDesk(EngineContext context)
         var body = approval.Status is ApprovalStatus.Approved or ApprovalStatus.Denied
             ? $"This request was already {approval.Status} by {approval.DecidedBy}. Your reply changed nothing.\n"
             : approval.ExpiresAt <= now ? "This request has expired, and the call was not made. Your reply changed nothing.\n"
+            : !delivery.Admission.IsBelieved ? $"A reply in your name decided nothing, because it was not authenticated. Use: protege approvals approve|deny {approval.Id}\n"
             : "Your reply decided nothing. Write just \"approve\" or \"deny\" as its first line; \"deny\" may be followed by a reason.\n";
         var notice = Letter.Notice(context.Settings, delivery.Persona, MailPurpose.Approval, [to], Subjects.Reply(mail.Subject), body, now);
         return Letter.Compose(

@@ -1,5 +1,7 @@
 using Protege.Engine.Gateway.Outbound;
+using Protege.Engine.Harness.Trust;
 using Protege.Engine.Storage;
+using Protege.Engine.Workspace;
 using Protege.Mail.Quotes;
 using Protege.Mail.Reading;
 using Protege.Toolkit;
@@ -19,9 +21,12 @@ internal sealed class Filing(EngineContext context, Delivery delivery, OurMessag
     public async Task StoreAsync()
     {
         var messageId = _mail.MessageId ?? $"<synthetic.{delivery.FileName}@protege.local>";
-        var (text, hasUnknownQuote) = delivery.Database.Read(tables => OwnText(tables, _mail, FindThread(tables, messageId).Id));
+        var likelyThread = delivery.Database.Read(tables => FindThread(tables, messageId).Id);
+        delivery.Log("gateway.inbound.received", ("threadId", likelyThread), ("via", delivery.Arrival.Via), ("from", _admission.Sender));
+        var (text, hasUnknownQuote) = delivery.Database.Read(tables => OwnText(tables, context.Settings, _admission, likelyThread));
         var files = StartsRun ? SaveAttachments() : [];
         MessageOriginal original = new(_mail.Text, _mail.Html, delivery.SaveRaw(), delivery.Fingerprint);
+        delivery.Log("gateway.inbound.parsed", ("threadId", likelyThread), ("rawMimePath", original.RawPath), ("attachmentCount", files.Count));
 
         // A bounce that was let in only because it holds our message is a stranger's text, whatever the trust settings.
         var isGuest = _admission.IsGuest || _admission.Refusal is not null;
@@ -47,9 +52,19 @@ internal sealed class Filing(EngineContext context, Delivery delivery, OurMessag
             ("threadId", threadId), ("kind", ours.Itself is null ? NameOf(_admission.Kind) : "own_message"), ("message", heldBecause));
     }
 
-    /// <summary>The text less the trailing quotes that the thread already holds, and whether other quotes remain.</summary>
-    public static (string Text, bool HasUnknownQuote) OwnText(Tables? tables, InboundMail mail, string threadId) =>
-        QuoteTrimmer.HasQuote(mail.Text) ? QuoteTrimmer.Trim(mail.Text, tables?.Messages.LatestTexts(threadId, QuotableMessages) ?? []) : (mail.Text, false);
+    /// <summary>The text less the trailing quotes that its run can read in the thread, and whether other quotes remain.</summary>
+    public static (string Text, bool HasUnknownQuote) OwnText(Tables? tables, WorkspaceSettings settings, Admission admission, string threadId)
+    {
+        var text = admission.Mail.Text;
+        if (!QuoteTrimmer.HasQuote(text))
+        {
+            return (text, false);
+        }
+
+        Audience audience = new(settings, admission.IsGuest ? admission.Sender : null);
+        var known = tables?.Messages.Latest(threadId, QuotableMessages, maxChars: 0).Where(audience.CanRead).Select(message => tables.Messages.FullText(message.Key));
+        return QuoteTrimmer.Trim(text, [.. known ?? []]);
+    }
 
     /// <summary>What an owner's message brings into its thread.</summary>
     public static Exposure ExposureOf(Admission admission, bool hasUnknownQuote) =>

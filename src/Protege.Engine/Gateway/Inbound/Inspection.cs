@@ -21,7 +21,7 @@ internal static class Inspection
         Admission admission = new(settings, mail, mail.ReturnPath, verdict);
         var persona = selector is not null ? settings.Personas.Require(selector)
             : mail.To.Concat(mail.Cc).Select(settings.Personas.Route).Concat(settings.Personas).FirstOrDefault(found => found is not null);
-        var (text, hasUnknownQuote) = OwnText(mail, persona is null ? null : settings.Paths.Database(persona.PersonaId));
+        var (text, hasUnknownQuote) = OwnText(settings, admission, persona is null ? null : settings.Paths.Database(persona.PersonaId));
         var folder = $"memory/{persona?.PersonaId ?? "ID"}/attachments/{Delivery.FileNameOf(mail.Fingerprint)}";
         var files = mail.Attachments.Select(file => new StoredAttachment($"{folder}/{file.FileName}", file.ContentType, file.Size, file.PictureType, file.IsDecoration)).ToList();
         var message = Filing.Describe(admission, mail.MessageId ?? "", text, files, time.GetUtcNow());
@@ -53,11 +53,13 @@ internal static class Inspection
 
     private static string Word(SmtpAnswer? refusal) => refusal is null ? "pass" : $"refused: {refusal.Code} {refusal.Text}";
 
-    private static (string Text, bool HasUnknownQuote) OwnText(InboundMail mail, string? database)
+    private static (string Text, bool HasUnknownQuote) OwnText(WorkspaceSettings settings, Admission admission, string? database)
     {
+        var mail = admission.Mail;
+
         // Opened apart from Database, which would migrate it.
         using var sql = File.Exists(database) ? new Sql(database, SqliteOpenMode.ReadWrite) : null;
         var tables = sql is not null && Migrations.IsCurrent(sql, database ?? "") ? new Tables(sql) : null;
-        return Filing.OwnText(tables, mail, tables?.Messages.FindThread(mail.MessageId ?? "", mail.InReplyTo, mail.References).Id ?? "");
+        return Filing.OwnText(tables, settings, admission, tables?.Messages.FindThread(mail.MessageId ?? "", mail.InReplyTo, mail.References).Id ?? "");
     }
 }

@@ -17,9 +17,6 @@ internal sealed class Reception(EngineContext context)
     public async Task<SmtpAnswer> ReceiveAsync(Arrival arrival, CancellationToken cancellation)
     {
         var correlationId = Ids.NewName();
-        context.Log.Info(
-            "gateway.inbound.received", ("correlationId", correlationId), ("via", arrival.Via), ("mailFrom", arrival.EnvelopeFrom),
-            ("bytes", arrival.Raw.Length));
         SmtpAnswer answer;
         try
         {
@@ -37,7 +34,7 @@ internal sealed class Reception(EngineContext context)
 
         if (!answer.IsAccepted)
         {
-            context.Log.Error("gateway.inbound.refused", ("correlationId", correlationId), ("code", answer.Code), ("message", answer.Text));
+            context.Log.Error("gateway.inbound.refused", ("correlationId", correlationId), ("via", arrival.Via), ("mailFrom", arrival.EnvelopeFrom), ("code", answer.Code), ("message", answer.Text));
         }
 
         return answer;
@@ -48,15 +45,11 @@ internal sealed class Reception(EngineContext context)
         var settings = context.Settings;
         arrival.Raw.Position = 0;
         var mail = MailReader.Read(arrival.Raw);
-        context.Log.Info(
-            "gateway.inbound.parsed", ("correlationId", correlationId), ("messageId", mail.MessageId), ("from", mail.From),
-            ("attachmentCount", mail.Attachments.Count));
-
         arrival.Raw.Position = 0;
         var proof = NeedsProof(settings.Security, arrival) ? await arrival.Verify(cancellation) : SenderProof.None;
         Admission admission = new(settings, mail, arrival.EnvelopeFrom ?? mail.ReturnPath, proof.Verdict, arrival.IsFromDeveloper);
         context.Log.Info(
-            "gateway.auth.evaluated", ("correlationId", correlationId), ("messageId", mail.MessageId), ("spf", Word(proof.Verdict.Spf)),
+            "gateway.auth.evaluated", ("correlationId", correlationId), ("messageId", mail.MessageId), ("from", admission.Sender), ("spf", Word(proof.Verdict.Spf)),
             ("dkim", Word(proof.Verdict.Dkim)), ("dmarc", Word(proof.Verdict.Dmarc)), ("reason", admission.AuthenticationReason),
             ("relayAuthAttestationReason", proof.AttestationReason));
 

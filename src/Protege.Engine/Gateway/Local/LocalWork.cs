@@ -23,8 +23,17 @@ internal sealed class LocalWork(EngineContext context, EngineOptions options, Pe
 
     /// <summary>Call before queueing a run, so that none is queued which nobody can do.</summary>
     /// <exception cref="WorkspaceException">No gateway runs, and the settings or an extension cannot be used.</exception>
-    public Task PrepareAsync(CancellationToken cancellation) =>
-        ControlAddress.Find(context.Settings.Paths) is { IsGateway: true } ? Task.CompletedTask : LoadAsync(cancellation);
+    public async Task PrepareAsync(CancellationToken cancellation)
+    {
+        if (ControlAddress.Find(context.Settings.Paths) is not { IsGateway: true } gateway)
+        {
+            await LoadAsync(cancellation);
+        }
+        else if (options.IsDev && !GatewayState.IsDev(await ControlClient.AskAsync(gateway, "status")))
+        {
+            throw new WorkspaceException("--dev", "", null, "the running gateway would do the work, and send real mail. Leave --dev out, or stop the gateway.");
+        }
+    }
 
     /// <summary>Keeps a thread's runs going until <paramref name="enough"/> completes, then lets their mail and upkeep finish.</summary>
     public async Task AttendAsync(string threadId, Task enough, CancellationToken cancellation)

@@ -60,10 +60,11 @@ internal static class RunFeed
         }
     }
 
-    /// <summary>The gateway's own sending of the final text is no part of the story.</summary>
+    /// <summary>The gateway's own sending of the final text is no part of the story, unless it fails.</summary>
     public static IEnumerable<RunEvent> Tell(JournalStep step)
     {
-        if (step.Kind == StepKind.Result && !step.CallId.StartsWith(ToolLoop.ReplyCallPrefix, StringComparison.Ordinal))
+        if (step.Kind == StepKind.Result
+            && (!step.CallId.StartsWith(ToolLoop.ReplyCallPrefix, StringComparison.Ordinal) || ToolResults.FailureCode(step.Json) is not null))
         {
             return [new RunEvent.Returned(step.CallId, step.ToolName, step.Json)];
         }

@@ -10,8 +10,8 @@ internal sealed record Letter(OutboxMessage Entry, byte[] Mime, IReadOnlyList<st
     private const string AlertMark = "<alert.";
 
     public static Letter Compose(
-        OutgoingMail mail, string purpose, IReadOnlyList<string> recipients, string? threadId, string? lane, string? approvalId = null) =>
-        new(new(Ids.NewName(), mail.MessageId, purpose, mail.From, mail.Subject, threadId, approvalId, mail.Date),
+        OutgoingMail mail, string purpose, IReadOnlyList<string> recipients, string? threadId, string? lane, string? approvalId = null, string? runId = null) =>
+        new(new(Ids.NewName(), mail.MessageId, purpose, mail.From, mail.Subject, threadId, approvalId, mail.Date, RunId: runId, InReplyTo: mail.InReplyTo),
             MailComposer.Compose(mail), recipients, lane);
 
     /// <summary>A plain message from the gateway itself, in a thread of its own.</summary>

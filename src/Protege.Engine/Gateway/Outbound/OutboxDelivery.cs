@@ -5,8 +5,7 @@ using Protege.Mail.Smtp;
 namespace Protege.Engine.Gateway.Outbound;
 
 /// <summary>Tries the due recipients of an outbox message, and records each one's fate.</summary>
-/// <param name="madeSince">Older mail is left where it is.</param>
-internal sealed class OutboxDelivery(EngineContext context, OutboundRoutes routes, DateTimeOffset madeSince) : IDueWork
+internal sealed class OutboxDelivery(EngineContext context, OutboundRoutes routes) : IDueWork
 {
     private static readonly TimeSpan GiveUpAfter = TimeSpan.FromDays(5);
 
@@ -15,7 +14,7 @@ internal sealed class OutboxDelivery(EngineContext context, OutboundRoutes route
     // A limit for each persona, so that one stalled route holds up no other.
     public QueueWidth Width => new(InAll: 64, PerPersona: 4, PerLane: 1);
 
-    public void Next(Tables tables, Func<Due, bool> visit) => tables.Outbox.Next(madeSince, visit);
+    public void Next(Tables tables, Func<Due, bool> visit) => tables.Outbox.Next(context.WorkSince, visit);
 
     public async Task WorkAsync(Database database, Due item, Shutdown shutdown)
     {
@@ -63,7 +62,7 @@ internal sealed class OutboxDelivery(EngineContext context, OutboundRoutes route
     private static OutboxRecipient Judge(OutboxRecipient recipient, SmtpAnswer answer, DateTimeOffset now) => recipient with
     {
         Status = answer.IsAccepted ? DeliveryStatus.Sent
-            : answer.IsPermanent || now - recipient.QueuedAt >= GiveUpAfter ? DeliveryStatus.Failed
+            : answer.IsPermanent || (now - recipient.QueuedAt >= GiveUpAfter && recipient.Attempts >= Backoff.FewestAttempts) ? DeliveryStatus.Failed
             : DeliveryStatus.Pending,
         Attempts = recipient.Attempts + 1,
         DueAt = now + Backoff.Delivery.After(recipient.Attempts),
@@ -87,7 +86,8 @@ internal sealed class OutboxDelivery(EngineContext context, OutboundRoutes route
         var (entry, isSecret) = (letter.Entry, letter.Entry.Purpose == MailPurpose.Approval);
         ReadOnlySpan<(string, object?)> fields =
         [
-            ("personaId", database.PersonaId), ("threadId", entry.ThreadId), ("outboxId", entry.Id),
+            ("correlationId", entry.RunId), ("personaId", database.PersonaId), ("threadId", entry.ThreadId), ("outboxId", entry.Id),
+            ("inReplyTo", isSecret ? null : entry.InReplyTo),
             ("messageId", isSecret ? null : entry.MessageId), ("to", to), ("route", route.Name), ("code", answer?.Code),
             ("message", isSecret ? answer?.Text.Replace(entry.MessageId[1..^1], "…", StringComparison.Ordinal) : answer?.Text),
         ];

@@ -1,3 +1,4 @@
+using Protege.Engine.Storage;
 using Protege.Engine.Workspace;
 
 namespace Protege.Engine.Gateway.Sources;
@@ -75,13 +76,18 @@ internal sealed class Connections(EngineContext context, Func<WorkspaceSettings,
     private async Task RunAsync(IConnection connection, Task after, CancellationToken cancellation)
     {
         await after;
-        try
+        for (var failures = 0; !cancellation.IsCancellationRequested; failures++)
         {
-            await connection.RunAsync(cancellation);
-        }
-        catch (Exception error) when (error is not OperationCanceledException)
-        {
-            context.LogError(connection.State.PersonaId, error);
+            try
+            {
+                await connection.RunAsync(cancellation);
+            }
+            catch (Exception error) when (!cancellation.IsCancellationRequested)
+            {
+                // Such as a key that cannot be read, which someone may yet put back.
+                context.LogError(connection.State.PersonaId, error);
+                await Task.Delay(Backoff.Provider.After(failures), context.Time, cancellation);
+            }
         }
     }
 

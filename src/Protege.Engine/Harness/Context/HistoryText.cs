@@ -39,7 +39,7 @@ internal static class HistoryText
     public static HistoryEntry Of(StoredMessage message, Audience audience)
     {
         var (subject, text) = audience.IsByGuest(message) && !audience.IsGuest
-            ? ("", MarkAsGuests($"Subject: {message.Subject}\n{BodyOf(message)}", "were written by a guest"))
+            ? ("", MarkAsGuests($"Subject: {message.Subject}\n{BodyOf(message)}", "were written by or for a guest"))
             : (message.Subject, BodyOf(message));
         return new(message.Direction, message.Sender, subject, text, message.ReceivedAt, message.MessageId);
     }
@@ -53,7 +53,10 @@ internal static class HistoryText
             entries.Add(Of(message, audience));
             if (message.Direction != Direction.Outbound && audience.CanReadCallsFor(message))
             {
-                entries.AddRange(Calls(tables.Journal.ToolSteps(message, LongestPayload + 1, MostSteps), message, exchange));
+                var calls = Calls(tables.Journal.ToolSteps(message, LongestPayload + 1, MostSteps), message, exchange);
+                entries.AddRange(audience.IsByGuest(message) && !audience.IsGuest
+                    ? calls.Select(call => call with { Text = MarkAsGuests(call.Text, "were made for a guest") })
+                    : calls);
             }
         }
 

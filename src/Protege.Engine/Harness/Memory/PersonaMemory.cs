@@ -28,7 +28,7 @@ internal sealed class PersonaMemory(EngineContext context, ModelRouter models, T
             return null;
         }
 
-        Audience audience = new(context.Settings, run: null);
+        Audience audience = new(context.Settings, guest: null);
         var limit = Math.Clamp(maxItems, 1, 500) + 1;
         var messages = tables.Messages.Between(stale.Id, stale.SummarisedExchange, stale.AnsweredExchange, LongestMessage, limit);
         var exchanges = messages.GroupBy(message => message.Exchange).ToList();
@@ -82,7 +82,7 @@ internal sealed class PersonaMemory(EngineContext context, ModelRouter models, T
                 await context.InsistAsync(Database, budget.Spend(Upkeep, reply), cancellation);
                 return reply.Text;
             }
-            catch (ProviderException error) when (error.IsTemporary)
+            catch (ProviderException error) when (error.IsTemporary && !(error.Status == 500 && failures >= Backoff.FewestAttempts))
             {
                 await Task.Delay(Backoff.Provider.After(failures, atLeast: error.RetryAfter), context.Time, cancellation);
             }

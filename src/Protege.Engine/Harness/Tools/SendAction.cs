@@ -30,7 +30,7 @@ internal sealed class SendAction(ActiveRun run, Journal journal)
 
         // Mail from this machine's own user is answered by storing the answer. Only a stranger would claim that address by mail.
         var remote = recipients.All.FindAll(address => run.Run.Source == RunSource.Email || !Addressing.Same(address, Addressing.LocalUser));
-        var letter = remote.Count == 0 ? null : Letter.Compose(mail, MailPurpose.Mail, remote, threadId, lane: run.Run.ThreadId);
+        var letter = remote.Count == 0 ? null : Letter.Compose(mail, MailPurpose.Mail, remote, threadId, lane: run.Run.ThreadId, runId: run.Run.Id);
         var isAnswer = recipients.All.Exists(IsAsker);
         journal.Attach(tables =>
         {
@@ -42,6 +42,7 @@ internal sealed class SendAction(ActiveRun run, Journal journal)
         });
         run.IsAnswered |= isAnswer;
         run.MessagesSent++;
+        run.LastSentId = mail.MessageId;
         return new() { ["messageId"] = mail.MessageId };
     }
 

@@ -25,15 +25,10 @@ internal static class ToolExecution
             Request = CompactJson.ParseObject(run.Run.RequestJson),
             State = CompactJson.ParseObject(before),
         };
-        if (entry.Tool.ReturnsUntrustedText)
-        {
-            run.Expose();
-        }
-
         return await GuardAsync(
             async () =>
             {
-                var output = await entry.Tool.ExecuteAsync(input, context, cancellation).WaitAsync(cancellation);
+                var output = await CallAsync(run, entry.Tool, input, context, cancellation);
                 if (CompactJson.Of(context.State) is var after && after != before)
                 {
                     journal.Attach(tables => tables.Threads.SaveState(run.Run.ThreadId, stateOwner, after));
@@ -44,6 +39,19 @@ internal static class ToolExecution
                     : ToolResults.Success(output);
             },
             cancellation);
+    }
+
+    private static async Task<JsonObject> CallAsync(ActiveRun run, Tool tool, JsonObject input, ToolContext context, CancellationToken cancellation)
+    {
+        try
+        {
+            return await tool.ExecuteAsync(input, context, cancellation).WaitAsync(cancellation);
+        }
+        finally
+        {
+            // Only now, or the tool's own actions would be refused; and also on failure, whose message may be as foreign.
+            run.Expose(tool.ReturnsUntrustedText ? Exposure.UntrustedText : Exposure.None);
+        }
     }
 
     /// <summary>Turns whatever an extension throws into a failure that the model can read.</summary>

@@ -10,7 +10,7 @@ namespace Protege.Engine.Harness.Tools;
 /// <summary>The one way from a model's wish to a tool's effect: check, ask a person if need be, call, record.</summary>
 internal sealed class ToolGate(MachineActions machine)
 {
-    /// <summary>Commits the pending call's result and returns true, or suspends the run for an approval.</summary>
+    /// <summary>Commits the pending call's result and returns true, or returns false when the run must wait for an approval.</summary>
     /// <param name="refusal">Why the call must not be made, when the loop knows already.</param>
     public async Task<bool> PassAsync(ActiveRun run, Journal journal, ToolCall call, ToolEntry? entry, ToolException? refusal, Shutdown shutdown)
     {
@@ -20,7 +20,7 @@ internal sealed class ToolGate(MachineActions machine)
         try
         {
             var (tool, input) = Check(run, journal, call, entry, refusal);
-            if (await ClearAsync(run, journal.NextStep, tool.Tool, input, shutdown.Forced) is not { } isApproved)
+            if (await ClearAsync(run, journal, tool.Tool, input, shutdown.Forced) is not { } isApproved)
             {
                 return false;
             }
@@ -97,12 +97,12 @@ internal sealed class ToolGate(MachineActions machine)
     }
 
     /// <summary>True when a person approved the call, false when none needs to, and null when the run now waits for one.</summary>
-    private static async Task<bool?> ClearAsync(ActiveRun run, int step, Tool tool, JsonObject input, CancellationToken cancellation)
+    private static async Task<bool?> ClearAsync(ActiveRun run, Journal journal, Tool tool, JsonObject input, CancellationToken cancellation)
     {
         // A decision stands even when the settings that asked for it have changed since.
-        if (run.Database.Read(tables => tables.Approvals.ForCall(run.Run.Id, step)) is { } asked)
+        if (run.Database.Read(tables => tables.Approvals.ForCall(run.Run.Id, journal.NextStep)) is { } asked)
         {
-            return await ApprovalRequests.SettleAsync(run, asked, cancellation) switch
+            return await ApprovalRequests.SettleAsync(run, asked) switch
             {
                 { Status: ApprovalStatus.Approved } => true,
                 { Status: ApprovalStatus.Pending } => null,
@@ -116,7 +116,7 @@ internal sealed class ToolGate(MachineActions machine)
             return false;
         }
 
-        await ApprovalRequests.OpenAsync(run, step, tool.Name, CompactJson.Of(input), reason, cancellation);
+        ApprovalRequests.Open(run, journal, tool.Name, CompactJson.Of(input), reason);
         return null;
     }
 }

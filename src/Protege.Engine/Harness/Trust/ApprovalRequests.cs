@@ -18,8 +18,8 @@ internal static class ApprovalRequests
         : settings.System.AdminContactEmail is { } admin ? [admin]
         : [];
 
-    /// <summary>Stores the request with its mail, and suspends the run, in one commit.</summary>
-    public static async Task OpenAsync(ActiveRun run, int step, string toolName, string inputJson, string reason, CancellationToken cancellation)
+    /// <summary>Attaches the request and its mail to the journal, to be committed with the run's suspension.</summary>
+    public static void Open(ActiveRun run, Journal journal, string toolName, string inputJson, string reason)
     {
         if (inputJson.Length > LongestInput)
         {
@@ -28,47 +28,34 @@ internal static class ApprovalRequests
 
         var (settings, now) = (run.Settings, run.Context.Now);
         Approval approval = new(
-            Ids.NewName(), run.Run.Id, step, toolName, inputJson, reason, now, now.AddHours(settings.Security.Approvals.ExpireHours));
+            Ids.NewName(), run.Run.Id, journal.NextStep, toolName, inputJson, reason, now, now.AddHours(settings.Security.Approvals.ExpireHours));
         var approvers = settings.Approvers();
         var letter = approvers.Count == 0 ? null : Letter.Compose(
             Letter.Notice(settings, run.Persona, MailPurpose.Approval, approvers, $"Approval needed: {toolName} [{approval.Id[..8]}]", Body(run, approval), now),
             MailPurpose.Approval, approvers, threadId: null, lane: null, approval.Id);
-        await run.Context.InsistAsync(
-            run.Database,
-            tables =>
-            {
-                tables.Approvals.Add(approval);
-                letter?.AddTo(tables);
-                tables.Runs.Pause(run.Run, RunStatus.Waiting, approval.ExpiresAt, null);
-            },
-            cancellation);
+        journal.Attach(tables =>
+        {
+            tables.Approvals.Add(approval);
+            letter?.AddTo(tables);
+        });
         run.Log(
             "harness.approval.requested", ("approvalId", approval.Id), ("toolName", toolName), ("approvers", approvers),
             ("message", $"Decide with: protege approvals approve|deny {approval.Id}"));
     }
 
-    /// <summary>Gives the request as it now stands. While it is still pending, the run is suspended again.</summary>
-    public static async Task<Approval> SettleAsync(ActiveRun run, Approval approval, CancellationToken cancellation)
-    {
-        if (approval.Status != ApprovalStatus.Pending)
+    /// <summary>Gives the request as it stands once its expiry has been applied.</summary>
+    public static async Task<Approval> SettleAsync(ActiveRun run, Approval approval) =>
+        approval.Status != ApprovalStatus.Pending ? approval : await run.Database.WriteAsync(tables =>
         {
-            return approval;
-        }
+            tables.Approvals.ExpireIfDue(approval.Id, run.Context.Now);
+            return tables.Approvals.Get(approval.Id) ?? approval;
+        });
 
-        var (now, settled) = (run.Context.Now, approval);
-        await run.Context.InsistAsync(
-            run.Database,
-            tables =>
-            {
-                tables.Approvals.ExpireIfDue(approval.Id, now);
-                settled = tables.Approvals.Get(approval.Id) ?? approval;
-                if (settled.Status == ApprovalStatus.Pending)
-                {
-                    tables.Runs.Pause(run.Run, RunStatus.Waiting, approval.ExpiresAt, null);
-                }
-            },
-            cancellation);
-        return settled;
+    /// <summary>Has the run wait for its request, unless that was decided while a worker still held the run.</summary>
+    public static void Suspend(Tables tables, Run run)
+    {
+        var pending = tables.Approvals.PendingFor(run.Id);
+        tables.Runs.Pause(run, pending is null ? RunStatus.Queued : RunStatus.Waiting, pending?.ExpiresAt ?? DateTimeOffset.UnixEpoch, null);
     }
 
     public static ToolException Refusal(Approval approval) => approval.Status == ApprovalStatus.Denied

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Protege.Engine.Gateway;
 using Protege.Engine.Gateway.Outbound;
 using Protege.Engine.Storage;
 using Protege.Toolkit;
@@ -45,6 +46,12 @@ internal sealed class CallPolicy(ActiveRun run)
     /// <param name="ownRule">The tool's own word, which replaces <c>needs_approval</c> but cannot lift exposure.</param>
     public string? ApprovalReason(string toolName, JsonObject input, bool? ownRule)
     {
+        // An answer to someone at this machine is only shown to them.
+        if (toolName == SendEmail && run.Run.IsLocal && MailRecipients.Read(input).All is [var only] && Addressing.Same(only, Addressing.LocalUser))
+        {
+            return null;
+        }
+
         var approvals = run.Settings.Security.Approvals;
         if (ownRule ?? approvals.NeedsApproval.GetValueOrDefault(toolName))
         {

@@ -28,10 +28,8 @@ internal sealed class RecipientPolicy(ActiveRun run)
     /// <summary>True when no owner has shown that this address belongs in the conversation.</summary>
     public bool IsNew(string address)
     {
-        var settings = run.Settings;
-        if (run.Run.IsGuest || IsSender(address) || Addressing.Same(address, Addressing.LocalUser)
-            || settings.Security.Trust?.Owners.Matches(address) == true
-            || settings.Approvers().Contains(address, Addressing.Comparer))
+        if (run.Run.IsGuest || IsSender(address) || IsOwner(address) || Addressing.Same(address, Addressing.LocalUser)
+            || run.Settings.Approvers().Contains(address, Addressing.Comparer))
         {
             // What a guest's run may address at all is the sender or a participant.
             return false;
@@ -48,13 +46,15 @@ internal sealed class RecipientPolicy(ActiveRun run)
 
     private bool IsSender(string address) => Addressing.Same(address, run.Message.Sender);
 
-    // Naming someone in Cc does not let a guest have us write to them. And a sender who may be forged does not get to use
-    // other guests' addresses, one of which could be the forger's own.
-    private bool IsEarlierParticipant(string address) => Thread.Exists(message =>
+    // Naming someone in Cc does not let a guest have us write to them. And behind a From that may be forged could be any of
+    // the other participants, who would so obtain the mail of the one they pose as.
+    private bool IsEarlierParticipant(string address) => (run.Run.IsAuthenticated || IsOwner(address)) && Thread.Exists(message =>
         message.Exchange < run.Message.Exchange && run.Audience.CanRead(message) && message.Author switch
         {
-            Author.Guest => run.Run.IsAuthenticated && Addressing.Same(message.Sender, address),
+            Author.Guest => Addressing.Same(message.Sender, address),
             Author.PersonaForGuest or Author.Gateway => false,
             _ => message.Parties.Contains(address, Addressing.Comparer),
         });
+
+    private bool IsOwner(string address) => run.Settings.Security.Trust?.Owners.Matches(address) == true;
 }

@@ -53,7 +53,7 @@ CREATE INDEX runs_due ON runs (due_at) WHERE behind = 0 AND status IN ('queued',
 CREATE INDEX runs_unfinished ON runs (status) WHERE status <> 'succeeded';
 CREATE INDEX runs_in_line ON runs (thread_id) WHERE status IN ('queued', 'running', 'waiting');
 CREATE INDEX runs_by_thread ON runs (thread_id, is_guest, created_at);
-CREATE INDEX runs_by_sender ON runs (sender, is_guest, created_at);
+CREATE INDEX runs_by_sender ON runs (sender, is_authenticated, created_at);
 
 -- A run's journal is its model turns and its thread_tool_events, numbered together.
 CREATE TABLE run_turns (run_seq INTEGER NOT NULL, step INTEGER NOT NULL, reply_json TEXT NOT NULL, PRIMARY KEY (run_seq, step));
@@ -62,7 +62,7 @@ CREATE TABLE run_turns (run_seq INTEGER NOT NULL, step INTEGER NOT NULL, reply_j
 CREATE TABLE outbox (
   seq INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE, message_id TEXT NOT NULL UNIQUE, purpose TEXT NOT NULL,
   mail_from TEXT NOT NULL, subject TEXT NOT NULL, thread_id TEXT, approval_id TEXT, lane TEXT,
-  created_at INTEGER NOT NULL);
+  run_id TEXT, in_reply_to TEXT, created_at INTEGER NOT NULL);
 CREATE TABLE outbox_mime (outbox_seq INTEGER PRIMARY KEY, mime BLOB NOT NULL);
 CREATE TABLE outbox_recipients (
   outbox_seq INTEGER NOT NULL, address TEXT NOT NULL, status TEXT NOT NULL, attempts INTEGER NOT NULL DEFAULT 0,

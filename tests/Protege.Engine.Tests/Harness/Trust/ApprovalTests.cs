@@ -96,6 +96,18 @@ public sealed class ApprovalTests : IAsyncDisposable
     }
 
     [Fact]
+    public async Task Where_owners_are_named_a_forged_approval_fails_even_under_monitor()
+    {
+        _gateway.Security(new { trust = new { owners = new[] { Alice } } });
+        var request = await RequestAsync();
+
+        await _gateway.AskAsync(new TestMail("approve", Admin) { EnvelopeFrom = "eve@example.net" }.Replying(request));
+
+        Assert.Equal(0, _deploy.Calls);
+        Assert.Contains("not authenticated", _gateway.MailTo(Admin)[^1].Message.TextBody);
+    }
+
+    [Fact]
     public async Task An_unclear_reply_is_explained_a_few_times_and_an_answer_to_that_can_decide()
     {
         _gateway.Security(new { gateway_access = new { enabled = true, default_decision = "deny", allow = new[] { Alice } } });

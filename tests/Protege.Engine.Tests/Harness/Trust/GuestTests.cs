@@ -10,7 +10,7 @@ public sealed class GuestTests : IAsyncDisposable
     private const string Eve = "eve@example.net";
 
     private readonly TestGateway _gateway = new TestGateway().Security(new { trust = new { owners = new[] { Owner }, guest_tools = new[] { "send_email", "search_email" } } });
-    private readonly TestMail _shared = new TestMail("SHARED-TEXT", Owner).With($"Cc: {Bob}");
+    private readonly TestMail _shared = new TestMail("SHARED-TEXT", Owner).With($"Cc: {Bob}, carol@example.org");
 
     [Theory]
     [InlineData(Owner, Owner, false)]
@@ -54,6 +54,8 @@ public sealed class GuestTests : IAsyncDisposable
     [InlineData(Bob, Bob, Owner, true)]
     [InlineData(Bob, Bob, "victim@example.org", false)]
     [InlineData(Bob, Eve, Eve, false)]
+    [InlineData(Bob, Bob, "carol@example.org", true)]
+    [InlineData(Bob, Eve, "carol@example.org", false)]
     [InlineData(Alice, Alice, Owner, false)]
     public async Task A_guest_may_mail_earlier_participants_but_not_whom_a_guest_named(string from, string envelope, string to, bool isSent)
     {
@@ -89,6 +91,43 @@ public sealed class GuestTests : IAsyncDisposable
         var lines = _gateway.Model.Turns[1].Request["messages"]!.AsArray()[^2]!["content"]!.ToString().ReplaceLineEndings("\n").Split('\n');
         Assert.All(lines.SkipWhile(line => !line.StartsWith("[Untrusted", StringComparison.Ordinal)).Skip(1), line => Assert.StartsWith("guest> ", line, StringComparison.Ordinal));
         Assert.Contains("guest> Subject: four", lines);
+    }
+
+    [Fact]
+    public async Task What_a_guest_dictated_is_marked_too()
+    {
+        await _gateway.StartAsync(Steps(Call("search_email", new { query = "DICTATED" }), Send("DICTATED")));
+        TestMail guests = new();
+        await _gateway.AskAsync(guests);
+
+        await _gateway.AskAsync(new(From: Owner) { InReplyTo = guests.Id });
+
+        var lines = _gateway.Model.Turns[3].Text.Split('\n').Where(line => line.Contains("DICTATED", StringComparison.Ordinal)).ToList();
+        Assert.Equal(2, lines.Count);
+        Assert.All(lines, line => Assert.StartsWith("guest> ", line, StringComparison.Ordinal));
+    }
+
+    [Theory]
+    [InlineData("*@example.com", true)]
+    [InlineData(Bob, false)]
+    public async Task Another_agent_is_an_owner_only_by_its_exact_address(string owners, bool isGuest)
+    {
+        await _gateway.Security(new { trust = new { owners = new[] { owners } } }).StartAsync(Steps(Say("Read.")));
+
+        await _gateway.AskAsync(new TestMail(From: Bob).With("X-Protege-Recursion: 2"));
+
+        Assert.Equal(isGuest, _gateway.Runs[0].IsGuest);
+    }
+
+    [Fact]
+    public async Task A_quote_of_mail_that_the_guest_cannot_read_stays_in_its_message()
+    {
+        await _gateway.StartAsync(Steps(Send("The launch is on Friday.", Owner)));
+        await _gateway.AskAsync(_shared);
+
+        await _gateway.AskAsync(new TestMail("Why?\n\nOn Mon, 5 Jan 2026 at 10:00, Agent <agent@localhost> wrote:\n> The launch is on Friday.").Replying(_gateway.Sink.Mail[0]));
+
+        Assert.Contains("on Friday", _gateway.Model.Turns[2].Input);
     }
 
     public ValueTask DisposeAsync() => _gateway.DisposeAsync();

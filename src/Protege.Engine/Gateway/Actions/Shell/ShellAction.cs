@@ -34,6 +34,12 @@ internal sealed class ShellAction(TimeProvider time)
             confinement.IsSandboxed ? Sandbox.Environment(settings, passEnv) : settings.Secrets.ChildEnvironment(passEnv),
             TimeSpan.FromMilliseconds(payload.Limit("timeoutMs", 120_000, MaxTimeoutMs)),
             Math.Max(maxChars, MinKeptChars));
+        if (settings.Security.Sandbox is { Enabled: true, Network: true })
+        {
+            // The output may be a web page.
+            scope.MarkExposed();
+        }
+
         var began = time.GetTimestamp();
         var outcome = await (confinement.IsSandboxed
             ? _sandbox.RunAsync(command, confinement, bounds, cancellation)
