@@ -25,7 +25,7 @@ internal sealed record EngineContext(LiveSettings Live, Databases Databases, Eve
     {
         try
         {
-            await database.WriteAsync(work);
+            await Task.Run(() => database.WriteAsync(work));
         }
         catch (StorageException error)
         {

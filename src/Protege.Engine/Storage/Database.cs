@@ -39,10 +39,25 @@ internal sealed class Database : IDisposable
     /// <summary>Raised after each commit of this process.</summary>
     public Pulse Changed { get; } = new();
 
-    public T Read<T>(Func<Tables, T> read)
+    /// <param name="isLong">It may scan a whole table, and so must not hold up a write.</param>
+    public T Read<T>(Func<Tables, T> read, bool isLong = false)
     {
         try
         {
+            // Each commit empties the page cache of every other connection, so the writer's is used whenever it is free.
+            if (!isLong && _writing.TryEnter())
+            {
+                try
+                {
+                    _used = true;
+                    return read(_writer ??= Open());
+                }
+                finally
+                {
+                    _writing.Exit();
+                }
+            }
+
             if (!_migrated)
             {
                 lock (_writing)

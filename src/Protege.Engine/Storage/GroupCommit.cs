@@ -7,25 +7,33 @@ internal sealed class GroupCommit(Action<Action<Tables>> transact)
     private List<Write> _waiting = [];
     private bool _draining;
 
+    /// <summary>A caller that finds nobody committing does so on its own thread, which spares it two switches.</summary>
     public Task RunAsync(Action<Tables> work)
     {
         Write write = new(work);
         lock (_gate)
         {
-            _waiting.Add(write);
-            if (!_draining)
+            if (_draining)
             {
-                _draining = true;
-                ThreadPool.UnsafeQueueUserWorkItem(_ => Drain(), null);
+                _waiting.Add(write);
+                return write.Task;
             }
+
+            _draining = true;
+        }
+
+        Commit([write]);
+        if (TakeWaiting() is { } gathered)
+        {
+            ThreadPool.UnsafeQueueUserWorkItem(_ => Drain(gathered), null);
         }
 
         return write.Task;
     }
 
-    private void Drain()
+    private void Drain(List<Write>? batch)
     {
-        while (TakeWaiting() is { } batch)
+        for (; batch is not null; batch = TakeWaiting())
         {
             Commit(batch);
         }

@@ -27,7 +27,9 @@ internal static class Migrations
         try
         {
             var missing = Missing(sql, path);
-            sql.Script("PRAGMA journal_mode = WAL");
+
+            // A message touches a page of many indexes, and each is written whole. The size is fixed once a file has tables.
+            sql.Script("PRAGMA page_size = 2048; PRAGMA journal_mode = WAL");
             if (missing.Count > 0)
             {
                 Apply(sql, path, now);

@@ -103,17 +103,22 @@ public sealed class DatabaseTests : IDisposable
             entered.Set();
             release.Wait();
         });
-        var first = Save(database, "first");
+        var first = Task.Run(() => Save(database, "first"), TestContext.Current.CancellationToken);
         entered.Wait(TestContext.Current.CancellationToken);
         var waiting = Enumerable.Range(0, 50).Select(number => Save(database, $"{number}")).ToList();
         release.Set();
         await Task.WhenAll([first, .. waiting]);
         Assert.Equal(2, commits);
 
+        release.Reset();
+        entered.Reset();
+        first = Task.Run(() => Save(database, "first"), TestContext.Current.CancellationToken);
+        entered.Wait(TestContext.Current.CancellationToken);
         var (before, bad, after) = (Save(database, "before"), database.WriteAsync(tables => tables.Sql.Execute("INSERT INTO nowhere VALUES (1)")), Save(database, "after"));
+        release.Set();
 
         await Assert.ThrowsAsync<StorageException>(() => bad);
-        await Task.WhenAll(before, after);
+        await Task.WhenAll(first, before, after);
         Assert.Equal(53, database.Read(tables => tables.Sql.Number("SELECT count(*) FROM mailbox_cursors")));
     }
 
