@@ -6,7 +6,7 @@ namespace Protege.Benchmarks;
 /// <summary>A published program running as a child, and what it costs.</summary>
 internal sealed class PublishedProgram : IDisposable
 {
-    private readonly Process process;
+    private readonly Process _process;
 
     /// <param name="variable">The environment variable that may name the program.</param>
     /// <param name="defaultPath">Where it is otherwise, from the root of the checkout.</param>
@@ -14,13 +14,13 @@ internal sealed class PublishedProgram : IDisposable
     {
         var path =
             Path.GetFullPath(Environment.GetEnvironmentVariable(variable) ?? Path.Combine(Needs.Checkout, defaultPath));
-        process = Process.Start(
+        _process = Process.Start(
             new ProcessStartInfo(path, arguments) { WorkingDirectory = folder, RedirectStandardOutput = true })
             ?? throw new InvalidOperationException($"{path} did not start.");
     }
 
     /// <summary>Must be read, or the program may stall.</summary>
-    public StreamReader Output => process.StandardOutput;
+    public StreamReader Output => _process.StandardOutput;
 
     public double Megabytes => Fresh.WorkingSet64 / 1048576.0;
 
@@ -32,15 +32,15 @@ internal sealed class PublishedProgram : IDisposable
     {
         get
         {
-            process.Refresh();
-            return process;
+            _process.Refresh();
+            return _process;
         }
     }
 
     public void Dispose()
     {
-        process.Kill();
-        process.WaitForExit();
-        process.Dispose();
+        _process.Kill();
+        _process.WaitForExit();
+        _process.Dispose();
     }
 }

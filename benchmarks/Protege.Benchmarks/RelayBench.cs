@@ -14,21 +14,21 @@ internal sealed class RelayBench : IAsyncDisposable
 {
     public const string Domain = "mail.relay.example";
 
-    private readonly TempFolder folder = new();
-    private readonly FakeDns dns = new();
-    private readonly CancellationTokenSource stop = new();
-    private readonly List<Task> clients = [];
+    private readonly TempFolder _folder = new();
+    private readonly FakeDns _dns = new();
+    private readonly CancellationTokenSource _stop = new();
+    private readonly List<Task> _clients = [];
 
     public RelayBench()
     {
-        dns.Txt("example.com", "v=spf1 ip4:127.0.0.1 -all").Txt("_dmarc.example.com", "v=DMARC1; p=reject")
+        _dns.Txt("example.com", "v=spf1 ip4:127.0.0.1 -all").Txt("_dmarc.example.com", "v=DMARC1; p=reject")
             .Address("example.com", "127.0.0.1");
         using var rsa = RSA.Create(2048);
-        folder.Write("dkim.key", rsa.ExportPkcs8PrivateKeyPem());
-        folder.Write("attestation.key", SigningKey.Generate().ToPem());
-        folder.Write("config.json", $$"""
+        _folder.Write("dkim.key", rsa.ExportPkcs8PrivateKeyPem());
+        _folder.Write("attestation.key", SigningKey.Generate().ToPem());
+        _folder.Write("config.json", $$"""
             {
-              "port": 0, "smtp": { "port": 0, "maxMessageBytes": 37748736 }, "dns": { "servers": ["{{dns.EndPoint}}"] },
+              "port": 0, "smtp": { "port": 0, "maxMessageBytes": 37748736 }, "dns": { "servers": ["{{_dns.EndPoint}}"] },
               "outbound": { "port": {{Sink.Port}}, "allowPrivateTargets": true },
               "dkim": { "enabled": true, "domainName": "{{Domain}}", "privateKeyPath": "dkim.key" },
               "attestation": { "enabled": true, "keyId": "bench", "signingPrivateKeyPath": "attestation.key" },
@@ -50,7 +50,7 @@ internal sealed class RelayBench : IAsyncDisposable
 
     public Uri Url { get; private set; }
 
-    public string AttestationKeyPem => SigningKey.FromPem(folder.Read("attestation.key")).PublicKeyPem;
+    public string AttestationKeyPem => SigningKey.FromPem(_folder.Read("attestation.key")).PublicKeyPem;
 
     /// <summary>Kills the relay and starts another, on new ports.</summary>
     public void Restart()
@@ -62,7 +62,7 @@ internal sealed class RelayBench : IAsyncDisposable
     [MemberNotNull(nameof(Relay), nameof(Smtp), nameof(Url))]
     private void Start()
     {
-        Relay = new PublishedProgram("PROTEGE_RELAY", "artifacts/relay/protege-relay", folder.Root);
+        Relay = new PublishedProgram("PROTEGE_RELAY", "artifacts/relay/protege-relay", _folder.Root);
         var started =
             JsonNode.Parse(Relay.Output.ReadLine() ?? throw new InvalidOperationException("The relay did not start."));
         Url = new UriBuilder($"{started?["baseUrl"]}/ws") { Scheme = "ws" }.Uri;
@@ -81,16 +81,16 @@ internal sealed class RelayBench : IAsyncDisposable
             TimeProvider.System,
             (_, _) => Task.FromResult(SmtpAnswer.Accepted),
             new TunnelObserver { Authenticated = _ => signedIn.TrySetResult() });
-        clients.Add(client.RunAsync(stop.Token));
+        _clients.Add(client.RunAsync(_stop.Token));
         await signedIn.Task.WaitAsync(Eventually.Limit);
         return (client, $"{key.PublicKeyBase32}@{Domain}");
     }
 
     public async ValueTask DisposeAsync()
     {
-        await stop.CancelAsync();
-        await Task.WhenAll(clients);
-        foreach (var part in (IDisposable[])[Relay, Sink, dns, stop, folder])
+        await _stop.CancelAsync();
+        await Task.WhenAll(_clients);
+        foreach (var part in (IDisposable[])[Relay, Sink, _dns, _stop, _folder])
         {
             part.Dispose();
         }

@@ -16,48 +16,48 @@ internal sealed class RelayServer : IAsyncDisposable
 {
     private static readonly TimeSpan StopGrace = TimeSpan.FromSeconds(10);
 
-    private readonly CancellationTokenSource tunnelsStop = new();
-    private readonly CancellationTokenSource deliveriesStop;
-    private readonly InboundMail inbound;
-    private readonly OutboundMail outbound;
-    private readonly WebServer web;
-    private readonly TimeProvider time;
-    private readonly Lazy<Task> stopped;
-    private SmtpListener? smtp;
+    private readonly CancellationTokenSource _tunnelsStop = new();
+    private readonly CancellationTokenSource _deliveriesStop;
+    private readonly InboundMail _inbound;
+    private readonly OutboundMail _outbound;
+    private readonly WebServer _web;
+    private readonly TimeProvider _time;
+    private readonly Lazy<Task> _stopped;
+    private SmtpListener? _smtp;
 
     private RelayServer(RelaySettings settings, RelayLog log, TimeProvider time)
     {
-        this.time = time;
-        stopped = new Lazy<Task>(StopAsync);
-        deliveriesStop = new CancellationTokenSource(Timeout.InfiniteTimeSpan, time);
+        _time = time;
+        _stopped = new Lazy<Task>(StopAsync);
+        _deliveriesStop = new CancellationTokenSource(Timeout.InfiniteTimeSpan, time);
         var dns = new DnsResolver(settings.NameServers, time);
         var delivery = new MxDelivery(settings.Outbound, dns, time);
         var directory = new TunnelDirectory();
         var postmaster = new PostmasterForward(settings.Addresses.PostmasterForward, delivery, log, time);
-        inbound = new InboundMail(settings, directory, new SenderChecks(dns, time), postmaster, log, time);
-        outbound = new OutboundMail(settings, delivery, log, time, deliveriesStop.Token);
-        var tunnels = new TunnelEndpoint(settings, directory, outbound, log, time, tunnelsStop.Token);
-        web = new WebServer(settings.Endpoint, settings.Tunnels.MaxConnections, tunnels.HandleAsync, log);
+        _inbound = new InboundMail(settings, directory, new SenderChecks(dns, time), postmaster, log, time);
+        _outbound = new OutboundMail(settings, delivery, log, time, _deliveriesStop.Token);
+        var tunnels = new TunnelEndpoint(settings, directory, _outbound, log, time, _tunnelsStop.Token);
+        _web = new WebServer(settings.Endpoint, settings.Tunnels.MaxConnections, tunnels.HandleAsync, log);
     }
 
-    public IPEndPoint WebEndpoint => web.Endpoint;
+    public IPEndPoint WebEndpoint => _web.Endpoint;
 
-    public IPEndPoint? SmtpEndpoint => smtp?.Endpoint;
+    public IPEndPoint? SmtpEndpoint => _smtp?.Endpoint;
 
     /// <exception cref="RelayException">A port cannot be opened.</exception>
     public static async Task<RelayServer> StartAsync(
-        RelaySettings settings, RelayLog log, TimeProvider time, CancellationToken cancellationToken)
+        RelaySettings settings, RelayLog log, TimeProvider time, CancellationToken cancellation)
     {
         var relay = new RelayServer(settings, log, time);
         var (endpoint, section) = (settings.Endpoint, "");
         try
         {
-            await relay.web.StartAsync(cancellationToken);
+            await relay._web.StartAsync(cancellation);
             if (settings.Smtp is { } options)
             {
                 (endpoint, section) = (options.Endpoint, "smtp.");
-                relay.smtp = SmtpListener.Start(
-                    options with { OnError = log.Fault, StopGrace = StopGrace }, relay.inbound, time);
+                relay._smtp = SmtpListener.Start(
+                    options with { OnError = log.Fault, StopGrace = StopGrace }, relay._inbound, time);
             }
         }
         catch (Exception error) when (error is SocketException or IOException)
@@ -73,7 +73,7 @@ internal sealed class RelayServer : IAsyncDisposable
                 error);
         }
 
-        log.Info("relay.started", ("baseUrl", $"http://{relay.WebEndpoint}"), ("smtpEnabled", relay.smtp is not null),
+        log.Info("relay.started", ("baseUrl", $"http://{relay.WebEndpoint}"), ("smtpEnabled", relay._smtp is not null),
             ("smtpAddress", relay.SmtpEndpoint), ("mailDomain", settings.Addresses.Domain));
         foreach (var warning in settings.Warnings)
         {
@@ -83,18 +83,18 @@ internal sealed class RelayServer : IAsyncDisposable
         return relay;
     }
 
-    public ValueTask DisposeAsync() => new(stopped.Value);
+    public ValueTask DisposeAsync() => new(_stopped.Value);
 
     // The tunnels go last, since the answers to mail under way in both directions travel through them.
     private async Task StopAsync()
     {
-        deliveriesStop.CancelAfter(StopGrace);
-        var delivered = outbound.DrainAsync().WaitAsync(StopGrace + TimeSpan.FromSeconds(2), time);
-        await (smtp?.DisposeAsync() ?? default);
+        _deliveriesStop.CancelAfter(StopGrace);
+        var delivered = _outbound.DrainAsync().WaitAsync(StopGrace + TimeSpan.FromSeconds(2), _time);
+        await (_smtp?.DisposeAsync() ?? default);
         await delivered.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        await tunnelsStop.CancelAsync();
-        await web.DisposeAsync();
-        tunnelsStop.Dispose();
-        deliveriesStop.Dispose();
+        await _tunnelsStop.CancelAsync();
+        await _web.DisposeAsync();
+        _tunnelsStop.Dispose();
+        _deliveriesStop.Dispose();
     }
 }

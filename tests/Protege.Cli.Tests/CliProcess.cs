@@ -8,30 +8,30 @@ namespace Protege.Cli.Tests;
 /// <summary>The built <c>protege</c>, running in a folder with no provider key in its environment.</summary>
 internal sealed class CliProcess : IDisposable
 {
-    private readonly Process process;
-    private readonly StringBuilder stdout = new();
-    private readonly StringBuilder stderr = new();
-    private readonly Task drained;
+    private readonly Process _process;
+    private readonly StringBuilder _stdout = new();
+    private readonly StringBuilder _stderr = new();
+    private readonly Task _drained;
 
     private CliProcess(ProcessStartInfo start)
     {
-        process = Process.Start(start) ?? throw new InvalidOperationException("protege did not start.");
-        drained = Task.WhenAll(Drain(process.StandardOutput, stdout), Drain(process.StandardError, stderr));
+        _process = Process.Start(start) ?? throw new InvalidOperationException("protege did not start.");
+        _drained = Task.WhenAll(Drain(_process.StandardOutput, _stdout), Drain(_process.StandardError, _stderr));
     }
 
     public static string Executable { get; } =
         Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "protege.exe" : "protege");
 
-    public int Id => process.Id;
+    public int Id => _process.Id;
 
-    public bool HasExited => process.HasExited;
+    public bool HasExited => _process.HasExited;
 
-    public StreamWriter Input => process.StandardInput;
+    public StreamWriter Input => _process.StandardInput;
 
     /// <summary>What it has printed so far.</summary>
-    public string Stdout => Snapshot(stdout);
+    public string Stdout => Snapshot(_stdout);
 
-    public string Stderr => Snapshot(stderr);
+    public string Stderr => Snapshot(_stderr);
 
     public static CliProcess Start(string folder, params string[] args) => Start(folder, [], args);
 
@@ -77,8 +77,8 @@ internal sealed class CliProcess : IDisposable
 
     public async Task<CliResult> WaitAsync()
     {
-        await Task.WhenAll(process.WaitForExitAsync(), drained).WaitAsync(Eventually.Limit);
-        return new(process.ExitCode, Stdout, Stderr);
+        await Task.WhenAll(_process.WaitForExitAsync(), _drained).WaitAsync(Eventually.Limit);
+        return new(_process.ExitCode, Stdout, Stderr);
     }
 
     /// <summary>Sends SIGTERM and waits for the end.</summary>
@@ -92,14 +92,14 @@ internal sealed class CliProcess : IDisposable
     /// <summary>Ends it at once, as a crash would.</summary>
     public void Kill()
     {
-        process.Kill(entireProcessTree: true);
-        process.WaitForExit();
+        _process.Kill(entireProcessTree: true);
+        _process.WaitForExit();
     }
 
     public void Dispose()
     {
         Kill();
-        process.Dispose();
+        _process.Dispose();
     }
 
     private static string Snapshot(StringBuilder text)

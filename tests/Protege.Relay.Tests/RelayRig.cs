@@ -17,9 +17,9 @@ internal sealed class RelayRig : IAsyncDisposable
 
     private static readonly Lazy<string> DkimKey = new(() => RSA.Create(2048).ExportPkcs8PrivateKeyPem());
 
-    private readonly LineWriter output = new();
-    private RelayLog? log;
-    private RelayServer? server;
+    private readonly LineWriter _output = new();
+    private RelayLog? _log;
+    private RelayServer? _server;
 
     public TempFolder Folder { get; } = new();
 
@@ -36,7 +36,7 @@ internal sealed class RelayRig : IAsyncDisposable
 
     public string Address => AddressOf(Key);
 
-    public RelayServer Server => server ?? throw new InvalidOperationException("Not started.");
+    public RelayServer Server => _server ?? throw new InvalidOperationException("Not started.");
 
     public IPEndPoint Smtp => Server.SmtpEndpoint ?? throw new InvalidOperationException("SMTP is off.");
 
@@ -78,9 +78,9 @@ internal sealed class RelayRig : IAsyncDisposable
         }
 
         rig.Folder.Write("config.json", config.ToJsonString());
-        rig.log = new RelayLog(rig.output, theme: null, rig.Time);
-        rig.server = await RelayServer.StartAsync(
-            SettingsReader.Load(rig.Folder.Root), rig.log, rig.Time, CancellationToken.None);
+        rig._log = new RelayLog(rig._output, theme: null, rig.Time);
+        rig._server = await RelayServer.StartAsync(
+            SettingsReader.Load(rig.Folder.Root), rig._log, rig.Time, CancellationToken.None);
         return rig;
     }
 
@@ -131,14 +131,14 @@ internal sealed class RelayRig : IAsyncDisposable
 
     public async ValueTask DisposeAsync()
     {
-        await (server?.DisposeAsync() ?? default);
-        await (log?.DisposeAsync() ?? default);
-        Array.ForEach<IDisposable>([Sink, Dns, Folder, output], part => part.Dispose());
+        await (_server?.DisposeAsync() ?? default);
+        await (_log?.DisposeAsync() ?? default);
+        Array.ForEach<IDisposable>([Sink, Dns, Folder, _output], part => part.Dispose());
         Assert.Empty(Events("relay.error"));
     }
 
     private IEnumerable<JsonNode> Events(string name) =>
-        output.Lines.Select(line => JsonNode.Parse(line)!).Where(entry => (string?)entry["event"] == name);
+        _output.Lines.Select(line => JsonNode.Parse(line)!).Where(entry => (string?)entry["event"] == name);
 
     private sealed class LineWriter : StringWriter
     {

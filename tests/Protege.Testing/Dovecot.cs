@@ -13,13 +13,13 @@ public sealed class Dovecot : IDisposable
     /// <summary>Also the only access token that XOAUTH2 accepts.</summary>
     public const string Password = "correct-horse";
 
-    private readonly TempFolder folder = new();
-    private readonly string program;
-    private Process? master;
-    private int appended;
-    private int uidValidity = 1000;
+    private readonly TempFolder _folder = new();
+    private readonly string _program;
+    private Process? _master;
+    private int _appended;
+    private int _uidValidity = 1000;
 
-    private Dovecot(string program) => this.program = program;
+    private Dovecot(string program) => _program = program;
 
     /// <summary>Plain IMAP, which offers STARTTLS.</summary>
     public int Port { get; private set; }
@@ -30,7 +30,7 @@ public sealed class Dovecot : IDisposable
 
     /// <summary>The messages' paths in the Maildir. Any change of flags, and any deletion, shows here.</summary>
     public IReadOnlyList<string> MessageFiles =>
-        [.. Directory.GetFiles(folder["mail"], "*.test*", SearchOption.AllDirectories).Order(StringComparer.Ordinal)];
+        [.. Directory.GetFiles(_folder["mail"], "*.test*", SearchOption.AllDirectories).Order(StringComparer.Ordinal)];
 
     /// <summary>Skips the test where Dovecot is not installed.</summary>
     /// <param name="settings">More lines for dovecot.conf.</param>
@@ -46,7 +46,7 @@ public sealed class Dovecot : IDisposable
         for (var attempt = 0; attempt < 5; attempt++)
         {
             (dovecot.Port, dovecot.TlsPort) = (FreePort(), FreePort());
-            dovecot.folder.Write("dovecot.conf", dovecot.Configuration() + settings + "\n");
+            dovecot._folder.Write("dovecot.conf", dovecot.Configuration() + settings + "\n");
             if (dovecot.TryLaunch())
             {
                 return dovecot;
@@ -63,21 +63,21 @@ public sealed class Dovecot : IDisposable
     /// <param name="arrived">Its INTERNALDATE; by default, now.</param>
     public string Append(string message, DateTimeOffset? arrived = null)
     {
-        var name = $"{1_000_000_000 + Interlocked.Increment(ref appended)}.test";
-        var draft = folder.Write("draft-" + name, message);
+        var name = $"{1_000_000_000 + Interlocked.Increment(ref _appended)}.test";
+        var draft = _folder.Write("draft-" + name, message);
         Share(draft);
         File.SetLastWriteTimeUtc(draft, (arrived ?? DateTimeOffset.UtcNow).UtcDateTime);
-        File.Move(draft, folder[$"mail/new/{name}"]);
-        return folder[$"mail/new/{name}"];
+        File.Move(draft, _folder[$"mail/new/{name}"]);
+        return _folder[$"mail/new/{name}"];
     }
 
     /// <summary>Kills the server and its sessions.</summary>
     public void Stop()
     {
-        master?.Kill(entireProcessTree: true);
-        master?.WaitForExit();
-        master?.Dispose();
-        master = null;
+        _master?.Kill(entireProcessTree: true);
+        _master?.WaitForExit();
+        _master?.Dispose();
+        _master = null;
     }
 
     /// <summary>Starts the server again on the same ports, stopping it first if it runs.</summary>
@@ -94,7 +94,7 @@ public sealed class Dovecot : IDisposable
     public void ResetUidValidity()
     {
         Stop();
-        Array.ForEach(Directory.GetFiles(folder["mail"], "dovecot*"), File.Delete);
+        Array.ForEach(Directory.GetFiles(_folder["mail"], "dovecot*"), File.Delete);
         WriteUidList();
         Restart();
     }
@@ -103,24 +103,24 @@ public sealed class Dovecot : IDisposable
     {
         Stop();
         Certificate.Dispose();
-        folder.Dispose();
+        _folder.Dispose();
     }
 
     private void Prepare()
     {
         foreach (var name in new[] { "", "run", "mail", "mail/new", "mail/cur", "mail/tmp" })
         {
-            Share(Directory.CreateDirectory(folder[name]).FullName,
+            Share(Directory.CreateDirectory(_folder[name]).FullName,
                 name.StartsWith("mail", StringComparison.Ordinal) ? "777" : "755");
         }
 
         WriteUidList();
-        Certificate.WritePem(folder["cert.pem"], folder["key.pem"]);
-        Share(folder.Write("users", $"{User}:{{PLAIN}}{Password}\n"));
+        Certificate.WritePem(_folder["cert.pem"], _folder["key.pem"]);
+        Share(_folder.Write("users", $"{User}:{{PLAIN}}{Password}\n"));
     }
 
     private void WriteUidList() =>
-        Share(folder.Write("mail/dovecot-uidlist", $"3 V{++uidValidity} N{uidValidity % 2 + 1}\n"), "666");
+        Share(_folder.Write("mail/dovecot-uidlist", $"3 V{++_uidValidity} N{_uidValidity % 2 + 1}\n"), "666");
 
     // Dovecot refuses to read mail as root, and without root it can be nobody but its caller.
     private string Configuration()
@@ -128,28 +128,28 @@ public sealed class Dovecot : IDisposable
         var user = Environment.IsPrivilegedProcess ? "nobody" : Environment.UserName;
         var group = Run(Needs.Program("id"), "-gn", user);
         return $$"""
-            base_dir = {{folder["run"]}}
-            state_dir = {{folder["state"]}}
-            log_path = {{folder["log"]}}
+            base_dir = {{_folder["run"]}}
+            state_dir = {{_folder["state"]}}
+            log_path = {{_folder["log"]}}
             listen = 127.0.0.1
             protocols = imap
             default_internal_user = {{user}}
             default_internal_group = {{group}}
             default_login_user = {{user}}
             first_valid_uid = 1
-            ssl_cert = <{{folder["cert.pem"]}}
-            ssl_key = <{{folder["key.pem"]}}
+            ssl_cert = <{{_folder["cert.pem"]}}
+            ssl_key = <{{_folder["key.pem"]}}
             auth_mechanisms = plain xoauth2
             auth_failure_delay = 0
-            mail_location = maildir:{{folder["mail"]}}
+            mail_location = maildir:{{_folder["mail"]}}
             mail_fsync = never
             passdb {
               driver = passwd-file
-              args = {{folder["users"]}}
+              args = {{_folder["users"]}}
             }
             userdb {
               driver = static
-              args = uid={{user}} gid={{group}} home={{folder["mail"]}}
+              args = uid={{user}} gid={{group}} home={{_folder["mail"]}}
             }
             service anvil {
               chroot =
@@ -173,18 +173,18 @@ public sealed class Dovecot : IDisposable
     // The master logs that it is starting up once its ports are its own.
     private bool TryLaunch()
     {
-        File.Delete(folder["log"]);
-        File.Delete(folder["run/master.pid"]);
-        master = Process.Start(
-            new ProcessStartInfo(program, ["-F", "-c", folder["dovecot.conf"]]) { RedirectStandardError = true });
-        SpinWait.SpinUntil(() => master is not { HasExited: false } || HasStarted(), Eventually.Limit);
-        return master is { HasExited: false };
+        File.Delete(_folder["log"]);
+        File.Delete(_folder["run/master.pid"]);
+        _master = Process.Start(
+            new ProcessStartInfo(_program, ["-F", "-c", _folder["dovecot.conf"]]) { RedirectStandardError = true });
+        SpinWait.SpinUntil(() => _master is not { HasExited: false } || HasStarted(), Eventually.Limit);
+        return _master is { HasExited: false };
 
         bool HasStarted() =>
-            File.Exists(folder["log"]) && folder.Read("log").Contains("starting up", StringComparison.Ordinal);
+            File.Exists(_folder["log"]) && _folder.Read("log").Contains("starting up", StringComparison.Ordinal);
     }
 
-    private InvalidOperationException NotStarted() => new($"Dovecot did not start: {master?.StandardError.ReadToEnd()}");
+    private InvalidOperationException NotStarted() => new($"Dovecot did not start: {_master?.StandardError.ReadToEnd()}");
 
     private static void Share(string path, string mode = "644")
     {

@@ -10,13 +10,13 @@ public sealed class FakeDns : IDisposable
 {
     private const int NoError = 0, ServerFailure = 2, NameError = 3;
 
-    private readonly UdpClient socket = new(new IPEndPoint(IPAddress.Loopback, 0));
-    private readonly Dictionary<string, Node> names = new(StringComparer.OrdinalIgnoreCase);
-    private readonly ConcurrentQueue<string> queries = new();
+    private readonly UdpClient _socket = new(new IPEndPoint(IPAddress.Loopback, 0));
+    private readonly Dictionary<string, Node> _names = new(StringComparer.OrdinalIgnoreCase);
+    private readonly ConcurrentQueue<string> _queries = new();
 
     public FakeDns()
     {
-        EndPoint = (IPEndPoint)(socket.Client.LocalEndPoint ?? throw new InvalidOperationException("Not bound."));
+        EndPoint = (IPEndPoint)(_socket.Client.LocalEndPoint ?? throw new InvalidOperationException("Not bound."));
         _ = Task.Run(ServeAsync);
     }
 
@@ -33,7 +33,7 @@ public sealed class FakeDns : IDisposable
     public IPEndPoint EndPoint { get; }
 
     /// <summary>Every question so far, as in <c>TXT example.com</c>.</summary>
-    public IReadOnlyList<string> Queries => [.. queries];
+    public IReadOnlyList<string> Queries => [.. _queries];
 
     public int TtlSeconds { get; set; } = 300;
 
@@ -63,18 +63,18 @@ public sealed class FakeDns : IDisposable
     /// <summary>Never answers a question about the name.</summary>
     public FakeDns Silence(string name) => Change(name, node => node.IsSilent = true);
 
-    public FakeDns Remove(string name) => Change(name, _ => names.Remove(name.TrimEnd('.')));
+    public FakeDns Remove(string name) => Change(name, _ => _names.Remove(name.TrimEnd('.')));
 
-    public void Dispose() => socket.Dispose();
+    public void Dispose() => _socket.Dispose();
 
     private FakeDns Add(string name, Kind kind, byte[] data) => Change(name, node => node.Records.Add((kind, data)));
 
     private FakeDns Change(string name, Action<Node> change)
     {
-        lock (names)
+        lock (_names)
         {
-            names.TryAdd(name.TrimEnd('.'), new Node());
-            change(names[name.TrimEnd('.')]);
+            _names.TryAdd(name.TrimEnd('.'), new Node());
+            change(_names[name.TrimEnd('.')]);
         }
 
         return this;
@@ -86,16 +86,16 @@ public sealed class FakeDns : IDisposable
         {
             while (true)
             {
-                var request = await socket.ReceiveAsync();
+                var request = await _socket.ReceiveAsync();
                 if (Answer(request.Buffer) is { } response)
                 {
-                    await socket.SendAsync(response, request.RemoteEndPoint);
+                    await _socket.SendAsync(response, request.RemoteEndPoint);
                 }
             }
         }
         catch (Exception closed) when (closed is ObjectDisposedException or SocketException)
         {
-            socket.Dispose();
+            _socket.Dispose();
         }
     }
 
@@ -111,9 +111,9 @@ public sealed class FakeDns : IDisposable
 
         var name = string.Join('.', labels);
         var kind = (Kind)((query[at + 1] << 8) | query[at + 2]);
-        queries.Enqueue($"{kind} {name}");
+        _queries.Enqueue($"{kind} {name}");
         var records = new List<byte[]>();
-        lock (names)
+        lock (_names)
         {
             return Resolve(name, kind, records) is { } code
                 ? [query[0], query[1], .. Word(0x8180 | code), 0, 1, .. Word(records.Count), 0, 0, 0, 0,
@@ -124,7 +124,7 @@ public sealed class FakeDns : IDisposable
 
     private int? Resolve(string name, Kind kind, List<byte[]> records)
     {
-        if (!names.TryGetValue(name, out var node))
+        if (!_names.TryGetValue(name, out var node))
         {
             return NameError;
         }

@@ -9,35 +9,35 @@ namespace Protege.Testing;
 /// <summary>An HTTP/1.1 server on a free loopback port. A handler that returns null drops the connection.</summary>
 public sealed class LoopbackHttp : IDisposable
 {
-    private readonly TcpListener listener = new(IPAddress.Loopback, 0);
-    private readonly CancellationTokenSource stopping = new();
-    private readonly ConcurrentQueue<Request> requests = new();
-    private readonly Func<Request, Task<Response?>> handler;
+    private readonly TcpListener _listener = new(IPAddress.Loopback, 0);
+    private readonly CancellationTokenSource _stopping = new();
+    private readonly ConcurrentQueue<Request> _requests = new();
+    private readonly Func<Request, Task<Response?>> _handler;
 
     public LoopbackHttp(Func<Request, Task<Response?>> handler)
     {
-        this.handler = handler;
-        listener.Start(backlog: 1024);
-        Url = $"http://127.0.0.1:{((IPEndPoint)listener.LocalEndpoint).Port}";
+        _handler = handler;
+        _listener.Start(backlog: 1024);
+        Url = $"http://127.0.0.1:{((IPEndPoint)_listener.LocalEndpoint).Port}";
         _ = Task.Run(AcceptAsync);
     }
 
     /// <summary>The origin, without a final slash.</summary>
     public string Url { get; }
 
-    public IReadOnlyList<Request> Requests => [.. requests];
+    public IReadOnlyList<Request> Requests => [.. _requests];
 
     public void Dispose()
     {
-        stopping.Cancel();
-        listener.Dispose();
+        _stopping.Cancel();
+        _listener.Dispose();
     }
 
     private async Task AcceptAsync()
     {
-        while (!stopping.IsCancellationRequested)
+        while (!_stopping.IsCancellationRequested)
         {
-            var client = await listener.AcceptTcpClientAsync(stopping.Token);
+            var client = await _listener.AcceptTcpClientAsync(_stopping.Token);
             _ = Task.Run(() => ServeAsync(client));
         }
     }
@@ -46,7 +46,7 @@ public sealed class LoopbackHttp : IDisposable
     private async Task ServeAsync(TcpClient client)
     {
         using var connection = client;
-        await using var closing = stopping.Token.Register(client.Dispose);
+        await using var closing = _stopping.Token.Register(client.Dispose);
         client.NoDelay = true;
         var stream = client.GetStream();
 
@@ -54,8 +54,8 @@ public sealed class LoopbackHttp : IDisposable
         using var reader = new StreamReader(stream, Encoding.Latin1, detectEncodingFromByteOrderMarks: false);
         while (await ReadAsync(reader) is { } request)
         {
-            requests.Enqueue(request);
-            if (await handler(request) is not { } response)
+            _requests.Enqueue(request);
+            if (await _handler(request) is not { } response)
             {
                 return;
             }

@@ -6,33 +6,33 @@ namespace Protege.Testing;
 /// <summary>A model on loopback that speaks Chat Completions. See <see cref="Answer"/> for ready-made scripts.</summary>
 public sealed class ScriptedModel : IDisposable
 {
-    private readonly ConcurrentQueue<ModelTurn> turns = new();
-    private readonly LoopbackHttp server;
-    private int lastCallId;
+    private readonly ConcurrentQueue<ModelTurn> _turns = new();
+    private readonly LoopbackHttp _server;
+    private int _lastCallId;
 
     public ScriptedModel(Func<ModelTurn, Task<Answer>>? script = null)
     {
         Script = script ?? Answer.Steps();
-        server = new(AnswerAsync);
+        _server = new(AnswerAsync);
     }
 
     /// <summary>The value for a provider's <c>base_url</c>.</summary>
-    public string Url => $"{server.Url}/v1";
+    public string Url => $"{_server.Url}/v1";
 
     /// <summary>Answers every request, with or without tools. It may block; if it throws, the answer is a 400.</summary>
     public Func<ModelTurn, Task<Answer>> Script { get; set; }
 
     /// <summary>The requests so far. Each is recorded before the script sees it.</summary>
-    public IReadOnlyList<ModelTurn> Turns => [.. turns];
+    public IReadOnlyList<ModelTurn> Turns => [.. _turns];
 
     /// <summary>Waits for a request, counting from 1.</summary>
     public async Task<ModelTurn> TurnAsync(int number = 1)
     {
-        await Eventually.True(() => turns.Count >= number, $"the model gets request {number}");
+        await Eventually.True(() => _turns.Count >= number, $"the model gets request {number}");
         return Turns[number - 1];
     }
 
-    public void Dispose() => server.Dispose();
+    public void Dispose() => _server.Dispose();
 
     private static LoopbackHttp.Response Failure(int status, string message) =>
         new(status, JsonSerializer.Serialize(new { error = new { message } }));
@@ -43,7 +43,7 @@ public sealed class ScriptedModel : IDisposable
         try
         {
             var turn = new ModelTurn(request);
-            turns.Enqueue(turn);
+            _turns.Enqueue(turn);
             answer = await Script(turn);
         }
         catch (Exception e)
@@ -64,7 +64,7 @@ public sealed class ScriptedModel : IDisposable
     {
         var calls = answer.Calls.Select(call => new
         {
-            id = $"call_{Interlocked.Increment(ref lastCallId)}",
+            id = $"call_{Interlocked.Increment(ref _lastCallId)}",
             type = "function",
             function = new { name = call.Name, arguments = call.Arguments },
         }).ToList();

@@ -6,13 +6,13 @@ namespace Protege.Testing;
 /// <summary>One connection to an <see cref="SmtpSink"/>. Only CRLF ends a line, so a stray LF shows in the bytes.</summary>
 internal sealed class SinkSession(SmtpSink sink, Stream stream, Action<string> heard, Action<SinkMail> keep)
 {
-    private readonly byte[] buffer = new byte[16384];
-    private readonly List<string> recipients = [];
-    private int next;
-    private int filled;
-    private string? sender;
-    private string parameters = "";
-    private string? user;
+    private readonly byte[] _buffer = new byte[16384];
+    private readonly List<string> _recipients = [];
+    private int _next;
+    private int _filled;
+    private string? _sender;
+    private string _parameters = "";
+    private string? _user;
 
     public async Task RunAsync()
     {
@@ -89,29 +89,29 @@ internal sealed class SinkSession(SmtpSink sink, Stream stream, Action<string> h
         var expected = mechanism == "PLAIN"
             ? $"\0{name}\0{secret}"
             : $"user={name}\u0001auth=Bearer {secret}\u0001\u0001";
-        user = Encoding.UTF8.GetString(Convert.FromBase64String(response)) == expected ? name : null;
-        return user is null ? "535 5.7.8 bad credentials" : "235 2.7.0 welcome";
+        _user = Encoding.UTF8.GetString(Convert.FromBase64String(response)) == expected ? name : null;
+        return _user is null ? "535 5.7.8 bad credentials" : "235 2.7.0 welcome";
     }
 
     private string Mail(string line)
     {
-        if (sender is not null)
+        if (_sender is not null)
         {
             return "503 5.5.1 nested MAIL";
         }
 
-        var refusal = sink.Login is not null && user is null ? "530 5.7.0 sign in first" : sink.OnSender(Path(line));
-        sender = refusal is null ? Path(line) : null;
-        parameters = line[(line.LastIndexOf('>') + 1)..].Trim();
+        var refusal = sink.Login is not null && _user is null ? "530 5.7.0 sign in first" : sink.OnSender(Path(line));
+        _sender = refusal is null ? Path(line) : null;
+        _parameters = line[(line.LastIndexOf('>') + 1)..].Trim();
         return refusal ?? "250 ok";
     }
 
     private string Recipient(string line)
     {
-        var reply = sender is null ? "503 5.5.1 MAIL first" : sink.OnRecipient(Path(line)) ?? "250 ok";
+        var reply = _sender is null ? "503 5.5.1 MAIL first" : sink.OnRecipient(Path(line)) ?? "250 ok";
         if (reply[0] == '2')
         {
-            recipients.Add(Path(line));
+            _recipients.Add(Path(line));
         }
 
         return reply;
@@ -119,7 +119,7 @@ internal sealed class SinkSession(SmtpSink sink, Stream stream, Action<string> h
 
     private async Task<string> DataAsync()
     {
-        if (sender is null || recipients.Count == 0)
+        if (_sender is null || _recipients.Count == 0)
         {
             return "554 5.5.1 no recipients";
         }
@@ -131,7 +131,7 @@ internal sealed class SinkSession(SmtpSink sink, Stream stream, Action<string> h
             raw.Write(line.AsSpan(line[0] == '.' ? 1 : 0));
         }
 
-        var mail = new SinkMail(sender, [.. recipients], raw.ToArray(), parameters, stream is SslStream, user);
+        var mail = new SinkMail(_sender, [.. _recipients], raw.ToArray(), _parameters, stream is SslStream, _user);
         var reply = sink.OnData(mail) ?? "250 2.0.0 kept";
         if (reply[0] == '2')
         {
@@ -143,8 +143,8 @@ internal sealed class SinkSession(SmtpSink sink, Stream stream, Action<string> h
 
     private string Reset(string reply)
     {
-        sender = null;
-        recipients.Clear();
+        _sender = null;
+        _recipients.Clear();
         return reply;
     }
 
@@ -163,12 +163,12 @@ internal sealed class SinkSession(SmtpSink sink, Stream stream, Action<string> h
         var line = new List<byte>();
         while (line is not [.., (byte)'\r', (byte)'\n'])
         {
-            if (next == filled)
+            if (_next == _filled)
             {
-                (next, filled) = (0, await stream.ReadAtLeastAsync(buffer, 1));
+                (_next, _filled) = (0, await stream.ReadAtLeastAsync(_buffer, 1));
             }
 
-            line.Add(buffer[next++]);
+            line.Add(_buffer[_next++]);
         }
 
         return [.. line];

@@ -15,17 +15,17 @@ public sealed class SmtpSink : IDisposable
     /// <summary>A scripted reply that is never sent.</summary>
     public const string Silence = "silence";
 
-    private readonly TcpListener listener;
-    private readonly ConcurrentDictionary<Socket, bool> open = new();
-    private readonly ConcurrentQueue<SinkMail> mail = new();
-    private readonly ConcurrentQueue<string> commands = new();
-    private int connections;
+    private readonly TcpListener _listener;
+    private readonly ConcurrentDictionary<Socket, bool> _open = new();
+    private readonly ConcurrentQueue<SinkMail> _mail = new();
+    private readonly ConcurrentQueue<string> _commands = new();
+    private int _connections;
 
     public SmtpSink(int port = 0, IPAddress? address = null)
     {
-        listener = new TcpListener(address ?? IPAddress.Loopback, port);
-        listener.Start();
-        Port = ((IPEndPoint)listener.LocalEndpoint).Port;
+        _listener = new TcpListener(address ?? IPAddress.Loopback, port);
+        _listener.Start();
+        Port = ((IPEndPoint)_listener.LocalEndpoint).Port;
         _ = Task.Run(AcceptAsync);
     }
 
@@ -52,27 +52,27 @@ public sealed class SmtpSink : IDisposable
     /// <summary>The reply to a whole message; null accepts and keeps it.</summary>
     public Func<SinkMail, string?> OnData { get; set; } = _ => null;
 
-    public IReadOnlyList<SinkMail> Mail => [.. mail];
+    public IReadOnlyList<SinkMail> Mail => [.. _mail];
 
     /// <summary>Every command line received, on all connections.</summary>
-    public IReadOnlyList<string> Commands => [.. commands];
+    public IReadOnlyList<string> Commands => [.. _commands];
 
     /// <summary>How many connections there have been.</summary>
-    public int Connections => Volatile.Read(ref connections);
+    public int Connections => Volatile.Read(ref _connections);
 
-    public int OpenConnections => open.Count;
+    public int OpenConnections => _open.Count;
 
     /// <summary>Waits until this many messages have come, and returns the last of those.</summary>
     public async Task<SinkMail> WaitAsync(int count = 1)
     {
-        await Eventually.True(() => mail.Count >= count, $"the sink has {count} messages");
+        await Eventually.True(() => _mail.Count >= count, $"the sink has {count} messages");
         return Mail[count - 1];
     }
 
     /// <summary>Closes every connection without a word, and keeps listening.</summary>
     public void DropConnections()
     {
-        foreach (var socket in open.Keys)
+        foreach (var socket in _open.Keys)
         {
             socket.Dispose();
         }
@@ -80,7 +80,7 @@ public sealed class SmtpSink : IDisposable
 
     public void Dispose()
     {
-        listener.Dispose();
+        _listener.Dispose();
         DropConnections();
     }
 
@@ -90,7 +90,7 @@ public sealed class SmtpSink : IDisposable
         {
             while (true)
             {
-                _ = ServeAsync(await listener.AcceptSocketAsync());
+                _ = ServeAsync(await _listener.AcceptSocketAsync());
             }
         }
         catch (Exception stopped) when (stopped is SocketException or InvalidOperationException)
@@ -101,22 +101,22 @@ public sealed class SmtpSink : IDisposable
 
     private async Task ServeAsync(Socket socket)
     {
-        Interlocked.Increment(ref connections);
-        open[socket] = true;
+        Interlocked.Increment(ref _connections);
+        _open[socket] = true;
         try
         {
             socket.NoDelay = true;
             await using var stream = new NetworkStream(socket);
-            await new SinkSession(this, stream, commands.Enqueue, mail.Enqueue).RunAsync();
+            await new SinkSession(this, stream, _commands.Enqueue, _mail.Enqueue).RunAsync();
         }
         catch (Exception lost) when (lost is IOException or ObjectDisposedException or AuthenticationException)
         {
-            commands.Enqueue("(connection lost)");
+            _commands.Enqueue("(connection lost)");
         }
         finally
         {
             socket.Dispose();
-            open.TryRemove(socket, out _);
+            _open.TryRemove(socket, out _);
         }
     }
 }

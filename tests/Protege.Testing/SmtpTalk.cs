@@ -10,13 +10,13 @@ namespace Protege.Testing;
 /// <summary>An SMTP client that sends exactly what it is told to.</summary>
 public sealed class SmtpTalk : IDisposable
 {
-    private Stream stream;
-    private StreamReader reader;
+    private Stream _stream;
+    private StreamReader _reader;
 
     private SmtpTalk(Socket socket)
     {
-        stream = new NetworkStream(socket, ownsSocket: true);
-        reader = new StreamReader(stream);
+        _stream = new NetworkStream(socket, ownsSocket: true);
+        _reader = new StreamReader(_stream);
     }
 
     /// <summary>The lines of the last reply.</summary>
@@ -41,7 +41,7 @@ public sealed class SmtpTalk : IDisposable
 
     public Task WriteAsync(string text) => WriteAsync(Encoding.UTF8.GetBytes(text));
 
-    public Task WriteAsync(ReadOnlyMemory<byte> bytes) => stream.WriteAsync(bytes).AsTask();
+    public Task WriteAsync(ReadOnlyMemory<byte> bytes) => _stream.WriteAsync(bytes).AsTask();
 
     /// <summary>The next reply's code, or 0 once the server has closed the connection.</summary>
     public async Task<int> ReadAsync()
@@ -50,7 +50,7 @@ public sealed class SmtpTalk : IDisposable
         Reply = lines;
         try
         {
-            while (await reader.ReadLineAsync().WaitAsync(Eventually.Limit) is { } line)
+            while (await _reader.ReadLineAsync().WaitAsync(Eventually.Limit) is { } line)
             {
                 lines.Add(line);
                 if (line[3] == ' ')
@@ -97,12 +97,12 @@ public sealed class SmtpTalk : IDisposable
     public async Task<SslProtocols> StartTlsAsync(string thumbprint)
     {
         var tls =
-            new SslStream(stream, false, (_, certificate, _, _) => certificate?.GetCertHashString() == thumbprint);
+            new SslStream(_stream, false, (_, certificate, _, _) => certificate?.GetCertHashString() == thumbprint);
         await tls.AuthenticateAsClientAsync("localhost");
-        stream = tls;
-        reader = new StreamReader(tls);
+        _stream = tls;
+        _reader = new StreamReader(tls);
         return tls.SslProtocol;
     }
 
-    public void Dispose() => reader.Dispose();
+    public void Dispose() => _reader.Dispose();
 }

@@ -13,7 +13,7 @@ internal static class CheckCommand
         var addresses = RelayCommand.AddressOption();
         var command =
             new Command("check", "Check the settings, and the MX, SPF, DKIM, DMARC and PTR records") { addresses };
-        command.SetAction(async (parsed, cancellationToken) =>
+        command.SetAction(async (parsed, cancellation) =>
         {
             var settings = SettingsReader.Load(folderOf(parsed));
             var domain = settings.Addresses.Domain ?? throw new RelayException(
@@ -21,7 +21,7 @@ internal static class CheckCommand
                 + "Set it, or run `protege-relay init`.");
             var named = RelayCommand.AddressesOf(parsed.GetValue(addresses));
             var check = new DnsCheck(
-                domain, settings, new DnsResolver(settings.NameServers, TimeProvider.System), cancellationToken);
+                domain, settings, new DnsResolver(settings.NameServers, TimeProvider.System), cancellation);
             var findings = await check.RunAsync(named.Length > 0 ? named : settings.PublicAddresses);
             var output = parsed.InvocationConfiguration.Output;
             foreach (var finding in findings)

@@ -21,52 +21,52 @@ internal sealed class InboundMail(
     private static readonly SmtpAnswer TooManyConnections = new(421, "4.7.0 Too many connections; try again later");
     private static readonly SmtpAnswer TooManyMessages = new(451, "4.7.0 Too many messages; try again later");
 
-    private readonly AddressBook book = settings.Addresses;
-    private readonly AttestationSigner? signer = settings.Attestation is var (keyId, key)
+    private readonly AddressBook _book = settings.Addresses;
+    private readonly AttestationSigner? _signer = settings.Attestation is var (keyId, key)
         ? new(keyId, key, time)
         : null;
-    private readonly RateLimit connections =
+    private readonly RateLimit _connections =
         RateLimit.PerMinute(settings.RateLimits.SmtpConnectionsPerMinutePerIp, settings.RateLimits.DenyWindow, time);
 
-    private readonly RateLimit messages =
+    private readonly RateLimit _messages =
         RateLimit.PerMinute(settings.RateLimits.SmtpMessagesPerMinutePerIp, settings.RateLimits.DenyWindow, time);
 
-    public SmtpAnswer CheckConnection(IPAddress client) => connections.TryCount(client)
+    public SmtpAnswer CheckConnection(IPAddress client) => _connections.TryCount(client)
         ? SmtpAnswer.Accepted
         : Reject("connect", ("remoteAddress", client), "rate_limited", TooManyConnections);
 
-    public SmtpAnswer CheckSender(IPAddress client, string mailFrom) => messages.TryCount(client)
+    public SmtpAnswer CheckSender(IPAddress client, string mailFrom) => _messages.TryCount(client)
         ? SmtpAnswer.Accepted
         : Reject("mail", ("remoteAddress", client), "rate_limited", TooManyMessages);
 
     public SmtpAnswer CheckRecipient(string address)
     {
         var recipient = ("recipientAddress", address);
-        return book.IsForwarded(address) ? SmtpAnswer.Accepted
-            : !book.Serves(address) ? Reject("rcpt", recipient, "recipient_invalid", OtherDomain)
-            : book.OwnerOf(address) is not { } owner ? Reject("rcpt", recipient, "recipient_invalid", Nobody)
+        return _book.IsForwarded(address) ? SmtpAnswer.Accepted
+            : !_book.Serves(address) ? Reject("rcpt", recipient, "recipient_invalid", OtherDomain)
+            : _book.OwnerOf(address) is not { } owner ? Reject("rcpt", recipient, "recipient_invalid", Nobody)
             : directory.Receiver(owner) is null ? Reject("rcpt", recipient, "recipient_not_connected", Offline)
             : SmtpAnswer.Accepted;
     }
 
-    public async Task<SmtpAnswer> ReceiveAsync(SmtpEnvelope envelope, Stream raw, CancellationToken cancellationToken)
+    public async Task<SmtpAnswer> ReceiveAsync(SmtpEnvelope envelope, Stream raw, CancellationToken cancellation)
     {
         // A persona named twice, by alias and by key, gets the message once.
         var byOwner =
-            envelope.Recipients.Where(address => !book.IsForwarded(address)).DistinctBy(book.OwnerOf).ToList();
+            envelope.Recipients.Where(address => !_book.IsForwarded(address)).DistinctBy(_book.OwnerOf).ToList();
         Func<string, string, Attestation?> attest = (_, _) => null;
-        if (signer is not null && byOwner.Count > 0)
+        if (_signer is not null && byOwner.Count > 0)
         {
             var verdict = await checks.VerifyAsync(
-                new SmtpOrigin(envelope.Client, envelope.Helo, envelope.MailFrom), raw, cancellationToken);
+                new SmtpOrigin(envelope.Client, envelope.Helo, envelope.MailFrom), raw, cancellation);
             var digest = Attestation.Digest(raw);
-            attest = (streamId, rcptTo) => signer.Sign(streamId, envelope.MailFrom, rcptTo, digest, verdict);
+            attest = (streamId, rcptTo) => _signer.Sign(streamId, envelope.MailFrom, rcptTo, digest, verdict);
         }
 
         var gate = new Lock();
-        var deliveries = byOwner.Select(address => DeliverAsync(envelope, address, attest, Read, cancellationToken));
-        return Combine(await Task.WhenAll(envelope.Recipients.Any(book.IsForwarded)
-            ? deliveries.Append(postmaster.SendAsync(Read, raw.Length, cancellationToken))
+        var deliveries = byOwner.Select(address => DeliverAsync(envelope, address, attest, Read, cancellation));
+        return Combine(await Task.WhenAll(envelope.Recipients.Any(_book.IsForwarded)
+            ? deliveries.Append(postmaster.SendAsync(Read, raw.Length, cancellation))
             : deliveries));
 
         int Read(long offset, Span<byte> buffer)
@@ -92,17 +92,17 @@ internal sealed class InboundMail(
 
     private async Task<SmtpAnswer> DeliverAsync(
         SmtpEnvelope envelope, string address, Func<string, string, Attestation?> attest, MessageSource source,
-        CancellationToken cancellationToken)
+        CancellationToken cancellation)
     {
         var recipient = ("recipientAddress", address);
-        if (book.OwnerOf(address) is not { } owner || directory.Receiver(owner) is not { } tunnel)
+        if (_book.OwnerOf(address) is not { } owner || directory.Receiver(owner) is not { } tunnel)
         {
             return Reject("data", recipient, "recipient_not_connected", Offline);
         }
 
-        var (streamId, rcptTo) = (Guid.NewGuid().ToString(), book.Expand(address));
+        var (streamId, rcptTo) = (Guid.NewGuid().ToString(), _book.Expand(address));
         var start = new StreamStart(envelope.MailFrom, rcptTo, attest(streamId, rcptTo));
-        var answer = await tunnel.DeliverAsync(streamId, start, source, cancellationToken);
+        var answer = await tunnel.DeliverAsync(streamId, start, source, cancellation);
         if (!answer.IsAccepted)
         {
             return Reject("data", recipient, answer.IsPermanent ? "refused" : "deferred", answer);

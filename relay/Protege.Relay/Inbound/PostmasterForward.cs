@@ -9,13 +9,13 @@ namespace Protege.Relay.Inbound;
 /// <summary>Hands the postmaster's mail to an address elsewhere while the sender waits, unchanged and unsigned.</summary>
 internal sealed class PostmasterForward(string? target, MxDelivery delivery, RelayLog log, TimeProvider time)
 {
-    private readonly RateLimit hourly = RateLimit.PerHour(100, time);
-    private readonly Capacity atOnce = new(4);
+    private readonly RateLimit _hourly = RateLimit.PerHour(100, time);
+    private readonly Capacity _atOnce = new(4);
 
-    public async Task<SmtpAnswer> SendAsync(MessageSource source, long length, CancellationToken cancellationToken)
+    public async Task<SmtpAnswer> SendAsync(MessageSource source, long length, CancellationToken cancellation)
     {
-        using var place = atOnce.TryTake();
-        if (target is null || place is null || !hourly.TryCount(target))
+        using var place = _atOnce.TryTake();
+        if (target is null || place is null || !_hourly.TryCount(target))
         {
             return new SmtpAnswer(451, "4.7.0 The postmaster has too much mail; try again later");
         }
@@ -24,7 +24,7 @@ internal sealed class PostmasterForward(string? target, MxDelivery delivery, Rel
         source(0, message);
 
         // The sender's SPF does not cover this host, and a bounce to the postmaster would come round again.
-        var answer = await delivery.SendAsync("", target, message, cancellationToken);
+        var answer = await delivery.SendAsync("", target, message, cancellation);
         log.Info("relay.postmaster.forwarded", ("rcptTo", target), ("code", answer.Code), ("message", answer.Text));
 
         // The other server's words might give the operator's address away.

@@ -3,21 +3,21 @@ namespace Protege.Relay.Limits;
 /// <summary>Room for a bounded amount of work in progress, and a way to wait until there is none.</summary>
 internal sealed class Capacity(long size)
 {
-    private readonly Lock gate = new();
-    private TaskCompletionSource? emptied;
-    private long used;
+    private readonly Lock _gate = new();
+    private TaskCompletionSource? _emptied;
+    private long _used;
 
     /// <summary>Null when there is no room. Disposing gives the room back.</summary>
     public IDisposable? TryTake(long amount = 1)
     {
-        lock (gate)
+        lock (_gate)
         {
-            if (emptied is not null || used + amount > size)
+            if (_emptied is not null || _used + amount > size)
             {
                 return null;
             }
 
-            used += amount;
+            _used += amount;
             return new Share(this, amount);
         }
     }
@@ -25,29 +25,29 @@ internal sealed class Capacity(long size)
     /// <summary>Takes no more work, and ends when all that was taken is given back.</summary>
     public Task CloseAsync()
     {
-        lock (gate)
+        lock (_gate)
         {
-            emptied ??= new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
-            return used == 0 ? Task.CompletedTask : emptied.Task;
+            _emptied ??= new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+            return _used == 0 ? Task.CompletedTask : _emptied.Task;
         }
     }
 
     private void GiveBack(long amount)
     {
-        lock (gate)
+        lock (_gate)
         {
-            used -= amount;
-            if (used == 0)
+            _used -= amount;
+            if (_used == 0)
             {
-                emptied?.TrySetResult();
+                _emptied?.TrySetResult();
             }
         }
     }
 
     private sealed class Share(Capacity owner, long amount) : IDisposable
     {
-        private long held = amount;
+        private long _held = amount;
 
-        public void Dispose() => owner.GiveBack(Interlocked.Exchange(ref held, 0));
+        public void Dispose() => owner.GiveBack(Interlocked.Exchange(ref _held, 0));
     }
 }

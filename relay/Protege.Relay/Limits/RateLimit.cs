@@ -8,11 +8,11 @@ internal sealed class RateLimit(int limit, TimeSpan window, TimeSpan penalty, Ti
 {
     public const int MaxSubjects = 100_000;
 
-    private readonly Lock gate = new();
-    private readonly Dictionary<string, History> subjects = [];
-    private long lastSweep = time.GetTimestamp();
+    private readonly Lock _gate = new();
+    private readonly Dictionary<string, History> _subjects = [];
+    private long _lastSweep = time.GetTimestamp();
 
-    public int Subjects => subjects.Count;
+    public int Subjects => _subjects.Count;
 
     public static RateLimit PerMinute(int limit, TimeSpan penalty, TimeProvider time) =>
         new(limit, TimeSpan.FromMinutes(1), penalty, time);
@@ -25,7 +25,7 @@ internal sealed class RateLimit(int limit, TimeSpan window, TimeSpan penalty, Ti
     /// <summary>A refused event is not counted, so trying again does not lengthen the wait.</summary>
     public bool TryCount(string subject)
     {
-        lock (gate)
+        lock (_gate)
         {
             var now = time.GetTimestamp();
             var history = HistoryOf(subject, now);
@@ -48,28 +48,28 @@ internal sealed class RateLimit(int limit, TimeSpan window, TimeSpan penalty, Ti
 
     private History HistoryOf(string subject, long now)
     {
-        if (time.GetElapsedTime(lastSweep, now) >= window)
+        if (time.GetElapsedTime(_lastSweep, now) >= window)
         {
-            lastSweep = now;
-            foreach (var (known, past) in subjects)
+            _lastSweep = now;
+            foreach (var (known, past) in _subjects)
             {
                 Forget(past, now);
                 if (past is { Events.Count: 0, DeniedAt: null })
                 {
-                    subjects.Remove(known);
+                    _subjects.Remove(known);
                 }
             }
         }
 
-        if (!subjects.TryGetValue(subject, out var history))
+        if (!_subjects.TryGetValue(subject, out var history))
         {
             // Forgetting one is better than refusing every newcomer, which would let a flood shut everybody out.
-            if (subjects.Count == MaxSubjects)
+            if (_subjects.Count == MaxSubjects)
             {
-                subjects.Remove(subjects.Keys.First());
+                _subjects.Remove(_subjects.Keys.First());
             }
 
-            subjects[subject] = history = new History();
+            _subjects[subject] = history = new History();
         }
 
         return history;

@@ -10,12 +10,12 @@ internal sealed class LogTheme
 {
     private static readonly string[] Colours = ["black", "red", "green", "yellow", "blue", "magenta", "cyan", "white"];
 
-    private readonly Dictionary<string, string> codes = [];
-    private readonly string indent;
+    private readonly Dictionary<string, string> _codes = [];
+    private readonly string _indent;
 
     private LogTheme(ConfigValue theme, bool inColour)
     {
-        indent = theme["indent"].Text() ?? "\t";
+        _indent = theme["indent"].Text() ?? "\t";
         (string Group, string Part, string Style)[] parts =
         [
             ("header", "timestamp", "dim"), ("header", "level", "bold"),
@@ -26,7 +26,7 @@ internal sealed class LogTheme
         foreach (var (group, part, style) in inColour && theme["enabled"].Flag(true) ? parts : [])
         {
             var styles = theme[group][part];
-            codes[part] = string.Concat(styles.IsSet ? styles.List("a style", CodeOf) : [CodeOf(style)]);
+            _codes[part] = string.Concat(styles.IsSet ? styles.List("a style", CodeOf) : [CodeOf(style)]);
         }
     }
 
@@ -53,7 +53,7 @@ internal sealed class LogTheme
         $"[{Paint("timestamp", WireTime.Format(time))}] {Paint("level", Paint(level, level.ToUpperInvariant()))} "
         + $"{Paint("scope", "relay")} {Paint("event", name)}"
         + string.Concat(
-            fields.Select(field => $"\n{indent}{Paint("key", field.Key)}={Paint("value", Harmless(field.Value))}"));
+            fields.Select(field => $"\n{_indent}{Paint("key", field.Key)}={Paint("value", Harmless(field.Value))}"));
 
     private static string CodeOf(string style) => style switch
     {
@@ -63,5 +63,5 @@ internal sealed class LogTheme
     };
 
     private string Paint(string part, string text) =>
-        codes.TryGetValue(part, out var code) ? $"{code}{text}\e[0m" : text;
+        _codes.TryGetValue(part, out var code) ? $"{code}{text}\e[0m" : text;
 }

@@ -17,18 +17,18 @@ internal sealed class RelayLog : IAsyncDisposable
     private static readonly JsonWriterOptions JsonOptions =
         new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
 
-    private readonly Channel<Entry> waiting = Channel.CreateBounded<Entry>(MaxWaiting);
-    private readonly TimeProvider time;
-    private readonly LogTheme? theme;
-    private readonly Task writing;
-    private int dropped;
+    private readonly Channel<Entry> _waiting = Channel.CreateBounded<Entry>(MaxWaiting);
+    private readonly TimeProvider _time;
+    private readonly LogTheme? _theme;
+    private readonly Task _writing;
+    private int _dropped;
 
     /// <param name="theme">Null writes one JSON object a line.</param>
     public RelayLog(TextWriter output, LogTheme? theme, TimeProvider time)
     {
-        this.time = time;
-        this.theme = theme;
-        writing = WriteAsync(output);
+        _time = time;
+        _theme = theme;
+        _writing = WriteAsync(output);
     }
 
     public void Info(string name, params (string Key, object? Value)[] fields) => Add("info", name, fields);
@@ -40,8 +40,8 @@ internal sealed class RelayLog : IAsyncDisposable
 
     public async ValueTask DisposeAsync()
     {
-        waiting.Writer.TryComplete();
-        await writing.WaitAsync(TimeSpan.FromSeconds(3), time).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        _waiting.Writer.TryComplete();
+        await _writing.WaitAsync(TimeSpan.FromSeconds(3), _time).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
     private static string TextOf(object? value) =>
@@ -78,36 +78,36 @@ internal sealed class RelayLog : IAsyncDisposable
 
     private void Add(string level, string name, (string, object?)[] fields)
     {
-        if (!waiting.Writer.TryWrite(new Entry(level, name, time.GetUtcNow(), fields)))
+        if (!_waiting.Writer.TryWrite(new Entry(level, name, _time.GetUtcNow(), fields)))
         {
-            Interlocked.Increment(ref dropped);
+            Interlocked.Increment(ref _dropped);
         }
     }
 
     private async Task WriteAsync(TextWriter output)
     {
-        while (await waiting.Reader.WaitToReadAsync())
+        while (await _waiting.Reader.WaitToReadAsync())
         {
             var batch = new StringBuilder();
             var count = 0;
-            for (; count < 100 && waiting.Reader.TryRead(out var entry); count++)
+            for (; count < 100 && _waiting.Reader.TryRead(out var entry); count++)
             {
                 var fields = entry.Fields.Select(field => (field.Key, TextOf(field.Value)));
-                batch.Append(theme?.Format(entry.Level, entry.Name, entry.Time, fields) ?? JsonLine(entry))
+                batch.Append(_theme?.Format(entry.Level, entry.Name, entry.Time, fields) ?? JsonLine(entry))
                     .Append('\n');
             }
 
             try
             {
                 await output.WriteAsync(batch.ToString());
-                if (Interlocked.Exchange(ref dropped, 0) is > 0 and var lost)
+                if (Interlocked.Exchange(ref _dropped, 0) is > 0 and var lost)
                 {
                     Error("relay.log.lines_dropped", ("count", lost));
                 }
             }
             catch (IOException)
             {
-                Interlocked.Add(ref dropped, count);
+                Interlocked.Add(ref _dropped, count);
             }
         }
     }

@@ -11,12 +11,12 @@ internal sealed record Finding(string Record, bool Passed, string Message);
 
 /// <summary>Looks at a relay's DNS records the way a receiving server would.</summary>
 internal sealed class DnsCheck(
-    string domain, RelaySettings settings, DnsResolver dns, CancellationToken cancellationToken)
+    string domain, RelaySettings settings, DnsResolver dns, CancellationToken cancellation)
 {
     /// <param name="addresses">The relay's own. With none, those of the domain's exchangers are taken for them.</param>
     public async Task<IReadOnlyList<Finding>> RunAsync(IReadOnlyList<IPAddress> addresses)
     {
-        var mx = await dns.MxAsync(domain, cancellationToken);
+        var mx = await dns.MxAsync(domain, cancellation);
         var hosts = mx.Records.Where(record => !record.IsNullMx).OrderBy(record => record.Preference)
             .Select(record => record.Host).ToList();
         var exchangers = await AddressesOfAsync(hosts);
@@ -50,8 +50,8 @@ internal sealed class DnsCheck(
         var addresses = new List<IPAddress>();
         foreach (var host in hosts)
         {
-            addresses.AddRange((await dns.AAsync(host, cancellationToken)).Records);
-            addresses.AddRange((await dns.AaaaAsync(host, cancellationToken)).Records);
+            addresses.AddRange((await dns.AAsync(host, cancellation)).Records);
+            addresses.AddRange((await dns.AaaaAsync(host, cancellation)).Records);
         }
 
         return [.. addresses.Distinct()];
@@ -60,7 +60,7 @@ internal sealed class DnsCheck(
     private async Task<Finding> SpfAsync(IPAddress address, IReadOnlyList<IPAddress> all)
     {
         var origin = new SmtpOrigin(address, settings.Outbound.HelloName, $"postmaster@{domain}");
-        var result = await new SpfEvaluation(dns, origin, cancellationToken).RunAsync();
+        var result = await new SpfEvaluation(dns, origin, cancellation).RunAsync();
         return Judge("SPF", result == SpfResult.Pass,
             $"{domain} gives {address} the result {result.ToString().ToLowerInvariant()}",
             result == SpfResult.TempError ? null : $"Publish one TXT record \"{SetupSheet.SpfOf(all)}\"");
@@ -73,7 +73,7 @@ internal sealed class DnsCheck(
             return Judge("DKIM", false, "Mail is not signed", $"Set dkim.enabled in {RelaySettings.FileName}");
         }
 
-        var answer = await dns.TxtAsync(dkim.RecordName, cancellationToken);
+        var answer = await dns.TxtAsync(dkim.RecordName, cancellation);
         var matches = answer.Records is [var record] && KeyIn(record).SequenceEqual(KeyIn(dkim.RecordValue));
         var seen = matches ? "this relay's key" : answer.Records.Count == 0 ? "no key" : "another key, or several";
         return Judge("DKIM", matches, $"{dkim.RecordName} holds {seen}",
@@ -84,8 +84,8 @@ internal sealed class DnsCheck(
 
     private async Task<Finding> DmarcAsync()
     {
-        var covered = (await TreeWalk.FromAsync(domain, dns, cancellationToken)).Policy is not null;
-        var own = await dns.TxtAsync($"_dmarc.{domain}", cancellationToken);
+        var covered = (await TreeWalk.FromAsync(domain, dns, cancellation)).Policy is not null;
+        var own = await dns.TxtAsync($"_dmarc.{domain}", cancellation);
         return Judge("DMARC", covered, $"{domain} has {(covered ? "a" : "no")} policy",
             own.Failed
                 ? null
@@ -96,7 +96,7 @@ internal sealed class DnsCheck(
     private async Task<Finding> PtrAsync(IPAddress address)
     {
         var name = settings.Outbound.HelloName;
-        var answer = await dns.PtrAsync(address, cancellationToken);
+        var answer = await dns.PtrAsync(address, cancellation);
         if (!answer.Records.Contains(name, StringComparer.OrdinalIgnoreCase))
         {
             var seen = $"{address} is named {answer.Records.DefaultIfEmpty("nothing").First()}";

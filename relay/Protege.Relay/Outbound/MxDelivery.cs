@@ -18,7 +18,7 @@ internal sealed class MxDelivery(OutboundSettings settings, DnsResolver dns, Tim
 
     /// <summary>Throws only when cancelled.</summary>
     public async Task<SmtpAnswer> SendAsync(
-        string mailFrom, string rcptTo, ReadOnlyMemory<byte> message, CancellationToken cancellationToken)
+        string mailFrom, string rcptTo, ReadOnlyMemory<byte> message, CancellationToken cancellation)
     {
         // An address literal is refused: it would name any host without the help of DNS.
         if (DomainName.OfAddress(rcptTo) is not { } domain)
@@ -26,7 +26,7 @@ internal sealed class MxDelivery(OutboundSettings settings, DnsResolver dns, Tim
             return new SmtpAnswer(553, "5.1.3 The recipient is not an address at a domain");
         }
 
-        using var limit = new TimeLimit(DeliveryTimeout, time, cancellationToken);
+        using var limit = new TimeLimit(DeliveryTimeout, time, cancellation);
         try
         {
             var route = await MxRoute.FindAsync(domain, dns, settings.AllowPrivateTargets, limit.Token);
@@ -56,23 +56,23 @@ internal sealed class MxDelivery(OutboundSettings settings, DnsResolver dns, Tim
     }
 
     private async Task<(SmtpAnswer Answer, bool Reached)> TryAsync(
-        Exchanger exchanger, SmtpTransaction transaction, bool startTls, CancellationToken cancellationToken)
+        Exchanger exchanger, SmtpTransaction transaction, bool startTls, CancellationToken cancellation)
     {
         var connection = new SmtpConnection { LocalDomain = settings.HelloName };
         try
         {
-            using var limit = new TimeLimit(GreetingTimeout, time, cancellationToken);
+            using var limit = new TimeLimit(GreetingTimeout, time, cancellation);
             await connection.OpenExchangerAsync(
                 new IPEndPoint(exchanger.Address, settings.Port), exchanger.Host, startTls, limit.Token);
-            return ((await transaction.SendAsync(connection, cancellationToken))[0], Reached: true);
+            return ((await transaction.SendAsync(connection, cancellation))[0], Reached: true);
         }
         catch (Exception error) when (startTls && error is SslHandshakeException or SmtpCommandException
-            && !cancellationToken.IsCancellationRequested)
+            && !cancellation.IsCancellationRequested)
         {
             // RFC 7435: TLS was only an opportunity, and a server that offers it broken still wants its mail.
-            return await TryAsync(exchanger, transaction, startTls: false, cancellationToken);
+            return await TryAsync(exchanger, transaction, startTls: false, cancellation);
         }
-        catch (Exception error) when (!cancellationToken.IsCancellationRequested)
+        catch (Exception error) when (!cancellation.IsCancellationRequested)
         {
             // Even a 5xx greeting is about this server, not about the message.
             return (new SmtpAnswer(451, $"4.4.1 No connection: {MailConnector.Describe(error)}"), Reached: false);

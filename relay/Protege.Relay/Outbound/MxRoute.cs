@@ -14,9 +14,9 @@ internal sealed record MxRoute(IReadOnlyList<Exchanger> Exchangers, SmtpAnswer F
     private const int MaxAddressesPerFamily = 2;
 
     public static async Task<MxRoute> FindAsync(
-        string domain, DnsResolver dns, bool allowPrivate, CancellationToken cancellationToken)
+        string domain, DnsResolver dns, bool allowPrivate, CancellationToken cancellation)
     {
-        var mx = await dns.MxAsync(domain, cancellationToken);
+        var mx = await dns.MxAsync(domain, cancellation);
         if (mx.Status != DnsStatus.Answered)
         {
             return new([], mx.Failed ? LookupFailed(domain) : new SmtpAnswer(550, $"5.1.2 {domain} does not exist"));
@@ -35,7 +35,7 @@ internal sealed record MxRoute(IReadOnlyList<Exchanger> Exchangers, SmtpAnswer F
         // IPv4 comes first: receivers are stricter about IPv6 senders, and many hosts have no PTR record for it.
         var lookups = await Task.WhenAll(hosts.SelectMany(host => new[]
         {
-            Named(host, dns.AAsync(host, cancellationToken)), Named(host, dns.AaaaAsync(host, cancellationToken)),
+            Named(host, dns.AAsync(host, cancellation)), Named(host, dns.AaaaAsync(host, cancellation)),
         }));
         var usable = lookups.SelectMany(lookup => lookup.Answer.Records
             .Where(address => allowPrivate || AddressScope.IsPublic(address))

@@ -11,9 +11,9 @@ namespace Protege.Relay.Outbound;
 /// <summary>
 /// Checks, signs and delivers what a gateway sends, and tells it the result. One try: the gateway retries.
 /// </summary>
-/// <param name="abandoned">Cancelled when a stopping relay waits no longer.</param>
+/// <param name="cancellation">Cancelled when a stopping relay waits no longer.</param>
 internal sealed class OutboundMail(
-    RelaySettings settings, MxDelivery delivery, RelayLog log, TimeProvider time, CancellationToken abandoned)
+    RelaySettings settings, MxDelivery delivery, RelayLog log, TimeProvider time, CancellationToken cancellation)
 {
     /// <summary>Deliveries are weighed: a small message is 1, and one of the largest size is 8.</summary>
     public const int RoomPerTunnel = 32;
@@ -21,26 +21,26 @@ internal sealed class OutboundMail(
     private const int Heaviest = 8;
     private const int RoomInAll = 8 * RoomPerTunnel;
 
-    private readonly AuthorRule author = new(settings.Addresses);
-    private readonly RecentDeliveries recent = new();
-    private readonly Capacity underWay = new(RoomInAll);
-    private readonly RateLimit perKey = RateLimit.PerHour(settings.RateLimits.OutboundMessagesPerHourPerKey, time);
+    private readonly AuthorRule _author = new(settings.Addresses);
+    private readonly RecentDeliveries _recent = new();
+    private readonly Capacity _underWay = new(RoomInAll);
+    private readonly RateLimit _perKey = RateLimit.PerHour(settings.RateLimits.OutboundMessagesPerHourPerKey, time);
 
     // Keys cost nothing to make, so a cap on each would alone stop nobody.
-    private readonly RateLimit perClient = RateLimit.PerHour(settings.RateLimits.OutboundMessagesPerHourPerIp, time);
+    private readonly RateLimit _perClient = RateLimit.PerHour(settings.RateLimits.OutboundMessagesPerHourPerIp, time);
 
     public static SmtpAnswer Busy { get; } = new(451, "4.4.5 The relay has too many deliveries under way");
 
     public long WeightOf(TunnelMail mail) => 1 + ((Heaviest - 1) * mail.Raw.Length / settings.MaxMessageBytes);
 
     /// <summary>Defers all new mail, and ends when the deliveries under way have been reported.</summary>
-    public Task DrainAsync() => underWay.CloseAsync();
+    public Task DrainAsync() => _underWay.CloseAsync();
 
     /// <summary>Disposes the message, and never throws.</summary>
     public async Task SendAsync(GatewayIdentity sender, TunnelInput.Mail arrival, TunnelWriter results)
     {
         var mail = arrival.Message;
-        using var room = underWay.TryTake(WeightOf(mail));
+        using var room = _underWay.TryTake(WeightOf(mail));
         var (answer, messageId) = await JudgeAsync(sender, mail, arrival.Refusal ?? (room is null ? Busy : null));
         var text = answer.ToPrintableText();
         if (answer.IsAccepted)
@@ -74,8 +74,8 @@ internal sealed class OutboundMail(
         await using var raw = mail.Raw;
         try
         {
-            var head = refusal is null ? await MessageHead.ReadAsync(raw, abandoned) : null;
-            refusal ??= author.Check(sender.Key, mail.MailFrom, head) ?? CheckRecipient(mail.RcptTo);
+            var head = refusal is null ? await MessageHead.ReadAsync(raw, cancellation) : null;
+            refusal ??= _author.Check(sender.Key, mail.MailFrom, head) ?? CheckRecipient(mail.RcptTo);
             if (refusal is not null)
             {
                 return (refusal, null);
@@ -83,7 +83,7 @@ internal sealed class OutboundMail(
 
             // Only a gateway with the additions repeats a message byte for byte and means it as a retry.
             var answer = await (sender.HasAck
-                ? recent.OnceAsync(
+                ? _recent.OnceAsync(
                     $"{Attestation.Digest(raw)} {sender.Key} {mail.RcptTo}", () => DeliverAsync(sender, mail))
                 : DeliverAsync(sender, mail));
             var messageId = head?.Named("message-id").FirstOrDefault()?.Value.Trim();
@@ -102,13 +102,13 @@ internal sealed class OutboundMail(
 
     private async Task<SmtpAnswer> DeliverAsync(GatewayIdentity sender, TunnelMail mail)
     {
-        if (!perKey.TryCount(sender.Key) || !perClient.TryCount(sender.Client))
+        if (!_perKey.TryCount(sender.Key) || !_perClient.TryCount(sender.Client))
         {
             return new SmtpAnswer(451, "4.7.0 The relay's hourly limit on outbound mail is reached");
         }
 
         log.Info("relay.outbound.queued", FieldsOf(sender, mail));
-        return await delivery.SendAsync(mail.MailFrom, mail.RcptTo, Sign(mail.Raw), abandoned);
+        return await delivery.SendAsync(mail.MailFrom, mail.RcptTo, Sign(mail.Raw), cancellation);
     }
 
     private byte[] Sign(Stream raw)

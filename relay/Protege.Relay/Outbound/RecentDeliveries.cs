@@ -10,30 +10,30 @@ internal sealed class RecentDeliveries
 {
     private const int Remembered = 10_000;
 
-    private readonly Lock gate = new();
-    private readonly Dictionary<string, Task<SmtpAnswer>> byName = [];
-    private readonly Queue<string> byAge = new();
+    private readonly Lock _gate = new();
+    private readonly Dictionary<string, Task<SmtpAnswer>> _byName = [];
+    private readonly Queue<string> _byAge = new();
 
     /// <summary>Delivers, unless a delivery of that name is under way or has succeeded.</summary>
     public Task<SmtpAnswer> OnceAsync(string name, Func<Task<SmtpAnswer>> deliver)
     {
-        lock (gate)
+        lock (_gate)
         {
-            if (!byName.TryGetValue(name, out var earlier))
+            if (!_byName.TryGetValue(name, out var earlier))
             {
-                byAge.Enqueue(name);
+                _byAge.Enqueue(name);
             }
             else if (earlier is { IsCompleted: false } or { IsCompletedSuccessfully: true, Result.IsAccepted: true })
             {
                 return earlier;
             }
 
-            if (byAge.Count > Remembered)
+            if (_byAge.Count > Remembered)
             {
-                byName.Remove(byAge.Dequeue());
+                _byName.Remove(_byAge.Dequeue());
             }
 
-            return byName[name] = Task.Run(deliver);
+            return _byName[name] = Task.Run(deliver);
         }
     }
 }

@@ -5,7 +5,7 @@ namespace Protege.Relay.Settings;
 /// <summary>One place in config.json, which may be empty. A wrong value is noted and gives the default.</summary>
 internal sealed class ConfigValue(JsonElement json, string key, string folder, List<string> problems)
 {
-    private readonly Dictionary<string, ConfigValue> asked = [];
+    private readonly Dictionary<string, ConfigValue> _asked = [];
 
     public bool IsSet => json.ValueKind is not (JsonValueKind.Undefined or JsonValueKind.Null);
 
@@ -15,15 +15,15 @@ internal sealed class ConfigValue(JsonElement json, string key, string folder, L
     {
         get
         {
-            if (asked.Count == 0 && IsSet && !IsObject)
+            if (_asked.Count == 0 && IsSet && !IsObject)
             {
                 Complain("an object");
             }
 
-            if (!asked.TryGetValue(name, out var child))
+            if (!_asked.TryGetValue(name, out var child))
             {
                 var found = IsObject && json.TryGetProperty(name, out var value) ? value : default;
-                asked[name] = child = new ConfigValue(found, KeyOf(name), folder, problems);
+                _asked[name] = child = new ConfigValue(found, KeyOf(name), folder, problems);
             }
 
             return child;
@@ -129,8 +129,8 @@ internal sealed class ConfigValue(JsonElement json, string key, string folder, L
     }
 
     /// <summary>The keys that nothing asked for, in objects that were read.</summary>
-    public IEnumerable<string> UnknownKeys() => !IsObject || asked.Count == 0 ? [] : json.EnumerateObject()
-        .SelectMany(entry => asked.TryGetValue(entry.Name, out var child) ? child.UnknownKeys() : [KeyOf(entry.Name)]);
+    public IEnumerable<string> UnknownKeys() => !IsObject || _asked.Count == 0 ? [] : json.EnumerateObject()
+        .SelectMany(entry => _asked.TryGetValue(entry.Name, out var child) ? child.UnknownKeys() : [KeyOf(entry.Name)]);
 
     public void Complain(string wanted) =>
         problems.Add(

@@ -9,18 +9,18 @@ internal sealed class GatewaySocket(WebSocket socket, Func<MessageSpool> newSpoo
 {
     private static readonly TimeSpan CloseTimeout = TimeSpan.FromSeconds(5);
 
-    private readonly TunnelReader reader = new(socket, newSpool);
-    private readonly TaskCompletionSource<Farewell> ending = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private Task<TunnelInput>? reading;
+    private readonly TunnelReader _reader = new(socket, newSpool);
+    private readonly TaskCompletionSource<Farewell> _ending = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private Task<TunnelInput>? _reading;
 
     public TunnelWriter Writer { get; } = new(socket, time);
 
-    public Task<Farewell> Ending => ending.Task;
+    public Task<Farewell> Ending => _ending.Task;
 
-    public void TakeFrames() => reader.TakesFrames = true;
+    public void TakeFrames() => _reader.TakesFrames = true;
 
     /// <summary>The first reason stands.</summary>
-    public void End(Farewell farewell) => ending.TrySetResult(farewell);
+    public void End(Farewell farewell) => _ending.TrySetResult(farewell);
 
     /// <summary>Null once the socket is ending.</summary>
     public async Task<TunnelInput?> ReadAsync()
@@ -31,21 +31,21 @@ internal sealed class GatewaySocket(WebSocket socket, Func<MessageSpool> newSpoo
         }
 
         // Cancelling a read would abort the socket before the farewell is out.
-        reading = reader.ReadAsync(CancellationToken.None);
-        await Task.WhenAny(reading, Ending);
+        _reading = _reader.ReadAsync(CancellationToken.None);
+        await Task.WhenAny(_reading, Ending);
         if (Ending.IsCompleted)
         {
             return null;
         }
 
-        var input = await reading;
+        var input = await _reading;
         if (input is TunnelInput.Closed)
         {
             End(Farewell.PeerLeft);
             return null;
         }
 
-        reading = null;
+        _reading = null;
         return input;
     }
 
@@ -60,7 +60,7 @@ internal sealed class GatewaySocket(WebSocket socket, Func<MessageSpool> newSpoo
             await closing.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
 
-        reader.Dispose();
+        _reader.Dispose();
         socket.Dispose();
     }
 
@@ -75,8 +75,8 @@ internal sealed class GatewaySocket(WebSocket socket, Func<MessageSpool> newSpoo
         await Writer.CloseAsync(farewell.Code, farewell.Reason);
 
         // Closing on unread input resets the connection, and the peer might never see the reason.
-        var input = await (reading ?? reader.ReadAsync(CancellationToken.None));
-        for (; input is not TunnelInput.Closed; input = await reader.ReadAsync(CancellationToken.None))
+        var input = await (_reading ?? _reader.ReadAsync(CancellationToken.None));
+        for (; input is not TunnelInput.Closed; input = await _reader.ReadAsync(CancellationToken.None))
         {
             (input as TunnelInput.Mail)?.Message.Raw.Dispose();
         }

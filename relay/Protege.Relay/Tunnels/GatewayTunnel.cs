@@ -20,10 +20,10 @@ internal sealed class GatewayTunnel(
     private static readonly SmtpAnswer Lost = new(451, "4.4.2 The link to the recipient was lost; try again later");
     private static readonly SmtpAnswer Silent = new(451, "4.4.7 The recipient did not answer; try again later");
 
-    private readonly TaskCompletionSource welcomed = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private readonly PendingAnswers acknowledgements = new(Lost, time);
-    private readonly Capacity arriving = new(MaxWaitingMessages);
-    private readonly Capacity leaving = new(OutboundMail.RoomPerTunnel);
+    private readonly TaskCompletionSource _welcomed = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly PendingAnswers _acknowledgements = new(Lost, time);
+    private readonly Capacity _arriving = new(MaxWaitingMessages);
+    private readonly Capacity _leaving = new(OutboundMail.RoomPerTunnel);
 
     public GatewayIdentity Identity => identity;
 
@@ -43,7 +43,7 @@ internal sealed class GatewayTunnel(
                 ReplacedSocketId = replaced?.Identity.SocketId,
                 Features = identity.HasAck ? [ControlMessage.AckFeature] : null,
             });
-            welcomed.SetResult();
+            _welcomed.SetResult();
             while (await socket.ReadAsync() is { } input)
             {
                 await TakeAsync(input);
@@ -51,27 +51,27 @@ internal sealed class GatewayTunnel(
         }
         finally
         {
-            welcomed.TrySetResult();
-            acknowledgements.LoseLink();
+            _welcomed.TrySetResult();
+            _acknowledgements.LoseLink();
         }
     }
 
     /// <summary>The gateway's own answer or, from one without <c>ack</c>, 250 once the frames are written.</summary>
     public async Task<SmtpAnswer> DeliverAsync(
-        string streamId, StreamStart start, MessageSource source, CancellationToken cancellationToken)
+        string streamId, StreamStart start, MessageSource source, CancellationToken cancellation)
     {
-        using var place = arriving.TryTake();
+        using var place = _arriving.TryTake();
         if (place is null)
         {
             return new SmtpAnswer(451, "4.4.5 The recipient is behind with its mail; try again later");
         }
 
-        using var limit = new TimeLimit(HandOverTimeout, time, cancellationToken);
+        using var limit = new TimeLimit(HandOverTimeout, time, cancellation);
         try
         {
-            await welcomed.Task.WaitAsync(limit.Token);
+            await _welcomed.Task.WaitAsync(limit.Token);
             return identity.HasAck
-                ? await acknowledgements.AskAsync(streamId, Send, AckTimeout, cancellationToken) ?? Silent
+                ? await _acknowledgements.AskAsync(streamId, Send, AckTimeout, cancellation) ?? Silent
                 : await Send() && !socket.Ending.IsCompleted ? SmtpAnswer.Accepted : Lost;
         }
         catch (OperationCanceledException)
@@ -94,7 +94,7 @@ internal sealed class GatewayTunnel(
     {
         switch (input)
         {
-            case TunnelInput.Mail mail when leaving.TryTake(outbound.WeightOf(mail.Message)) is { } room:
+            case TunnelInput.Mail mail when _leaving.TryTake(outbound.WeightOf(mail.Message)) is { } room:
                 _ = Task.Run(async () =>
                 {
                     using (room)
@@ -109,7 +109,7 @@ internal sealed class GatewayTunnel(
                     identity, mail with { Refusal = mail.Refusal ?? OutboundMail.Busy }, socket.Writer);
                 break;
             case TunnelInput.Control { Message: { Type: ControlMessage.SmtpResult, StreamId: { } streamId } result }:
-                acknowledgements.Answer(streamId, AnswerOf(result));
+                _acknowledgements.Answer(streamId, AnswerOf(result));
                 break;
             default:
                 socket.End(Farewell.Refused(input switch

@@ -10,15 +10,15 @@ namespace Protege.Relay.Tunnels;
 /// <summary>Has a new socket prove that it holds a key.</summary>
 internal sealed class SignIn(RelaySettings settings, RelayLog log, TimeProvider time)
 {
-    private readonly Capacity waiting = new(settings.Tunnels.MaxChallenges);
-    private readonly RateLimit attempts =
+    private readonly Capacity _waiting = new(settings.Tunnels.MaxChallenges);
+    private readonly RateLimit _attempts =
         RateLimit.PerMinute(settings.RateLimits.WsAuthAttemptsPerMinutePerIp, settings.RateLimits.DenyWindow, time);
 
     /// <summary>Null when the socket is ending instead.</summary>
     public async Task<GatewayIdentity?> RunAsync(GatewaySocket socket, IPAddress client)
     {
         // Connecting is the first attempt, so silent sockets count too.
-        using var place = attempts.TryCount(client) ? waiting.TryTake() : null;
+        using var place = _attempts.TryCount(client) ? _waiting.TryTake() : null;
         if (place is null)
         {
             socket.End(Farewell.RateLimited);
@@ -36,7 +36,7 @@ internal sealed class SignIn(RelaySettings settings, RelayLog log, TimeProvider 
             role = message?.SessionRole ?? role;
             switch (role is GatewayIdentity.Inbound or GatewayIdentity.Outbound ? message : null)
             {
-                case { Type: ControlMessage.ChallengeRequest } when challenge is not null && !attempts.TryCount(client):
+                case { Type: ControlMessage.ChallengeRequest } when challenge is not null && !_attempts.TryCount(client):
                     socket.End(Farewell.RateLimited);
                     break;
                 case { Type: ControlMessage.ChallengeRequest } request

@@ -3,35 +3,35 @@ namespace Protege.Relay.Tunnels;
 /// <summary>The tunnels that are signed in: at most one for each key and role.</summary>
 internal sealed class TunnelDirectory
 {
-    private readonly Lock gate = new();
-    private readonly Dictionary<(string Key, string Role), GatewayTunnel> tunnels = [];
+    private readonly Lock _gate = new();
+    private readonly Dictionary<(string Key, string Role), GatewayTunnel> _tunnels = [];
 
     public GatewayTunnel? Receiver(string key)
     {
-        lock (gate)
+        lock (_gate)
         {
-            return tunnels.GetValueOrDefault((key, GatewayIdentity.Inbound));
+            return _tunnels.GetValueOrDefault((key, GatewayIdentity.Inbound));
         }
     }
 
     /// <summary>Returns the tunnel whose place it takes.</summary>
     public GatewayTunnel? Add(GatewayTunnel tunnel)
     {
-        lock (gate)
+        lock (_gate)
         {
-            tunnels.Remove(PlaceOf(tunnel), out var replaced);
-            tunnels.Add(PlaceOf(tunnel), tunnel);
+            _tunnels.Remove(PlaceOf(tunnel), out var replaced);
+            _tunnels.Add(PlaceOf(tunnel), tunnel);
             return replaced;
         }
     }
 
     public void Remove(GatewayTunnel tunnel)
     {
-        lock (gate)
+        lock (_gate)
         {
-            if (tunnels.GetValueOrDefault(PlaceOf(tunnel)) == tunnel)
+            if (_tunnels.GetValueOrDefault(PlaceOf(tunnel)) == tunnel)
             {
-                tunnels.Remove(PlaceOf(tunnel));
+                _tunnels.Remove(PlaceOf(tunnel));
             }
         }
     }

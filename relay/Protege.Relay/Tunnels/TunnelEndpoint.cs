@@ -11,13 +11,13 @@ namespace Protege.Relay.Tunnels;
 /// <summary>Answers HTTP: <c>/health</c>, and the tunnels at <c>/ws</c>.</summary>
 internal sealed class TunnelEndpoint(
     RelaySettings settings, TunnelDirectory directory, OutboundMail outbound, RelayLog log, TimeProvider time,
-    CancellationToken stopping)
+    CancellationToken cancellation)
 {
     private const long MaxSpooledBytes = 1L << 30;
 
-    private readonly SignIn signIn = new(settings, log, time);
-    private readonly Capacity sockets = new(settings.Tunnels.MaxConnections);
-    private readonly ByteBudget spooled = new(MaxSpooledBytes);
+    private readonly SignIn _signIn = new(settings, log, time);
+    private readonly Capacity _sockets = new(settings.Tunnels.MaxConnections);
+    private readonly ByteBudget _spooled = new(MaxSpooledBytes);
 
     /// <summary>Only a proxy on this machine is believed, and only for the entry that it added itself.</summary>
     public static IPAddress ClientOf(IPAddress peer, string forwardedFor) => ClientNetwork.Unmap(
@@ -42,7 +42,7 @@ internal sealed class TunnelEndpoint(
 
     private async Task AcceptAsync(HttpContext http)
     {
-        using var place = sockets.TryTake();
+        using var place = _sockets.TryTake();
         if (place is null)
         {
             await AnswerAsync(http, StatusCodes.Status503ServiceUnavailable, """{"error":"too_many_connections"}""");
@@ -59,11 +59,11 @@ internal sealed class TunnelEndpoint(
         });
 
         // One socket's unfinished streams get a share of the room, never all of it.
-        var share = new ByteBudget(5 * settings.MaxMessageBytes, spooled);
+        var share = new ByteBudget(5 * settings.MaxMessageBytes, _spooled);
         await using var socket =
             new GatewaySocket(webSocket, () => new MessageSpool(settings.MaxMessageBytes, share, log.Fault), time);
-        using var onStop = stopping.Register(() => socket.End(Farewell.Stopping));
-        if (await signIn.RunAsync(socket, client) is { } identity)
+        using var onStop = cancellation.Register(() => socket.End(Farewell.Stopping));
+        if (await _signIn.RunAsync(socket, client) is { } identity)
         {
             await ServeAsync(identity, socket);
         }

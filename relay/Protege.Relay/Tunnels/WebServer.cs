@@ -21,47 +21,47 @@ internal sealed class WebServer : IHttpApplication<HttpContext>, IAsyncDisposabl
     private const int BufferBytesPerSocket = 128 * 1024;
     private static readonly TimeSpan StopTimeout = TimeSpan.FromSeconds(2);
 
-    private readonly KestrelServer kestrel;
-    private readonly WebSocketMiddleware webSockets;
-    private readonly RelayLog log;
-    private ListenOptions? listening;
+    private readonly KestrelServer _kestrel;
+    private readonly WebSocketMiddleware _webSockets;
+    private readonly RelayLog _log;
+    private ListenOptions? _listening;
 
     public WebServer(IPEndPoint endpoint, int maxConnections, RequestDelegate handler, RelayLog log)
     {
-        this.log = log;
+        _log = log;
         var options = new KestrelServerOptions { AddServerHeader = false };
         options.Limits.MaxConcurrentConnections = maxConnections + 100L;
         options.Limits.MaxRequestBodySize = 0;
         options.Limits.KeepAliveTimeout = options.Limits.RequestHeadersTimeout = TimeSpan.FromSeconds(15);
-        options.Listen(endpoint, listen => (listening = listen).Protocols = HttpProtocols.Http1);
+        options.Listen(endpoint, listen => (_listening = listen).Protocols = HttpProtocols.Http1);
         var silent = NullLoggerFactory.Instance;
         var transport =
             Options.Create(new SocketTransportOptions { MaxReadBufferSize = BufferBytesPerSocket, Backlog = 4096 });
-        kestrel = new KestrelServer(Options.Create(options), new SocketTransportFactory(transport, silent), silent);
-        webSockets = new WebSocketMiddleware(handler, Options.Create(new WebSocketOptions()), silent);
+        _kestrel = new KestrelServer(Options.Create(options), new SocketTransportFactory(transport, silent), silent);
+        _webSockets = new WebSocketMiddleware(handler, Options.Create(new WebSocketOptions()), silent);
     }
 
     public IPEndPoint Endpoint =>
-        listening?.IPEndPoint ?? throw new InvalidOperationException("The server has no address.");
+        _listening?.IPEndPoint ?? throw new InvalidOperationException("The server has no address.");
 
-    public Task StartAsync(CancellationToken cancellationToken) => kestrel.StartAsync(this, cancellationToken);
+    public Task StartAsync(CancellationToken cancellation) => _kestrel.StartAsync(this, cancellation);
 
     public HttpContext CreateContext(IFeatureCollection contextFeatures) => new DefaultHttpContext(contextFeatures);
 
-    public Task ProcessRequestAsync(HttpContext context) => webSockets.Invoke(context);
+    public Task ProcessRequestAsync(HttpContext context) => _webSockets.Invoke(context);
 
     public void DisposeContext(HttpContext context, Exception? exception)
     {
         if (exception is not null && !TunnelWriter.IsLostLink(exception))
         {
-            log.Fault(exception);
+            _log.Fault(exception);
         }
     }
 
     public async ValueTask DisposeAsync()
     {
         using var limit = new CancellationTokenSource(StopTimeout);
-        await kestrel.StopAsync(limit.Token);
-        kestrel.Dispose();
+        await _kestrel.StopAsync(limit.Token);
+        _kestrel.Dispose();
     }
 }

@@ -56,7 +56,7 @@ internal sealed class OfflineProvider : Provider
     private sealed class Client : SimpleChatClient
     {
         public override Task<ChatResponse> GetResponseAsync(
-            IEnumerable<ChatMessage> messages, ChatOptions? options = null, CancellationToken cancellationToken = default) =>
+            IEnumerable<ChatMessage> messages, ChatOptions? options = null, CancellationToken cancellation = default) =>
             Task.FromResult(new ChatResponse(new ChatMessage(ChatRole.Assistant, Report([.. messages], options))));
     }
 }

@@ -50,17 +50,17 @@ internal sealed record Turn(bool IsModel, List<AIContent> Contents)
     /// <summary>After a fallback the history holds another server's ids, such as <c>functions.look:0</c> in every turn.</summary>
     private sealed class CallIds
     {
-        private readonly HashSet<string> taken = [];
-        private readonly Dictionary<string, string> latest = [];
+        private readonly HashSet<string> _taken = [];
+        private readonly Dictionary<string, string> _latest = [];
 
         public AIContent Rename(AIContent content) => content switch
         {
-            FunctionCallContent call => new FunctionCallContent(latest[call.CallId] = Free(call.CallId), call.Name, call.Arguments)
+            FunctionCallContent call => new FunctionCallContent(_latest[call.CallId] = Free(call.CallId), call.Name, call.Arguments)
             {
                 AdditionalProperties = call.AdditionalProperties,
             },
             FunctionResultContent result =>
-                new FunctionResultContent(latest.GetValueOrDefault(result.CallId, result.CallId), result.Result),
+                new FunctionResultContent(_latest.GetValueOrDefault(result.CallId, result.CallId), result.Result),
             _ => content,
         };
 
@@ -68,7 +68,7 @@ internal sealed record Turn(bool IsModel, List<AIContent> Contents)
         {
             var valid = id.Length is > 0 and <= 64 && id.All(c => char.IsAsciiLetterOrDigit(c) || c is '_' or '-');
             var free = valid ? id : "call";
-            for (var n = taken.Count; !taken.Add(free); n++)
+            for (var n = _taken.Count; !_taken.Add(free); n++)
             {
                 free = $"call_{n}";
             }

@@ -12,16 +12,16 @@ internal sealed class VendorClient(VendorSettings settings, string model) : Simp
     /// <summary>The SDKs insist on a key, and servers that need none ignore it.</summary>
     private const string NoKey = "none";
 
-    private readonly HttpClient http = new(new VendorHandler(settings)) { Timeout = Timeout.InfiniteTimeSpan };
-    private KeyedWire? current;
+    private readonly HttpClient _http = new(new VendorHandler(settings)) { Timeout = Timeout.InfiniteTimeSpan };
+    private KeyedWire? _current;
 
     public override Task<ChatResponse> GetResponseAsync(
-        IEnumerable<ChatMessage> messages, ChatOptions? options = null, CancellationToken cancellationToken = default) =>
-        AskAsync(messages, options ?? new(), cancellationToken);
+        IEnumerable<ChatMessage> messages, ChatOptions? options = null, CancellationToken cancellation = default) =>
+        AskAsync(messages, options ?? new(), cancellation);
 
     public override void Dispose()
     {
-        http.Dispose();
+        _http.Dispose();
         base.Dispose();
     }
 
@@ -31,7 +31,7 @@ internal sealed class VendorClient(VendorSettings settings, string model) : Simp
         var key = settings.Key();
         try
         {
-            var wire = current is { } known && known.Key == key ? known : current = new(key, Connect(key));
+            var wire = _current is { } known && known.Key == key ? known : _current = new(key, Connect(key));
             var response = await wire.Wire.AskAsync(messages, options, cancellation);
             return response.FinishReason == ChatFinishReason.ContentFilter && !response.Messages.Any(WireContent.IsAnswer)
                 ? throw VendorFailure.Blocked("content_filter")
@@ -59,9 +59,9 @@ internal sealed class VendorClient(VendorSettings settings, string model) : Simp
         // Each factory returns the interface, so that compiling this method loads no SDK.
         return settings.Vendor.Format switch
         {
-            WireFormat.Messages => MessagesWire.Create(settings, model, key ?? NoKey, http),
-            WireFormat.GenerateContent => GenerateContentWire.Create(settings, model, key ?? NoKey, http),
-            _ => ChatCompletionsWire.Create(settings, model, key ?? NoKey, http),
+            WireFormat.Messages => MessagesWire.Create(settings, model, key ?? NoKey, _http),
+            WireFormat.GenerateContent => GenerateContentWire.Create(settings, model, key ?? NoKey, _http),
+            _ => ChatCompletionsWire.Create(settings, model, key ?? NoKey, _http),
         };
     }
 

@@ -11,10 +11,10 @@ using Protege.Engine.Workspace.Reading;
 namespace Protege.Cli.Api;
 
 /// <summary>Admits a request, finds its route, and turns each failure into a JSON error.</summary>
-internal sealed class ApiRouter(EngineContext context, HttpSettings settings, CancellationToken stopping)
+internal sealed class ApiRouter(EngineContext context, HttpSettings settings, CancellationToken cancellation)
 {
     private readonly ApprovalRoutes _approvals = new(context);
-    private readonly ChatRoute _chat = new(context, stopping);
+    private readonly ChatRoute _chat = new(context, cancellation);
 
     public async Task ServeAsync(HttpContext http)
     {
@@ -106,7 +106,7 @@ internal sealed class ApiRouter(EngineContext context, HttpSettings settings, Ca
     private async Task<RequestBody> ReadAsync(HttpContext http)
     {
         using MemoryStream body = new();
-        await http.Request.Body.CopyToAsync(body, stopping);
+        await http.Request.Body.CopyToAsync(body, cancellation);
         return RequestBody.Parse(body.GetBuffer().AsSpan(0, (int)body.Length));
     }
 
@@ -116,7 +116,7 @@ internal sealed class ApiRouter(EngineContext context, HttpSettings settings, Ca
         {
             case ApiException refusal:
                 return refusal;
-            case OperationCanceledException when stopping.IsCancellationRequested:
+            case OperationCanceledException when cancellation.IsCancellationRequested:
                 return new(HttpStatusCode.ServiceUnavailable, "stopping",
                     "The gateway is stopping. A run that has begun goes on when it starts again.");
             case BadHttpRequestException { StatusCode: StatusCodes.Status413PayloadTooLarge }:

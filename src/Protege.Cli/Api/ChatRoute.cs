@@ -9,7 +9,7 @@ namespace Protege.Cli.Api;
 /// <summary>
 /// Queues a message or decides a request, and then only watches: the run does not depend on the client.
 /// </summary>
-internal sealed class ChatRoute(EngineContext context, CancellationToken stopping)
+internal sealed class ChatRoute(EngineContext context, CancellationToken cancellation)
 {
     public Task PostAsync(HttpContext http, Session session, RequestBody body) => body.OptionalText("type") switch
     {
@@ -61,7 +61,7 @@ internal sealed class ChatRoute(EngineContext context, CancellationToken stoppin
     /// <param name="alreadyTold">How many of the journal's events an earlier stream carried.</param>
     private async Task StreamAsync(HttpContext http, Session session, string runId, int alreadyTold)
     {
-        using var watching = CancellationTokenSource.CreateLinkedTokenSource(http.RequestAborted, stopping);
+        using var watching = CancellationTokenSource.CreateLinkedTokenSource(http.RequestAborted, cancellation);
         await using EventStream stream = new(http, context.Time, watching.Token);
         await stream.OpenAsync(runId);
 

@@ -58,12 +58,12 @@ internal sealed class OnlineChecks(EngineContext context, MailAccounts accounts,
     }
 
     // With a run's own options, since a model may refuse those, and a reasoning model any limit that is tiny.
-    private async Task<string?> AskAsync(ModelRouter router, ModelChoice choice, CancellationToken stop)
+    private async Task<string?> AskAsync(ModelRouter router, ModelChoice choice, CancellationToken cancellation)
     {
         var inference = context.Settings.Inference;
         ChatOptions options =
             new() { Temperature = (float?)inference.Temperature, MaxOutputTokens = inference.MaxOutputTokens };
-        await router.AskAsync(choice, [new(ChatRole.User, "Reply with the word OK and nothing else.")], options, stop);
+        await router.AskAsync(choice, [new(ChatRole.User, "Reply with the word OK and nothing else.")], options, cancellation);
         return null;
     }
 
@@ -85,14 +85,14 @@ internal sealed class OnlineChecks(EngineContext context, MailAccounts accounts,
             }
         });
 
-    private async Task<string?> GreetAsync(SmtpAccount account, CancellationToken stop)
+    private async Task<string?> GreetAsync(SmtpAccount account, CancellationToken cancellation)
     {
         await using SmtpSubmitter submitter = new(account, context.Time);
-        return await submitter.CheckAsync(stop) is { IsAccepted: false } refusal ? refusal.Text : null;
+        return await submitter.CheckAsync(cancellation) is { IsAccepted: false } refusal ? refusal.Text : null;
     }
 
     // A sign-in replaces the key's socket of the same role. A gateway's has the receiving role, so this one must not.
-    private async Task<string?> SignInAsync(Uri url, Persona persona, CancellationToken stop)
+    private async Task<string?> SignInAsync(Uri url, Persona persona, CancellationToken cancellation)
     {
         TaskCompletionSource<string?> outcome = new(TaskCreationOptions.RunContinuationsAsynchronously);
         TunnelClient client = new(
@@ -105,11 +105,11 @@ internal sealed class OnlineChecks(EngineContext context, MailAccounts accounts,
                 Authenticated = _ => outcome.TrySetResult(null),
                 Disconnected = lost => outcome.TrySetResult(lost.Reason),
             });
-        using var done = CancellationTokenSource.CreateLinkedTokenSource(stop);
+        using var done = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         var running = client.RunAsync(done.Token);
         await Task.WhenAny(outcome.Task, running);
         await done.CancelAsync();
         await running;
-        return await outcome.Task.WaitAsync(stop);
+        return await outcome.Task.WaitAsync(cancellation);
     }
 }

@@ -6,35 +6,35 @@ namespace Protege.Cli.Setup;
 /// <summary>The flags that answer the wizard's questions.</summary>
 internal sealed class SetupOptions
 {
-    private readonly Option<string> provider = CheckedOptions.Choice(
+    private readonly Option<string> _provider = CheckedOptions.Choice(
         "--provider", "The model provider.", SetupChoices.Providers);
-    private readonly Option<string> model = Text("--model", "id", "The model, if not the provider's default.");
-    private readonly Option<string> key = Text("--inference-api-key", "key", "The provider's key, for .secrets.");
-    private readonly Option<string?> owner = CheckedOptions.Address(
+    private readonly Option<string> _model = Text("--model", "id", "The model, if not the provider's default.");
+    private readonly Option<string> _key = Text("--inference-api-key", "key", "The provider's key, for .secrets.");
+    private readonly Option<string?> _owner = CheckedOptions.Address(
         "--owner", "Your address. Other senders are then refused.");
-    private readonly Option<string?> admin = CheckedOptions.Address(
+    private readonly Option<string?> _admin = CheckedOptions.Address(
         "--admin-contact-email",
         "Who is told of failures. Also the owner, where nobody is yet and everyone is admitted.");
 
-    private readonly Option<string> outbound = CheckedOptions.Choice(
+    private readonly Option<string> _outbound = CheckedOptions.Choice(
         "--outbound", "How mail comes and goes.", SetupChoices.Mailbox, SetupChoices.Relay, SetupChoices.Local);
 
-    private readonly Option<Uri?> url = RelayCommand.UrlOption();
-    private readonly Option<string?> domain = RelayCommand.DomainOption();
-    private readonly Option<string?> mailbox = CheckedOptions.Address(
+    private readonly Option<Uri?> _url = RelayCommand.UrlOption();
+    private readonly Option<string?> _domain = RelayCommand.DomainOption();
+    private readonly Option<string?> _mailbox = CheckedOptions.Address(
         "--mailbox-address", "An existing mail account for the agent.");
-    private readonly Option<string> password = Text("--mailbox-password", "password", "Its password, for .secrets.");
-    private readonly Option<Uri?> imap = Server("--imap-server", "Its IMAP server.");
-    private readonly Option<Uri?> smtp = Server("--smtp-server", "Its SMTP server.");
-    private readonly Option<string> search = CheckedOptions.Choice(
+    private readonly Option<string> _password = Text("--mailbox-password", "password", "Its password, for .secrets.");
+    private readonly Option<Uri?> _imap = Server("--imap-server", "Its IMAP server.");
+    private readonly Option<Uri?> _smtp = Server("--smtp-server", "Its SMTP server.");
+    private readonly Option<string> _search = CheckedOptions.Choice(
         "--web-search-provider", "The service behind web_search.", "none", "perplexity", "tavily");
 
-    private readonly Option<string> searchKey = Text("--web-search-api-key", "key", "That service's key, for .secrets.");
+    private readonly Option<string> _searchKey = Text("--web-search-api-key", "key", "That service's key, for .secrets.");
 
     public SetupOptions(Command command)
     {
-        Option[] all = [provider, model, key, owner, admin, outbound, url, domain, mailbox, password, imap, smtp,
-            search, searchKey];
+        Option[] all = [_provider, _model, _key, _owner, _admin, _outbound, _url, _domain, _mailbox, _password, _imap, _smtp,
+            _search, _searchKey];
         Array.ForEach(all, command.Add);
     }
 
@@ -42,23 +42,23 @@ internal sealed class SetupOptions
     {
         return new()
         {
-            Provider = parsed.GetValue(provider),
-            Model = Given(model),
-            InferenceApiKey = Given(key),
-            Owner = parsed.GetValue(owner),
-            AdminContactEmail = parsed.GetValue(admin),
-            Outbound = parsed.GetValue(outbound)
-                ?? (parsed.GetValue(url) is not null ? SetupChoices.Relay
-                    : parsed.GetValue(mailbox) is not null ? SetupChoices.Mailbox
+            Provider = parsed.GetValue(_provider),
+            Model = Given(_model),
+            InferenceApiKey = Given(_key),
+            Owner = parsed.GetValue(_owner),
+            AdminContactEmail = parsed.GetValue(_admin),
+            Outbound = parsed.GetValue(_outbound)
+                ?? (parsed.GetValue(_url) is not null ? SetupChoices.Relay
+                    : parsed.GetValue(_mailbox) is not null ? SetupChoices.Mailbox
                     : null),
-            RelayWsUrl = parsed.GetValue(url),
-            MailDomain = parsed.GetValue(domain),
-            MailboxAddress = parsed.GetValue(mailbox),
-            MailboxPassword = Given(password),
-            ImapServer = parsed.GetValue(imap),
-            SmtpServer = parsed.GetValue(smtp),
-            WebSearchProvider = parsed.GetValue(search),
-            WebSearchApiKey = Given(searchKey),
+            RelayWsUrl = parsed.GetValue(_url),
+            MailDomain = parsed.GetValue(_domain),
+            MailboxAddress = parsed.GetValue(_mailbox),
+            MailboxPassword = Given(_password),
+            ImapServer = parsed.GetValue(_imap),
+            SmtpServer = parsed.GetValue(_smtp),
+            WebSearchProvider = parsed.GetValue(_search),
+            WebSearchApiKey = Given(_searchKey),
         };
 
         // An unset variable in a script gives an empty value, which must not erase a key.

@@ -9,13 +9,13 @@ internal sealed class SetupWriter(WorkspaceSettings before, SetupChoices choices
 {
     private const string WebSearch = "web-search";
 
-    private readonly WorkspacePaths paths = before.Paths;
-    private readonly SettingsEdit gateway = new(before.Paths, WorkspacePaths.GatewayFile);
-    private readonly SettingsEdit inference = new(before.Paths, WorkspacePaths.InferenceFile);
-    private readonly SettingsEdit security = new(before.Paths, WorkspacePaths.SecurityFile);
-    private readonly SettingsEdit system = new(before.Paths, WorkspacePaths.SystemFile);
-    private readonly SettingsEdit manifest = new(before.Paths, WorkspacePaths.ManifestFile);
-    private readonly Dictionary<string, string> secrets = [];
+    private readonly WorkspacePaths _paths = before.Paths;
+    private readonly SettingsEdit _gateway = new(before.Paths, WorkspacePaths.GatewayFile);
+    private readonly SettingsEdit _inference = new(before.Paths, WorkspacePaths.InferenceFile);
+    private readonly SettingsEdit _security = new(before.Paths, WorkspacePaths.SecurityFile);
+    private readonly SettingsEdit _system = new(before.Paths, WorkspacePaths.SystemFile);
+    private readonly SettingsEdit _manifest = new(before.Paths, WorkspacePaths.ManifestFile);
+    private readonly Dictionary<string, string> _secrets = [];
 
     public SetupResult Write()
     {
@@ -25,16 +25,16 @@ internal sealed class SetupWriter(WorkspaceSettings before, SetupChoices choices
         SetRelay();
         var mailbox = MailboxEntry.From(choices, before.Gateway.Mailboxes);
 
-        var store = new PersonaStore(paths);
+        var store = new PersonaStore(_paths);
         var persona = before.Personas is [var oldest, ..] ? oldest : store.Create(aliases: ["agent"]);
-        mailbox?.Write(gateway, persona, secrets);
-        var domain = gateway.Check(root => GatewayReader.Read(root, paths)).MailDomain;
+        mailbox?.Write(_gateway, persona, _secrets);
+        var domain = _gateway.Check(root => GatewayReader.Read(root, _paths)).MailDomain;
         SaveSecrets();
 
         // The gateway's file comes last, so that a running gateway is never public under the old rules.
-        Array.ForEach([security, system, manifest, inference, gateway], edit => edit.Save());
+        Array.ForEach([_security, _system, _manifest, _inference, _gateway], edit => edit.Save());
         store.ReconcileDomain(domain);
-        return new(WorkspaceSettings.Load(paths), persona.PersonaId, before.Personas.Count == 0, [.. secrets.Keys]);
+        return new(WorkspaceSettings.Load(_paths), persona.PersonaId, before.Personas.Count == 0, [.. _secrets.Keys]);
     }
 
     // A key must not be sent to another company's service, so one without a provider goes by its well-known prefix.
@@ -53,12 +53,12 @@ internal sealed class SetupWriter(WorkspaceSettings before, SetupChoices choices
         var current = before.Inference.Provider;
         var provider = choices.Provider
             ?? (current == InferenceSettings.Auto && choices.InferenceApiKey is { } given ? ProviderOf(given) : current);
-        inference.Set("provider", provider);
+        _inference.Set("provider", provider);
 
         // One provider's model means nothing to another.
         if (choices.Model is not null || (provider != current && current != InferenceSettings.Auto))
         {
-            inference.Set("model", choices.Model);
+            _inference.Set("model", choices.Model);
         }
 
         var entry = before.Manifest.Providers.FirstOrDefault(one => one.Name == provider);
@@ -69,7 +69,7 @@ internal sealed class SetupWriter(WorkspaceSettings before, SetupChoices choices
 
         if (choices.InferenceApiKey is { } key)
         {
-            secrets[entry is null ? ProviderKeys.DefaultVariable(provider) : ProviderKeys.Variable(entry)] = key;
+            _secrets[entry is null ? ProviderKeys.DefaultVariable(provider) : ProviderKeys.Variable(entry)] = key;
         }
     }
 
@@ -77,13 +77,13 @@ internal sealed class SetupWriter(WorkspaceSettings before, SetupChoices choices
     {
         if ((choices.AdminContactEmail ?? (before.System.AdminContactEmail is null ? choices.Owner : null)) is { } admin)
         {
-            system.Set("admin_contact_email", admin);
+            _system.Set("admin_contact_email", admin);
         }
 
         var unclaimed = before.Security is { GatewayAccess.AdmitsEveryone: true, Trust: null or { Owners.Count: 0 } };
         if ((choices.Owner ?? (unclaimed ? choices.AdminContactEmail : null)) is { } owner)
         {
-            AccessRules.AdmitOnly(security, [owner]).Add("trust.owners", owner);
+            AccessRules.AdmitOnly(_security, [owner]).Add("trust.owners", owner);
         }
     }
 
@@ -93,9 +93,9 @@ internal sealed class SetupWriter(WorkspaceSettings before, SetupChoices choices
         var provider = choices.WebSearchProvider ?? config?["provider"]?.ToString();
         if (choices.WebSearchProvider == "none")
         {
-            var tools = manifest.Get("tools") as JsonArray ?? [];
+            var tools = _manifest.Get("tools") as JsonArray ?? [];
             tools.RemoveAll(tool => IsEntry(tool, WebSearch));
-            manifest.Set("tools", tools);
+            _manifest.Set("tools", tools);
         }
         else if (choices.WebSearchProvider is not null)
         {
@@ -110,7 +110,7 @@ internal sealed class SetupWriter(WorkspaceSettings before, SetupChoices choices
             }
 
             var own = (config?["providers"] as JsonObject)?[provider] as JsonObject;
-            secrets[own?["apiKeyEnv"]?.ToString() ?? ProviderKeys.DefaultVariable(provider)] = key;
+            _secrets[own?["apiKeyEnv"]?.ToString() ?? ProviderKeys.DefaultVariable(provider)] = key;
         }
     }
 
@@ -118,16 +118,16 @@ internal sealed class SetupWriter(WorkspaceSettings before, SetupChoices choices
     {
         if (choices.Outbound == SetupChoices.Relay)
         {
-            RelayLink.Enable(gateway, choices.RelayWsUrl, choices.MailDomain);
+            RelayLink.Enable(_gateway, choices.RelayWsUrl, choices.MailDomain);
         }
         else if (choices.MailDomain is not null)
         {
-            gateway.Set("mailDomain", choices.MailDomain);
+            _gateway.Set("mailDomain", choices.MailDomain);
         }
 
         if (choices.Outbound == SetupChoices.Local)
         {
-            gateway.Set("relay.enabled", false);
+            _gateway.Set("relay.enabled", false);
         }
 
         if (choices.Outbound is SetupChoices.Local or SetupChoices.Relay && before.Gateway.Mailboxes.Count > 0)
@@ -139,25 +139,25 @@ internal sealed class SetupWriter(WorkspaceSettings before, SetupChoices choices
 
     private void Enable(string kind, string name, Action<JsonObject> configure)
     {
-        var list = manifest.Get(kind) as JsonArray ?? [];
+        var list = _manifest.Get(kind) as JsonArray ?? [];
         var at = list.ToList().FindIndex(one => IsEntry(one, name));
         var entry = (at < 0 ? null : list[at]?.DeepClone() as JsonObject) ?? new() { ["name"] = name };
         entry.Remove("enabled");
         configure(entry);
         list.RemoveAll(one => IsEntry(one, name));
         list.Insert(at < 0 ? list.Count : at, entry.Count == 1 ? name : entry);
-        manifest.Set(kind, list);
+        _manifest.Set(kind, list);
     }
 
     private void SaveSecrets()
     {
-        foreach (var (name, value) in secrets)
+        foreach (var (name, value) in _secrets)
         {
             // The local file wins, so a new value anywhere else would have no effect.
-            var local = SecretsText.Parse(SettingsFile.ReadText(paths, WorkspacePaths.LocalSecretsFile) ?? "", "", null);
+            var local = SecretsText.Parse(SettingsFile.ReadText(_paths, WorkspacePaths.LocalSecretsFile) ?? "", "", null);
             var file = local.ContainsKey(name) ? WorkspacePaths.LocalSecretsFile : WorkspacePaths.SecretsFile;
-            AtomicFile.Write(paths.Resolve(file),
-                SecretsText.Set(SettingsFile.ReadText(paths, file) ?? "", name, value), AtomicFile.OwnerOnly);
+            AtomicFile.Write(_paths.Resolve(file),
+                SecretsText.Set(SettingsFile.ReadText(_paths, file) ?? "", name, value), AtomicFile.OwnerOnly);
             if (Environment.GetEnvironmentVariable(name) is { Length: > 0 } set && set != value)
             {
                 Output.Error($"Warning: {name} has another value in the environment, which wins over {file}.");

@@ -14,54 +14,54 @@ internal sealed class BackgroundWriter : IDisposable
     private const int PauseMs = 25;
     private const int KeptBufferBytes = 64 * 1024;
 
-    private readonly object gate = new();
-    private readonly Action<ReadOnlyMemory<byte>> write;
-    private readonly Thread thread;
-    private ArrayBufferWriter<byte> waiting = new();
-    private long dropped;
-    private bool closed;
+    private readonly object _gate = new();
+    private readonly Action<ReadOnlyMemory<byte>> _write;
+    private readonly Thread _thread;
+    private ArrayBufferWriter<byte> _waiting = new();
+    private long _dropped;
+    private bool _closed;
 
     public BackgroundWriter(string name, Action<ReadOnlyMemory<byte>> write)
     {
-        this.write = write;
-        thread = new Thread(Run) { IsBackground = true, Name = name };
-        thread.Start();
+        _write = write;
+        _thread = new Thread(Run) { IsBackground = true, Name = name };
+        _thread.Start();
     }
 
     public void Add(ReadOnlySpan<byte> line)
     {
-        lock (gate)
+        lock (_gate)
         {
-            if (closed || waiting.WrittenCount + line.Length > MaxWaitingBytes)
+            if (_closed || _waiting.WrittenCount + line.Length > MaxWaitingBytes)
             {
-                dropped++;
+                _dropped++;
                 return;
             }
 
             // The notice borrows this line's time, and so takes its place in order.
-            if (dropped > 0 && line.IndexOf("\"timestamp\":\""u8) is >= 0 and var at)
+            if (_dropped > 0 && line.IndexOf("\"timestamp\":\""u8) is >= 0 and var at)
             {
-                waiting.Write("{\"level\":\"error\",\"scope\":\"gateway\",\"event\":\"gateway.log.lines_dropped\","u8);
-                waiting.Write(line.Slice(at, "\"timestamp\":\"2000-01-01T00:00:00.000Z\"".Length));
-                waiting.Write(Encoding.ASCII.GetBytes($",\"count\":{dropped}}}\n"));
-                dropped = 0;
+                _waiting.Write("{\"level\":\"error\",\"scope\":\"gateway\",\"event\":\"gateway.log.lines_dropped\","u8);
+                _waiting.Write(line.Slice(at, "\"timestamp\":\"2000-01-01T00:00:00.000Z\"".Length));
+                _waiting.Write(Encoding.ASCII.GetBytes($",\"count\":{_dropped}}}\n"));
+                _dropped = 0;
             }
 
-            waiting.Write(line);
-            Monitor.Pulse(gate);
+            _waiting.Write(line);
+            Monitor.Pulse(_gate);
         }
     }
 
     /// <summary>Waits for the last lines, though not for ever: nobody may be reading the console.</summary>
     public void Dispose()
     {
-        lock (gate)
+        lock (_gate)
         {
-            closed = true;
-            Monitor.Pulse(gate);
+            _closed = true;
+            Monitor.Pulse(_gate);
         }
 
-        thread.Join(TimeSpan.FromSeconds(3));
+        _thread.Join(TimeSpan.FromSeconds(3));
     }
 
     private void Run()
@@ -69,14 +69,14 @@ internal sealed class BackgroundWriter : IDisposable
         var batch = new ArrayBufferWriter<byte>();
         for (var last = false; !last;)
         {
-            lock (gate)
+            lock (_gate)
             {
-                while (waiting.WrittenCount == 0 && !closed)
+                while (_waiting.WrittenCount == 0 && !_closed)
                 {
-                    Monitor.Wait(gate);
+                    Monitor.Wait(_gate);
                 }
 
-                (batch, waiting, last) = (waiting, batch, closed);
+                (batch, _waiting, last) = (_waiting, batch, _closed);
             }
 
             Write(batch.WrittenMemory);
@@ -92,15 +92,15 @@ internal sealed class BackgroundWriter : IDisposable
         {
             if (!lines.IsEmpty)
             {
-                write(lines);
+                _write(lines);
             }
         }
         catch (Exception)
         {
             // Whatever the output's trouble, there is nowhere to report it but the next line that gets through.
-            lock (gate)
+            lock (_gate)
             {
-                dropped += lines.Span.Count((byte)'\n');
+                _dropped += lines.Span.Count((byte)'\n');
             }
         }
     }

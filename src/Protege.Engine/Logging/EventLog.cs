@@ -13,11 +13,11 @@ namespace Protege.Engine.Logging;
 /// </summary>
 internal sealed class EventLog : IDisposable
 {
-    private readonly Lock subscribing = new();
-    private readonly LineSink sink;
-    private readonly Logger logger;
-    private readonly TimeProvider time;
-    private volatile Subscription[] subscriptions = [];
+    private readonly Lock _subscribing = new();
+    private readonly LineSink _sink;
+    private readonly Logger _logger;
+    private readonly TimeProvider _time;
+    private volatile Subscription[] _subscriptions = [];
 
     /// <summary>A log that reaches only its subscribers.</summary>
     public EventLog(TimeProvider time)
@@ -27,9 +27,9 @@ internal sealed class EventLog : IDisposable
 
     public EventLog(LineSink sink, TimeProvider time)
     {
-        this.sink = sink;
-        this.time = time;
-        logger = new LoggerConfiguration().WriteTo.Sink(sink).CreateLogger();
+        _sink = sink;
+        _time = time;
+        _logger = new LoggerConfiguration().WriteTo.Sink(sink).CreateLogger();
     }
 
     public static EventLog Open(WorkspaceSettings settings, bool console, TimeProvider time)
@@ -41,7 +41,7 @@ internal sealed class EventLog : IDisposable
     }
 
     /// <summary>Takes on the secrets to redact and the console's look.</summary>
-    public void Apply(WorkspaceSettings settings) => sink.Apply(settings);
+    public void Apply(WorkspaceSettings settings) => _sink.Apply(settings);
 
     /// <summary>Values are texts, numbers, booleans, lists of texts or JSON nodes. A null one is left out.</summary>
     public void Info(string eventName, params ReadOnlySpan<(string Key, object? Value)> fields) =>
@@ -56,9 +56,9 @@ internal sealed class EventLog : IDisposable
     public IDisposable Subscribe(Func<string, bool> wants, Action<string, JsonObject> handler)
     {
         var subscription = new Subscription(this, wants, handler);
-        lock (subscribing)
+        lock (_subscribing)
         {
-            subscriptions = [.. subscriptions, subscription];
+            _subscriptions = [.. _subscriptions, subscription];
         }
 
         return subscription;
@@ -70,8 +70,8 @@ internal sealed class EventLog : IDisposable
     /// <summary>Writes out what is waiting.</summary>
     public void Dispose()
     {
-        logger.Dispose();
-        sink.Dispose();
+        _logger.Dispose();
+        _sink.Dispose();
     }
 
     private LogEvent Write(LogEventLevel level, string eventName, ReadOnlySpan<(string Key, object? Value)> fields)
@@ -89,20 +89,20 @@ internal sealed class EventLog : IDisposable
         }
 
         var entry = LogEvent.UnstableAssembleFromParts(
-            time.GetUtcNow(), level, null, MessageTemplate.Empty, properties, default, default);
-        logger.Write(entry);
+            _time.GetUtcNow(), level, null, MessageTemplate.Empty, properties, default, default);
+        _logger.Write(entry);
         return entry;
     }
 
     private void Publish(string eventName, LogEvent entry)
     {
-        foreach (var subscription in subscriptions)
+        foreach (var subscription in _subscriptions)
         {
             try
             {
                 if (subscription.Wants(eventName))
                 {
-                    subscription.Handler(eventName, sink.Payload(entry));
+                    subscription.Handler(eventName, _sink.Payload(entry));
                 }
             }
             catch (Exception failure)
@@ -118,9 +118,9 @@ internal sealed class EventLog : IDisposable
     {
         public void Dispose()
         {
-            lock (Log.subscribing)
+            lock (Log._subscribing)
             {
-                Log.subscriptions = Array.FindAll(Log.subscriptions, other => !ReferenceEquals(other, this));
+                Log._subscriptions = Array.FindAll(Log._subscriptions, other => !ReferenceEquals(other, this));
             }
         }
     }

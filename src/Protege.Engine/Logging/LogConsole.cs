@@ -6,18 +6,18 @@ namespace Protege.Engine.Logging;
 /// <summary>Shows log lines on standard output, as they are or in the theme's pretty form.</summary>
 internal sealed class LogConsole
 {
-    private volatile PrettyLogTheme? theme;
-    private Stream? output;
+    private volatile PrettyLogTheme? _theme;
+    private Stream? _output;
 
     public void Apply(WorkspaceSettings settings) =>
-        theme = settings.System.ConsoleLogFormat == ConsoleLogFormat.Pretty ? settings.Theme.PrettyLogs : null;
+        _theme = settings.System.ConsoleLogFormat == ConsoleLogFormat.Pretty ? settings.Theme.PrettyLogs : null;
 
     public void Write(ReadOnlyMemory<byte> lines)
     {
-        output ??= Console.OpenStandardOutput();
-        if (theme is not { } look)
+        _output ??= Console.OpenStandardOutput();
+        if (_theme is not { } look)
         {
-            output.Write(Ascii.IsValid(lines.Span)
+            _output.Write(Ascii.IsValid(lines.Span)
                 ? lines.Span
                 : Encoding.UTF8.GetBytes(TerminalText.SafeJson(Encoding.UTF8.GetString(lines.Span))));
             return;
@@ -30,6 +30,6 @@ internal sealed class LogConsole
             pretty.Append(text, lines[line]);
         }
 
-        output.Write(Encoding.UTF8.GetBytes(text.ToString()));
+        _output.Write(Encoding.UTF8.GetBytes(text.ToString()));
     }
 }

@@ -6,7 +6,7 @@ namespace Protege.Engine.Logging;
 /// </summary>
 internal sealed class LogFile(string path, long maxBytes = 20 * 1024 * 1024, int oldFiles = 5)
 {
-    private bool mayEndMidLine = true;
+    private bool _mayEndMidLine = true;
 
     public static string OldPath(string path, int age) => $"{path}.{age}";
 
@@ -28,14 +28,14 @@ internal sealed class LogFile(string path, long maxBytes = 20 * 1024 * 1024, int
 
         // A crash or a full disk leaves half a line, which must not swallow the next one.
         Span<byte> last = stackalloc byte[1];
-        if (mayEndMidLine && end > 0 && RandomAccess.Read(file, last, end - 1) == 1 && last[0] != '\n')
+        if (_mayEndMidLine && end > 0 && RandomAccess.Read(file, last, end - 1) == 1 && last[0] != '\n')
         {
             RandomAccess.Write(file, "\n"u8, end++);
         }
 
-        mayEndMidLine = true;
+        _mayEndMidLine = true;
         RandomAccess.Write(file, lines.Span, end);
-        mayEndMidLine = false;
+        _mayEndMidLine = false;
     }
 
     private void Rotate()

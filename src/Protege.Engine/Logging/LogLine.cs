@@ -17,21 +17,21 @@ internal sealed class LogLine
     private const int MinSecretLength = 8;
     private const int MaxDepth = 16;
 
-    private readonly ArrayBufferWriter<byte> buffer = new(1024);
-    private string[] secrets = [];
+    private readonly ArrayBufferWriter<byte> _buffer = new(1024);
+    private string[] _secrets = [];
 
     /// <summary>Adds to the secrets: one that was replaced may still be valid.</summary>
     public void Redact(IEnumerable<string> values)
     {
-        secrets = [.. secrets.Union(values.Where(value => value.Length >= MinSecretLength))];
-        Array.Sort(secrets, (a, b) => b.Length - a.Length);
+        _secrets = [.. _secrets.Union(values.Where(value => value.Length >= MinSecretLength))];
+        Array.Sort(_secrets, (a, b) => b.Length - a.Length);
     }
 
     public ReadOnlySpan<byte> Format(LogEvent entry)
     {
-        buffer.ResetWrittenCount();
+        _buffer.ResetWrittenCount();
         using (var json = new Utf8JsonWriter(
-            buffer, new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping, SkipValidation = true }))
+            _buffer, new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping, SkipValidation = true }))
         {
             var name = Clean((entry.Properties[EventKey] as ScalarValue)?.Value as string ?? "");
             json.WriteStartObject();
@@ -52,8 +52,8 @@ internal sealed class LogLine
             json.WriteEndObject();
         }
 
-        buffer.Write("\n"u8);
-        return buffer.WrittenSpan;
+        _buffer.Write("\n"u8);
+        return _buffer.WrittenSpan;
     }
 
     // The round-trip format has a fast path; it is cut after the milliseconds.
@@ -124,7 +124,7 @@ internal sealed class LogLine
 
     private string Clean(string text)
     {
-        foreach (var secret in secrets)
+        foreach (var secret in _secrets)
         {
             text = text.Length < secret.Length ? text : text.Replace(secret, "[redacted]", StringComparison.Ordinal);
         }

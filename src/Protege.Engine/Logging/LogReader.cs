@@ -8,18 +8,18 @@ internal sealed class LogReader(string path) : IDisposable
     /// <summary>No line of ours comes near this, so a longer one is damage and is skipped.</summary>
     public const int MaxLineBytes = 1024 * 1024;
 
-    private readonly byte[] buffer = new byte[MaxLineBytes];
-    private SafeFileHandle? file = Open(path);
-    private long offset;
+    private readonly byte[] _buffer = new byte[MaxLineBytes];
+    private SafeFileHandle? _file = Open(path);
+    private long _offset;
 
     /// <summary>The last whole lines that are wanted, oldest first. It reads back only as far as it must.</summary>
     public List<byte[]> Tail(int count, Func<byte[], bool> wanted)
     {
         List<byte[]> lines = [];
-        if (file is not null)
+        if (_file is not null)
         {
-            offset = StartOfLine(file, RandomAccess.GetLength(file));
-            lines.AddRange(Backwards(file, offset).Where(wanted).Take(count));
+            _offset = StartOfLine(_file, RandomAccess.GetLength(_file));
+            lines.AddRange(Backwards(_file, _offset).Where(wanted).Take(count));
         }
 
         for (var age = 1; lines.Count < count; age++)
@@ -40,15 +40,15 @@ internal sealed class LogReader(string path) : IDisposable
     /// <summary>The whole lines written since the last call.</summary>
     public IEnumerable<byte[]> ReadNew()
     {
-        while ((file ??= Open(path)) is { } held)
+        while ((_file ??= Open(path)) is { } held)
         {
             // Asked first, so that what was written just before a rotation is still read from the old file.
             var replaced = IsReplaced(held);
-            offset = RandomAccess.GetLength(held) < offset ? 0 : offset;
-            while (RandomAccess.Read(held, buffer, offset) is var read
-                && buffer.AsSpan(0, read).LastIndexOf((byte)'\n') is var last && (last >= 0 || read == buffer.Length))
+            _offset = RandomAccess.GetLength(held) < _offset ? 0 : _offset;
+            while (RandomAccess.Read(held, _buffer, _offset) is var read
+                && _buffer.AsSpan(0, read).LastIndexOf((byte)'\n') is var last && (last >= 0 || read == _buffer.Length))
             {
-                offset += last < 0 ? read : last + 1;
+                _offset += last < 0 ? read : last + 1;
                 foreach (var line in Split(0, last + 1))
                 {
                     yield return line;
@@ -61,11 +61,11 @@ internal sealed class LogReader(string path) : IDisposable
             }
 
             held.Dispose();
-            (file, offset) = (null, 0);
+            (_file, _offset) = (null, 0);
         }
     }
 
-    public void Dispose() => file?.Dispose();
+    public void Dispose() => _file?.Dispose();
 
     private static SafeFileHandle? Open(string path)
     {
@@ -91,21 +91,21 @@ internal sealed class LogReader(string path) : IDisposable
 
     private long StartOfLine(SafeFileHandle handle, long end)
     {
-        var start = Math.Max(0, end - buffer.Length);
-        var read = RandomAccess.Read(handle, buffer.AsSpan(0, (int)(end - start)), start);
-        return start + buffer.AsSpan(0, read).LastIndexOf((byte)'\n') + 1;
+        var start = Math.Max(0, end - _buffer.Length);
+        var read = RandomAccess.Read(handle, _buffer.AsSpan(0, (int)(end - start)), start);
+        return start + _buffer.AsSpan(0, read).LastIndexOf((byte)'\n') + 1;
     }
 
     private IEnumerable<byte[]> Backwards(SafeFileHandle handle, long end)
     {
         while (end > 0)
         {
-            var start = Math.Max(0, end - buffer.Length);
-            var read = RandomAccess.Read(handle, buffer.AsSpan(0, (int)(end - start)), start);
+            var start = Math.Max(0, end - _buffer.Length);
+            var read = RandomAccess.Read(handle, _buffer.AsSpan(0, (int)(end - start)), start);
 
             // The block's first line began in the block before, and is read with that one.
-            var first = start == 0 ? 0 : buffer.AsSpan(0, read).IndexOf((byte)'\n') + 1;
-            var lines = Split(first, buffer.AsSpan(0, read).LastIndexOf((byte)'\n') + 1);
+            var first = start == 0 ? 0 : _buffer.AsSpan(0, read).IndexOf((byte)'\n') + 1;
+            var lines = Split(first, _buffer.AsSpan(0, read).LastIndexOf((byte)'\n') + 1);
             lines.Reverse();
             foreach (var line in lines)
             {
@@ -119,7 +119,7 @@ internal sealed class LogReader(string path) : IDisposable
     private List<byte[]> Split(int from, int to)
     {
         List<byte[]> lines = [];
-        ReadOnlySpan<byte> block = buffer.AsSpan(from..to);
+        ReadOnlySpan<byte> block = _buffer.AsSpan(from..to);
         foreach (var range in block.Split((byte)'\n'))
         {
             if (block[range].TrimEnd((byte)'\r') is { IsEmpty: false } line)

@@ -6,11 +6,11 @@ namespace Protege.Engine.Workspace;
 /// <summary>The settings of a running gateway, kept up with edits. A broken edit leaves the last good ones.</summary>
 internal sealed class LiveSettings(WorkspaceSettings first, EventLog log, TimeProvider time) : IDisposable
 {
-    private readonly Lock reloading = new();
-    private readonly WorkspaceSettings atStart = first;
-    private volatile WorkspaceSettings current = first;
-    private string[] filesInUse = FilesWithContent(first.Paths);
-    private WorkspaceWatcher? watcher;
+    private readonly Lock _reloading = new();
+    private readonly WorkspaceSettings _atStart = first;
+    private volatile WorkspaceSettings _current = first;
+    private string[] _filesInUse = FilesWithContent(first.Paths);
+    private WorkspaceWatcher? _watcher;
 
     /// <summary>Raised with the old and the new settings, one change at a time.</summary>
     public event Action<WorkspaceSettings, WorkspaceSettings>? Changed;
@@ -18,26 +18,26 @@ internal sealed class LiveSettings(WorkspaceSettings first, EventLog log, TimePr
     /// <summary>Raised when a file in some persona's <c>responsibilities/</c> may have changed.</summary>
     public event Action? ResponsibilitiesChanged;
 
-    public WorkspaceSettings Current => current;
+    public WorkspaceSettings Current => _current;
 
     /// <summary>Applied to every reload, for what a flag such as <c>--dev</c> overrides.</summary>
     public Func<WorkspaceSettings, WorkspaceSettings> Adjust { get; init; } = settings => settings;
 
     /// <summary>Starts following edits. Where the system refuses, it logs that and the gateway runs on.</summary>
-    public void Watch() => watcher ??= new WorkspaceWatcher(atStart.Paths, log, time, OnEdit);
+    public void Watch() => _watcher ??= new WorkspaceWatcher(_atStart.Paths, log, time, OnEdit);
 
     /// <summary>Reads the workspace again, and tells whether it was sound.</summary>
     public bool Reload()
     {
-        lock (reloading)
+        lock (_reloading)
         {
             if (TryLoad() is not { } now)
             {
                 return false;
             }
 
-            var old = current;
-            current = now;
+            var old = _current;
+            _current = now;
             log.Apply(now);
             log.Info("gateway.settings.reloaded");
             foreach (var warning in now.Warnings.Except(old.Warnings))
@@ -45,7 +45,7 @@ internal sealed class LiveSettings(WorkspaceSettings first, EventLog log, TimePr
                 log.Info("gateway.settings.warning", ("message", warning.ToString()));
             }
 
-            if (RestartKeys.Between(atStart, now) is { Count: > 0 } keys)
+            if (RestartKeys.Between(_atStart, now) is { Count: > 0 } keys)
             {
                 log.Info("gateway.settings.restart_needed", ("keys", keys),
                     ("message", "These take effect after `protege gateway restart`."));
@@ -56,7 +56,7 @@ internal sealed class LiveSettings(WorkspaceSettings first, EventLog log, TimePr
         }
     }
 
-    public void Dispose() => watcher?.Dispose();
+    public void Dispose() => _watcher?.Dispose();
 
     private static string[] FilesWithContent(WorkspacePaths paths) => Array.FindAll(
         [
@@ -69,18 +69,18 @@ internal sealed class LiveSettings(WorkspaceSettings first, EventLog log, TimePr
     {
         try
         {
-            var loaded = Adjust(WorkspaceSettings.Load(atStart.Paths, atStart.Secrets.Variables));
+            var loaded = Adjust(WorkspaceSettings.Load(_atStart.Paths, _atStart.Secrets.Variables));
 
             // An absent file means the defaults: everyone admitted, no budget, no way out for mail. A checkout or an
             // editor may remove or empty one for a moment, and that must not be taken for a decision.
-            var files = FilesWithContent(atStart.Paths);
-            if (filesInUse.Except(files).FirstOrDefault() is { } gone)
+            var files = FilesWithContent(_atStart.Paths);
+            if (_filesInUse.Except(files).FirstOrDefault() is { } gone)
             {
                 throw new WorkspaceException(
                     gone, "", null, "the file is gone or empty. Put it back, or restart to run without it.");
             }
 
-            filesInUse = files;
+            _filesInUse = files;
             return loaded;
         }
         catch (Exception broken) when (broken is WorkspaceException or IOException or UnauthorizedAccessException)

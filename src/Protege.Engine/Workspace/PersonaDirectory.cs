@@ -5,20 +5,20 @@ namespace Protege.Engine.Workspace;
 /// <summary>The workspace's personas, oldest first, and the addresses that reach them.</summary>
 internal sealed class PersonaDirectory : IReadOnlyList<Persona>
 {
-    private readonly IReadOnlyList<Persona> personas;
-    private readonly string mailDomain;
-    private readonly Dictionary<string, Persona> byAddress = new(StringComparer.OrdinalIgnoreCase);
-    private readonly Dictionary<string, Persona> byId = [];
+    private readonly IReadOnlyList<Persona> _personas;
+    private readonly string _mailDomain;
+    private readonly Dictionary<string, Persona> _byAddress = new(StringComparer.OrdinalIgnoreCase);
+    private readonly Dictionary<string, Persona> _byId = [];
 
     /// <exception cref="WorkspaceException">Two personas claim one address.</exception>
     public PersonaDirectory(IReadOnlyList<Persona> personas, string mailDomain)
     {
-        this.personas = personas;
-        this.mailDomain = mailDomain;
+        _personas = personas;
+        _mailDomain = mailDomain;
         List<Problem> clashes = [];
         foreach (var persona in personas)
         {
-            byId[persona.PersonaId] = persona;
+            _byId[persona.PersonaId] = persona;
             Claim(persona, "emailLocalPart", persona.EmailLocalPart);
             Claim(persona, "emailAddress", persona.EmailAddress);
         }
@@ -39,7 +39,7 @@ internal sealed class PersonaDirectory : IReadOnlyList<Persona>
         void Claim(Persona persona, string key, string name)
         {
             var address = Whole(name);
-            if (!byAddress.TryAdd(address, persona) && byAddress[address].PersonaId is var holder
+            if (!_byAddress.TryAdd(address, persona) && _byAddress[address].PersonaId is var holder
                 && holder != persona.PersonaId)
             {
                 clashes.Add(new($"personas/{persona.PersonaId}/persona.json", key, $"\"{name}\"",
@@ -48,19 +48,19 @@ internal sealed class PersonaDirectory : IReadOnlyList<Persona>
         }
     }
 
-    public int Count => personas.Count;
+    public int Count => _personas.Count;
 
-    public Persona this[int index] => personas[index];
+    public Persona this[int index] => _personas[index];
 
-    public Persona? ById(string personaId) => byId.GetValueOrDefault(personaId);
+    public Persona? ById(string personaId) => _byId.GetValueOrDefault(personaId);
 
     /// <summary>The persona that an envelope recipient reaches, whatever its case and <c>+tag</c>.</summary>
     public Persona? Route(string recipient)
     {
         var address = Whole(recipient.Trim());
         int at = address.LastIndexOf('@'), plus = address.IndexOf('+', 0, at);
-        return byAddress.GetValueOrDefault(address)
-            ?? (plus > 0 ? byAddress.GetValueOrDefault(address.Remove(plus, at - plus)) : null);
+        return _byAddress.GetValueOrDefault(address)
+            ?? (plus > 0 ? _byAddress.GetValueOrDefault(address.Remove(plus, at - plus)) : null);
     }
 
     /// <summary>The one persona with this id, local part, alias, address, prefix of an id, or display name.</summary>
@@ -68,7 +68,7 @@ internal sealed class PersonaDirectory : IReadOnlyList<Persona>
 
     /// <summary>As <see cref="Find"/>; without a selector, the oldest persona.</summary>
     /// <exception cref="WorkspaceException">There is none, or several fit.</exception>
-    public Persona Require(string? selector) => (selector is null ? [.. personas.Take(1)] : Candidates(selector)) switch
+    public Persona Require(string? selector) => (selector is null ? [.. _personas.Take(1)] : Candidates(selector)) switch
     {
         [var only] => only,
         [] when Count == 0 => throw Refusal("there is no persona yet. Make one with `protege persona create`."),
@@ -77,13 +77,13 @@ internal sealed class PersonaDirectory : IReadOnlyList<Persona>
             $"\"{selector}\" fits {string.Join(" and ", several.Select(one => one.PersonaId))}. Give the whole id."),
     };
 
-    public IEnumerator<Persona> GetEnumerator() => personas.GetEnumerator();
+    public IEnumerator<Persona> GetEnumerator() => _personas.GetEnumerator();
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 
     private static WorkspaceException Refusal(string remedy) => new("personas", "", null, remedy);
 
-    private string Whole(string name) => name.Contains('@') ? name : $"{name}@{mailDomain}";
+    private string Whole(string name) => name.Contains('@') ? name : $"{name}@{_mailDomain}";
 
     private List<Persona> Candidates(string selector)
     {
@@ -93,7 +93,7 @@ internal sealed class PersonaDirectory : IReadOnlyList<Persona>
             return [exact];
         }
 
-        return selector.Length == 0 ? [] : [.. personas.Where(persona =>
+        return selector.Length == 0 ? [] : [.. _personas.Where(persona =>
             persona.PersonaId.StartsWith(selector, StringComparison.OrdinalIgnoreCase)
             || selector.Equals(persona.DisplayName, StringComparison.OrdinalIgnoreCase))];
     }

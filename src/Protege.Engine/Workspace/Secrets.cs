@@ -9,8 +9,8 @@ namespace Protege.Engine.Workspace;
 /// </summary>
 internal sealed class Secrets
 {
-    private readonly IReadOnlyDictionary<string, string> environment;
-    private readonly HashSet<string> withheld;
+    private readonly IReadOnlyDictionary<string, string> _environment;
+    private readonly HashSet<string> _withheld;
 
     private Secrets(
         IReadOnlyDictionary<string, string> fileValues,
@@ -18,19 +18,19 @@ internal sealed class Secrets
         IEnumerable<string> withheld)
     {
         FileValues = fileValues;
-        this.environment = environment;
-        this.withheld = new(withheld, StringComparer.OrdinalIgnoreCase);
+        _environment = environment;
+        _withheld = new(withheld, StringComparer.OrdinalIgnoreCase);
     }
 
     /// <summary>The names and values in both files.</summary>
     public IReadOnlyDictionary<string, string> FileValues { get; }
 
     /// <summary>The environment that these were read with.</summary>
-    public IReadOnlyDictionary<string, string> Variables => environment;
+    public IReadOnlyDictionary<string, string> Variables => _environment;
 
     /// <summary>Every value that must stay out of logs.</summary>
     public IEnumerable<string> Values =>
-        FileValues.Values.Concat(environment.Where(pair => IsSecret(pair.Key)).Select(pair => pair.Value));
+        FileValues.Values.Concat(_environment.Where(pair => IsSecret(pair.Key)).Select(pair => pair.Value));
 
     /// <param name="environment">Stands in for the process's environment.</param>
     public static Secrets Load(
@@ -56,17 +56,17 @@ internal sealed class Secrets
 
     /// <summary>Null when the name is unset or empty.</summary>
     public string? Get(string name) =>
-        environment.GetValueOrDefault(name) is { Length: > 0 } set ? set
+        _environment.GetValueOrDefault(name) is { Length: > 0 } set ? set
         : FileValues.GetValueOrDefault(name) is { Length: > 0 } filed ? filed
         : null;
 
     /// <summary>The same secrets, knowing of more variables that hold one.</summary>
-    public Secrets Withholding(IEnumerable<string> names) => new(FileValues, environment, withheld.Concat(names));
+    public Secrets Withholding(IEnumerable<string> names) => new(FileValues, _environment, _withheld.Concat(names));
 
     /// <summary>The whole environment for a child process: ours without any secret, plus those it may see.</summary>
     public Dictionary<string, string> ChildEnvironment(IEnumerable<string> passEnv)
     {
-        var child = environment.Where(pair => !IsSecret(pair.Key)).ToDictionary(NameComparer);
+        var child = _environment.Where(pair => !IsSecret(pair.Key)).ToDictionary(NameComparer);
         foreach (var name in passEnv)
         {
             if (Get(name) is { } value)
@@ -82,7 +82,7 @@ internal sealed class Secrets
         OperatingSystem.IsWindows() ? StringComparer.OrdinalIgnoreCase : StringComparer.Ordinal;
 
     private bool IsSecret(string name) =>
-        withheld.Contains(name) || name.EndsWith("_API_KEY", StringComparison.OrdinalIgnoreCase);
+        _withheld.Contains(name) || name.EndsWith("_API_KEY", StringComparison.OrdinalIgnoreCase);
 
     private static Dictionary<string, string> ProcessEnvironment()
     {

@@ -6,18 +6,18 @@ namespace Protege.Engine.Workspace;
 /// <summary>Changes keys of a JSON file, and leaves its other keys, comments and layout as they are.</summary>
 internal sealed class SettingsEdit
 {
-    private readonly string path;
-    private readonly string name;
-    private readonly string original;
+    private readonly string _path;
+    private readonly string _name;
+    private readonly string _original;
 
     /// <exception cref="WorkspaceException">The file is there and is not a JSON object.</exception>
     public SettingsEdit(WorkspacePaths paths, string file)
     {
-        path = paths.Resolve(file);
-        name = paths.Display(file);
-        original = SettingsFile.ReadText(paths, file) ?? "";
-        Text = string.IsNullOrWhiteSpace(original) ? "{}\n" : original;
-        SettingsFile.Parse(Text, name).Dispose();
+        _path = paths.Resolve(file);
+        _name = paths.Display(file);
+        _original = SettingsFile.ReadText(paths, file) ?? "";
+        Text = string.IsNullOrWhiteSpace(_original) ? "{}\n" : _original;
+        SettingsFile.Parse(Text, _name).Dispose();
     }
 
     public string Text { get; private set; }
@@ -25,7 +25,7 @@ internal sealed class SettingsEdit
     /// <summary>A copy of the value at a path such as <c>relay.enabled</c>, or null.</summary>
     public JsonNode? Get(string key)
     {
-        using var document = SettingsFile.Parse(Text, name);
+        using var document = SettingsFile.Parse(Text, _name);
         return key.Split('.').Aggregate(
             JsonText.ToNode(document.RootElement), (node, step) => (node as JsonObject)?[step])?.DeepClone();
     }
@@ -56,16 +56,16 @@ internal sealed class SettingsEdit
     }
 
     /// <summary>Reads the text as it now stands, so that a file is known to be sound before it is saved.</summary>
-    public T Check<T>(Func<Section, T> read, bool strict = false) => new SettingsFile(name, strict).Read(Text, read);
+    public T Check<T>(Func<Section, T> read, bool strict = false) => new SettingsFile(_name, strict).Read(Text, read);
 
     /// <summary>Writes the file if it changed, and tells whether it did.</summary>
     public bool Save()
     {
-        if (Text != original)
+        if (Text != _original)
         {
-            AtomicFile.Write(path, Text);
+            AtomicFile.Write(_path, Text);
         }
 
-        return Text != original;
+        return Text != _original;
     }
 }

@@ -8,8 +8,8 @@ namespace Protege.Mail.Authentication;
 /// </summary>
 internal sealed class AuthenticationResultsParser(string text)
 {
-    private int at;
-    private bool malformed;
+    private int _at;
+    private bool _malformed;
 
     public AuthenticationResults? Parse()
     {
@@ -40,7 +40,7 @@ internal sealed class AuthenticationResultsParser(string text)
             }
         }
 
-        return at == text.Length && !malformed ? new AuthenticationResults(authservId, results) : null;
+        return _at == text.Length && !_malformed ? new AuthenticationResults(authservId, results) : null;
     }
 
     private Dictionary<string, string>? Properties()
@@ -66,13 +66,13 @@ internal sealed class AuthenticationResultsParser(string text)
     private string Keyword()
     {
         SkipBlanksAndComments();
-        var start = at;
-        while (at < text.Length && (char.IsAsciiLetterOrDigit(text[at]) || text[at] is '-' or '_'))
+        var start = _at;
+        while (_at < text.Length && (char.IsAsciiLetterOrDigit(text[_at]) || text[_at] is '-' or '_'))
         {
-            at++;
+            _at++;
         }
 
-        return text[start..at].ToLowerInvariant();
+        return text[start.._at].ToLowerInvariant();
     }
 
     // Wider than the grammar's token, since providers leave the signs of base64 and of addresses unquoted.
@@ -81,41 +81,41 @@ internal sealed class AuthenticationResultsParser(string text)
         SkipBlanksAndComments();
         var value = new StringBuilder();
         var quoted = false;
-        for (; at < text.Length && (quoted || !(IsBlank(text[at]) || text[at] is ';' or '(' or ')')); at++)
+        for (; _at < text.Length && (quoted || !(IsBlank(text[_at]) || text[_at] is ';' or '(' or ')')); _at++)
         {
-            if (text[at] == '"')
+            if (text[_at] == '"')
             {
                 quoted = !quoted;
             }
             else
             {
-                value.Append(quoted && text[at] == '\\' && at + 1 < text.Length ? text[++at] : text[at]);
+                value.Append(quoted && text[_at] == '\\' && _at + 1 < text.Length ? text[++_at] : text[_at]);
             }
         }
 
         // A comment that touches a value may be a sender's "example.com(.evil.test", copied in unquoted.
-        malformed |= quoted || text.AsSpan(at) is ['(', ..];
+        _malformed |= quoted || text.AsSpan(_at) is ['(', ..];
         return value.ToString();
     }
 
     private bool Take(char sign)
     {
         SkipBlanksAndComments();
-        var found = at < text.Length && text[at] == sign;
-        at += found ? 1 : 0;
+        var found = _at < text.Length && text[_at] == sign;
+        _at += found ? 1 : 0;
         return found;
     }
 
     private void SkipBlanksAndComments()
     {
         var depth = 0;
-        for (; at < text.Length && (depth > 0 || IsBlank(text[at]) || text[at] == '('); at++)
+        for (; _at < text.Length && (depth > 0 || IsBlank(text[_at]) || text[_at] == '('); _at++)
         {
-            depth += text[at] switch { '(' => 1, ')' => -1, _ => 0 };
-            at += text[at] == '\\' && at + 1 < text.Length ? 1 : 0;
+            depth += text[_at] switch { '(' => 1, ')' => -1, _ => 0 };
+            _at += text[_at] == '\\' && _at + 1 < text.Length ? 1 : 0;
         }
 
-        malformed |= depth > 0;
+        _malformed |= depth > 0;
     }
 
     private static bool IsBlank(char letter) => letter is ' ' or '\t' or '\r' or '\n';

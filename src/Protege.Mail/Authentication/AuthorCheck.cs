@@ -15,7 +15,7 @@ internal sealed class AuthorCheck(string fromDomain, DnsResolver dns, TimeLimit 
 
     private static readonly TreeWalk Unfinished = new(null, null);
 
-    private volatile bool lookupFailed;
+    private volatile bool _lookupFailed;
 
     public async Task<SenderVerdict> RunAsync(SmtpOrigin? origin, MessageHead head, Stream rest, DateTimeOffset now)
     {
@@ -28,9 +28,9 @@ internal sealed class AuthorCheck(string fromDomain, DnsResolver dns, TimeLimit 
         var passed = spf == AuthSignal.Pass || dkim == AuthSignal.Pass;
         var dmarc = walk.Policy is null ? AuthSignal.Unknown
             : passed ? AuthSignal.Pass
-            : lookupFailed || origin is null ? AuthSignal.Unknown
+            : _lookupFailed || origin is null ? AuthSignal.Unknown
             : AuthSignal.Fail;
-        return new SenderVerdict(spf, dkim, dmarc, fromDomain, lookupFailed && !passed);
+        return new SenderVerdict(spf, dkim, dmarc, fromDomain, _lookupFailed && !passed);
     }
 
     private async Task<AuthSignal> CheckSpfAsync(SmtpOrigin? origin, Task<TreeWalk> walking)
@@ -126,7 +126,7 @@ internal sealed class AuthorCheck(string fromDomain, DnsResolver dns, TimeLimit 
 
     private T Undecided<T>(T meanwhile)
     {
-        lookupFailed = true;
+        _lookupFailed = true;
         return meanwhile;
     }
 }

@@ -15,10 +15,10 @@ internal sealed class DkimSigning : IDisposable
         "mime-version", "content-type", "content-transfer-encoding",
     ];
 
-    private readonly RSA key = RSA.Create();
-    private readonly Lock signing = new();
-    private readonly string selector;
-    private readonly string[] names;
+    private readonly RSA _key = RSA.Create();
+    private readonly Lock _signing = new();
+    private readonly string _selector;
+    private readonly string[] _names;
 
     /// <param name="privateKeyPem">An RSA key, as PKCS#1 or PKCS#8.</param>
     /// <param name="headerNames">The fields to sign; none means the usual ones. From is signed in any case.</param>
@@ -31,13 +31,13 @@ internal sealed class DkimSigning : IDisposable
         IReadOnlyList<string> skipFields)
     {
         Domain = DomainName.Normalize(domain) ?? throw new FormatException($"\"{domain}\" is not a domain name.");
-        this.selector = DomainName.Normalize(selector)
+        _selector = DomainName.Normalize(selector)
             ?? throw new FormatException($"\"{selector}\" is not a DKIM selector. Use letters, digits and hyphens.");
         var wanted = FieldNames(headerNames.Count > 0 ? headerNames : Oversigned);
-        names = [.. wanted.Except(FieldNames(skipFields)).Union(["from"])];
+        _names = [.. wanted.Except(FieldNames(skipFields)).Union(["from"])];
         try
         {
-            key.ImportFromPem(privateKeyPem);
+            _key.ImportFromPem(privateKeyPem);
             SignHash(new byte[SHA256.HashSizeInBytes]);
         }
         catch (Exception unusable) when (unusable is ArgumentException or CryptographicException)
@@ -46,19 +46,19 @@ internal sealed class DkimSigning : IDisposable
                 "The DKIM key is not an unencrypted RSA private key in PEM form. Make one with: openssl genrsa 2048", unusable);
         }
 
-        if (key.KeySize < DkimKey.MinRsaBits)
+        if (_key.KeySize < DkimKey.MinRsaBits)
         {
             throw new FormatException(
-                $"The DKIM key has {key.KeySize} bits, which receivers refuse. Make one with: openssl genrsa 2048");
+                $"The DKIM key has {_key.KeySize} bits, which receivers refuse. Make one with: openssl genrsa 2048");
         }
     }
 
     public string Domain { get; }
 
     /// <summary>Where receivers look for <see cref="RecordValue"/>.</summary>
-    public string RecordName => $"{selector}._domainkey.{Domain}";
+    public string RecordName => $"{_selector}._domainkey.{Domain}";
 
-    public string RecordValue => $"v=DKIM1; k=rsa; p={Convert.ToBase64String(key.ExportSubjectPublicKeyInfo())}";
+    public string RecordValue => $"v=DKIM1; k=rsa; p={Convert.ToBase64String(_key.ExportSubjectPublicKeyInfo())}";
 
     /// <summary>A DKIM-Signature field, followed by the message's own bytes.</summary>
     public byte[] Sign(ReadOnlyMemory<byte> message, DateTimeOffset now)
@@ -66,11 +66,11 @@ internal sealed class DkimSigning : IDisposable
         var head = MessageHead.Parse(message);
         using var body = new BodyHash(relaxed: true);
         body.Append(head.BodyStart.Span);
-        var signed = names
+        var signed = _names
             .SelectMany(name => Enumerable.Repeat(name, head.Named(name).Count() + (Oversigned.Contains(name) ? 1 : 0)))
             .ToList();
         var list = string.Join(":\r\n ", signed.Chunk(4).Select(line => string.Join(':', line)));
-        var field = $"DKIM-Signature: v=1; a=rsa-sha256; c=relaxed/relaxed;\r\n d={Domain}; s={selector};"
+        var field = $"DKIM-Signature: v=1; a=rsa-sha256; c=relaxed/relaxed;\r\n d={Domain}; s={_selector};"
             + $" t={now.ToUnixTimeSeconds()};\r\n h={list};"
             + $"\r\n bh={Convert.ToBase64String(body.Finish().Hash)};\r\n b=";
         var hash = HeaderHash.Of(head.Fields, signed, new HeaderField(DkimSignature.FieldName, field), relaxed: true);
@@ -78,13 +78,13 @@ internal sealed class DkimSigning : IDisposable
         return [.. Encoding.ASCII.GetBytes($"{field}{string.Join("\r\n ", value)}\r\n"), .. message.Span];
     }
 
-    public void Dispose() => key.Dispose();
+    public void Dispose() => _key.Dispose();
 
     private byte[] SignHash(byte[] hash)
     {
-        lock (signing)
+        lock (_signing)
         {
-            return key.SignHash(hash, HashAlgorithmName.SHA256, RSASignaturePadding.Pkcs1);
+            return _key.SignHash(hash, HashAlgorithmName.SHA256, RSASignaturePadding.Pkcs1);
         }
     }
 

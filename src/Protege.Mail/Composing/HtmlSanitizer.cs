@@ -13,8 +13,8 @@ internal sealed partial class HtmlSanitizer
 {
     private const int MaxDepth = 100;
 
-    private readonly StringBuilder output = new();
-    private readonly List<string> open = [];
+    private readonly StringBuilder _output = new();
+    private readonly List<string> _open = [];
 
     public static string Clean(string html)
     {
@@ -31,7 +31,7 @@ internal sealed partial class HtmlSanitizer
                 }
                 else if (tag.IsEndTag)
                 {
-                    sanitizer.CloseFrom(sanitizer.open.LastIndexOf(name));
+                    sanitizer.CloseFrom(sanitizer._open.LastIndexOf(name));
                 }
                 else if (HtmlTokens.IsUnseen(name))
                 {
@@ -49,7 +49,7 @@ internal sealed partial class HtmlSanitizer
         }
 
         sanitizer.CloseFrom(0);
-        return sanitizer.output.ToString();
+        return sanitizer._output.ToString();
     }
 
     private void Begin(HtmlTagToken tag, string name)
@@ -60,12 +60,12 @@ internal sealed partial class HtmlSanitizer
             return;
         }
 
-        if (!IsAllowed(name) || open.Count >= MaxDepth)
+        if (!IsAllowed(name) || _open.Count >= MaxDepth)
         {
             return;
         }
 
-        output.Append('<').Append(name);
+        _output.Append('<').Append(name);
         foreach (var attribute in tag.Attributes)
         {
             var (key, value) = (attribute.Name.ToLowerInvariant(), attribute.Value?.Trim() ?? "");
@@ -80,10 +80,10 @@ internal sealed partial class HtmlSanitizer
         var styles = (tag.Attribute("style") ?? "")
             .Split(';', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
         WriteAttribute("style", DefaultStyle(name) + string.Join(';', styles.Where(style => SafeStyle().IsMatch(style))));
-        output.Append('>');
+        _output.Append('>');
         if (!HtmlTokens.IsVoid(name))
         {
-            open.Add(name);
+            _open.Add(name);
         }
     }
 
@@ -91,35 +91,35 @@ internal sealed partial class HtmlSanitizer
     {
         var source = tag.Attribute("src")?.Trim() ?? "";
         var label = tag.Attribute("alt") is { Length: > 0 } alt ? alt : null;
-        if (!SafeLinks.IsSafe(source) || open.Contains("a"))
+        if (!SafeLinks.IsSafe(source) || _open.Contains("a"))
         {
             Escape(label ?? "[image]");
             return;
         }
 
-        output.Append("<a");
+        _output.Append("<a");
         WriteAttribute("href", source);
-        output.Append('>');
+        _output.Append('>');
         Escape(label ?? source);
-        output.Append("</a>");
+        _output.Append("</a>");
     }
 
     private void WriteAttribute(string name, string value)
     {
         if (value.Length > 0)
         {
-            output.Append(' ').Append(name).Append("=\"");
+            _output.Append(' ').Append(name).Append("=\"");
             Escape(value);
-            output.Append('"');
+            _output.Append('"');
         }
     }
 
     private void CloseFrom(int depth)
     {
-        while (depth >= 0 && open.Count > depth)
+        while (depth >= 0 && _open.Count > depth)
         {
-            output.Append("</").Append(open[^1]).Append('>');
-            open.RemoveAt(open.Count - 1);
+            _output.Append("</").Append(_open[^1]).Append('>');
+            _open.RemoveAt(_open.Count - 1);
         }
     }
 
@@ -129,11 +129,11 @@ internal sealed partial class HtmlSanitizer
         {
             _ = character switch
             {
-                '<' => output.Append("&lt;"),
-                '>' => output.Append("&gt;"),
-                '&' => output.Append("&amp;"),
-                '"' => output.Append("&quot;"),
-                _ => output.Append(character),
+                '<' => _output.Append("&lt;"),
+                '>' => _output.Append("&gt;"),
+                '&' => _output.Append("&amp;"),
+                '"' => _output.Append("&quot;"),
+                _ => _output.Append(character),
             };
         }
     }

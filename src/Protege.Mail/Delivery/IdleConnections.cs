@@ -3,15 +3,15 @@ namespace Protege.Mail.Delivery;
 /// <summary>Holds connections between messages, and closes those that go unused. With none held, no timer runs.</summary>
 internal sealed class IdleConnections : IAsyncDisposable
 {
-    private readonly List<(SmtpConnection Connection, long Since)> idle = [];
-    private readonly TimeProvider time;
-    private readonly ITimer sweeper;
-    private bool disposed;
+    private readonly List<(SmtpConnection Connection, long Since)> _idle = [];
+    private readonly TimeProvider _time;
+    private readonly ITimer _sweeper;
+    private bool _disposed;
 
     public IdleConnections(TimeProvider time)
     {
-        this.time = time;
-        sweeper = time.CreateTimer(_ => Sweep(), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
+        _time = time;
+        _sweeper = time.CreateTimer(_ => Sweep(), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
     }
 
     /// <summary>Shorter than the time after which servers and NAT routers forget a quiet connection.</summary>
@@ -20,32 +20,32 @@ internal sealed class IdleConnections : IAsyncDisposable
     /// <summary>The one used last, so that the others can age when traffic falls.</summary>
     public SmtpConnection? Take()
     {
-        lock (idle)
+        lock (_idle)
         {
-            if (idle is not [.., var (connection, _)])
+            if (_idle is not [.., var (connection, _)])
             {
                 return null;
             }
 
-            idle.RemoveAt(idle.Count - 1);
+            _idle.RemoveAt(_idle.Count - 1);
             return connection;
         }
     }
 
     public void Put(SmtpConnection connection)
     {
-        lock (idle)
+        lock (_idle)
         {
-            if (disposed)
+            if (_disposed)
             {
                 connection.Dispose();
                 return;
             }
 
-            idle.Add((connection, time.GetTimestamp()));
-            if (idle.Count == 1)
+            _idle.Add((connection, _time.GetTimestamp()));
+            if (_idle.Count == 1)
             {
-                sweeper.Change(Lifetime, Timeout.InfiniteTimeSpan);
+                _sweeper.Change(Lifetime, Timeout.InfiniteTimeSpan);
             }
         }
     }
@@ -53,11 +53,11 @@ internal sealed class IdleConnections : IAsyncDisposable
     public async ValueTask DisposeAsync()
     {
         Task closing;
-        lock (idle)
+        lock (_idle)
         {
-            disposed = true;
-            sweeper.Dispose();
-            closing = CloseOldest(idle.Count);
+            _disposed = true;
+            _sweeper.Dispose();
+            closing = CloseOldest(_idle.Count);
         }
 
         await closing;
@@ -65,20 +65,20 @@ internal sealed class IdleConnections : IAsyncDisposable
 
     private void Sweep()
     {
-        lock (idle)
+        lock (_idle)
         {
-            _ = CloseOldest(idle.Count(each => time.GetElapsedTime(each.Since) >= Lifetime));
-            if (idle.Count > 0)
+            _ = CloseOldest(_idle.Count(each => _time.GetElapsedTime(each.Since) >= Lifetime));
+            if (_idle.Count > 0)
             {
-                sweeper.Change(Lifetime / 2, Timeout.InfiniteTimeSpan);
+                _sweeper.Change(Lifetime / 2, Timeout.InfiniteTimeSpan);
             }
         }
     }
 
     private Task CloseOldest(int count)
     {
-        var closing = Task.WhenAll(idle[..count].Select(each => Task.Run(each.Connection.CloseAsync)));
-        idle.RemoveRange(0, count);
+        var closing = Task.WhenAll(_idle[..count].Select(each => Task.Run(each.Connection.CloseAsync)));
+        _idle.RemoveRange(0, count);
         return closing;
     }
 }

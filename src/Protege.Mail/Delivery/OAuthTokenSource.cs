@@ -11,8 +11,8 @@ internal sealed class OAuthTokenSource(Uri tokenUrl, string clientId, string ref
 
     private static readonly TimeSpan RequestTime = TimeSpan.FromSeconds(30);
 
-    private readonly Lock gate = new();
-    private Task<AccessToken>? latest;
+    private readonly Lock _gate = new();
+    private Task<AccessToken>? _latest;
 
     public string? ClientSecret { get; init; }
 
@@ -28,12 +28,12 @@ internal sealed class OAuthTokenSource(Uri tokenUrl, string clientId, string ref
     public async Task<string> GetAsync(CancellationToken cancellation)
     {
         Task<AccessToken> request;
-        lock (gate)
+        lock (_gate)
         {
             // The request outlives a caller who gives up, because its answer may hold the only valid refresh token.
-            var usable = latest is { IsCompleted: false }
-                || (latest is { IsCompletedSuccessfully: true } && time.GetUtcNow() < latest.Result.Expires);
-            request = latest = usable && latest is not null ? latest : Task.Run(RefreshAsync, CancellationToken.None);
+            var usable = _latest is { IsCompleted: false }
+                || (_latest is { IsCompletedSuccessfully: true } && time.GetUtcNow() < _latest.Result.Expires);
+            request = _latest = usable && _latest is not null ? _latest : Task.Run(RefreshAsync, CancellationToken.None);
         }
 
         return (await request.WaitAsync(cancellation)).Value;
@@ -42,11 +42,11 @@ internal sealed class OAuthTokenSource(Uri tokenUrl, string clientId, string ref
     /// <summary>Drops an access token that a mail server has refused.</summary>
     public void Forget(string accessToken)
     {
-        lock (gate)
+        lock (_gate)
         {
-            if (latest is { IsCompletedSuccessfully: true } && latest.Result.Value == accessToken)
+            if (_latest is { IsCompletedSuccessfully: true } && _latest.Result.Value == accessToken)
             {
-                latest = null;
+                _latest = null;
             }
         }
     }

@@ -14,10 +14,10 @@ internal sealed class RawContent(MimeEntityConstructorArgs args) : MimePart(args
 
     private static readonly ParserOptions CarrierOptions = MakeCarrierOptions();
 
-    private ReadOnlyMemory<byte> bytes;
-    private Action? writing;
+    private ReadOnlyMemory<byte> _bytes;
+    private Action? _writing;
 
-    public int Length => bytes.Length;
+    public int Length => _bytes.Length;
 
     /// <param name="writing">Called when the server has asked for the content.</param>
     public static (MimeMessage Carrier, FormatOptions Format) Wrap(ReadOnlyMemory<byte> mime, Action writing)
@@ -29,23 +29,23 @@ internal sealed class RawContent(MimeEntityConstructorArgs args) : MimePart(args
         // Of the two parsers, only this one remembers that the empty line was missing.
         var carrier = new ExperimentalMimeParser(CarrierOptions, new MemoryStream(head)).ParseMessage();
         var content = carrier.Body as RawContent ?? throw new InvalidOperationException("MimeKit made another part.");
-        content.bytes = WithWireLineEnds(mime);
-        content.writing = writing;
+        content._bytes = WithWireLineEnds(mime);
+        content._writing = writing;
 
         var format = FormatOptions.Default.Clone();
         format.HiddenHeaders.UnionWith([HeaderId.ContentType, HeaderId.ContentTransferEncoding]);
-        var headLength = content.bytes.Span.IndexOf("\r\n\r\n"u8);
-        format.International = !Ascii.IsValid(content.bytes.Span[..(headLength < 0 ? content.Length : headLength)]);
+        var headLength = content._bytes.Span.IndexOf("\r\n\r\n"u8);
+        format.International = !Ascii.IsValid(content._bytes.Span[..(headLength < 0 ? content.Length : headLength)]);
         return (carrier, format);
     }
 
     public override async Task WriteToAsync(
         FormatOptions options, Stream stream, bool contentOnly, CancellationToken cancellationToken = default)
     {
-        writing?.Invoke();
+        _writing?.Invoke();
 
         // MailKit's dot-stuffing filter copies whatever it is given in one write.
-        for (var rest = bytes; !rest.IsEmpty;)
+        for (var rest = _bytes; !rest.IsEmpty;)
         {
             var piece = rest[..Math.Min(rest.Length, 32768)];
             await stream.WriteAsync(piece, cancellationToken);

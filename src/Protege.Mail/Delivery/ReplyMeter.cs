@@ -10,22 +10,22 @@ internal sealed class ReplyMeter : IProtocolLogger
 {
     public const int MaxBytes = 1 << 20;
 
-    private long sinceLastCommand;
+    private long _sinceLastCommand;
 
     public IAuthenticationSecretDetector? AuthenticationSecretDetector { get; set; }
 
-    public void LogConnect(Uri uri) => sinceLastCommand = 0;
+    public void LogConnect(Uri uri) => _sinceLastCommand = 0;
 
-    public void LogClient(byte[] buffer, int offset, int count) => sinceLastCommand = 0;
+    public void LogClient(byte[] buffer, int offset, int count) => _sinceLastCommand = 0;
 
     public void LogServer(byte[] buffer, int offset, int count)
     {
-        sinceLastCommand += count;
-        if (sinceLastCommand > MaxBytes)
+        _sinceLastCommand += count;
+        if (_sinceLastCommand > MaxBytes)
         {
             throw new IOException($"the server's reply is longer than {MaxBytes} bytes");
         }
     }
 
-    public void Dispose() => sinceLastCommand = 0;
+    public void Dispose() => _sinceLastCommand = 0;
 }

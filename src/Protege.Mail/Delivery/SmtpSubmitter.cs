@@ -10,9 +10,9 @@ internal sealed class SmtpSubmitter(SmtpAccount account, TimeProvider time) : IA
     /// <summary>Exchange Online allows an account three.</summary>
     public const int MaxConnections = 3;
 
-    private readonly SemaphoreSlim slots = new(MaxConnections);
-    private readonly IdleConnections idle = new(time);
-    private volatile SmtpAnswer? lastFailureToOpen;
+    private readonly SemaphoreSlim _slots = new(MaxConnections);
+    private readonly IdleConnections _idle = new(time);
+    private volatile SmtpAnswer? _lastFailureToOpen;
 
     /// <summary>For connecting, TLS and signing in together.</summary>
     public static TimeSpan OpenTime => TimeSpan.FromSeconds(60);
@@ -24,12 +24,12 @@ internal sealed class SmtpSubmitter(SmtpAccount account, TimeProvider time) : IA
     public async Task<IReadOnlyList<SmtpAnswer>> SendAsync(
         string mailFrom, IReadOnlyList<string> recipients, ReadOnlyMemory<byte> mime, CancellationToken cancellation)
     {
-        var failureBefore = lastFailureToOpen;
-        await slots.WaitAsync(cancellation);
+        var failureBefore = _lastFailureToOpen;
+        await _slots.WaitAsync(cancellation);
         try
         {
             var transaction = new SmtpTransaction(mailFrom, recipients, mime, time);
-            if (idle.Take() is { } reused)
+            if (_idle.Take() is { } reused)
             {
                 // The server may have hung up meanwhile, or have had its fill of messages for one connection.
                 var (answers, spent) = await SendAndReleaseAsync(transaction, reused, cancellation);
@@ -41,7 +41,7 @@ internal sealed class SmtpSubmitter(SmtpAccount account, TimeProvider time) : IA
 
             // Messages that queued behind a failed sign-in share its answer. Were each to try for itself, a wrong
             // password would get the account locked, and a silent server would hold the queue for hours.
-            if (lastFailureToOpen is { } shared && !ReferenceEquals(shared, failureBefore))
+            if (_lastFailureToOpen is { } shared && !ReferenceEquals(shared, failureBefore))
             {
                 return [.. recipients.Select(_ => shared)];
             }
@@ -49,7 +49,7 @@ internal sealed class SmtpSubmitter(SmtpAccount account, TimeProvider time) : IA
             var fresh = new SmtpConnection();
             if (await OpenAsync(fresh, cancellation) is { } failure)
             {
-                lastFailureToOpen = failure;
+                _lastFailureToOpen = failure;
                 return [.. recipients.Select(_ => failure)];
             }
 
@@ -57,7 +57,7 @@ internal sealed class SmtpSubmitter(SmtpAccount account, TimeProvider time) : IA
         }
         finally
         {
-            slots.Release();
+            _slots.Release();
         }
     }
 
@@ -74,7 +74,7 @@ internal sealed class SmtpSubmitter(SmtpAccount account, TimeProvider time) : IA
         return SmtpAnswer.Accepted;
     }
 
-    public ValueTask DisposeAsync() => idle.DisposeAsync();
+    public ValueTask DisposeAsync() => _idle.DisposeAsync();
 
     private async Task<(IReadOnlyList<SmtpAnswer> Answers, bool Spent)> SendAndReleaseAsync(
         SmtpTransaction transaction, SmtpConnection connection, CancellationToken cancellation)
@@ -96,7 +96,7 @@ internal sealed class SmtpSubmitter(SmtpAccount account, TimeProvider time) : IA
             }
             else
             {
-                idle.Put(connection);
+                _idle.Put(connection);
             }
         }
     }

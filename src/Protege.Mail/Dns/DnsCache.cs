@@ -8,25 +8,25 @@ internal sealed class DnsCache(TimeProvider time, int generationBytes = 1 << 20)
 {
     private const int EntryBytes = 400;
 
-    private readonly Lock gate = new();
-    private readonly Dictionary<DnsQuestion, Task<DnsReply>> pending = [];
-    private Dictionary<DnsQuestion, Entry> young = [];
-    private Dictionary<DnsQuestion, Entry> old = [];
-    private int youngBytes;
+    private readonly Lock _gate = new();
+    private readonly Dictionary<DnsQuestion, Task<DnsReply>> _pending = [];
+    private Dictionary<DnsQuestion, Entry> _young = [];
+    private Dictionary<DnsQuestion, Entry> _old = [];
+    private int _youngBytes;
 
     public Task<DnsReply> GetAsync(DnsQuestion question, Func<DnsQuestion, Task<DnsReply>> ask)
     {
-        lock (gate)
+        lock (_gate)
         {
-            if ((young.TryGetValue(question, out var entry) || old.TryGetValue(question, out entry))
+            if ((_young.TryGetValue(question, out var entry) || _old.TryGetValue(question, out entry))
                 && time.GetElapsedTime(entry.Stored) < entry.Lifetime)
             {
                 return entry.Reply;
             }
 
-            if (!pending.TryGetValue(question, out var query))
+            if (!_pending.TryGetValue(question, out var query))
             {
-                pending[question] = query = Task.Run(() => AskAndKeepAsync(question, ask));
+                _pending[question] = query = Task.Run(() => AskAndKeepAsync(question, ask));
             }
 
             return query;
@@ -43,24 +43,24 @@ internal sealed class DnsCache(TimeProvider time, int generationBytes = 1 << 20)
         }
         finally
         {
-            lock (gate)
+            lock (_gate)
             {
-                pending.Remove(question);
+                _pending.Remove(question);
             }
         }
     }
 
     private void Keep(DnsQuestion question, DnsReply reply)
     {
-        lock (gate)
+        lock (_gate)
         {
-            if (youngBytes >= generationBytes)
+            if (_youngBytes >= generationBytes)
             {
-                (old, young, youngBytes) = (young, [], 0);
+                (_old, _young, _youngBytes) = (_young, [], 0);
             }
 
-            young[question] = new Entry(Task.FromResult(reply), time.GetTimestamp(), reply.Lifetime);
-            youngBytes += EntryBytes + reply.Size;
+            _young[question] = new Entry(Task.FromResult(reply), time.GetTimestamp(), reply.Lifetime);
+            _youngBytes += EntryBytes + reply.Size;
         }
     }
 

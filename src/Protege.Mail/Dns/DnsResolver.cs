@@ -8,8 +8,8 @@ namespace Protege.Mail.Dns;
 /// <param name="servers">The name servers to ask; none means the system's.</param>
 internal sealed class DnsResolver(IReadOnlyList<IPEndPoint> servers, TimeProvider time)
 {
-    private readonly DnsCache cache = new(time);
-    private readonly Lazy<NameServers> nameServers = new(() => new NameServers(servers, time));
+    private readonly DnsCache _cache = new(time);
+    private readonly Lazy<NameServers> _nameServers = new(() => new NameServers(servers, time));
 
     public static TimeSpan LookupTime => TimeSpan.FromSeconds(8);
 
@@ -45,7 +45,7 @@ internal sealed class DnsResolver(IReadOnlyList<IPEndPoint> servers, TimeProvide
         }
 
         var question = new DnsQuestion(name.ToLowerInvariant(), type);
-        var reply = await cache.GetAsync(question, asked => nameServers.Value.AskAsync(asked)).WaitAsync(cancellation);
+        var reply = await _cache.GetAsync(question, asked => _nameServers.Value.AskAsync(asked)).WaitAsync(cancellation);
         return new DnsAnswer<T>(reply.Status, Array.ConvertAll(reply.Records, record => (T)record));
     }
 }

@@ -14,14 +14,14 @@ internal sealed class NameServers(IReadOnlyList<IPEndPoint> configured, TimeProv
     private static readonly TimeSpan SystemServersLifetime = TimeSpan.FromMinutes(1);
     private static readonly DnsReply Failure = new(DnsStatus.Failed, [], TimeSpan.FromSeconds(ShortestSeconds));
 
-    private Clients? clients;
-    private int lastToAnswer;
+    private Clients? _clients;
+    private int _lastToAnswer;
 
     public async Task<DnsReply> AskAsync(DnsQuestion question)
     {
         using var limit = new CancellationTokenSource(DnsResolver.LookupTime, time);
         var servers = CurrentClients();
-        var first = lastToAnswer;
+        var first = _lastToAnswer;
 
         // Each server gets a second try, because UDP loses packets.
         for (var attempt = 0; attempt < 2 * servers.Length && !limit.IsCancellationRequested; attempt++)
@@ -29,7 +29,7 @@ internal sealed class NameServers(IReadOnlyList<IPEndPoint> configured, TimeProv
             var index = (first + attempt) % servers.Length;
             if (await TryAsync(servers[index], question, limit.Token) is { } reply)
             {
-                lastToAnswer = index;
+                _lastToAnswer = index;
                 return reply;
             }
         }
@@ -37,12 +37,12 @@ internal sealed class NameServers(IReadOnlyList<IPEndPoint> configured, TimeProv
         return Failure;
     }
 
-    private static async Task<DnsReply?> TryAsync(LookupClient server, DnsQuestion question, CancellationToken limit)
+    private static async Task<DnsReply?> TryAsync(LookupClient server, DnsQuestion question, CancellationToken cancellation)
     {
         try
         {
-            var query = server.QueryAsync(question.Name, (QueryType)question.Type, QueryClass.IN, limit);
-            return Read(await query.WaitAsync(limit), question.Type);
+            var query = server.QueryAsync(question.Name, (QueryType)question.Type, QueryClass.IN, cancellation);
+            return Read(await query.WaitAsync(cancellation), question.Type);
         }
         catch (ArgumentException)
         {
@@ -91,11 +91,11 @@ internal sealed class NameServers(IReadOnlyList<IPEndPoint> configured, TimeProv
     // A laptop's name servers change with its network, so the system's are read again from time to time.
     private LookupClient[] CurrentClients()
     {
-        var current = clients;
+        var current = _clients;
         if (current is null || (configured.Count == 0 && time.GetElapsedTime(current.Made) > SystemServersLifetime))
         {
             var servers = configured.Count > 0 ? configured.Select(server => new NameServer(server)) : SystemServers();
-            clients = current = new Clients([.. servers.Select(ClientOf)], time.GetTimestamp());
+            _clients = current = new Clients([.. servers.Select(ClientOf)], time.GetTimestamp());
         }
 
         return current.Each;

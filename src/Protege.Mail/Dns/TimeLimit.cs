@@ -3,28 +3,28 @@ namespace Protege.Mail.Dns;
 /// <summary>A token that is cancelled when time is up or when the caller gives up, and tells which it was.</summary>
 internal sealed class TimeLimit : IDisposable
 {
-    private readonly CancellationTokenSource source;
-    private readonly CancellationTokenRegistration link;
+    private readonly CancellationTokenSource _source;
+    private readonly CancellationTokenRegistration _link;
 
-    public TimeLimit(TimeSpan limit, TimeProvider time, CancellationToken caller)
+    public TimeLimit(TimeSpan limit, TimeProvider time, CancellationToken cancellation)
     {
-        source = new CancellationTokenSource(limit, time);
-        link = caller.Register(source.Cancel);
-        Caller = caller;
+        _source = new CancellationTokenSource(limit, time);
+        _link = cancellation.Register(_source.Cancel);
+        Caller = cancellation;
     }
 
-    public CancellationToken Token => source.Token;
+    public CancellationToken Token => _source.Token;
 
     public CancellationToken Caller { get; }
 
-    public bool HasRunOut => source.IsCancellationRequested && !Caller.IsCancellationRequested;
+    public bool HasRunOut => _source.IsCancellationRequested && !Caller.IsCancellationRequested;
 
     /// <summary>Allows this long from now.</summary>
-    public void Restart(TimeSpan limit) => source.CancelAfter(limit);
+    public void Restart(TimeSpan limit) => _source.CancelAfter(limit);
 
     public void Dispose()
     {
-        link.Dispose();
-        source.Dispose();
+        _link.Dispose();
+        _source.Dispose();
     }
 }

@@ -17,19 +17,19 @@ internal static class DocumentProcess
     private const string HeapBytes = "0x20000000";
     private static readonly TimeSpan TimeLimit = TimeSpan.FromMinutes(1);
 
-    public static Extraction Read(Stream file, CancellationToken cancellationToken)
+    public static Extraction Read(Stream file, CancellationToken cancellation)
     {
-        cancellationToken.ThrowIfCancellationRequested();
+        cancellation.ThrowIfCancellationRequested();
         using var child = new Process { StartInfo = Launch() };
         child.Start();
-        using var stopping = cancellationToken.Register(child.Kill);
+        using var stopping = cancellation.Register(child.Kill);
 
         // The trace of a stack overflow would fill the pipe if nothing drained it.
         child.BeginErrorReadLine();
         var isSent = TrySend(file, child.StandardInput.BaseStream);
         var text = child.StandardOutput.ReadToEnd();
         child.WaitForExit();
-        cancellationToken.ThrowIfCancellationRequested();
+        cancellation.ThrowIfCancellationRequested();
         return isSent && Enum.IsDefined((Outcome)child.ExitCode)
             ? new((Outcome)child.ExitCode, text)
             : new(Outcome.Refused, TooDemanding);

@@ -7,14 +7,14 @@ internal static class DocumentText
 
     /// <summary>Null where the content, whatever the name says, is none of those formats.</summary>
     /// <exception cref="InvalidDataException">It is encrypted, damaged, too large or a legacy Word file.</exception>
-    public static string? TryExtract(string path, CancellationToken cancellationToken)
+    public static string? TryExtract(string path, CancellationToken cancellation)
     {
         using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
-        return file.CanSeek ? TryExtract(file, Path.GetFileName(path), cancellationToken) : null;
+        return file.CanSeek ? TryExtract(file, Path.GetFileName(path), cancellation) : null;
     }
 
     /// <param name="name">What to call the file in an error.</param>
-    public static string? TryExtract(Stream file, string name, CancellationToken cancellationToken)
+    public static string? TryExtract(Stream file, string name, CancellationToken cancellation)
     {
         var container = DocumentFormats.Sniff(file);
         if (container == Container.None)
@@ -23,7 +23,7 @@ internal static class DocumentText
         }
 
         var (outcome, text) = file.Length <= MaxFileBytes
-            ? DocumentProcess.Read(file, cancellationToken)
+            ? DocumentProcess.Read(file, cancellation)
             : new(
                 container == Container.Pdf ? Outcome.Refused : Outcome.UnopenedContainer,
                 $"it is larger than {MaxFileBytes >> 20} MiB. Ask for the part that matters.");

@@ -8,20 +8,20 @@ internal sealed class DocumentWriter
 {
     public const int MaxChars = 2_000_000;
 
-    private readonly StringBuilder text = new();
-    private bool isCut;
+    private readonly StringBuilder _text = new();
+    private bool _isCut;
 
-    public bool WantsMore => !isCut;
+    public bool WantsMore => !_isCut;
 
     public void Write(ReadOnlySpan<char> more)
     {
-        var room = MaxChars - text.Length;
-        text.Append(isCut ? "" : OneLine.Prefix(more, room));
-        isCut |= more.Length > room;
+        var room = MaxChars - _text.Length;
+        _text.Append(_isCut ? "" : OneLine.Prefix(more, room));
+        _isCut |= more.Length > room;
     }
 
-    public void Cut() => isCut = true;
+    public void Cut() => _isCut = true;
 
     public override string ToString() =>
-        text.ToString().Trim('\n') + (isCut ? "\n\n[The document is too long, and is cut here.]" : "");
+        _text.ToString().Trim('\n') + (_isCut ? "\n\n[The document is too long, and is cut here.]" : "");
 }

@@ -11,9 +11,9 @@ internal sealed class WordText(DocumentWriter text)
 {
     private const int MaxDepth = 256;
 
-    private int cellDepth;
-    private bool isHiddenRun;
-    private string gap = "";
+    private int _cellDepth;
+    private bool _isHiddenRun;
+    private string _gap = "";
 
     public static void Write(ZipArchive zip, ZipArchiveEntry main, DocumentWriter text)
     {
@@ -22,7 +22,7 @@ internal sealed class WordText(DocumentWriter text)
         {
             foreach (var entry in zip.Entries.Where(entry => IsPart(entry.FullName, kind)))
             {
-                new WordText(text) { gap = $"\n\n[{kind}]\n" }.WritePart(entry);
+                new WordText(text) { _gap = $"\n\n[{kind}]\n" }.WritePart(entry);
             }
         }
     }
@@ -76,13 +76,13 @@ internal sealed class WordText(DocumentWriter text)
         switch (xml.LocalName)
         {
             case "r" or "p":
-                isHiddenRun = false;
+                _isHiddenRun = false;
                 break;
             case "vanish":
-                isHiddenRun = xml.GetAttribute("val", xml.NamespaceURI) is not ("0" or "false" or "off");
+                _isHiddenRun = xml.GetAttribute("val", xml.NamespaceURI) is not ("0" or "false" or "off");
                 break;
             case "tc" when !xml.IsEmptyElement:
-                cellDepth++;
+                _cellDepth++;
                 break;
             case "numPr":
                 Add("- ");
@@ -91,7 +91,7 @@ internal sealed class WordText(DocumentWriter text)
                 Add("\t");
                 break;
             case "br" or "cr":
-                Add(cellDepth > 0 ? " " : "\n");
+                Add(_cellDepth > 0 ? " " : "\n");
                 break;
             case "noBreakHyphen":
                 Add("-");
@@ -103,26 +103,26 @@ internal sealed class WordText(DocumentWriter text)
     {
         switch (name)
         {
-            case "p" when gap.Length == 0:
-                gap = cellDepth > 0 ? " " : "\n";
+            case "p" when _gap.Length == 0:
+                _gap = _cellDepth > 0 ? " " : "\n";
                 break;
             case "tc":
-                cellDepth--;
-                gap = gap.Length < 1000 ? gap.TrimEnd(' ') + "\t" : gap;
+                _cellDepth--;
+                _gap = _gap.Length < 1000 ? _gap.TrimEnd(' ') + "\t" : _gap;
                 break;
             case "tr":
-                gap = gap.TrimEnd('\t', '\n') + "\n";
+                _gap = _gap.TrimEnd('\t', '\n') + "\n";
                 break;
         }
     }
 
     private void Add(string words)
     {
-        if (!isHiddenRun)
+        if (!_isHiddenRun)
         {
-            text.Write(gap);
+            text.Write(_gap);
             text.Write(words);
-            gap = "";
+            _gap = "";
         }
     }
 }

@@ -15,10 +15,10 @@ internal sealed class ImapSession(MailboxAccount account, TimeProvider time) : I
 {
     private const int SlowestBytesPerSecond = 20_000;
 
-    private readonly ImapClient client = new();
-    private IMailFolder? opened;
-    private TaskCompletionSource news = new();
-    private bool idleRefused;
+    private readonly ImapClient _client = new();
+    private IMailFolder? _opened;
+    private TaskCompletionSource _news = new();
+    private bool _idleRefused;
 
     public static TimeSpan CommandTime => TimeSpan.FromMinutes(2);
 
@@ -27,27 +27,27 @@ internal sealed class ImapSession(MailboxAccount account, TimeProvider time) : I
 
     public uint UidValidity => Folder.UidValidity;
 
-    public bool IsConnected => client.IsConnected;
+    public bool IsConnected => _client.IsConnected;
 
-    public bool CanIdle => !idleRefused && client.Capabilities.HasFlag(ImapCapabilities.Idle);
+    public bool CanIdle => !_idleRefused && _client.Capabilities.HasFlag(ImapCapabilities.Idle);
 
-    private IMailFolder Folder => opened ?? throw new InvalidOperationException("The folder is not open.");
+    private IMailFolder Folder => _opened ?? throw new InvalidOperationException("The folder is not open.");
 
     public async Task OpenAsync(CancellationToken cancellation)
     {
         using var limit = new TimeLimit(CommandTime, time, cancellation);
-        await client.OpenAsync(account, limit.Token);
+        await _client.OpenAsync(account, limit.Token);
         try
         {
-            opened = await client.GetFolderAsync(account.Folder, limit.Token);
+            _opened = await _client.GetFolderAsync(account.Folder, limit.Token);
         }
         catch (FolderNotFoundException missing)
         {
             throw new IOException($"there is no folder \"{account.Folder}\". Create it, or name another", missing);
         }
 
-        opened.CountChanged += (_, _) => news.TrySetResult();
-        await opened.OpenAsync(FolderAccess.ReadOnly, limit.Token);
+        _opened.CountChanged += (_, _) => _news.TrySetResult();
+        await _opened.OpenAsync(FolderAccess.ReadOnly, limit.Token);
     }
 
     /// <summary>The highest UID that had been given out when the folder was opened.</summary>
@@ -58,7 +58,7 @@ internal sealed class ImapSession(MailboxAccount account, TimeProvider time) : I
     public async Task<List<uint>> UidsAfterAsync(uint uid, CancellationToken cancellation)
     {
         using var limit = new TimeLimit(CommandTime, time, cancellation);
-        news = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        _news = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
         var range = new UniqueIdRange(new UniqueId(Math.Max(uid, uid + 1)), UniqueId.MaxValue);
         var found = await Folder.SearchAsync(SearchQuery.Uids(range), limit.Token);
 
@@ -96,7 +96,7 @@ internal sealed class ImapSession(MailboxAccount account, TimeProvider time) : I
     public async Task WaitAsync(TimeSpan atMost, CancellationToken cancellation)
     {
         var wait = new[] { atMost, CanIdle ? IdleTime : account.PollInterval }.Min();
-        if (news.Task.IsCompleted || wait <= TimeSpan.Zero)
+        if (_news.Task.IsCompleted || wait <= TimeSpan.Zero)
         {
             return;
         }
@@ -110,17 +110,17 @@ internal sealed class ImapSession(MailboxAccount account, TimeProvider time) : I
         else
         {
             await Task.Delay(wait, time, cancellation);
-            await client.NoOpAsync(watchdog.Token);
+            await _client.NoOpAsync(watchdog.Token);
         }
     }
 
-    public void Dispose() => client.Dispose();
+    public void Dispose() => _client.Dispose();
 
     private async Task IdleAsync(TimeSpan wait, CancellationToken cancellation)
     {
         using var done = new CancellationTokenSource(wait, time);
-        var idling = client.IdleAsync(done.Token, cancellation);
-        if (await Task.WhenAny(idling, news.Task) != idling)
+        var idling = _client.IdleAsync(done.Token, cancellation);
+        if (await Task.WhenAny(idling, _news.Task) != idling)
         {
             await done.CancelAsync();
         }
@@ -131,7 +131,7 @@ internal sealed class ImapSession(MailboxAccount account, TimeProvider time) : I
         }
         catch (ImapCommandException)
         {
-            idleRefused = true;
+            _idleRefused = true;
         }
     }
 

@@ -13,18 +13,18 @@ internal sealed class MailboxReader(
 {
     private const int TriesInPlace = 2;
 
-    private readonly MessageAttempts attempts = new(time);
-    private MailboxCursor? current;
+    private readonly MessageAttempts _attempts = new(time);
+    private MailboxCursor? _current;
 
-    private MailboxCursor Cursor => current ?? throw new InvalidOperationException("The reader has not started.");
+    private MailboxCursor Cursor => _current ?? throw new InvalidOperationException("The reader has not started.");
 
     public async Task StartAsync(ImapSession session, CancellationToken cancellation)
     {
-        var stored = current = sink.ReadCursor();
+        var stored = _current = sink.ReadCursor();
         var start = await MailboxStart.FindAsync(stored, session, time.GetUtcNow(), cancellation);
         if (!ReferenceEquals(start, stored))
         {
-            attempts.ForgetAll();
+            _attempts.ForgetAll();
             await SaveAsync(start, cancellation);
         }
     }
@@ -43,28 +43,28 @@ internal sealed class MailboxReader(
         {
             if (!await MovePastAsync(uid, session, cancellation))
             {
-                nextDue = attempts.DueIn(uid);
+                nextDue = _attempts.DueIn(uid);
                 break;
             }
         }
 
         // One at a time, so that a long list of slow failures cannot keep new mail waiting.
-        if (Cursor.Waiting.Keys.FirstOrDefault(uid => attempts.DueIn(uid) <= TimeSpan.Zero) is > 0 and var due)
+        if (Cursor.Waiting.Keys.FirstOrDefault(uid => _attempts.DueIn(uid) <= TimeSpan.Zero) is > 0 and var due)
         {
             await OfferAsync(due, session, cancellation);
         }
 
-        return Cursor.Waiting.Keys.Select(attempts.DueIn).Append(nextDue).Min();
+        return Cursor.Waiting.Keys.Select(_attempts.DueIn).Append(nextDue).Min();
     }
 
     private async Task<bool> MovePastAsync(uint uid, ImapSession session, CancellationToken cancellation) =>
         await TrySetAsideAsync(uid, cancellation)
-        || (attempts.DueIn(uid) <= TimeSpan.Zero
+        || (_attempts.DueIn(uid) <= TimeSpan.Zero
             && (await OfferAsync(uid, session, cancellation) || await TrySetAsideAsync(uid, cancellation)));
 
     private async Task<bool> TrySetAsideAsync(uint uid, CancellationToken cancellation)
     {
-        if (attempts.CountOf(uid) < TriesInPlace)
+        if (_attempts.CountOf(uid) < TriesInPlace)
         {
             return false;
         }
@@ -81,19 +81,19 @@ internal sealed class MailboxReader(
             await SkipAsync(oldest, arrived, "It has failed for days, and too many others are waiting", cancellation);
         }
 
-        await SaveAsync(Cursor.SetAside(uid, attempts.ArrivalOf(uid) ?? Cursor.Since), cancellation);
+        await SaveAsync(Cursor.SetAside(uid, _attempts.ArrivalOf(uid) ?? Cursor.Since), cancellation);
         return true;
     }
 
     /// <summary>True when the message is finished with, one way or the other.</summary>
     private async Task<bool> OfferAsync(uint uid, ImapSession session, CancellationToken cancellation)
     {
-        attempts.Begin(uid);
+        _attempts.Begin(uid);
         var (answer, arrived) = await DeliverAsync(uid, session, cancellation);
         if (answer.IsAccepted)
         {
-            current = Cursor.Past(uid, arrived);
-            attempts.Forget(uid);
+            _current = Cursor.Past(uid, arrived);
+            _attempts.Forget(uid);
         }
         else if (answer.IsPermanent)
         {
@@ -117,7 +117,7 @@ internal sealed class MailboxReader(
                 return (new SmtpAnswer(550, "The message is no longer in the folder"), Cursor.Since);
             }
 
-            attempts.NoteArrival(uid, message.Arrived);
+            _attempts.NoteArrival(uid, message.Arrived);
             if (Unwanted(message) is { } reason)
             {
                 return (reason, message.Arrived);
@@ -146,13 +146,13 @@ internal sealed class MailboxReader(
     private async Task SkipAsync(uint uid, DateTimeOffset arrived, string reason, CancellationToken cancellation)
     {
         await SaveAsync(Cursor.Past(uid, arrived), cancellation);
-        attempts.Forget(uid);
+        _attempts.Forget(uid);
         report(new MailboxEvent(MailboxEventKind.Skipped, reason, uid));
     }
 
     private async Task SaveAsync(MailboxCursor cursor, CancellationToken cancellation)
     {
         await sink.SaveCursorAsync(cursor, cancellation);
-        current = cursor;
+        _current = cursor;
     }
 }

@@ -13,7 +13,7 @@ internal sealed class MailboxWatcher(MailboxAccount account, IMailboxSink sink, 
     private static readonly TimeSpan FirstSignInWait = TimeSpan.FromSeconds(30);
     private static readonly TimeSpan LongestSignInWait = TimeSpan.FromMinutes(15);
 
-    private volatile bool isConnected;
+    private volatile bool _isConnected;
 
     public Action<MailboxEvent> Observer { get; init; } = _ => { };
 
@@ -21,7 +21,7 @@ internal sealed class MailboxWatcher(MailboxAccount account, IMailboxSink sink, 
     public int MaxWaiting { get; init; } = 500;
 
     /// <summary>The folder is open and the cursor is stored: mail that arrives from now on will be delivered.</summary>
-    public bool IsConnected => isConnected;
+    public bool IsConnected => _isConnected;
 
     /// <summary>Signs in and opens the folder, and reads nothing. Null when that works; else what is wrong.</summary>
     public static async Task<string?> CheckAsync(
@@ -72,7 +72,7 @@ internal sealed class MailboxWatcher(MailboxAccount account, IMailboxSink sink, 
         {
             await session.OpenAsync(cancellation);
             await reader.StartAsync(session, cancellation);
-            isConnected = true;
+            _isConnected = true;
             Observer(new MailboxEvent(
                 MailboxEventKind.Connected, $"{account.Folder} by {(session.CanIdle ? "IDLE" : "polling")}"));
             while (true)
@@ -82,11 +82,11 @@ internal sealed class MailboxWatcher(MailboxAccount account, IMailboxSink sink, 
         }
         catch (Exception trouble)
         {
-            return (trouble, isConnected);
+            return (trouble, _isConnected);
         }
         finally
         {
-            isConnected = false;
+            _isConnected = false;
         }
     }
 

@@ -9,22 +9,22 @@ internal sealed class MessageAttempts(TimeProvider time)
     private static readonly TimeSpan FirstWait = TimeSpan.FromSeconds(5);
     private static readonly TimeSpan LongestWait = TimeSpan.FromMinutes(30);
 
-    private readonly Dictionary<uint, (int Count, long At, DateTimeOffset? Arrived)> tries = [];
+    private readonly Dictionary<uint, (int Count, long At, DateTimeOffset? Arrived)> _tries = [];
 
-    public int CountOf(uint uid) => tries.GetValueOrDefault(uid).Count;
+    public int CountOf(uint uid) => _tries.GetValueOrDefault(uid).Count;
 
     /// <summary>Zero or less when the message is due.</summary>
-    public TimeSpan DueIn(uint uid) => tries.TryGetValue(uid, out var last)
+    public TimeSpan DueIn(uint uid) => _tries.TryGetValue(uid, out var last)
         ? Backoff.After(last.Count, FirstWait, LongestWait) - time.GetElapsedTime(last.At)
         : TimeSpan.Zero;
 
-    public void Begin(uint uid) => tries[uid] = (CountOf(uid) + 1, time.GetTimestamp(), ArrivalOf(uid));
+    public void Begin(uint uid) => _tries[uid] = (CountOf(uid) + 1, time.GetTimestamp(), ArrivalOf(uid));
 
-    public DateTimeOffset? ArrivalOf(uint uid) => tries.GetValueOrDefault(uid).Arrived;
+    public DateTimeOffset? ArrivalOf(uint uid) => _tries.GetValueOrDefault(uid).Arrived;
 
-    public void NoteArrival(uint uid, DateTimeOffset arrived) => tries[uid] = tries[uid] with { Arrived = arrived };
+    public void NoteArrival(uint uid, DateTimeOffset arrived) => _tries[uid] = _tries[uid] with { Arrived = arrived };
 
-    public void Forget(uint uid) => tries.Remove(uid);
+    public void Forget(uint uid) => _tries.Remove(uid);
 
-    public void ForgetAll() => tries.Clear();
+    public void ForgetAll() => _tries.Clear();
 }

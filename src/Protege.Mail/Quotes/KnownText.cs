@@ -16,10 +16,10 @@ internal sealed class KnownText
     /// </summary>
     private const int Passes = 200;
 
-    private readonly string known;
-    private readonly HashSet<int> lineStarts = [];
-    private readonly HashSet<string> links = [];
-    private long work;
+    private readonly string _known;
+    private readonly HashSet<int> _lineStarts = [];
+    private readonly HashSet<string> _links = [];
+    private long _work;
 
     public KnownText(IReadOnlyList<string> texts, int quoteLength)
     {
@@ -29,17 +29,17 @@ internal sealed class KnownText
         {
             foreach (var line in QuoteLine.Split(text))
             {
-                lineStarts.Add(skeleton.Length);
+                _lineStarts.Add(skeleton.Length);
                 Skeleton.Append(line.Span, skeleton, found);
             }
 
-            lineStarts.Add(skeleton.Length);
+            _lineStarts.Add(skeleton.Length);
             skeleton.Append(Boundary);
         }
 
-        known = skeleton.ToString();
-        links.UnionWith(found.Select(link => link.TrimStart('<')));
-        work = (long)Passes * (known.Length + quoteLength);
+        _known = skeleton.ToString();
+        _links.UnionWith(found.Select(link => link.TrimStart('<')));
+        _work = (long)Passes * (_known.Length + quoteLength);
     }
 
     /// <summary>
@@ -58,7 +58,7 @@ internal sealed class KnownText
             Skeleton.Append(lines[at].Span, skeleton, found);
             ends[at] = skeleton.Length;
             var isBare = skeleton.Length == start;
-            if (found.Exists(link => (isBare || link[0] != '<') && !links.Contains(link.TrimStart('<'))))
+            if (found.Exists(link => (isBare || link[0] != '<') && !_links.Contains(link.TrimStart('<'))))
             {
                 return false;
             }
@@ -74,7 +74,7 @@ internal sealed class KnownText
                 continue;
             }
 
-            cursor = cursor >= 0 && known.AsSpan(cursor).StartsWith(line)
+            cursor = cursor >= 0 && _known.AsSpan(cursor).StartsWith(line)
                 ? cursor
                 : Find(quote.AsSpan(done), line.Length, lines[at].Depth > 0, cursor);
             if (cursor < 0)
@@ -92,19 +92,19 @@ internal sealed class KnownText
     private int Find(ReadOnlySpan<char> rest, int lineLength, bool isMarked, int cursor)
     {
         var isBound = !isMarked && cursor >= 0;
-        var (from, end) = isBound ? (cursor, known.IndexOf(Boundary, cursor)) : (0, known.Length);
+        var (from, end) = isBound ? (cursor, _known.IndexOf(Boundary, cursor)) : (0, _known.Length);
         var anchor = rest[..Math.Min(lineLength, AnchorChars)];
         var (best, bestLength) = (-1, lineLength - 1);
-        work -= end - from;
-        while (work > 0 && bestLength < rest.Length
-            && known.AsSpan(from, end - from).IndexOf(anchor) is >= 0 and var offset)
+        _work -= end - from;
+        while (_work > 0 && bestLength < rest.Length
+            && _known.AsSpan(from, end - from).IndexOf(anchor) is >= 0 and var offset)
         {
             var start = from + offset;
-            var length = known.AsSpan(start).CommonPrefixLength(rest);
-            work -= length + AnchorChars;
+            var length = _known.AsSpan(start).CommonPrefixLength(rest);
+            _work -= length + AnchorChars;
             if (length > bestLength
                 && (isMarked || length >= ConvincingChars
-                || (lineStarts.Contains(start) && lineStarts.Contains(start + length))))
+                || (_lineStarts.Contains(start) && _lineStarts.Contains(start + length))))
             {
                 (best, bestLength) = (start, length);
             }

@@ -9,10 +9,10 @@ internal sealed class AttachmentList(MessageDigest digest)
 {
     private const int DecorationBytes = 16 * 1024;
 
-    private readonly List<MailAttachment> files = [];
-    private readonly FileNames names = new();
+    private readonly List<MailAttachment> _files = [];
+    private readonly FileNames _names = new();
 
-    public IReadOnlyList<MailAttachment> Files => files;
+    public IReadOnlyList<MailAttachment> Files => _files;
 
     public static string? NameOf(MimeEntity entity) =>
         entity.ContentDisposition?.FileName is { Length: > 0 } name ? name
@@ -33,10 +33,10 @@ internal sealed class AttachmentList(MessageDigest digest)
             && entity.Headers.Contains(HeaderId.ContentId);
         var isSignature = type is "application/pkcs7-signature" or "application/x-pkcs7-signature"
             or "application/pgp-signature";
-        files.Add(new MailAttachment(entity)
+        _files.Add(new MailAttachment(entity)
         {
             OriginalName = name,
-            FileName = names.Claim(name, pictureType ?? type),
+            FileName = _names.Claim(name, pictureType ?? type),
             ContentType = type,
             Size = size,
             IsDecoration = (isInlinePicture || isSignature) && size <= DecorationBytes,

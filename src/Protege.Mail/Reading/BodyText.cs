@@ -10,18 +10,18 @@ internal sealed partial class BodyText(MessageDigest digest)
 {
     public const string EncryptedNotice = "[This message is encrypted, and its content cannot be read.]";
 
-    private readonly StringBuilder text = new();
-    private int bytesLeft = ReadingLimits.BodyBytes;
-    private bool isCut;
+    private readonly StringBuilder _text = new();
+    private int _bytesLeft = ReadingLimits.BodyBytes;
+    private bool _isCut;
 
-    public int Length => text.Length;
+    public int Length => _text.Length;
 
     public string Decode(MimePart part)
     {
         var size = digest.FactsOf(part).Size;
-        isCut |= size > bytesLeft;
-        var bytes = PartContent.Read(part, (int)Math.Min(size, bytesLeft));
-        bytesLeft -= bytes.Count;
+        _isCut |= size > _bytesLeft;
+        var bytes = PartContent.Read(part, (int)Math.Min(size, _bytesLeft));
+        _bytesLeft -= bytes.Count;
         if (part.ContentType.IsMimeType("text", "rtf"))
         {
             return RtfText.Render(bytes);
@@ -61,32 +61,32 @@ internal sealed partial class BodyText(MessageDigest digest)
 
     public void Add(string block)
     {
-        var room = Math.Max(0, ReadingLimits.TextChars - text.Length);
+        var room = Math.Max(0, ReadingLimits.TextChars - _text.Length);
         var content = block.AsSpan().TrimEnd().TrimStart("\r\n");
-        isCut |= content.Length > room;
+        _isCut |= content.Length > room;
         content = OneLine.Prefix(content, room);
         if (content.IsEmpty)
         {
             return;
         }
 
-        text.Append(text.Length > 0 ? "\n\n" : "");
+        _text.Append(_text.Length > 0 ? "\n\n" : "");
         for (var at = 0; at < content.Length; at++)
         {
             var character = content[at];
             if (character is '\r' or '\f' or '\v' or '\u0085' or '\u2028' or '\u2029')
             {
-                text.Append(content[(at + 1)..].StartsWith('\n') ? "" : "\n");
+                _text.Append(content[(at + 1)..].StartsWith('\n') ? "" : "\n");
             }
             else if (character is '\n' or '\t' || !char.IsControl(character))
             {
-                text.Append(character);
+                _text.Append(character);
             }
         }
     }
 
     public override string ToString() =>
-        isCut ? $"{text}\n\n[The message is too long, and is cut here.]" : text.ToString();
+        _isCut ? $"{_text}\n\n[The message is too long, and is cut here.]" : _text.ToString();
 
     private static string WithoutCipherText(string content)
     {

@@ -7,20 +7,20 @@ namespace Protege.Mail.Reading;
 /// <summary>Walks the whole MIME tree in order, and sorts its parts into readable text and files.</summary>
 internal sealed partial class BodyWalker(MessageDigest digest, ParseBudget budget)
 {
-    private readonly BodyText text = new(digest);
-    private readonly AttachmentList attachments = new(digest);
-    private readonly StringBuilder html = new();
-    private readonly List<string> reports = [];
-    private readonly List<MimeMessage> enclosed = [];
-    private readonly HashSet<string> invitations = [];
-    private bool hasForeignText;
+    private readonly BodyText _text = new(digest);
+    private readonly AttachmentList _attachments = new(digest);
+    private readonly StringBuilder _html = new();
+    private readonly List<string> _reports = [];
+    private readonly List<MimeMessage> _enclosed = [];
+    private readonly HashSet<string> _invitations = [];
+    private bool _hasForeignText;
 
     public MailBody Read(MimeMessage message)
     {
         Visit(message.Body, new Place(message, Depth: 0, IsShown: true, IsForwarded: false, IsUnpacked: false));
-        return new(text.ToString(), html.Length > 0
-            ? html.ToString()
-            : null, hasForeignText, attachments.Files, reports, enclosed);
+        return new(_text.ToString(), _html.Length > 0
+            ? _html.ToString()
+            : null, _hasForeignText, _attachments.Files, _reports, _enclosed);
     }
 
     private void Visit(MimeEntity? entity, Place place)
@@ -68,17 +68,17 @@ internal sealed partial class BodyWalker(MessageDigest digest, ParseBudget budge
             .FirstOrDefault(part => part.ContentType.IsMimeType("text", "plain") && !IsFile(part));
         var rich = forms.LastOrDefault(form => form is Multipart || form.ContentType.IsMimeType("text", "html"));
         var chosen = plain is not null && (rich is null || !IsPlaceholder(plain, rich)) ? plain : rich ?? forms[0];
-        var before = text.Length;
+        var before = _text.Length;
         foreach (var form in forms.OrderBy(form => form != chosen))
         {
-            Visit(form, place with { IsShown = place.IsShown && text.Length == before });
+            Visit(form, place with { IsShown = place.IsShown && _text.Length == before });
         }
     }
 
     private bool IsPlaceholder(MimePart plain, MimeEntity rich) =>
         digest.FactsOf(plain).Size is < 300 and var size
         && (rich is Multipart || digest.FactsOf(rich).Size > size * 2)
-        && Placeholder().IsMatch(text.Decode(plain));
+        && Placeholder().IsMatch(_text.Decode(plain));
 
     private void VisitLeaf(MimePart part, Place place)
     {
@@ -101,9 +101,9 @@ internal sealed partial class BodyWalker(MessageDigest digest, ParseBudget budge
             Keep(part, place);
 
             // Some senders name the one and only part. It is then both the text and a file.
-            if (type is "text/plain" or "text/html" && !part.IsAttachment && text.Length == 0)
+            if (type is "text/plain" or "text/html" && !part.IsAttachment && _text.Length == 0)
             {
-                hasForeignText = true;
+                _hasForeignText = true;
                 VisitText(part, place);
             }
         }
@@ -114,20 +114,20 @@ internal sealed partial class BodyWalker(MessageDigest digest, ParseBudget budge
         var isOwnHtml = !place.IsForwarded && part.ContentType.IsMimeType("text", "html");
         if (place.IsShown || isOwnHtml)
         {
-            var content = text.Decode(part);
-            html.Append(isOwnHtml ? content : "");
-            text.Add(place.IsShown ? BodyText.Render(part, content) : "");
+            var content = _text.Decode(part);
+            _html.Append(isOwnHtml ? content : "");
+            _text.Add(place.IsShown ? BodyText.Render(part, content) : "");
         }
     }
 
     private void VisitInvitation(MimePart part, Place place)
     {
         // Google sends the same event twice, as an alternative and as a file.
-        var invitation = Invitations.Render(text.Decode(part));
-        if (invitation.Length > 0 && invitations.Add(invitation))
+        var invitation = Invitations.Render(_text.Decode(part));
+        if (invitation.Length > 0 && _invitations.Add(invitation))
         {
-            hasForeignText = true;
-            text.Add(invitation);
+            _hasForeignText = true;
+            _text.Add(invitation);
         }
 
         if (IsFile(part) || invitation.Length == 0)
@@ -138,12 +138,12 @@ internal sealed partial class BodyWalker(MessageDigest digest, ParseBudget budge
 
     private void VisitReport(MimePart part, Place place)
     {
-        var report = text.Decode(part);
-        hasForeignText = true;
+        var report = _text.Decode(part);
+        _hasForeignText = true;
         Show(report, place);
         if (!place.IsForwarded)
         {
-            reports.Add(report);
+            _reports.Add(report);
         }
 
         if (part.FileName is not null)
@@ -176,16 +176,16 @@ internal sealed partial class BodyWalker(MessageDigest digest, ParseBudget budge
                 // A winmail.dat within another is an attached message.
                 if (place.IsUnpacked && part.FileName is not null)
                 {
-                    hasForeignText = true;
-                    text.Add("---------- Attached Outlook item ----------");
+                    _hasForeignText = true;
+                    _text.Add("---------- Attached Outlook item ----------");
                     place = place with { IsShown = true };
-                    start = text.Length;
+                    start = _text.Length;
                 }
 
                 // Outlook repeats the text beside winmail.dat, so the text inside is only a fallback.
                 foreach (var inner in parts)
                 {
-                    Visit(inner, inside with { IsShown = place.IsShown && text.Length == start });
+                    Visit(inner, inside with { IsShown = place.IsShown && _text.Length == start });
                 }
 
                 return !isDamaged;
@@ -198,7 +198,7 @@ internal sealed partial class BodyWalker(MessageDigest digest, ParseBudget budge
     {
         if (!place.IsForwarded)
         {
-            enclosed.Add(message);
+            _enclosed.Add(message);
         }
 
         var headers = new MailHeaders(message);
@@ -208,16 +208,16 @@ internal sealed partial class BodyWalker(MessageDigest digest, ParseBudget budge
             heading.Append(headers.Text(field) is { Length: > 0 } value ? $"\n{field}: {value}" : "");
         }
 
-        hasForeignText = true;
-        text.Add(heading.ToString());
+        _hasForeignText = true;
+        _text.Add(heading.ToString());
         Visit(message.Body, place with { Message = message, IsShown = true, IsForwarded = true });
-        text.Add("---------- End of forwarded message ----------");
+        _text.Add("---------- End of forwarded message ----------");
     }
 
-    private void Show(string block, Place place) => text.Add(place.IsShown ? block : "");
+    private void Show(string block, Place place) => _text.Add(place.IsShown ? block : "");
 
     private void Keep(MimeEntity entity, Place place) =>
-        attachments.Add(entity, place.Message, place.IsForwarded || place.IsUnpacked);
+        _attachments.Add(entity, place.Message, place.IsForwarded || place.IsUnpacked);
 
     // RFC 2046, 4.1.4: an unknown kind of text is plain text. RFC 2045, 5.2: so is a part whose type is not valid.
     private static bool IsText(MimePart part) => part.ContentType.IsMimeType("text", "*")

@@ -7,7 +7,7 @@ internal sealed class BoundedParser(Stream stream, ParseBudget budget, int depth
     : ExperimentalMimeParser(Lenient, stream, MimeFormat.Entity, persistent: true)
 {
     private static readonly ParserOptions Lenient = CreateOptions();
-    private int depth = depth;
+    private int _depth = depth;
 
     protected override void OnHeaderRead(Header header, int beginLineNumber, CancellationToken cancellationToken)
     {
@@ -18,14 +18,14 @@ internal sealed class BoundedParser(Stream stream, ParseBudget budget, int depth
     protected override void OnMimePartBegin(
         ContentType contentType, long beginOffset, int beginLineNumber, CancellationToken cancellationToken)
     {
-        budget.SpendPart(depth);
+        budget.SpendPart(_depth);
         base.OnMimePartBegin(contentType, beginOffset, beginLineNumber, cancellationToken);
     }
 
     protected override void OnMultipartBegin(
         ContentType contentType, long beginOffset, int beginLineNumber, CancellationToken cancellationToken)
     {
-        budget.SpendPart(++depth);
+        budget.SpendPart(++_depth);
         base.OnMultipartBegin(contentType, beginOffset, beginLineNumber, cancellationToken);
     }
 
@@ -33,7 +33,7 @@ internal sealed class BoundedParser(Stream stream, ParseBudget budget, int depth
         ContentType contentType, long beginOffset, int beginLineNumber, long headersEndOffset, long endOffset,
         int lines, CancellationToken cancellationToken)
     {
-        depth--;
+        _depth--;
         base.OnMultipartEnd(
             contentType, beginOffset, beginLineNumber, headersEndOffset, endOffset, lines, cancellationToken);
     }
@@ -41,7 +41,7 @@ internal sealed class BoundedParser(Stream stream, ParseBudget budget, int depth
     protected override void OnMessagePartBegin(
         ContentType contentType, long beginOffset, int beginLineNumber, CancellationToken cancellationToken)
     {
-        budget.SpendPart(++depth);
+        budget.SpendPart(++_depth);
         base.OnMessagePartBegin(contentType, beginOffset, beginLineNumber, cancellationToken);
     }
 
@@ -49,7 +49,7 @@ internal sealed class BoundedParser(Stream stream, ParseBudget budget, int depth
         ContentType contentType, long beginOffset, int beginLineNumber, long headersEndOffset, long endOffset,
         int lines, CancellationToken cancellationToken)
     {
-        depth--;
+        _depth--;
         base.OnMessagePartEnd(
             contentType, beginOffset, beginLineNumber, headersEndOffset, endOffset, lines, cancellationToken);
     }

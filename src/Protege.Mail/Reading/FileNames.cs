@@ -11,7 +11,7 @@ internal sealed class FileNames
     private const int StemBytes = 110;
     private const int ExtensionBytes = 16;
 
-    private readonly HashSet<string> taken = new(StringComparer.OrdinalIgnoreCase);
+    private readonly HashSet<string> _taken = new(StringComparer.OrdinalIgnoreCase);
 
     public string Claim(string? original, string contentType)
     {
@@ -27,7 +27,7 @@ internal sealed class FileNames
         var stem = Shorten(name[..^extension.Length]).TrimEnd('.', ' ');
         stem = IsDevice(stem) ? "_" + stem : stem;
         name = stem + extension;
-        for (var number = 2; !taken.Add(name); number++)
+        for (var number = 2; !_taken.Add(name); number++)
         {
             name = $"{stem}-{number}{extension}";
         }

@@ -12,7 +12,7 @@ namespace Protege.Mail.Reading;
 internal sealed partial class MailHeaders(MimeMessage message)
 {
     // Guessing a charset is slow, and a header block can hold thousands of fields.
-    private int guessesLeft = 16;
+    private int _guessesLeft = 16;
 
     public ContentType? ContentType => message.Body?.ContentType;
 
@@ -98,14 +98,14 @@ internal sealed partial class MailHeaders(MimeMessage message)
     }
 
     private byte[] Utf8Value(Header header) =>
-        header.RawValue.AsSpan().IndexOf("=?"u8) >= 0 && guessesLeft-- > 0
+        header.RawValue.AsSpan().IndexOf("=?"u8) >= 0 && _guessesLeft-- > 0
             ? Encoding.UTF8.GetBytes(EncodedWords.Relabel(Unencoded(header)))
             : Encoding.UTF8.GetBytes(Unencoded(header));
 
     // Raw 8-bit headers carry no label; the body's charset is the best hint.
     private string Unencoded(Header header) => Charsets.Decode(
         header.RawValue,
-        Utf8.IsValid(header.RawValue) ? null : guessesLeft-- > 0 ? Charsets.HintOf(message) : "windows-1252");
+        Utf8.IsValid(header.RawValue) ? null : _guessesLeft-- > 0 ? Charsets.HintOf(message) : "windows-1252");
 
     [GeneratedRegex(@"(?<=^\s*)[-+]?[0-9]+")]
     private static partial Regex Number();

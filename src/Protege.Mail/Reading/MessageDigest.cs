@@ -10,21 +10,21 @@ namespace Protege.Mail.Reading;
 /// </summary>
 internal sealed class MessageDigest : IDisposable
 {
-    private readonly IncrementalHash hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
-    private readonly Dictionary<MimeEntity, PartFacts> scanned = [];
+    private readonly IncrementalHash _hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+    private readonly Dictionary<MimeEntity, PartFacts> _scanned = [];
 
     public MessageDigest(MimeMessage message)
     {
         Add(message);
-        Fingerprint = Convert.ToHexStringLower(hash.GetHashAndReset());
+        Fingerprint = Convert.ToHexStringLower(_hash.GetHashAndReset());
     }
 
     public string Fingerprint { get; }
 
     /// <summary>Size and picture type, without a second pass over a part that the fingerprint covered.</summary>
-    public PartFacts FactsOf(MimeEntity entity) => scanned.GetValueOrDefault(entity) ?? PartScan.Run(entity, null);
+    public PartFacts FactsOf(MimeEntity entity) => _scanned.GetValueOrDefault(entity) ?? PartScan.Run(entity, null);
 
-    public void Dispose() => hash.Dispose();
+    public void Dispose() => _hash.Dispose();
 
     private void Add(MimeMessage message)
     {
@@ -72,11 +72,11 @@ internal sealed class MessageDigest : IDisposable
                 Add(enclosed);
                 break;
             case MimePart part:
-                scanned[part] = PartScan.Run(part, hash);
+                _scanned[part] = PartScan.Run(part, _hash);
                 break;
         }
     }
 
     private void AddFields(params ReadOnlySpan<string?> fields) =>
-        hash.AppendData(Encoding.UTF8.GetBytes($"\0{string.Join('\0', fields)}\0"));
+        _hash.AppendData(Encoding.UTF8.GetBytes($"\0{string.Join('\0', fields)}\0"));
 }

@@ -3,9 +3,9 @@ namespace Protege.Mail.Reading;
 /// <summary>What one message has used of its limits, with all that is unpacked from it.</summary>
 internal sealed class ParseBudget
 {
-    private int parts;
-    private long headerBytes;
-    private long unpackedBytes;
+    private int _parts;
+    private long _headerBytes;
+    private long _unpackedBytes;
 
     public void SpendPart(int depth)
     {
@@ -15,7 +15,7 @@ internal sealed class ParseBudget
                 new(554, $"5.6.0 The message's parts are nested more than {ReadingLimits.Depth} deep"));
         }
 
-        if (++parts > ReadingLimits.Parts)
+        if (++_parts > ReadingLimits.Parts)
         {
             throw new UnreadableMailException(new(554, $"5.6.0 The message has more than {ReadingLimits.Parts} parts"));
         }
@@ -23,8 +23,8 @@ internal sealed class ParseBudget
 
     public void SpendHeader(int bytes)
     {
-        headerBytes += bytes;
-        if (headerBytes > ReadingLimits.AllHeaderBytes)
+        _headerBytes += bytes;
+        if (_headerBytes > ReadingLimits.AllHeaderBytes)
         {
             throw new UnreadableMailException(
                 new(552, $"5.3.4 The headers of the message's parts exceed {ReadingLimits.AllHeaderBytes} bytes"));
@@ -33,8 +33,8 @@ internal sealed class ParseBudget
 
     public bool TryUnpack(long bytes)
     {
-        var fits = unpackedBytes + bytes <= ReadingLimits.UnpackedBytes;
-        unpackedBytes += fits ? bytes : 0;
+        var fits = _unpackedBytes + bytes <= ReadingLimits.UnpackedBytes;
+        _unpackedBytes += fits ? bytes : 0;
         return fits;
     }
 }

@@ -7,12 +7,12 @@ namespace Protege.Mail.Reading;
 /// <summary>One streaming pass over a part's content, which measures it, sniffs it and feeds the fingerprint.</summary>
 internal sealed class PartScan : MeasuringStream
 {
-    private readonly byte[] head = new byte[12];
-    private readonly IncrementalHash? hash;
-    private readonly bool isLines;
-    private int heldBreaks;
+    private readonly byte[] _head = new byte[12];
+    private readonly IncrementalHash? _hash;
+    private readonly bool _isLines;
+    private int _heldBreaks;
 
-    private PartScan(IncrementalHash? hash, bool isLines) => (this.hash, this.isLines) = (hash, isLines);
+    private PartScan(IncrementalHash? hash, bool isLines) => (_hash, _isLines) = (hash, isLines);
 
     public static PartFacts Run(MimeEntity entity, IncrementalHash? hash)
     {
@@ -20,25 +20,25 @@ internal sealed class PartScan : MeasuringStream
             || entity.ContentType.IsMimeType("text", "*");
         using var scan = new PartScan(hash, isLines);
         PartContent.CopyTo(entity, scan);
-        return new(scan.Length, PictureType(scan.head));
+        return new(scan.Length, PictureType(scan._head));
     }
 
     public override void Write(byte[] buffer, int offset, int count)
     {
         var bytes = buffer.AsSpan(offset, count);
-        if (Length < head.Length)
+        if (Length < _head.Length)
         {
-            bytes[..Math.Min(count, head.Length - (int)Length)].CopyTo(head.AsSpan((int)Length));
+            bytes[..Math.Min(count, _head.Length - (int)Length)].CopyTo(_head.AsSpan((int)Length));
         }
 
         base.Write(buffer, offset, count);
-        if (hash is not null && isLines)
+        if (_hash is not null && _isLines)
         {
-            HashLines(hash, bytes);
+            HashLines(_hash, bytes);
         }
         else
         {
-            hash?.AppendData(bytes);
+            _hash?.AppendData(bytes);
         }
     }
 
@@ -51,11 +51,11 @@ internal sealed class PartScan : MeasuringStream
         {
             if (value is (byte)'\r' or (byte)'\n')
             {
-                heldBreaks += value == '\n' ? 1 : 0;
+                _heldBreaks += value == '\n' ? 1 : 0;
                 continue;
             }
 
-            for (var left = heldBreaks; left >= 0; left--)
+            for (var left = _heldBreaks; left >= 0; left--)
             {
                 block[used++] = left == 0 ? value : (byte)'\n';
                 if (used == block.Length)
@@ -65,7 +65,7 @@ internal sealed class PartScan : MeasuringStream
                 }
             }
 
-            heldBreaks = 0;
+            _heldBreaks = 0;
         }
 
         into.AppendData(block[..used]);

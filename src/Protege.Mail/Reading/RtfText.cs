@@ -9,23 +9,23 @@ internal sealed class RtfText
 {
     private const int MaxDepth = 1000;
 
-    private readonly StringBuilder text = new();
-    private readonly List<byte> pending = [];
-    private readonly Stack<Group> outer = new();
-    private Group group = new(IsSkipped: false, IsHidden: false, Substitutes: 1);
-    private string charset = "windows-1252";
-    private int substitutesLeft;
+    private readonly StringBuilder _text = new();
+    private readonly List<byte> _pending = [];
+    private readonly Stack<Group> _outer = new();
+    private Group _group = new(IsSkipped: false, IsHidden: false, Substitutes: 1);
+    private string _charset = "windows-1252";
+    private int _substitutesLeft;
 
     public static string Render(ReadOnlySpan<byte> rtf)
     {
         var reader = new RtfText();
-        while (!rtf.IsEmpty && reader.outer.Count < MaxDepth)
+        while (!rtf.IsEmpty && reader._outer.Count < MaxDepth)
         {
             rtf = rtf[reader.Read(rtf)..];
         }
 
         reader.Write("");
-        return reader.text.ToString();
+        return reader._text.ToString();
     }
 
     /// <summary>Reads one token and returns its length.</summary>
@@ -34,10 +34,10 @@ internal sealed class RtfText
         switch (rtf)
         {
             case [(byte)'{', ..]:
-                outer.Push(group);
+                _outer.Push(_group);
                 return 1;
             case [(byte)'}', ..]:
-                group = outer.TryPop(out var previous) ? previous : group;
+                _group = _outer.TryPop(out var previous) ? previous : _group;
                 return 1;
             case [(byte)'\\', (byte)'\'', _, _, ..]:
                 Add(byte.TryParse(rtf[2..4], NumberStyles.HexNumber, CultureInfo.InvariantCulture, out var value)
@@ -47,7 +47,7 @@ internal sealed class RtfText
             case [(byte)'\\', >= (byte)'a' and <= (byte)'z', ..]:
                 return ReadWord(rtf);
             case [(byte)'\\', (byte)'*', ..]:
-                group = group with { IsSkipped = true };
+                _group = _group with { IsSkipped = true };
                 return 2;
             case [(byte)'\\', var symbol, ..]:
                 Write(symbol switch { (byte)'~' => " ", (byte)'_' => "-", (byte)'\r' or (byte)'\n' => "\n", _ => "" });
@@ -82,21 +82,21 @@ internal sealed class RtfText
         switch (word)
         {
             case "fonttbl" or "colortbl" or "stylesheet" or "info" or "pict" or "object" or "fldinst":
-                group = group with { IsSkipped = true };
+                _group = _group with { IsSkipped = true };
                 break;
             case "v":
-                group = group with { IsHidden = number != 0 };
+                _group = _group with { IsHidden = number != 0 };
                 break;
             case "uc":
-                group = group with { Substitutes = number };
+                _group = _group with { Substitutes = number };
                 break;
             case "u":
                 Write(((char)number).ToString());
-                substitutesLeft = group.Substitutes;
+                _substitutesLeft = _group.Substitutes;
                 break;
-            case "ansicpg" when text.Length == 0 && outer.Count == 1
+            case "ansicpg" when _text.Length == 0 && _outer.Count == 1
                 && CodePagesEncodingProvider.Instance.GetEncoding(number & 0xFFFF) is { } page:
-                charset = page.WebName;
+                _charset = page.WebName;
                 break;
             case var _ when Character(word) is { } character:
                 Write(character);
@@ -122,21 +122,21 @@ internal sealed class RtfText
             return;
         }
 
-        if (substitutesLeft > 0)
+        if (_substitutesLeft > 0)
         {
-            substitutesLeft--;
+            _substitutesLeft--;
         }
-        else if (group is { IsSkipped: false, IsHidden: false })
+        else if (_group is { IsSkipped: false, IsHidden: false })
         {
-            pending.Add(value);
+            _pending.Add(value);
         }
     }
 
     private void Write(string characters)
     {
-        text.Append(pending.Count > 0 ? Charsets.Decode(CollectionsMarshal.AsSpan(pending), charset) : "");
-        text.Append(group is { IsSkipped: false, IsHidden: false } ? characters : "");
-        pending.Clear();
+        _text.Append(_pending.Count > 0 ? Charsets.Decode(CollectionsMarshal.AsSpan(_pending), _charset) : "");
+        _text.Append(_group is { IsSkipped: false, IsHidden: false } ? characters : "");
+        _pending.Clear();
     }
 
     /// <param name="Substitutes">How many characters follow a Unicode one, for readers that lack Unicode.</param>

@@ -13,8 +13,8 @@ internal ref struct TnefLengths(ReadOnlySpan<byte> bytes)
     private const uint RecipientTable = 0x9004;
     private const uint AttachmentProperties = 0x9005;
 
-    private ReadOnlySpan<byte> rest = bytes;
-    private bool isOverrun;
+    private ReadOnlySpan<byte> _rest = bytes;
+    private bool _isOverrun;
 
     /// <summary>How many bytes come before the first attribute with an impossible length.</summary>
     public static int SoundLength(ReadOnlySpan<byte> tnef)
@@ -23,23 +23,23 @@ internal ref struct TnefLengths(ReadOnlySpan<byte> bytes)
         file.Take(6);
 
         // An attribute is a level, a tag, a length, the data and a checksum. Less than that is padding.
-        while (file.rest.Length >= 9)
+        while (file._rest.Length >= 9)
         {
-            var start = tnef.Length - file.rest.Length;
+            var start = tnef.Length - file._rest.Length;
             file.Take(1);
             var tag = file.Number() & 0xFFFF;
             var data = new TnefLengths(file.Take(file.Number()));
             file.Take(2);
             var lists = tag is RecipientTable ? data.Number() : tag is MessageProperties or AttachmentProperties ? 1u : 0;
-            for (; lists > 0 && !data.isOverrun; lists--)
+            for (; lists > 0 && !data._isOverrun; lists--)
             {
-                for (var count = data.Number(); count > 0 && !data.isOverrun; count--)
+                for (var count = data.Number(); count > 0 && !data._isOverrun; count--)
                 {
                     data.SkipProperty();
                 }
             }
 
-            if (file.isOverrun || data.isOverrun)
+            if (file._isOverrun || data._isOverrun)
             {
                 return start;
             }
@@ -74,11 +74,11 @@ internal ref struct TnefLengths(ReadOnlySpan<byte> bytes)
             return;
         }
 
-        for (; count > 0 && !isOverrun; count--)
+        for (; count > 0 && !_isOverrun; count--)
         {
             // MS-OXRTFCP, 2.1.3.1.1: compressed RTF states its packed and full sizes, and packs at most 8 to 1.
             var value = Take(Padded(Number()));
-            isOverrun |= tag >> 16 == CompressedRtf && value.Length >= 8
+            _isOverrun |= tag >> 16 == CompressedRtf && value.Length >= 8
                 && (BinaryPrimitives.ReadUInt32LittleEndian(value) > value.Length
                     || BinaryPrimitives.ReadUInt32LittleEndian(value[4..]) > value.Length * 9L);
         }
@@ -90,9 +90,9 @@ internal ref struct TnefLengths(ReadOnlySpan<byte> bytes)
 
     private ReadOnlySpan<byte> Take(long count)
     {
-        isOverrun |= count > rest.Length;
-        var taken = rest[..(int)Math.Min(count, rest.Length)];
-        rest = rest[taken.Length..];
+        _isOverrun |= count > _rest.Length;
+        var taken = _rest[..(int)Math.Min(count, _rest.Length)];
+        _rest = _rest[taken.Length..];
         return taken;
     }
 }

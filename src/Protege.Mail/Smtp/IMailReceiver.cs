@@ -15,5 +15,5 @@ internal interface IMailReceiver
     SmtpAnswer CheckRecipient(string address);
 
     /// <param name="raw">The bytes as sent, seekable, and valid until the task ends. May be empty.</param>
-    Task<SmtpAnswer> ReceiveAsync(SmtpEnvelope envelope, Stream raw, CancellationToken cancellationToken);
+    Task<SmtpAnswer> ReceiveAsync(SmtpEnvelope envelope, Stream raw, CancellationToken cancellation);
 }

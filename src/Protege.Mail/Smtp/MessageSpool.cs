@@ -8,24 +8,24 @@ internal sealed class MessageSpool(long maxBytes, ByteBudget budget, Action<Exce
 {
     private const int MaxBytesInMemory = 256 * 1024;
 
-    private Stream content = new MemoryStream();
-    private long offered;
-    private long taken;
+    private Stream _content = new MemoryStream();
+    private long _offered;
+    private long _taken;
 
     public SmtpAnswer? Refusal { get; private set; }
 
-    public override bool CanRead => content.CanRead;
+    public override bool CanRead => _content.CanRead;
 
-    public override bool CanSeek => content.CanSeek;
+    public override bool CanSeek => _content.CanSeek;
 
     public override bool CanWrite => false;
 
-    public override long Length => content.Length;
+    public override long Length => _content.Length;
 
     public override long Position
     {
-        get => content.Position;
-        set => content.Position = value;
+        get => _content.Position;
+        set => _content.Position = value;
     }
 
     public static SmtpAnswer TooLarge(long maxBytes) => new(552, $"5.3.4 The message is larger than {maxBytes} bytes");
@@ -33,9 +33,9 @@ internal sealed class MessageSpool(long maxBytes, ByteBudget budget, Action<Exce
     /// <summary>Leaves the position at the end.</summary>
     public void Append(ReadOnlySpan<byte> bytes)
     {
-        var fittedBefore = offered <= maxBytes;
-        offered += bytes.Length;
-        if (fittedBefore && offered > maxBytes)
+        var fittedBefore = _offered <= maxBytes;
+        _offered += bytes.Length;
+        if (fittedBefore && _offered > maxBytes)
         {
             Refuse(TooLarge(maxBytes));
         }
@@ -51,16 +51,16 @@ internal sealed class MessageSpool(long maxBytes, ByteBudget budget, Action<Exce
             return;
         }
 
-        taken += bytes.Length;
+        _taken += bytes.Length;
         try
         {
-            if (taken > MaxBytesInMemory && content is MemoryStream memory)
+            if (_taken > MaxBytesInMemory && _content is MemoryStream memory)
             {
-                content = CreateFile();
-                memory.WriteTo(content);
+                _content = CreateFile();
+                memory.WriteTo(_content);
             }
 
-            content.Write(bytes);
+            _content.Write(bytes);
         }
         catch (Exception error)
             when (error is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException)
@@ -71,9 +71,9 @@ internal sealed class MessageSpool(long maxBytes, ByteBudget budget, Action<Exce
         }
     }
 
-    public override int Read(byte[] buffer, int offset, int count) => content.Read(buffer, offset, count);
+    public override int Read(byte[] buffer, int offset, int count) => _content.Read(buffer, offset, count);
 
-    public override int Read(Span<byte> buffer) => content.Read(buffer);
+    public override int Read(Span<byte> buffer) => _content.Read(buffer);
 
     // The file was just written, so a read comes from the page cache and is not worth another thread.
     public override ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default) =>
@@ -84,7 +84,7 @@ internal sealed class MessageSpool(long maxBytes, ByteBudget budget, Action<Exce
     public override Task<int> ReadAsync(byte[] buffer, int offset, int count, CancellationToken cancellationToken) =>
         ReadAsync(buffer.AsMemory(offset, count), cancellationToken).AsTask();
 
-    public override long Seek(long offset, SeekOrigin origin) => content.Seek(offset, origin);
+    public override long Seek(long offset, SeekOrigin origin) => _content.Seek(offset, origin);
 
     public override void Flush()
     {
@@ -122,12 +122,12 @@ internal sealed class MessageSpool(long maxBytes, ByteBudget budget, Action<Exce
     {
         Refusal = refusal;
         Release();
-        content = Null;
+        _content = Null;
     }
 
     private void Release()
     {
-        content.Dispose();
-        budget.Return(Interlocked.Exchange(ref taken, 0));
+        _content.Dispose();
+        budget.Return(Interlocked.Exchange(ref _taken, 0));
     }
 }

@@ -12,28 +12,28 @@ namespace Protege.Mail.Smtp;
 /// </summary>
 internal sealed class SmtpListener : IAsyncDisposable
 {
-    private readonly SessionAcceptor acceptor;
-    private readonly SessionSetting setting;
-    private readonly SmtpServer.SmtpServer server;
-    private readonly Task running;
-    private readonly Lazy<Task> stopped;
+    private readonly SessionAcceptor _acceptor;
+    private readonly SessionSetting _setting;
+    private readonly SmtpServer.SmtpServer _server;
+    private readonly Task _running;
+    private readonly Lazy<Task> _stopped;
 
     private SmtpListener(SessionAcceptor acceptor, SessionSetting setting)
     {
-        this.acceptor = acceptor;
-        this.setting = setting;
+        _acceptor = acceptor;
+        _setting = setting;
         var services = new ServiceProvider();
         var callbacks = new SessionCallbacks(setting.Options);
         services.Add(acceptor);
         services.Add(mailboxFilter: callbacks);
         services.Add(messageStore: callbacks);
-        server = new SmtpServer.SmtpServer(LibraryOptions(setting.Options, callbacks), services);
-        server.SessionFaulted += (_, fault) => setting.Options.OnError?.Invoke(fault.Exception);
-        running = Task.Run(() => server.StartAsync(CancellationToken.None));
-        stopped = new Lazy<Task>(StopAsync);
+        _server = new SmtpServer.SmtpServer(LibraryOptions(setting.Options, callbacks), services);
+        _server.SessionFaulted += (_, fault) => setting.Options.OnError?.Invoke(fault.Exception);
+        _running = Task.Run(() => _server.StartAsync(CancellationToken.None));
+        _stopped = new Lazy<Task>(StopAsync);
     }
 
-    public IPEndPoint Endpoint => acceptor.Endpoint;
+    public IPEndPoint Endpoint => _acceptor.Endpoint;
 
     /// <summary>Clients can connect as soon as this returns.</summary>
     /// <exception cref="System.Net.Sockets.SocketException">The address is taken, foreign or forbidden.</exception>
@@ -44,7 +44,7 @@ internal sealed class SmtpListener : IAsyncDisposable
     }
 
     /// <summary>Lets each message that the receiver holds get its answer, and tells every other client 421.</summary>
-    public ValueTask DisposeAsync() => new(stopped.Value);
+    public ValueTask DisposeAsync() => new(_stopped.Value);
 
     /// <summary>The library's limits and time-outs are all off: the session keeps its own.</summary>
     public static ISmtpServerOptions LibraryOptions(SmtpListenerOptions options, SessionCallbacks callbacks) =>
@@ -64,10 +64,10 @@ internal sealed class SmtpListener : IAsyncDisposable
 
     private async Task StopAsync()
     {
-        setting.Stop();
-        server.Shutdown();
-        await running;
-        acceptor.Dispose();
-        setting.Dispose();
+        _setting.Stop();
+        _server.Shutdown();
+        await _running;
+        _acceptor.Dispose();
+        _setting.Dispose();
     }
 }

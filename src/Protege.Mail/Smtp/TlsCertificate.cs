@@ -7,18 +7,18 @@ namespace Protege.Mail.Smtp;
 /// <summary>A certificate chain and its key in PEM files. A renewal is picked up without a restart.</summary>
 internal sealed class TlsCertificate
 {
-    private readonly Lock gate = new();
-    private readonly string chainPath;
-    private readonly string keyPath;
-    private SslStreamCertificateContext context;
-    private (DateTime, DateTime) loadedVersion;
+    private readonly Lock _gate = new();
+    private readonly string _chainPath;
+    private readonly string _keyPath;
+    private SslStreamCertificateContext _context;
+    private (DateTime, DateTime) _loadedVersion;
 
     private TlsCertificate(string chainPath, string keyPath)
     {
-        this.chainPath = chainPath;
-        this.keyPath = keyPath;
-        loadedVersion = Version();
-        context = Read();
+        _chainPath = chainPath;
+        _keyPath = keyPath;
+        _loadedVersion = Version();
+        _context = Read();
     }
 
     /// <exception cref="FormatException">The files cannot be read, or are not a certificate and its key.</exception>
@@ -27,15 +27,15 @@ internal sealed class TlsCertificate
     /// <summary>Files that are damaged or half renewed are reported once, and the last good certificate stays.</summary>
     public SslStreamCertificateContext Current(Action<Exception>? onError)
     {
-        lock (gate)
+        lock (_gate)
         {
             var version = Version();
-            if (version != loadedVersion)
+            if (version != _loadedVersion)
             {
-                loadedVersion = version;
+                _loadedVersion = version;
                 try
                 {
-                    context = Read();
+                    _context = Read();
                 }
                 catch (FormatException error)
                 {
@@ -43,7 +43,7 @@ internal sealed class TlsCertificate
                 }
             }
 
-            return context;
+            return _context;
         }
     }
 
@@ -61,15 +61,15 @@ internal sealed class TlsCertificate
         }
     }
 
-    private (DateTime, DateTime) Version() => (Changed(chainPath), Changed(keyPath));
+    private (DateTime, DateTime) Version() => (Changed(_chainPath), Changed(_keyPath));
 
     private SslStreamCertificateContext Read()
     {
         try
         {
             var chain = new X509Certificate2Collection();
-            chain.ImportFromPemFile(chainPath);
-            var leaf = X509Certificate2.CreateFromPemFile(chainPath, keyPath);
+            chain.ImportFromPemFile(_chainPath);
+            var leaf = X509Certificate2.CreateFromPemFile(_chainPath, _keyPath);
             if (OperatingSystem.IsWindows())
             {
                 // SChannel cannot use a key that exists only in this process's memory.
@@ -82,7 +82,7 @@ internal sealed class TlsCertificate
             when (error is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)
         {
             throw new FormatException(
-                $"{chainPath} and {keyPath} are not a PEM certificate and its key: {error.Message}", error);
+                $"{_chainPath} and {_keyPath} are not a PEM certificate and its key: {error.Message}", error);
         }
     }
 }

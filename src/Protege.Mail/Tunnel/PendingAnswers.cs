@@ -6,28 +6,28 @@ namespace Protege.Mail.Tunnel;
 /// <param name="whenLost">The answer to all of them once the link is gone.</param>
 internal sealed class PendingAnswers(SmtpAnswer whenLost, TimeProvider time)
 {
-    private readonly Lock gate = new();
-    private readonly Dictionary<string, TaskCompletionSource<SmtpAnswer>> waiting = [];
-    private bool lost;
+    private readonly Lock _gate = new();
+    private readonly Dictionary<string, TaskCompletionSource<SmtpAnswer>> _waiting = [];
+    private bool _lost;
 
     /// <summary>Sends a stream and waits for its answer. Null means silence.</summary>
     public async Task<SmtpAnswer?> AskAsync(
-        string streamId, Func<Task<bool>> send, TimeSpan patience, CancellationToken cancellationToken)
+        string streamId, Func<Task<bool>> send, TimeSpan patience, CancellationToken cancellation)
     {
         var answer = new TaskCompletionSource<SmtpAnswer>(TaskCreationOptions.RunContinuationsAsynchronously);
-        lock (gate)
+        lock (_gate)
         {
-            if (lost)
+            if (_lost)
             {
                 return whenLost;
             }
 
-            waiting.Add(streamId, answer);
+            _waiting.Add(streamId, answer);
         }
 
         try
         {
-            return await send() ? await answer.Task.WaitAsync(patience, time, cancellationToken) : whenLost;
+            return await send() ? await answer.Task.WaitAsync(patience, time, cancellation) : whenLost;
         }
         catch (TimeoutException)
         {
@@ -35,9 +35,9 @@ internal sealed class PendingAnswers(SmtpAnswer whenLost, TimeProvider time)
         }
         finally
         {
-            lock (gate)
+            lock (_gate)
             {
-                waiting.Remove(streamId);
+                _waiting.Remove(streamId);
             }
         }
     }
@@ -45,18 +45,18 @@ internal sealed class PendingAnswers(SmtpAnswer whenLost, TimeProvider time)
     /// <summary>An answer that nobody waits for any more is ignored.</summary>
     public void Answer(string streamId, SmtpAnswer answer)
     {
-        lock (gate)
+        lock (_gate)
         {
-            waiting.GetValueOrDefault(streamId)?.TrySetResult(answer);
+            _waiting.GetValueOrDefault(streamId)?.TrySetResult(answer);
         }
     }
 
     public void LoseLink()
     {
-        lock (gate)
+        lock (_gate)
         {
-            lost = true;
-            foreach (var answer in waiting.Values)
+            _lost = true;
+            foreach (var answer in _waiting.Values)
             {
                 answer.TrySetResult(whenLost);
             }

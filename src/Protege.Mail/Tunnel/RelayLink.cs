@@ -11,41 +11,41 @@ internal sealed class RelayLink : IDisposable
     private const int NormalClosure = 1000;
     private static readonly TimeSpan CloseTimeout = TimeSpan.FromSeconds(2);
 
-    private readonly ClientWebSocket socket = new();
-    private readonly TunnelClientOptions options;
-    private readonly TunnelObserver observer;
-    private readonly TimeProvider time;
-    private readonly TunnelReader reader;
-    private readonly TunnelWriter writer;
-    private readonly PendingAnswers deliveries;
+    private readonly ClientWebSocket _socket = new();
+    private readonly TunnelClientOptions _options;
+    private readonly TunnelObserver _observer;
+    private readonly TimeProvider _time;
+    private readonly TunnelReader _reader;
+    private readonly TunnelWriter _writer;
+    private readonly PendingAnswers _deliveries;
 
     public RelayLink(TunnelClientOptions options, TunnelObserver observer, ByteBudget budget, TimeProvider time)
     {
-        this.options = options;
-        this.observer = observer;
-        this.time = time;
-        reader = new TunnelReader(socket, () => new MessageSpool(options.MaxMessageBytes, budget, observer.Error));
-        writer = new TunnelWriter(socket, time);
-        deliveries = new PendingAnswers(new SmtpAnswer(451, "4.4.2 The link to the relay was lost"), time);
+        _options = options;
+        _observer = observer;
+        _time = time;
+        _reader = new TunnelReader(_socket, () => new MessageSpool(options.MaxMessageBytes, budget, observer.Error));
+        _writer = new TunnelWriter(_socket, time);
+        _deliveries = new PendingAnswers(new SmtpAnswer(451, "4.4.2 The link to the relay was lost"), time);
 
         // We ping, because the original relay never does. The runtime checks each of these four times a period, so
         // a dead link shows after at most 2.5 periods.
         var period = TimeSpan.FromMilliseconds(Math.Max(1, options.HeartbeatTimeout.TotalMilliseconds / 3));
-        socket.Options.KeepAliveInterval = period;
-        socket.Options.KeepAliveTimeout = period;
+        _socket.Options.KeepAliveInterval = period;
+        _socket.Options.KeepAliveTimeout = period;
     }
 
     public bool HasAck { get; private set; }
 
     /// <summary>Null on success, else the reason.</summary>
-    public async Task<string?> SignInAsync(SigningKey key, CancellationToken cancellationToken)
+    public async Task<string?> SignInAsync(SigningKey key, CancellationToken cancellation)
     {
-        using var timeout = new CancellationTokenSource(options.HeartbeatTimeout, time);
-        using var either = CancellationTokenSource.CreateLinkedTokenSource(timeout.Token, cancellationToken);
+        using var timeout = new CancellationTokenSource(_options.HeartbeatTimeout, _time);
+        using var either = CancellationTokenSource.CreateLinkedTokenSource(timeout.Token, cancellation);
         string? failure;
         try
         {
-            await socket.ConnectAsync(options.Url, either.Token);
+            await _socket.ConnectAsync(_options.Url, either.Token);
             failure = await AnswerChallengeAsync(key, either.Token);
         }
         catch (Exception error) when (TunnelWriter.IsLostLink(error))
@@ -57,32 +57,32 @@ internal sealed class RelayLink : IDisposable
     }
 
     /// <summary>Reads until the link ends, and returns the reason.</summary>
-    public async Task<string> ServeAsync(TunnelInbox inbox, CancellationToken stopping)
+    public async Task<string> ServeAsync(TunnelInbox inbox, CancellationToken cancellation)
     {
         var reading = ReadAsync(inbox);
-        await ((Task)reading).WaitAsync(stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        if (stopping.IsCancellationRequested)
+        await ((Task)reading).WaitAsync(cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        if (cancellation.IsCancellationRequested)
         {
             // Acknowledgements go out first, and mail already on its way is read until the relay closes its side.
             await Task.WhenAny(inbox.DrainAsync(), reading);
         }
 
-        await Task.WhenAll(writer.CloseAsync(NormalClosure, "client_stopped"), reading)
-            .WaitAsync(CloseTimeout, time, CancellationToken.None)
+        await Task.WhenAll(_writer.CloseAsync(NormalClosure, "client_stopped"), reading)
+            .WaitAsync(CloseTimeout, _time, CancellationToken.None)
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        socket.Abort();
+        _socket.Abort();
         return await reading;
     }
 
     public async Task<SmtpAnswer> SendAsync(
-        string mailFrom, string rcptTo, ReadOnlyMemory<byte> mime, CancellationToken cancellationToken)
+        string mailFrom, string rcptTo, ReadOnlyMemory<byte> mime, CancellationToken cancellation)
     {
         var streamId = Guid.NewGuid().ToString();
-        return await deliveries.AskAsync(streamId, Send, options.DeliveryTimeout, cancellationToken)
+        return await _deliveries.AskAsync(streamId, Send, _options.DeliveryTimeout, cancellation)
             ?? new SmtpAnswer(451, "4.4.7 The relay did not say what became of the message");
 
         Task<bool> Send() =>
-            writer.SendStreamAsync(streamId, new StreamStart(mailFrom, rcptTo), Read, cancellationToken);
+            _writer.SendStreamAsync(streamId, new StreamStart(mailFrom, rcptTo), Read, cancellation);
 
         int Read(long offset, Span<byte> buffer)
         {
@@ -94,9 +94,9 @@ internal sealed class RelayLink : IDisposable
 
     public void Dispose()
     {
-        deliveries.LoseLink();
-        reader.Dispose();
-        socket.Dispose();
+        _deliveries.LoseLink();
+        _reader.Dispose();
+        _socket.Dispose();
     }
 
     private static SmtpAnswer AnswerOf(ControlMessage result) =>
@@ -104,14 +104,14 @@ internal sealed class RelayLink : IDisposable
             ? new SmtpAnswer(250, "2.0.0 Delivered by the relay")
             : new SmtpAnswer(result.Permanent == true ? 550 : 451, result.Error ?? "The relay gave no reason");
 
-    private async Task<string?> AnswerChallengeAsync(SigningKey key, CancellationToken cancellationToken)
+    private async Task<string?> AnswerChallengeAsync(SigningKey key, CancellationToken cancellation)
     {
         var request = new ControlMessage(ControlMessage.ChallengeRequest)
         {
             PublicKeyBase32 = key.PublicKeyBase32,
-            SessionRole = options.Receives ? "inbound" : "outbound",
+            SessionRole = _options.Receives ? "inbound" : "outbound",
         };
-        var reply = await ExchangeAsync(request, cancellationToken);
+        var reply = await ExchangeAsync(request, cancellation);
         if (reply is TunnelInput.Control { Message: { Type: ControlMessage.Challenge } challenge })
         {
             var text = challenge.ChallengeText ?? "";
@@ -127,11 +127,11 @@ internal sealed class RelayLink : IDisposable
                 SignatureBase64 = Convert.ToBase64String(key.Sign(Encoding.UTF8.GetBytes(text))),
                 Features = [ControlMessage.AckFeature],
             };
-            reply = await ExchangeAsync(response, cancellationToken);
+            reply = await ExchangeAsync(response, cancellation);
             if (reply is TunnelInput.Control { Message: { Type: ControlMessage.AuthOk } welcome })
             {
                 HasAck = welcome.HasAck();
-                reader.TakesFrames = true;
+                _reader.TakesFrames = true;
                 return null;
             }
         }
@@ -145,13 +145,13 @@ internal sealed class RelayLink : IDisposable
         };
     }
 
-    private async Task<TunnelInput> ExchangeAsync(ControlMessage message, CancellationToken cancellationToken)
+    private async Task<TunnelInput> ExchangeAsync(ControlMessage message, CancellationToken cancellation)
     {
-        await writer.SendAsync(message);
-        var reply = await reader.ReadAsync(cancellationToken);
+        await _writer.SendAsync(message);
+        var reply = await _reader.ReadAsync(cancellation);
         if (reply is TunnelInput.Control control)
         {
-            observer.ControlMessage?.Invoke(control.Message);
+            _observer.ControlMessage?.Invoke(control.Message);
         }
 
         return reply;
@@ -161,31 +161,31 @@ internal sealed class RelayLink : IDisposable
     {
         while (true)
         {
-            switch (await reader.ReadAsync(CancellationToken.None))
+            switch (await _reader.ReadAsync(CancellationToken.None))
             {
                 case TunnelInput.Mail arrival:
                     await inbox.TakeAsync(arrival, HasAck ? answer => AcknowledgeAsync(arrival.Message, answer) : null);
                     break;
                 case TunnelInput.Control { Message: var message }:
-                    observer.ControlMessage?.Invoke(message);
+                    _observer.ControlMessage?.Invoke(message);
                     if (message is { Type: ControlMessage.DeliveryResult, StreamId: { } streamId })
                     {
-                        deliveries.Answer(streamId, AnswerOf(message));
+                        _deliveries.Answer(streamId, AnswerOf(message));
                     }
 
                     break;
                 case TunnelInput.Invalid invalid:
-                    observer.InvalidFrame?.Invoke(invalid.Reason);
+                    _observer.InvalidFrame?.Invoke(invalid.Reason);
                     break;
                 case TunnelInput.Closed closed:
-                    deliveries.LoseLink();
+                    _deliveries.LoseLink();
                     return closed.Reason;
             }
         }
     }
 
     private Task<bool> AcknowledgeAsync(TunnelMail mail, SmtpAnswer answer) =>
-        writer.SendAsync(new ControlMessage(ControlMessage.SmtpResult)
+        _writer.SendAsync(new ControlMessage(ControlMessage.SmtpResult)
         {
             StreamId = mail.StreamId,
             Code = new ControlCode(Number: answer.Code),

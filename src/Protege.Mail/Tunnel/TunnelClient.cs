@@ -17,27 +17,27 @@ internal sealed class TunnelClient(
     /// <summary>Half of what the relay allows one socket.</summary>
     private const int MaxDeliveriesAtOnce = 16;
 
-    private readonly SemaphoreSlim deliveries = new(MaxDeliveriesAtOnce);
-    private readonly ByteBudget budget = new(Math.Max(1L << 30, options.MaxMessageBytes));
-    private volatile RelayLink? current;
+    private readonly SemaphoreSlim _deliveries = new(MaxDeliveriesAtOnce);
+    private readonly ByteBudget _budget = new(Math.Max(1L << 30, options.MaxMessageBytes));
+    private volatile RelayLink? _current;
 
-    public bool IsConnected => current is not null;
+    public bool IsConnected => _current is not null;
 
     /// <summary>Connects and reconnects until cancelled, then lets the handlers finish and returns normally.</summary>
-    public async Task RunAsync(CancellationToken cancellationToken)
+    public async Task RunAsync(CancellationToken cancellation)
     {
-        using var inbox = new TunnelInbox(options, handler, observer, time, cancellationToken);
-        using var onStop = cancellationToken.Register(inbox.BeginGrace);
-        for (var attempt = 1; !cancellationToken.IsCancellationRequested; attempt++)
+        using var inbox = new TunnelInbox(options, handler, observer, time, cancellation);
+        using var onStop = cancellation.Register(inbox.BeginGrace);
+        for (var attempt = 1; !cancellation.IsCancellationRequested; attempt++)
         {
-            var (reason, lasted) = await RunLinkAsync(inbox, cancellationToken);
-            if (!cancellationToken.IsCancellationRequested)
+            var (reason, lasted) = await RunLinkAsync(inbox, cancellation);
+            if (!cancellation.IsCancellationRequested)
             {
                 // Signing in alone does not reset the wait, or two gateways with one key would evict each other at
                 // full speed.
                 attempt = lasted > options.ReconnectMaxDelay ? 1 : attempt;
                 var delay = options.ReconnectDelay(attempt, Random.Shared.NextDouble());
-                var wait = Task.Delay(delay, time, cancellationToken);
+                var wait = Task.Delay(delay, time, cancellation);
                 observer.Disconnected?.Invoke(new TunnelDisconnect(reason, attempt, delay));
                 await wait.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             }
@@ -48,45 +48,45 @@ internal sealed class TunnelClient(
 
     /// <summary>Has the relay deliver a message. Only what the relay calls permanent is 5xx.</summary>
     public async Task<SmtpAnswer> SendAsync(
-        string mailFrom, string rcptTo, ReadOnlyMemory<byte> mime, CancellationToken cancellationToken)
+        string mailFrom, string rcptTo, ReadOnlyMemory<byte> mime, CancellationToken cancellation)
     {
         if (!EnvelopeAddress.IsValid(rcptTo) || (mailFrom != "" && !EnvelopeAddress.IsValid(mailFrom)))
         {
             return new SmtpAnswer(553, "5.1.3 The sender or the recipient is not a valid address");
         }
 
-        await deliveries.WaitAsync(cancellationToken);
+        await _deliveries.WaitAsync(cancellation);
         try
         {
-            return current is { } link
-                ? await link.SendAsync(mailFrom, rcptTo, mime, cancellationToken)
+            return _current is { } link
+                ? await link.SendAsync(mailFrom, rcptTo, mime, cancellation)
                 : new SmtpAnswer(451, "4.4.1 Not connected to the relay");
         }
         finally
         {
-            deliveries.Release();
+            _deliveries.Release();
         }
     }
 
     private async Task<(string Reason, TimeSpan Lasted)> RunLinkAsync(
-        TunnelInbox inbox, CancellationToken cancellationToken)
+        TunnelInbox inbox, CancellationToken cancellation)
     {
-        using var link = new RelayLink(options, observer, budget, time);
-        if (await link.SignInAsync(key, cancellationToken) is { } failure)
+        using var link = new RelayLink(options, observer, _budget, time);
+        if (await link.SignInAsync(key, cancellation) is { } failure)
         {
             return (failure, TimeSpan.Zero);
         }
 
         var began = time.GetTimestamp();
-        current = link;
+        _current = link;
         try
         {
             observer.Authenticated?.Invoke(link.HasAck);
-            return (await link.ServeAsync(inbox, cancellationToken), time.GetElapsedTime(began));
+            return (await link.ServeAsync(inbox, cancellation), time.GetElapsedTime(began));
         }
         finally
         {
-            current = null;
+            _current = null;
         }
     }
 }

@@ -8,17 +8,17 @@ internal sealed class TunnelInbox(
     Func<TunnelMail, CancellationToken, Task<SmtpAnswer>> handler,
     TunnelObserver observer,
     TimeProvider time,
-    CancellationToken stopping) : IDisposable
+    CancellationToken cancellation) : IDisposable
 {
     public const int MaxHeld = 256;
 
     private static readonly TimeSpan FirstRetry = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan LongestRetry = TimeSpan.FromMinutes(1);
 
-    private readonly SemaphoreSlim handlers = new(options.MaxConcurrentHandlers);
-    private readonly CancellationTokenSource graceOver = new(Timeout.InfiniteTimeSpan, time);
-    private readonly Lock gate = new();
-    private readonly List<Task> held = [];
+    private readonly SemaphoreSlim _handlers = new(options.MaxConcurrentHandlers);
+    private readonly CancellationTokenSource _graceOver = new(Timeout.InfiniteTimeSpan, time);
+    private readonly Lock _gate = new();
+    private readonly List<Task> _held = [];
 
     /// <summary>
     /// Returns once there is room for the next message. The link goes unread until then, which is the only way to
@@ -27,29 +27,29 @@ internal sealed class TunnelInbox(
     /// <param name="acknowledge">Null when the relay did not agree to <c>ack</c>.</param>
     public Task TakeAsync(TunnelInput.Mail arrival, Func<SmtpAnswer, Task>? acknowledge)
     {
-        lock (gate)
+        lock (_gate)
         {
-            held.RemoveAll(task => task.IsCompleted);
-            held.Add(Task.Run(() => SettleAsync(arrival, acknowledge), CancellationToken.None));
-            return held.Count < MaxHeld ? Task.CompletedTask : Task.WhenAny(held);
+            _held.RemoveAll(task => task.IsCompleted);
+            _held.Add(Task.Run(() => SettleAsync(arrival, acknowledge), CancellationToken.None));
+            return _held.Count < MaxHeld ? Task.CompletedTask : Task.WhenAny(_held);
         }
     }
 
-    public void BeginGrace() => graceOver.CancelAfter(options.StopGrace);
+    public void BeginGrace() => _graceOver.CancelAfter(options.StopGrace);
 
     /// <summary>Waits for the messages held now.</summary>
     public Task DrainAsync()
     {
-        lock (gate)
+        lock (_gate)
         {
-            return Task.WhenAll(held);
+            return Task.WhenAll(_held);
         }
     }
 
     public void Dispose()
     {
-        handlers.Dispose();
-        graceOver.Dispose();
+        _handlers.Dispose();
+        _graceOver.Dispose();
     }
 
     private async Task SettleAsync(TunnelInput.Mail arrival, Func<SmtpAnswer, Task>? acknowledge)
@@ -74,24 +74,24 @@ internal sealed class TunnelInbox(
         var began = time.GetTimestamp();
         for (var wait = FirstRetry; ; wait = wait * 2 < LongestRetry ? wait * 2 : LongestRetry)
         {
-            var isLastTry = stopping.IsCancellationRequested || time.GetElapsedTime(began) >= options.RetryWindow;
+            var isLastTry = cancellation.IsCancellationRequested || time.GetElapsedTime(began) >= options.RetryWindow;
             var answer = await HandleAsync(mail);
             if (answer.IsAccepted || answer.IsPermanent || isLastTry)
             {
                 return answer;
             }
 
-            await Task.Delay(wait, time, stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await Task.Delay(wait, time, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 
     private async Task<SmtpAnswer> HandleAsync(TunnelMail mail)
     {
-        await handlers.WaitAsync(CancellationToken.None);
+        await _handlers.WaitAsync(CancellationToken.None);
         try
         {
             mail.Raw.Position = 0;
-            return await handler(mail, graceOver.Token);
+            return await handler(mail, _graceOver.Token);
         }
         catch (Exception error)
         {
@@ -100,7 +100,7 @@ internal sealed class TunnelInbox(
         }
         finally
         {
-            handlers.Release();
+            _handlers.Release();
         }
     }
 }

@@ -12,23 +12,23 @@ internal sealed class TunnelReader(WebSocket socket, Func<MessageSpool> newSpool
     /// <summary>Also the most that a control message or a start frame may hold. A chunk may be of any length.</summary>
     public const int BufferBytes = 32 * 1024;
 
-    private readonly Dictionary<string, (StreamStart Start, MessageSpool Spool)> open = [];
-    private ValueWebSocketReceiveResult last = new(0, WebSocketMessageType.Binary, endOfMessage: true);
+    private readonly Dictionary<string, (StreamStart Start, MessageSpool Spool)> _open = [];
+    private ValueWebSocketReceiveResult _last = new(0, WebSocketMessageType.Binary, endOfMessage: true);
 
     /// <summary>False until sign-in, so that a stranger cannot make us store anything.</summary>
     public bool TakesFrames { get; set; }
 
     /// <summary>Cancelling aborts the socket. Neither that nor a lost link is thrown: both give Closed.</summary>
-    public async Task<TunnelInput> ReadAsync(CancellationToken cancellationToken)
+    public async Task<TunnelInput> ReadAsync(CancellationToken cancellation)
     {
         try
         {
             while (true)
             {
-                var isRestOfInvalid = !last.EndOfMessage;
-                last = await socket.ReceiveAsync(Memory<byte>.Empty, cancellationToken);
-                var input = await ReadMessageAsync(isRestOfInvalid, cancellationToken);
-                if (last.MessageType == WebSocketMessageType.Close)
+                var isRestOfInvalid = !_last.EndOfMessage;
+                _last = await socket.ReceiveAsync(Memory<byte>.Empty, cancellation);
+                var input = await ReadMessageAsync(isRestOfInvalid, cancellation);
+                if (_last.MessageType == WebSocketMessageType.Close)
                 {
                     return new TunnelInput.Closed(
                         $"closed with {(int?)socket.CloseStatus} {socket.CloseStatusDescription}".TrimEnd());
@@ -48,31 +48,31 @@ internal sealed class TunnelReader(WebSocket socket, Func<MessageSpool> newSpool
 
     public void Dispose()
     {
-        foreach (var (_, spool) in open.Values)
+        foreach (var (_, spool) in _open.Values)
         {
             spool.Dispose();
         }
 
-        open.Clear();
+        _open.Clear();
     }
 
     private static TunnelInput.Invalid BadFrame(string reason) => new(reason, IsFrame: true);
 
-    private async ValueTask<TunnelInput?> ReadMessageAsync(bool skip, CancellationToken cancellationToken)
+    private async ValueTask<TunnelInput?> ReadMessageAsync(bool skip, CancellationToken cancellation)
     {
         var rented = ArrayPool<byte>.Shared.Rent(BufferBytes);
         try
         {
             var buffer = rented.AsMemory(0, BufferBytes);
-            var head = buffer[..await FillAsync(buffer, cancellationToken)];
-            if (skip || last.MessageType == WebSocketMessageType.Close)
+            var head = buffer[..await FillAsync(buffer, cancellation)];
+            if (skip || _last.MessageType == WebSocketMessageType.Close)
             {
                 return null;
             }
 
-            if (last.MessageType == WebSocketMessageType.Text || !TakesFrames)
+            if (_last.MessageType == WebSocketMessageType.Text || !TakesFrames)
             {
-                return last.EndOfMessage && TunnelJson.Read(head.Span, TunnelJson.Default.ControlMessage) is { } control
+                return _last.EndOfMessage && TunnelJson.Read(head.Span, TunnelJson.Default.ControlMessage) is { } control
                     ? new TunnelInput.Control(control)
                     : new TunnelInput.Invalid("not a control message", IsFrame: false);
             }
@@ -83,8 +83,8 @@ internal sealed class TunnelReader(WebSocket socket, Func<MessageSpool> newSpool
             }
 
             var body = head[header.Length..];
-            return header.Type == FrameType.Chunk ? await ReadChunkAsync(header, body, buffer, cancellationToken)
-                : !last.EndOfMessage || body.Length != header.BodyLength ? Spoil(header)
+            return header.Type == FrameType.Chunk ? await ReadChunkAsync(header, body, buffer, cancellation)
+                : !_last.EndOfMessage || body.Length != header.BodyLength ? Spoil(header)
                 : header.Type == FrameType.Start ? Begin(header.StreamId, body.Span)
                 : Finish(header.StreamId);
         }
@@ -94,13 +94,13 @@ internal sealed class TunnelReader(WebSocket socket, Func<MessageSpool> newSpool
         }
     }
 
-    private async ValueTask<int> FillAsync(Memory<byte> buffer, CancellationToken cancellationToken)
+    private async ValueTask<int> FillAsync(Memory<byte> buffer, CancellationToken cancellation)
     {
         var count = 0;
-        while (!last.EndOfMessage && count < buffer.Length)
+        while (!_last.EndOfMessage && count < buffer.Length)
         {
-            last = await socket.ReceiveAsync(buffer[count..], cancellationToken);
-            count += last.Count;
+            _last = await socket.ReceiveAsync(buffer[count..], cancellation);
+            count += _last.Count;
         }
 
         return count;
@@ -114,19 +114,19 @@ internal sealed class TunnelReader(WebSocket socket, Func<MessageSpool> newSpool
             return BadFrame("a start frame without mailFrom and rcptTo");
         }
 
-        if (open.Count == MaxOpenStreams)
+        if (_open.Count == MaxOpenStreams)
         {
             return BadFrame($"more than {MaxOpenStreams} unfinished streams");
         }
 
-        open[streamId] = (start, newSpool());
+        _open[streamId] = (start, newSpool());
         return null;
     }
 
     private async ValueTask<TunnelInput?> ReadChunkAsync(
-        FrameHeader header, Memory<byte> piece, Memory<byte> buffer, CancellationToken cancellationToken)
+        FrameHeader header, Memory<byte> piece, Memory<byte> buffer, CancellationToken cancellation)
     {
-        if (!open.TryGetValue(header.StreamId, out var stream))
+        if (!_open.TryGetValue(header.StreamId, out var stream))
         {
             return BadFrame("a chunk of a stream that was not started");
         }
@@ -134,12 +134,12 @@ internal sealed class TunnelReader(WebSocket socket, Func<MessageSpool> newSpool
         for (long seen = piece.Length; seen <= header.BodyLength; seen += piece.Length)
         {
             stream.Spool.Append(piece.Span);
-            if (last.EndOfMessage)
+            if (_last.EndOfMessage)
             {
                 return seen == header.BodyLength ? null : Spoil(header);
             }
 
-            piece = buffer[..await FillAsync(buffer, cancellationToken)];
+            piece = buffer[..await FillAsync(buffer, cancellation)];
         }
 
         return Spoil(header);
@@ -147,7 +147,7 @@ internal sealed class TunnelReader(WebSocket socket, Func<MessageSpool> newSpool
 
     private TunnelInput Finish(string streamId)
     {
-        if (!open.Remove(streamId, out var stream))
+        if (!_open.Remove(streamId, out var stream))
         {
             return BadFrame("the end of a stream that was not started");
         }
@@ -167,7 +167,7 @@ internal sealed class TunnelReader(WebSocket socket, Func<MessageSpool> newSpool
 
     private void Drop(string streamId)
     {
-        if (open.Remove(streamId, out var stream))
+        if (_open.Remove(streamId, out var stream))
         {
             stream.Spool.Dispose();
         }

@@ -18,8 +18,8 @@ internal sealed class TunnelWriter(WebSocket socket, TimeProvider time)
     private const int BufferBytes = 64 * 1024;
     private static readonly TimeSpan StallTimeout = TimeSpan.FromSeconds(60);
 
-    private readonly SemaphoreSlim streamTurn = new(1);
-    private readonly SemaphoreSlim frameTurn = new(1);
+    private readonly SemaphoreSlim _streamTurn = new(1);
+    private readonly SemaphoreSlim _frameTurn = new(1);
 
     public static bool IsLostLink(Exception error) =>
         error is WebSocketException or IOException or OperationCanceledException or ObjectDisposedException;
@@ -30,13 +30,13 @@ internal sealed class TunnelWriter(WebSocket socket, TimeProvider time)
 
     /// <summary>A stream cannot be withdrawn, so cancelling one that has begun aborts the socket.</summary>
     public async Task<bool> SendStreamAsync(
-        string streamId, StreamStart start, MessageSource source, CancellationToken cancellationToken)
+        string streamId, StreamStart start, MessageSource source, CancellationToken cancellation)
     {
-        await streamTurn.WaitAsync(cancellationToken);
+        await _streamTurn.WaitAsync(cancellation);
         var buffer = ArrayPool<byte>.Shared.Rent(BufferBytes);
         try
         {
-            using var abortOnCancel = cancellationToken.Register(socket.Abort);
+            using var abortOnCancel = cancellation.Register(socket.Abort);
             var body = buffer.AsMemory(new FrameHeader(FrameType.Start, streamId, 0).Length..BufferBytes);
             var json = JsonSerializer.SerializeToUtf8Bytes(start, TunnelJson.Default.StreamStart);
             json.CopyTo(body);
@@ -51,7 +51,7 @@ internal sealed class TunnelWriter(WebSocket socket, TimeProvider time)
         finally
         {
             ArrayPool<byte>.Shared.Return(buffer);
-            streamTurn.Release();
+            _streamTurn.Release();
         }
 
         Task<bool> SendFrameAsync(FrameType type, int bodyLength)
@@ -71,7 +71,7 @@ internal sealed class TunnelWriter(WebSocket socket, TimeProvider time)
 
     private async Task<bool> InTurnAsync(Func<CancellationToken, ValueTask> write)
     {
-        await frameTurn.WaitAsync();
+        await _frameTurn.WaitAsync();
         try
         {
             using var stalled = new CancellationTokenSource(StallTimeout, time);
@@ -84,7 +84,7 @@ internal sealed class TunnelWriter(WebSocket socket, TimeProvider time)
         }
         finally
         {
-            frameTurn.Release();
+            _frameTurn.Release();
         }
     }
 }

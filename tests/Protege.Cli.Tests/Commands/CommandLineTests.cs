@@ -8,20 +8,20 @@ namespace Protege.Cli.Tests.Commands;
 
 public sealed class CommandLineTests : IDisposable
 {
-    private readonly TempFolder folder = new();
+    private readonly TempFolder _folder = new();
 
-    public void Dispose() => folder.Dispose();
+    public void Dispose() => _folder.Dispose();
 
     [Theory]
     [InlineData("-v")]
     [InlineData("version")]
     public async Task The_version_is_printed(string word) =>
-        Assert.Equal(VersionCommand.Version + "\n", (await CliProcess.RunAsync(folder.Root, word)).Succeeded().Stdout);
+        Assert.Equal(VersionCommand.Version + "\n", (await CliProcess.RunAsync(_folder.Root, word)).Succeeded().Stdout);
 
     [Fact]
     public async Task Help_explains_one_command() =>
         Assert.Contains(
-            "--alias", (await CliProcess.RunAsync(folder.Root, "help", "persona", "create")).Succeeded().Stdout);
+            "--alias", (await CliProcess.RunAsync(_folder.Root, "help", "persona", "create")).Succeeded().Stdout);
 
     [Theory]
     [InlineData("persona lst", "Did you mean 'list'?")]
@@ -36,20 +36,20 @@ public sealed class CommandLineTests : IDisposable
         Needs.That(
             OperatingSystem.IsLinux() || !line.StartsWith("daemon", StringComparison.Ordinal), "daemon needs Linux");
 
-        var result = await CliProcess.RunAsync(folder.Root, line.Split(' '));
+        var result = await CliProcess.RunAsync(_folder.Root, line.Split(' '));
 
         Assert.Equal((1, ""), (result.ExitCode, result.Stdout));
         Assert.Contains(message, result.Stderr);
         Assert.DoesNotContain("   at ", result.Stderr);
-        Assert.Empty(Directory.GetFileSystemEntries(folder.Root));
+        Assert.Empty(Directory.GetFileSystemEntries(_folder.Root));
     }
 
     [Fact]
     public async Task A_persona_is_made_shown_and_deleted_with_its_name_kept_as_text()
     {
         Assert.EndsWith("my agent", (await CliProcess.RunAsync(
-            folder.Root, "init", "--path", "my agent", "--json")).Json["targetPath"]?.ToString());
-        var root = folder["my agent"];
+            _folder.Root, "init", "--path", "my agent", "--json")).Json["targetPath"]?.ToString());
+        var root = _folder["my agent"];
         var id = $"{(await CliProcess.RunAsync(root, "persona", "create", "@Zoë\e[2J", "--json")).Json["personaId"]}";
 
         Assert.Contains("@Zoë\\x1b[2J", (await CliProcess.RunAsync(root, "persona", "list")).Stdout);
@@ -64,14 +64,14 @@ public sealed class CommandLineTests : IDisposable
     {
         static string Line(string scope, int n) =>
             $$"""{"level":"info","scope":"{{scope}}","event":"{{scope}}.e{{n}}","timestamp":"T"}""" + "\n";
-        folder.Write("configs/gateway.json", "{}");
-        var log = folder.Write("tmp/logs/protege.log", Line("gateway", 1) + Line("gateway", 2) + Line("harness", 3));
+        _folder.Write("configs/gateway.json", "{}");
+        var log = _folder.Write("tmp/logs/protege.log", Line("gateway", 1) + Line("gateway", 2) + Line("harness", 3));
 
         using var following = CliProcess.Start(
-            folder.Root, "logs", "--scope", "gateway", "--tail", "1", "--follow", "--json");
+            _folder.Root, "logs", "--scope", "gateway", "--tail", "1", "--follow", "--json");
         await Eventually.True(() => following.Stdout.Length > 0);
         File.Move(log, log + ".1");
-        folder.Write("tmp/logs/protege.log", Line("harness", 4) + Line("gateway", 5));
+        _folder.Write("tmp/logs/protege.log", Line("harness", 4) + Line("gateway", 5));
 
         await Eventually.True(() => following.Stdout.Contains("e5", StringComparison.Ordinal));
         Assert.Equal(Line("gateway", 2) + Line("gateway", 5), following.Stdout);

@@ -7,9 +7,9 @@ namespace Protege.Cli.Tests.Daemon;
 public sealed class DaemonTests : IDisposable
 {
     private const string Awkward = "my agent 100% $HOME %h";
-    private readonly TempFolder folder = new();
+    private readonly TempFolder _folder = new();
 
-    public void Dispose() => folder.Dispose();
+    public void Dispose() => _folder.Dispose();
 
     [Fact]
     public async Task A_service_is_installed_asked_about_and_removed()
@@ -23,7 +23,7 @@ public sealed class DaemonTests : IDisposable
         Assert.Equal("active", $"{(await Daemon("status")).Json["ActiveState"]}");
         Assert.Equal("uninstall", $"{(await Daemon("uninstall")).Json["action"]}");
         Assert.Equal("uninstall_skipped", $"{(await Daemon("uninstall")).Json["action"]}");
-        Assert.Contains($"--user disable --now {name}\n--user daemon-reload\n", folder.Read("bin/systemctl.calls"));
+        Assert.Contains($"--user disable --now {name}\n--user daemon-reload\n", _folder.Read("bin/systemctl.calls"));
     }
 
     [Fact]
@@ -42,14 +42,14 @@ public sealed class DaemonTests : IDisposable
     {
         Needs.That(OperatingSystem.IsLinux(), "daemon needs Linux");
         var unit = new UnitFile(
-            folder[Awkward],
-            [Script($"{Awkward}/dotnet", ""), folder[$"{Awkward}/protege.dll"]],
-            folder[$"{Awkward}/env"],
+            _folder[Awkward],
+            [Script($"{Awkward}/dotnet", ""), _folder[$"{Awkward}/protege.dll"]],
+            _folder[$"{Awkward}/env"],
             user,
             new Dictionary<string, string> { ["PATH"] = "/a \"b\"/%c\\:/bin" });
 
         var verdict = await OtherProgram.RunAsync(
-            "systemd-analyze", "verify", "--recursive-errors=no", folder.Write("a.service", unit.Render()));
+            "systemd-analyze", "verify", "--recursive-errors=no", _folder.Write("a.service", unit.Render()));
 
         Assert.Equal((0, ""), verdict);
         Assert.EndsWith("100%% $$HOME %%h/protege.dll\" gateway start", unit.ExecStart);
@@ -63,8 +63,8 @@ public sealed class DaemonTests : IDisposable
     public void A_dotnet_tool_is_started_by_the_command_that_outlasts_its_version()
     {
         Needs.That(OperatingSystem.IsLinux(), "daemon needs Linux");
-        var shim = folder.Write("tools/protege", "");
-        var store = folder["tools/.store/protege.cli/0.1.0"];
+        var shim = _folder.Write("tools/protege", "");
+        var store = _folder["tools/.store/protege.cli/0.1.0"];
 
         Assert.Equal([shim], UnitFile.Launcher($"{store}/protege", $"{store}/protege.dll"));
         Assert.Equal(["/usr/bin/dotnet", "/a/protege.dll"], UnitFile.Launcher("/usr/bin/dotnet", "/a/protege.dll"));
@@ -72,22 +72,22 @@ public sealed class DaemonTests : IDisposable
 
     private string Script(string path, string body)
     {
-        File.SetUnixFileMode(folder.Write(path, $"#!/bin/sh\n{body}\n"), (UnixFileMode)0b111_101_101);
-        return folder[path];
+        File.SetUnixFileMode(_folder.Write(path, $"#!/bin/sh\n{body}\n"), (UnixFileMode)0b111_101_101);
+        return _folder[path];
     }
 
     // The machine's own systemd is never touched: a script stands in for systemctl.
     private Task<CliResult> Daemon(string verb)
     {
         Needs.That(OperatingSystem.IsLinux(), "daemon needs Linux");
-        folder.Write($"{Awkward}/configs/gateway.json", "{}");
+        _folder.Write($"{Awkward}/configs/gateway.json", "{}");
         Script("bin/systemctl", """
             echo "$@" >> "$0.calls"
             case $2 in show) echo ActiveState=active;; start) echo Unit not found. >&2; exit 5;; esac
             """);
         return CliProcess.RunAsync(
-            folder.Root,
-            new Dictionary<string, string> { ["PATH"] = folder["bin"], ["XDG_CONFIG_HOME"] = folder["config"] },
+            _folder.Root,
+            new Dictionary<string, string> { ["PATH"] = _folder["bin"], ["XDG_CONFIG_HOME"] = _folder["config"] },
             "daemon", verb, "--cwd", Awkward, "--json");
     }
 }

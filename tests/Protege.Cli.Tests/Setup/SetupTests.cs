@@ -6,24 +6,24 @@ namespace Protege.Cli.Tests.Setup;
 
 public sealed class SetupTests : IDisposable
 {
-    private readonly TempFolder folder = new();
-    private readonly StringBuilder screen = new();
+    private readonly TempFolder _folder = new();
+    private readonly StringBuilder _screen = new();
 
-    private WorkspacePaths Paths => new(folder.Root);
+    private WorkspacePaths Paths => new(_folder.Root);
 
-    public void Dispose() => folder.Dispose();
+    public void Dispose() => _folder.Dispose();
 
     [Fact]
     public async Task Flags_alone_give_a_closed_workspace_and_running_it_again_keeps_everything()
     {
         var first = (await CliProcess.RunAsync(
-            folder.Root, "setup", "--non-interactive", "--provider", "anthropic", "--inference-api-key", "key #1",
+            _folder.Root, "setup", "--non-interactive", "--provider", "anthropic", "--inference-api-key", "key #1",
             "--outbound", "relay",
             "--relay-ws-url", "wss://relay.acme.example/ws", "--web-search-provider", "tavily", "--web-search-api-key",
             "tv",
             "--admin-contact-email", "alice@example.com", "--json")).Json;
         var files = Snapshot();
-        var second = (await CliProcess.RunAsync(folder.Root, "setup", "--json")).Json;
+        var second = (await CliProcess.RunAsync(_folder.Root, "setup", "--json")).Json;
 
         var settings = Load();
         Assert.Equal(("anthropic", "key #1", "tv"), (settings.Inference.Provider,
@@ -34,7 +34,7 @@ public sealed class SetupTests : IDisposable
         Assert.DoesNotContain("key #1", first.ToJsonString());
         Assert.Equal(("true", "false"), ($"{first["createdPersona"]}", $"{second["createdPersona"]}"));
         Assert.Equal(files, Snapshot());
-        Assert.True(OperatingSystem.IsWindows() || File.GetUnixFileMode(folder[".secrets"]) == AtomicFile.OwnerOnly);
+        Assert.True(OperatingSystem.IsWindows() || File.GetUnixFileMode(_folder[".secrets"]) == AtomicFile.OwnerOnly);
     }
 
     [Fact]
@@ -53,7 +53,7 @@ public sealed class SetupTests : IDisposable
             (settings.Secrets.Get("GEMINI_API_KEY"), settings.Secrets.Get("MAILBOX_PASSWORD")));
         Assert.Equal("alice@example.com", settings.System.AdminContactEmail);
         Assert.Empty(settings.Warnings);
-        Assert.Contains("\"alice\" will not do", screen.ToString());
+        Assert.Contains("\"alice\" will not do", _screen.ToString());
         Assert.Equal(files, Snapshot());
     }
 
@@ -67,16 +67,16 @@ public sealed class SetupTests : IDisposable
     [Fact]
     public void Another_provider_drops_the_old_model_and_its_key_goes_where_it_is_read()
     {
-        folder.Write("configs/inference.json", """{"provider": "openai", "model": "gpt-4.1"}""");
-        folder.Write("extensions/extensions.json",
+        _folder.Write("configs/inference.json", """{"provider": "openai", "model": "gpt-4.1"}""");
+        _folder.Write("extensions/extensions.json",
             """{"providers": [{"name": "grok", "enabled": false, "config": {"api_key_env": "XAI"}}]}""");
-        folder.Write(".secrets.local", "XAI=old\n");
+        _folder.Write(".secrets.local", "XAI=old\n");
 
         var settings = new SetupWriter(Load(), new() { Provider = "grok", InferenceApiKey = "new" }).Write().Settings;
 
         Assert.Null(settings.Inference.Model);
         Assert.True(Assert.Single(settings.Manifest.Providers).Enabled);
-        Assert.Equal("XAI=new\n", folder.Read(".secrets.local"));
+        Assert.Equal("XAI=new\n", _folder.Read(".secrets.local"));
     }
 
     [Theory]
@@ -86,7 +86,7 @@ public sealed class SetupTests : IDisposable
     [InlineData("""{"mailDomain": "mail.a.example", "relay": {"relayWsUrl": "wss://relay.a.example/ws"}}""", "wss://relay.b.example/ws", "mail.b.example")]
     public void The_mail_domain_follows_the_relay_unless_somebody_chose_it(string before, string url, string domain)
     {
-        var gateway = new SettingsEdit(Paths, folder.Write("configs/gateway.json", before));
+        var gateway = new SettingsEdit(Paths, _folder.Write("configs/gateway.json", before));
 
         RelayLink.Enable(gateway, new Uri(url), null);
 
@@ -99,10 +99,10 @@ public sealed class SetupTests : IDisposable
         Scaffold.Write(Paths);
 
         var open = await CliProcess.RunAsync(
-            folder.Root, "relay", "bootstrap", "--relay-ws-url", "wss://relay.acme.example/ws",
+            _folder.Root, "relay", "bootstrap", "--relay-ws-url", "wss://relay.acme.example/ws",
             "--heartbeat-timeout-ms", "45000", "--json");
         var closed = await CliProcess.RunAsync(
-            folder.Root, "relay", "bootstrap", "--allow", "*@example.com", "--allow", "bob@example.org",
+            _folder.Root, "relay", "bootstrap", "--allow", "*@example.com", "--allow", "bob@example.org",
             "--mail-domain", "agents.example", "--json");
 
         Assert.Contains("EVERYONE IS ADMITTED", open.Stderr);
@@ -118,14 +118,14 @@ public sealed class SetupTests : IDisposable
     private WorkspaceSettings Load() => WorkspaceSettings.Load(Paths, new Dictionary<string, string>());
 
     private Dictionary<string, string> Snapshot() =>
-        Directory.GetFiles(folder.Root, "*", SearchOption.AllDirectories).ToDictionary(file => file, File.ReadAllText);
+        Directory.GetFiles(_folder.Root, "*", SearchOption.AllDirectories).ToDictionary(file => file, File.ReadAllText);
 
     private void Wizard(params string[] answers)
     {
         var left = new Queue<string>(answers);
         var before = Load();
         var choices = new SetupWizard(
-            new Questions(Answer, text => screen.Append(text)), before, before.Secrets).Complete(new());
+            new Questions(Answer, text => _screen.Append(text)), before, before.Secrets).Complete(new());
         Scaffold.Write(Paths);
         new SetupWriter(Load(), choices).Write();
         Assert.Empty(left);
@@ -133,7 +133,7 @@ public sealed class SetupTests : IDisposable
         string? Answer(bool hidden)
         {
             Assert.True(!left.TryDequeue(out var answer)
-                || hidden == answer.StartsWith("hidden:", StringComparison.Ordinal), screen.ToString());
+                || hidden == answer.StartsWith("hidden:", StringComparison.Ordinal), _screen.ToString());
             return answer?.Replace("hidden:", "");
         }
     }

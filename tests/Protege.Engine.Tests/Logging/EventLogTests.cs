@@ -10,9 +10,9 @@ namespace Protege.Engine.Tests.Logging;
 public sealed class EventLogTests : IDisposable
 {
     private const string LogPath = "tmp/logs/protege.log";
-    private readonly SampleWorkspace workspace = new();
+    private readonly SampleWorkspace _workspace = new();
 
-    public void Dispose() => workspace.Dispose();
+    public void Dispose() => _workspace.Dispose();
 
     [Fact]
     public async Task A_line_is_one_flat_object_and_reaches_the_file_while_the_log_is_open()
@@ -24,17 +24,17 @@ public sealed class EventLogTests : IDisposable
             ("event", "forged"));
 
         await Eventually.True(
-            () => File.Exists(workspace.Folder[LogPath]) && workspace.Folder.Read(LogPath).EndsWith('\n'));
+            () => File.Exists(_workspace.Folder[LogPath]) && _workspace.Folder.Read(LogPath).EndsWith('\n'));
         Assert.Equal(
             """{"level":"error","scope":"gateway","event":"gateway.error","timestamp":"2000-01-01T00:00:00.000Z","text":"é\n\"<a>\"","n":3,"x":0.5,"ok":true,"to":["a"],"node":{"b":1}}""" + "\n",
-            workspace.Folder.Read(LogPath));
+            _workspace.Folder.Read(LogPath));
     }
 
     [Fact]
     public void No_secret_reaches_the_file_or_a_subscriber()
     {
-        workspace.Environment["OPENAI_API_KEY"] = "sk-from-the-environment";
-        workspace.With(".secrets", "A='quote\"in-secret'\nSHORT=on")
+        _workspace.Environment["OPENAI_API_KEY"] = "sk-from-the-environment";
+        _workspace.With(".secrets", "A='quote\"in-secret'\nSHORT=on")
             .With(WorkspacePaths.ManifestFile,
                 """{"providers": [{"name": "grok", "config": {"api_key": "in-the-manifest"}}]}""");
         JsonObject? payload = null;
@@ -48,7 +48,7 @@ public sealed class EventLogTests : IDisposable
         const string Fields = """
             "m":"on: [redacted]","l":["[redacted]"],"o":{"deep":["[redacted]!"]}}
             """;
-        Assert.EndsWith(Fields + "\n", workspace.Folder.Read(LogPath));
+        Assert.EndsWith(Fields + "\n", _workspace.Folder.Read(LogPath));
         Assert.EndsWith(Fields, payload?.ToJsonString());
     }
 
@@ -68,8 +68,8 @@ public sealed class EventLogTests : IDisposable
         }
 
         Assert.Equal(["a.one"], seen);
-        Assert.Contains("\"extension\":\"audit\"", workspace.Folder.Read(LogPath));
-        Assert.Contains("gateway.log.subscriber_failed", workspace.Folder.Read(LogPath));
+        Assert.Contains("\"extension\":\"audit\"", _workspace.Folder.Read(LogPath));
+        Assert.Contains("gateway.log.subscriber_failed", _workspace.Folder.Read(LogPath));
     }
 
     [Fact]
@@ -81,7 +81,7 @@ public sealed class EventLogTests : IDisposable
             Parallel.For(0, 2000, number => log.Info("a.b", ("n", number)));
         }
 
-        var lines = File.ReadAllLines(workspace.Folder[LogPath]).Select(line => JsonNode.Parse(line)).ToList();
+        var lines = File.ReadAllLines(_workspace.Folder[LogPath]).Select(line => JsonNode.Parse(line)).ToList();
         Assert.EndsWith("x[cut]", lines[0]?["text"]?.ToString());
         Assert.Equal(Enumerable.Range(0, 2000), lines.Skip(1).Select(line => line?["n"]?.GetValue<int>() ?? -1).Order());
     }
@@ -139,7 +139,7 @@ public sealed class EventLogTests : IDisposable
         var line =
             """{"level":"info","scope":"a","event":"a.b","timestamp":"T","subject":"\u001b[2J\nx\u202e","n":[1]}"""u8.ToArray();
 
-        new PrettyLog(workspace.Load().Theme.PrettyLogs, color: false).Append(text, line);
+        new PrettyLog(_workspace.Load().Theme.PrettyLogs, color: false).Append(text, line);
 
         Assert.Equal("[T] INFO a a.b\n  subject=\\x1b[2J\\nx\\u202e\n  n=[1]\n", text.ToString());
     }
@@ -151,5 +151,5 @@ public sealed class EventLogTests : IDisposable
         Assert.Equal("\"\\u009b\\u2066\"", TerminalText.SafeJson("\"\u009b\u2066\""));
     }
 
-    private EventLog Open() => EventLog.Open(workspace.Load(), console: false, new FakeTimeProvider());
+    private EventLog Open() => EventLog.Open(_workspace.Load(), console: false, new FakeTimeProvider());
 }

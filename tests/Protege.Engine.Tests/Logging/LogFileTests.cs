@@ -5,36 +5,36 @@ namespace Protege.Engine.Tests.Logging;
 
 public sealed class LogFileTests : IDisposable
 {
-    private readonly TempFolder folder = new();
+    private readonly TempFolder _folder = new();
 
-    public void Dispose() => folder.Dispose();
+    public void Dispose() => _folder.Dispose();
 
     [Fact]
     public void The_current_file_keeps_its_name_and_old_ones_are_bounded()
     {
-        var file = new LogFile(folder["a.log"], maxBytes: 4, oldFiles: 2);
+        var file = new LogFile(_folder["a.log"], maxBytes: 4, oldFiles: 2);
 
         Array.ForEach(["1", "2", "3", "4", "5", "6", "7"], line => Append(file, line));
 
-        Assert.Equal(["7\n", "5\n6\n", "3\n4\n"], Directory.GetFiles(folder.Root).Order().Select(File.ReadAllText));
-        using var reader = new LogReader(folder["a.log"]);
+        Assert.Equal(["7\n", "5\n6\n", "3\n4\n"], Directory.GetFiles(_folder.Root).Order().Select(File.ReadAllText));
+        using var reader = new LogReader(_folder["a.log"]);
         Assert.Equal(["3", "4", "6", "7"], Texts(reader.Tail(9, line => line[0] != '5')));
     }
 
     [Fact]
     public void Half_a_line_from_a_crash_does_not_swallow_the_next()
     {
-        Append(new LogFile(folder.Write("a.log", "{\"hal")), "next");
+        Append(new LogFile(_folder.Write("a.log", "{\"hal")), "next");
 
-        Assert.Equal("{\"hal\nnext\n", folder.Read("a.log"));
+        Assert.Equal("{\"hal\nnext\n", _folder.Read("a.log"));
     }
 
     [Fact]
     public void A_follower_gets_every_line_once_through_rotation()
     {
         var random = new Random(8);
-        var file = new LogFile(folder["a.log"], maxBytes: 200);
-        using var reader = new LogReader(folder["a.log"]);
+        var file = new LogFile(_folder["a.log"], maxBytes: 200);
+        using var reader = new LogReader(_folder["a.log"]);
         List<string> written = [], read = [];
         for (var number = 0; number < 1000; number++)
         {
@@ -49,7 +49,7 @@ public sealed class LogFileTests : IDisposable
     [Fact]
     public void A_follower_waits_for_a_line_s_end_and_starts_again_after_truncation()
     {
-        using var reader = new LogReader(folder.Write("a.log", "one\ntw"));
+        using var reader = new LogReader(_folder.Write("a.log", "one\ntw"));
 
         Assert.Equal(["one"], Texts(reader.Tail(5, _ => true)));
         Assert.Empty(reader.ReadNew());
@@ -63,7 +63,7 @@ public sealed class LogFileTests : IDisposable
     public void A_tail_crosses_blocks_and_looks_no_further_back_than_it_must()
     {
         string[] lines = [.. Enumerable.Range(0, 40_000).Select(number => $"{number} {new string('x', number % 150)}")];
-        using var reader = new LogReader(folder.Write("a.log", string.Join('\n', lines) + "\n"));
+        using var reader = new LogReader(_folder.Write("a.log", string.Join('\n', lines) + "\n"));
         var looked = 0;
 
         Assert.Equal(lines, Texts(reader.Tail(int.MaxValue, _ => true)));
@@ -77,7 +77,7 @@ public sealed class LogFileTests : IDisposable
 
     private void Extend(FileMode mode, string text)
     {
-        using var stream = new FileStream(folder["a.log"], mode, FileAccess.Write, FileShare.ReadWrite);
+        using var stream = new FileStream(_folder["a.log"], mode, FileAccess.Write, FileShare.ReadWrite);
         stream.Write(Encoding.UTF8.GetBytes(text));
     }
 }

@@ -13,14 +13,14 @@ internal sealed class ProviderRig : IDisposable
     public const string FirstKey = "sk-first-secret";
     public const string Schema = """{"type":"object","properties":{"q":{"type":"object"},"n":{"minimum":1}}}""";
 
-    private readonly string name;
-    private readonly Queue<LoopbackHttp.Response?> answers = new();
-    private int lastId;
+    private readonly string _name;
+    private readonly Queue<LoopbackHttp.Response?> _answers = new();
+    private int _lastId;
 
     public ProviderRig(string name, string path = "/v1", JsonObject? config = null)
     {
-        this.name = name;
-        Server = new(_ => Task.FromResult(answers.Count > 1 ? answers.Dequeue() : answers.Peek()));
+        _name = name;
+        Server = new(_ => Task.FromResult(_answers.Count > 1 ? _answers.Dequeue() : _answers.Peek()));
         config ??= [];
         config["base_url"] ??= Server.Url + path;
         Client = Create(name, config, _ => Key).CreateClient("the-model");
@@ -61,8 +61,8 @@ internal sealed class ProviderRig : IDisposable
     /// <summary>Sets the coming answers. The last one repeats, and null drops the connection.</summary>
     public void Serve(params LoopbackHttp.Response?[] responses)
     {
-        answers.Clear();
-        Array.ForEach(responses, answers.Enqueue);
+        _answers.Clear();
+        Array.ForEach(responses, _answers.Enqueue);
     }
 
     public Task<ModelReply> AskAsync(string answer)
@@ -74,7 +74,7 @@ internal sealed class ProviderRig : IDisposable
     public async Task<ModelReply> AskAsync()
     {
         var response = await Client.GetResponseAsync(Messages, Options, TestContext.Current.CancellationToken);
-        return ModelReply.Parse(ModelReply.From(response, name, () => $"fresh_{++lastId}").ToJson());
+        return ModelReply.Parse(ModelReply.From(response, _name, () => $"fresh_{++_lastId}").ToJson());
     }
 
     public Task<ProviderException> FailAsync(LoopbackHttp.Response? response)
@@ -86,7 +86,7 @@ internal sealed class ProviderRig : IDisposable
     /// <summary>Adds an answer and its calls' results to the conversation.</summary>
     public void Continue(ModelReply reply, params string[] results)
     {
-        Messages.Add(reply.ToMessage(name));
+        Messages.Add(reply.ToMessage(_name));
         Messages.Add(new(ChatRole.Tool,
             [.. reply.Calls.Zip(results, (call, result) => new FunctionResultContent(call.Id, JsonElement.Parse(result)))]));
     }

@@ -5,26 +5,26 @@ namespace Protege.Engine.Tests.Workspace;
 
 public sealed class PersonaTests : IDisposable
 {
-    private readonly SampleWorkspace workspace = new();
-    private readonly PersonaStore store;
+    private readonly SampleWorkspace _workspace = new();
+    private readonly PersonaStore _store;
 
     public PersonaTests() =>
-        store = new(workspace.Paths, new FakeTimeProvider { AutoAdvanceAmount = TimeSpan.FromSeconds(1) });
+        _store = new(_workspace.Paths, new FakeTimeProvider { AutoAdvanceAmount = TimeSpan.FromSeconds(1) });
 
-    public void Dispose() => workspace.Dispose();
+    public void Dispose() => _workspace.Dispose();
 
     [Fact]
     public void A_new_persona_has_a_private_key_and_active_memory_but_no_database()
     {
-        var persona = store.Create("Ada");
+        var persona = _store.Create("Ada");
 
-        Assert.Equal($"{store.ReadKey(persona.PersonaId).PublicKeyBase32}@localhost", persona.EmailAddress);
-        Assert.True(File.Exists(workspace.Paths.ActiveMemory(persona.PersonaId)));
-        Assert.False(File.Exists(workspace.Paths.Database(persona.PersonaId)));
-        Assert.Equivalent(persona, Assert.Single(store.List()));
+        Assert.Equal($"{_store.ReadKey(persona.PersonaId).PublicKeyBase32}@localhost", persona.EmailAddress);
+        Assert.True(File.Exists(_workspace.Paths.ActiveMemory(persona.PersonaId)));
+        Assert.False(File.Exists(_workspace.Paths.Database(persona.PersonaId)));
+        Assert.Equivalent(persona, Assert.Single(_store.List()));
         if (!OperatingSystem.IsWindows())
         {
-            Assert.Equal(AtomicFile.OwnerOnly, File.GetUnixFileMode(workspace.Paths.PersonaKey(persona.PersonaId)));
+            Assert.Equal(AtomicFile.OwnerOnly, File.GetUnixFileMode(_workspace.Paths.PersonaKey(persona.PersonaId)));
         }
     }
 
@@ -43,29 +43,29 @@ public sealed class PersonaTests : IDisposable
     [InlineData("", false)]
     public void Only_its_own_addresses_reach_a_persona(string recipient, bool reaches)
     {
-        var persona = store.Create(aliases: ["Helper", "desk@example.com"]);
+        var persona = _store.Create(aliases: ["Helper", "desk@example.com"]);
 
-        Assert.Equal(reaches ? persona.PersonaId : null, workspace.Load().Personas.Route(recipient)?.PersonaId);
+        Assert.Equal(reaches ? persona.PersonaId : null, _workspace.Load().Personas.Route(recipient)?.PersonaId);
     }
 
     [Fact]
     public void An_alias_belongs_to_one_persona()
     {
-        store.Create(aliases: ["helper"]);
-        var second = store.Create();
+        _store.Create(aliases: ["helper"]);
+        var second = _store.Create();
 
-        Assert.Throws<WorkspaceException>(() => store.Create(aliases: ["HELPER@localhost"]));
-        Assert.Throws<WorkspaceException>(() => store.Create(aliases: ["two words"]));
-        Assert.Equal(2, Directory.GetDirectories(workspace.Paths.Personas).Length);
-        new SettingsEdit(workspace.Paths, workspace.Paths.PersonaFile(second.PersonaId)).Add("aliases", "helper").Save();
-        Assert.Equal("aliases", Assert.Single(workspace.Problems()).Key);
+        Assert.Throws<WorkspaceException>(() => _store.Create(aliases: ["HELPER@localhost"]));
+        Assert.Throws<WorkspaceException>(() => _store.Create(aliases: ["two words"]));
+        Assert.Equal(2, Directory.GetDirectories(_workspace.Paths.Personas).Length);
+        new SettingsEdit(_workspace.Paths, _workspace.Paths.PersonaFile(second.PersonaId)).Add("aliases", "helper").Save();
+        Assert.Equal("aliases", Assert.Single(_workspace.Problems()).Key);
     }
 
     [Fact]
     public void A_selector_must_fit_one_persona()
     {
-        var (first, second) = (store.Create("Twin"), store.Create("Twin"));
-        var directory = store.ReadDirectory();
+        var (first, second) = (_store.Create("Twin"), _store.Create("Twin"));
+        var directory = _store.ReadDirectory();
 
         Assert.Equal(second.PersonaId, directory.Find(second.PersonaId[..12])?.PersonaId);
         Assert.Equal(second.PersonaId, directory.Find(second.EmailLocalPart)?.PersonaId);
@@ -77,23 +77,23 @@ public sealed class PersonaTests : IDisposable
     [Fact]
     public void A_new_domain_moves_addresses_once_and_keeps_unknown_keys()
     {
-        var persona = store.Create();
-        var file = workspace.Paths.PersonaFile(persona.PersonaId);
-        new SettingsEdit(workspace.Paths, file).Set("mine", 7).Save();
+        var persona = _store.Create();
+        var file = _workspace.Paths.PersonaFile(persona.PersonaId);
+        new SettingsEdit(_workspace.Paths, file).Set("mine", 7).Save();
 
-        Assert.Single(store.ReconcileDomain("mail.example"));
-        Assert.Empty(store.ReconcileDomain("mail.example"));
-        Assert.EndsWith("@mail.example", store.List()[0].EmailAddress);
+        Assert.Single(_store.ReconcileDomain("mail.example"));
+        Assert.Empty(_store.ReconcileDomain("mail.example"));
+        Assert.EndsWith("@mail.example", _store.List()[0].EmailAddress);
         Assert.Contains("\"mine\": 7", File.ReadAllText(file));
     }
 
     [Fact]
     public void A_damaged_key_is_a_problem_of_its_file()
     {
-        var id = store.Create().PersonaId;
-        workspace.With($"personas/{id}/passport.key", "oops");
+        var id = _store.Create().PersonaId;
+        _workspace.With($"personas/{id}/passport.key", "oops");
 
         Assert.StartsWith(
-            $"personas/{id}/passport.key: ", Assert.Throws<WorkspaceException>(() => store.ReadKey(id)).Message);
+            $"personas/{id}/passport.key: ", Assert.Throws<WorkspaceException>(() => _store.ReadKey(id)).Message);
     }
 }

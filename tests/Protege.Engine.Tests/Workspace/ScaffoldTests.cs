@@ -4,15 +4,15 @@ namespace Protege.Engine.Tests.Workspace;
 
 public sealed class ScaffoldTests : IDisposable
 {
-    private readonly SampleWorkspace workspace = new();
+    private readonly SampleWorkspace _workspace = new();
 
-    public void Dispose() => workspace.Dispose();
+    public void Dispose() => _workspace.Dispose();
 
     [Fact]
     public void A_new_workspace_loads_without_a_warning_and_is_safe()
     {
-        Scaffold.Write(workspace.Paths);
-        var settings = workspace.Load();
+        Scaffold.Write(_workspace.Paths);
+        var settings = _workspace.Load();
 
         Assert.Empty(settings.Warnings);
         Assert.Empty(settings.Personas);
@@ -27,37 +27,37 @@ public sealed class ScaffoldTests : IDisposable
     [Fact]
     public void The_scaffold_s_context_and_theme_are_the_built_in_defaults()
     {
-        var defaults = workspace.Load();
-        Scaffold.Write(workspace.Paths);
+        var defaults = _workspace.Load();
+        Scaffold.Write(_workspace.Paths);
 
         Assert.Equal(defaults.Context.Thread.Select(step => $"{step}"),
-            workspace.Load().Context.Thread.Select(step => $"{step}"));
-        Assert.Equivalent(defaults.Theme, workspace.Load().Theme);
+            _workspace.Load().Context.Thread.Select(step => $"{step}"));
+        Assert.Equivalent(defaults.Theme, _workspace.Load().Theme);
     }
 
     [Fact]
     public void Only_a_reset_overwrites_and_never_secrets_or_ignore_rules()
     {
-        workspace.With("prompts/system.md", "Mine").With(".secrets", "A=1").With(".gitignore", "mine\nmemory");
+        _workspace.With("prompts/system.md", "Mine").With(".secrets", "A=1").With(".gitignore", "mine\nmemory");
 
-        Assert.Contains("prompts/system.md", Scaffold.Write(workspace.Paths).SkippedFiles);
-        Assert.Equal("Mine", workspace.Folder.Read("prompts/system.md"));
-        Assert.Empty(Scaffold.Write(workspace.Paths).CreatedFiles);
+        Assert.Contains("prompts/system.md", Scaffold.Write(_workspace.Paths).SkippedFiles);
+        Assert.Equal("Mine", _workspace.Folder.Read("prompts/system.md"));
+        Assert.Empty(Scaffold.Write(_workspace.Paths).CreatedFiles);
 
-        Scaffold.Write(workspace.Paths, reset: true);
-        Assert.Contains("NO_REPLY", workspace.Folder.Read("prompts/system.md"));
-        Assert.Equal("A=1", workspace.Folder.Read(".secrets"));
+        Scaffold.Write(_workspace.Paths, reset: true);
+        Assert.Contains("NO_REPLY", _workspace.Folder.Read("prompts/system.md"));
+        Assert.Equal("A=1", _workspace.Folder.Read(".secrets"));
         Assert.Equal(
             ["mine", "memory", "/.secrets", "/.secrets.local", "/personas/*/passport.key", "/files/", "/tmp/", "/backups/"],
-            workspace.Folder.Read(".gitignore").Split('\n').Where(line => line is [not '#', ..]));
+            _workspace.Folder.Read(".gitignore").Split('\n').Where(line => line is [not '#', ..]));
     }
 
     [Fact]
     public void The_checkout_has_all_that_the_scaffold_would_write()
     {
-        workspace.With(".gitignore", File.ReadAllText(Path.Combine(Needs.Checkout, ".gitignore")));
+        _workspace.With(".gitignore", File.ReadAllText(Path.Combine(Needs.Checkout, ".gitignore")));
 
-        var result = Scaffold.Write(workspace.Paths);
+        var result = Scaffold.Write(_workspace.Paths);
 
         Assert.Equal([".gitignore"], result.SkippedFiles);
         Assert.All(result.CreatedFiles, file => Assert.True(File.Exists(Path.Combine(Needs.Checkout, file)), file));

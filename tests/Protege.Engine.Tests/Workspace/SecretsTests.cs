@@ -5,9 +5,9 @@ namespace Protege.Engine.Tests.Workspace;
 
 public sealed class SecretsTests : IDisposable
 {
-    private readonly SampleWorkspace workspace = new();
+    private readonly SampleWorkspace _workspace = new();
 
-    public void Dispose() => workspace.Dispose();
+    public void Dispose() => _workspace.Dispose();
 
     [Theory]
     [InlineData("KEY=abc==", "abc==")]
@@ -23,7 +23,7 @@ public sealed class SecretsTests : IDisposable
     [InlineData("KEY= # later", null)]
     public void A_value_reads_as_it_was_meant(string text, string? value)
     {
-        var settings = workspace.With(".secrets", text).Load();
+        var settings = _workspace.With(".secrets", text).Load();
 
         Assert.Equal(value, settings.Secrets.Get("KEY"));
         Assert.Empty(settings.Warnings);
@@ -32,7 +32,7 @@ public sealed class SecretsTests : IDisposable
     [Fact]
     public void A_bad_line_is_named_by_number_without_being_shown_and_the_rest_is_read()
     {
-        var settings = workspace.With(".secrets", "\nsk-bare-key\nA=\"open\nB=\"2\"\n").Load();
+        var settings = _workspace.With(".secrets", "\nsk-bare-key\nA=\"open\nB=\"2\"\n").Load();
 
         Assert.Equal(["line 2", "line 3"], settings.Warnings.Select(warning => warning.Key));
         Assert.DoesNotContain("sk-bare", string.Concat(settings.Warnings));
@@ -42,8 +42,8 @@ public sealed class SecretsTests : IDisposable
     [Fact]
     public void The_environment_wins_then_the_local_file_and_an_empty_value_hides_nothing()
     {
-        (workspace.Environment["A"], workspace.Environment["C"]) = ("env", "");
-        var secrets = workspace.With(".secrets", "A=1\nB=1\nC=1").With(".secrets.local", "A=2\nB=2\nC=").Load().Secrets;
+        (_workspace.Environment["A"], _workspace.Environment["C"]) = ("env", "");
+        var secrets = _workspace.With(".secrets", "A=1\nB=1\nC=1").With(".secrets.local", "A=2\nB=2\nC=").Load().Secrets;
 
         Assert.Equal(("env", "2", "1"), (secrets.Get("A"), secrets.Get("B"), secrets.Get("C")));
     }
@@ -54,10 +54,10 @@ public sealed class SecretsTests : IDisposable
         foreach (var name in (string[])["PATH", "OPENAI_API_KEY", "MY_LLM", "SEARCH", "SMTP_PW", "FILED",
             "PROTEGE_HTTP_TOKEN"])
         {
-            workspace.Environment[name] = "set";
+            _workspace.Environment[name] = "set";
         }
 
-        var secrets = workspace.With(".secrets", "FILED=x\nGH_TOKEN=gh\nUNPASSED=y")
+        var secrets = _workspace.With(".secrets", "FILED=x\nGH_TOKEN=gh\nUNPASSED=y")
             .With(WorkspacePaths.GatewayFile,
                 """{"http": {}, "transport": {"host": "a", "auth": {"user": "u", "passEnv": "SMTP_PW"}}}""")
             .With(WorkspacePaths.ManifestFile, """

@@ -9,9 +9,9 @@ namespace Protege.Engine.Tests.Workspace;
 public sealed class SecuritySettingsTests : IDisposable
 {
     private const string Security = WorkspacePaths.SecurityFile;
-    private readonly SampleWorkspace workspace = new();
+    private readonly SampleWorkspace _workspace = new();
 
-    public void Dispose() => workspace.Dispose();
+    public void Dispose() => _workspace.Dispose();
 
     [Theory]
     [InlineData("", "")]
@@ -38,7 +38,7 @@ public sealed class SecuritySettingsTests : IDisposable
     [InlineData("""{"sandbox": true}""", "sandbox")]
     public void A_slip_that_could_open_the_door_is_an_error(string text, string key)
     {
-        var problem = Assert.Single(workspace.With(Security, text).Problems());
+        var problem = Assert.Single(_workspace.With(Security, text).Problems());
 
         Assert.Equal((Security, key), (problem.File, problem.Key));
     }
@@ -47,16 +47,16 @@ public sealed class SecuritySettingsTests : IDisposable
     public void A_link_that_leads_nowhere_does_not_pass_for_an_absent_file()
     {
         Needs.That(!OperatingSystem.IsWindows(), "links need a privilege on Windows");
-        Directory.CreateDirectory(workspace.Paths.Configs);
-        File.CreateSymbolicLink(workspace.Paths.Resolve(Security), "unmounted.json");
+        Directory.CreateDirectory(_workspace.Paths.Configs);
+        File.CreateSymbolicLink(_workspace.Paths.Resolve(Security), "unmounted.json");
 
-        Assert.Equal(Security, Assert.Single(workspace.Problems()).File);
+        Assert.Equal(Security, Assert.Single(_workspace.Problems()).File);
     }
 
     [Fact]
     public void A_section_that_is_written_is_on_and_tools_are_named_as_the_model_sees_them()
     {
-        var security = workspace.With(Security, """
+        var security = _workspace.With(Security, """
             {"gateway_access": {"default_decision": "deny", "allow": ["*@example.com", "*.example.org"]},
              "sandbox": {}, "trust": {}, "approvals": {"needs_approval": {"write-file": true}}}
             """).Load().Security;
@@ -70,7 +70,7 @@ public sealed class SecuritySettingsTests : IDisposable
     [Fact]
     public void An_allow_list_without_a_default_decision_admits_only_those_listed()
     {
-        var settings = workspace.With(Security, """{"gateway_access": {"allow": ["a@example.com"]}}""").Load();
+        var settings = _workspace.With(Security, """{"gateway_access": {"allow": ["a@example.com"]}}""").Load();
 
         Assert.False(settings.Security.GatewayAccess.AdmitsEveryone);
         Assert.Equal("gateway_access.default_decision", Assert.Single(settings.Warnings).Key);
@@ -79,7 +79,7 @@ public sealed class SecuritySettingsTests : IDisposable
     [Fact]
     public void Tools_of_drop_ins_and_MCP_servers_may_need_approval()
     {
-        var settings = workspace
+        var settings = _workspace
             .With(Security, """{"approvals": {"after_untrusted_input": ["my-db__query", "open_issue", "shel"]}}""")
             .With(WorkspacePaths.ManifestFile, """{"tools": ["github"], "mcpServers": {"my-db": {"command": "db"}}}""")
             .Load();
@@ -97,11 +97,11 @@ public sealed class SecuritySettingsTests : IDisposable
     public void A_relay_key_is_found_beside_the_file_or_in_the_workspace(string place)
     {
         var pem = SigningKey.Generate().PublicKeyPem;
-        workspace.With(place, pem)
+        _workspace.With(place, pem)
             .With(Security,
                 """{"gateway_auth": {"trusted_relays": [{"key_id": "a", "public_key_pem_path": "relay.pem"}]}}""");
 
-        Assert.Equal([new TrustedRelay("a", pem)], workspace.Load().Security.GatewayAuth.TrustedRelays);
+        Assert.Equal([new TrustedRelay("a", pem)], _workspace.Load().Security.GatewayAuth.TrustedRelays);
     }
 
     [Theory]

@@ -7,14 +7,14 @@ namespace Protege.Engine.Tests.Workspace;
 public sealed class WorkspaceSettingsTests : IDisposable
 {
     private const string Gateway = WorkspacePaths.GatewayFile;
-    private readonly SampleWorkspace workspace = new();
+    private readonly SampleWorkspace _workspace = new();
 
-    public void Dispose() => workspace.Dispose();
+    public void Dispose() => _workspace.Dispose();
 
     [Fact]
     public void Absent_files_give_the_behaviour_of_an_unconfigured_workspace()
     {
-        var settings = workspace.Load();
+        var settings = _workspace.Load();
 
         Assert.Equal(("127.0.0.1", 2525, "localhost"),
             (settings.Gateway.Host, settings.Gateway.Port, settings.Gateway.MailDomain));
@@ -31,7 +31,7 @@ public sealed class WorkspaceSettingsTests : IDisposable
     [Fact]
     public void The_errors_of_all_files_come_together_with_file_key_value_and_remedy()
     {
-        workspace.With(Gateway, """{"port": 70000, "relay": {"enabled": true, "relayWsUrl": "https://relay.example"}}""")
+        _workspace.With(Gateway, """{"port": 70000, "relay": {"enabled": true, "relayWsUrl": "https://relay.example"}}""")
             .With(WorkspacePaths.InferenceFile, """{"unsent_answer": "mail"}""");
 
         Assert.Equal(
@@ -41,7 +41,7 @@ public sealed class WorkspaceSettingsTests : IDisposable
                 "configs/gateway.json: mailDomain: a relay cannot serve localhost. Run `protege relay bootstrap`, or write the relay's mail domain.",
                 "configs/inference.json: unsent_answer is \"mail\": use \"keep\" or \"send\".",
             ],
-            workspace.Problems().Select(problem => problem.ToString()));
+            _workspace.Problems().Select(problem => problem.ToString()));
     }
 
     [Theory]
@@ -50,12 +50,12 @@ public sealed class WorkspaceSettingsTests : IDisposable
     [InlineData("Transport", "transport")]
     public void An_unknown_key_is_a_warning_that_names_the_likely_one(string written, string meant) =>
         Assert.Contains($"Did you mean \"{meant}\"?",
-            Assert.Single(workspace.With(Gateway, $$"""{"{{written}}": 1}""").Load().Warnings).Remedy);
+            Assert.Single(_workspace.With(Gateway, $$"""{"{{written}}": 1}""").Load().Warnings).Remedy);
 
     [Fact]
     public void Comments_trailing_commas_and_quoted_values_are_read()
     {
-        var gateway = workspace.With(Gateway, """
+        var gateway = _workspace.With(Gateway, """
             // Mine.
             { "port": "2600", /* was 2525 */ "transport": {"host": "SMTP.example.com", "secure": "true",},
               "dns": {"servers": ["127.0.0.1", "[::1]:5353",]}, }
@@ -80,7 +80,7 @@ public sealed class WorkspaceSettingsTests : IDisposable
     [InlineData("""{"transport": {"host": "a", "auth": {"user": "u"}}}""", "transport.auth.passEnv", "holds the password")]
     public void A_bad_gateway_file_says_where_and_what_to_do(string text, string key, string remedy)
     {
-        var problem = Assert.Single(workspace.With(Gateway, text).Problems());
+        var problem = Assert.Single(_workspace.With(Gateway, text).Problems());
 
         Assert.Equal((Gateway, key), (problem.File, problem.Key));
         Assert.Contains(remedy, problem.Remedy);
@@ -89,7 +89,7 @@ public sealed class WorkspaceSettingsTests : IDisposable
     [Fact]
     public void A_mailbox_gets_its_defaults_from_its_ports()
     {
-        var box = Assert.Single(workspace.With(Gateway, """
+        var box = Assert.Single(_workspace.With(Gateway, """
             {"mailboxes": [{"persona": "agent", "address": "a@example.com", "passwordEnv": "PW",
               "imap": {"host": "imap.example.com"}, "smtp": {"host": "smtp.example.com", "port": 587}}]}
             """).Load().Gateway.Mailboxes);
@@ -102,7 +102,7 @@ public sealed class WorkspaceSettingsTests : IDisposable
     [Fact]
     public void A_password_neither_travels_in_the_clear_nor_shows_in_an_error()
     {
-        var problems = workspace.With(Gateway, """
+        var problems = _workspace.With(Gateway, """
             {"transport": {"host": "a", "auth": {"user": "u", "pass": 20241999}},
              "mailboxes": [{"persona": "agent", "address": "a@example.com", "passwordEnv": "my real password",
               "imap": {"host": "imap.example.com", "security": "none"}, "smtp": {"host": "::1", "security": "none"}}]}
@@ -116,7 +116,7 @@ public sealed class WorkspaceSettingsTests : IDisposable
     [Fact]
     public void A_manifest_config_merges_objects_and_replaces_the_rest()
     {
-        var manifest = workspace
+        var manifest = _workspace
             .With("extensions/resolvers/card/config.json", """{"deep": {"kept": 1, "list": [1, 2]}, "a": 1, "a": 2}""")
             .With(WorkspacePaths.ManifestFile, """
                 {"resolvers": [{"name": "card", "config": {"deep": {"list": [3, /* only */]}}}],
@@ -138,7 +138,7 @@ public sealed class WorkspaceSettingsTests : IDisposable
     [InlineData("""{"mcpServers": {"a": {}}}""", "mcpServers.a")]
     [InlineData("""{"mcpServers": {"a": {"command": "x", "url": "http://127.0.0.1/"}}}""", "mcpServers.a")]
     public void A_bad_manifest_entry_is_named(string text, string key) =>
-        Assert.Equal(key, Assert.Single(workspace.With(WorkspacePaths.ManifestFile, text).Problems()).Key);
+        Assert.Equal(key, Assert.Single(_workspace.With(WorkspacePaths.ManifestFile, text).Problems()).Key);
 
     [Fact]
     public void Any_value_at_any_key_loads_or_is_a_problem_of_that_file()
@@ -154,7 +154,7 @@ public sealed class WorkspaceSettingsTests : IDisposable
                 {
                     try
                     {
-                        schema.Read(workspace.Paths, SettingsSchema.Nest(key.Path, JsonNode.Parse(value)).ToJsonString());
+                        schema.Read(_workspace.Paths, SettingsSchema.Nest(key.Path, JsonNode.Parse(value)).ToJsonString());
                     }
                     catch (WorkspaceException bad)
                     {

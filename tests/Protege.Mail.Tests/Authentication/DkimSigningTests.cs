@@ -11,9 +11,9 @@ public sealed class DkimSigningTests : IDisposable
     private const string Message = "From: Agent <agent@example.com>\r\nTo: a@example.org,\r\n\t b@example.org\r\n"
         + "Subject:  Grüße \r\nDate: Fri, 15 Jan 2027 08:00:00 +0000\r\n\r\n.Hello  there \r\n\r\n\r\n";
 
-    private readonly CheckedMail mail = new();
+    private readonly CheckedMail _mail = new();
 
-    public void Dispose() => mail.Dispose();
+    public void Dispose() => _mail.Dispose();
 
     [Fact]
     public async Task Dkimpy_accepts_what_we_sign_and_send_and_refuses_it_with_a_field_added()
@@ -25,7 +25,7 @@ public sealed class DkimSigningTests : IDisposable
         using var folder = new TempFolder();
         using var sink = new SmtpSink();
         using var signing = new DkimSigning("example.com", "s", HandSigned.KeyPem, [], []);
-        await using var submitter = new SmtpSubmitter(new("127.0.0.1", sink.Port, MailSecurity.None), mail.Time);
+        await using var submitter = new SmtpSubmitter(new("127.0.0.1", sink.Port, MailSecurity.None), _mail.Time);
         foreach (var message in new[] { Message, Message.Replace("\r\n", "\n").TrimEnd(),
             "From: agent@example.com\r\n\r\n" })
         {
@@ -49,14 +49,14 @@ public sealed class DkimSigningTests : IDisposable
         rsa.ImportFromPem(HandSigned.KeyPem);
         using var signing = new DkimSigning(
             "Example.COM", "s", rsa.ExportPkcs8PrivateKeyPem(), ["From", " Subject", "Date", ""], ["date", "from"]);
-        mail.Dns.Txt(signing.RecordName, signing.RecordValue);
+        _mail.Dns.Txt(signing.RecordName, signing.RecordValue);
 
-        var signed = Encoding.UTF8.GetString(signing.Sign(Encoding.UTF8.GetBytes(Message), mail.Time.GetUtcNow()));
+        var signed = Encoding.UTF8.GetString(signing.Sign(Encoding.UTF8.GetBytes(Message), _mail.Time.GetUtcNow()));
 
         Assert.EndsWith("\r\n" + Message, signed, StringComparison.Ordinal);
         Assert.Contains("h=subject:subject:from:from;", signed, StringComparison.Ordinal);
-        Assert.True((await mail.VerifyAsync(signed.Replace("15 Jan", "22 Jan"))).IsAuthenticated);
-        Assert.False((await mail.VerifyAsync(signed.Replace("Agent", "Boss"))).IsAuthenticated);
+        Assert.True((await _mail.VerifyAsync(signed.Replace("15 Jan", "22 Jan"))).IsAuthenticated);
+        Assert.False((await _mail.VerifyAsync(signed.Replace("Agent", "Boss"))).IsAuthenticated);
     }
 
     [Fact]

@@ -13,11 +13,11 @@ public sealed class DkimTests : IDisposable
 {
     private const string KeyName = "s._domainkey.example.com";
 
-    private readonly CheckedMail mail = new();
+    private readonly CheckedMail _mail = new();
 
     private static CancellationToken Cancellation => TestContext.Current.CancellationToken;
 
-    public void Dispose() => mail.Dispose();
+    public void Dispose() => _mail.Dispose();
 
     [Fact]
     public async Task Every_signature_of_the_corpus_has_its_result()
@@ -69,16 +69,16 @@ public sealed class DkimTests : IDisposable
     [InlineData("", "v=DKIM2;", false)]
     public async Task Tags_of_the_signature_and_the_key_are_obeyed(string signatureTags, string keyTags, bool passes)
     {
-        mail.Dns.Txt(KeyName, keyTags + HandSigned.Record());
+        _mail.Dns.Txt(KeyName, keyTags + HandSigned.Record());
 
         Assert.Equal(
-            passes, (await mail.VerifyAsync(HandSigned.Message("example.com", tags: signatureTags))).IsAuthenticated);
+            passes, (await _mail.VerifyAsync(HandSigned.Message("example.com", tags: signatureTags))).IsAuthenticated);
     }
 
     [Fact]
     public async Task Signatures_that_prove_too_little_fail()
     {
-        mail.Dns.Txt(KeyName, HandSigned.Record());
+        _mail.Dns.Txt(KeyName, HandSigned.Record());
         string[] messages =
         [
             HandSigned.Message("example.com", hash: "sha1"),
@@ -88,16 +88,16 @@ public sealed class DkimTests : IDisposable
         ];
 
         await Assert.AllAsync(
-            messages, async message => Assert.Equal(AuthSignal.Fail, (await mail.VerifyAsync(message)).Dkim));
+            messages, async message => Assert.Equal(AuthSignal.Fail, (await _mail.VerifyAsync(message)).Dkim));
     }
 
     [Fact]
     public async Task A_short_key_fails()
     {
         var pem = HandSigned.MakeKey(768);
-        mail.Dns.Txt(KeyName, HandSigned.Record(pem));
+        _mail.Dns.Txt(KeyName, HandSigned.Record(pem));
 
-        Assert.Equal(AuthSignal.Fail, (await mail.VerifyAsync(HandSigned.Message("example.com", pem: pem))).Dkim);
+        Assert.Equal(AuthSignal.Fail, (await _mail.VerifyAsync(HandSigned.Message("example.com", pem: pem))).Dkim);
     }
 
     [Theory]
@@ -108,29 +108,29 @@ public sealed class DkimTests : IDisposable
     [InlineData("p=!")]
     public async Task A_revoked_or_broken_key_fails(string record)
     {
-        mail.Dns.Txt(KeyName, record);
+        _mail.Dns.Txt(KeyName, record);
 
-        Assert.Equal(AuthSignal.Fail, (await mail.VerifyAsync(HandSigned.Message("example.com"))).Dkim);
+        Assert.Equal(AuthSignal.Fail, (await _mail.VerifyAsync(HandSigned.Message("example.com"))).Dkim);
     }
 
     [Fact]
     public async Task Strangers_signatures_are_not_looked_up_and_the_authors_are_capped()
     {
-        mail.Dns.Txt(KeyName, HandSigned.Record());
+        _mail.Dns.Txt(KeyName, HandSigned.Record());
         var message = HandSigned.Message("example.com");
         var field = message[..(message.IndexOf('\n') + 1)];
         string Copies(string tags) =>
             string.Concat(Enumerable.Range(0, 50).Select(i => field.Replace("d=example.com; s=s", $"{tags}{i}")));
 
-        Assert.True((await mail.VerifyAsync(Copies("d=other.example; s=s") + message)).IsAuthenticated);
-        Assert.False((await mail.VerifyAsync(Copies("d=example.com; s=s") + message)).IsAuthenticated);
-        Assert.Equal(1 + AuthorCheck.MaxSignatures, mail.Dns.Queries.Count(query => query.Contains("_domainkey")));
+        Assert.True((await _mail.VerifyAsync(Copies("d=other.example; s=s") + message)).IsAuthenticated);
+        Assert.False((await _mail.VerifyAsync(Copies("d=example.com; s=s") + message)).IsAuthenticated);
+        Assert.Equal(1 + AuthorCheck.MaxSignatures, _mail.Dns.Queries.Count(query => query.Contains("_domainkey")));
     }
 
     [Fact]
     public async Task Damage_anywhere_never_throws_and_damage_to_signed_text_never_passes()
     {
-        mail.Dns.Txt(KeyName, HandSigned.Record());
+        _mail.Dns.Txt(KeyName, HandSigned.Record());
         var (random, whole) = (new Random(6376), HandSigned.Message("example.com"));
         for (var i = 0; i < 1500; i++)
         {
@@ -141,7 +141,7 @@ public sealed class DkimTests : IDisposable
                 && text.Contains("Subject: Invoice\n")
                     && text.TrimEnd('\n').EndsWith("\nPlease pay.", StringComparison.Ordinal);
 
-            Assert.True(!(await mail.VerifyAsync(damaged)).IsAuthenticated || intact, damaged);
+            Assert.True(!(await _mail.VerifyAsync(damaged)).IsAuthenticated || intact, damaged);
         }
     }
 

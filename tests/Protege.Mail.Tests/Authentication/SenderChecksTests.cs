@@ -8,9 +8,9 @@ public sealed class SenderChecksTests : IDisposable
 {
     private const string Allows = "v=spf1 ip4:192.0.2.1 -all", Unsigned = "From: alice@example.com\r\n\r\nHello\r\n";
 
-    private readonly CheckedMail mail = new();
+    private readonly CheckedMail _mail = new();
 
-    public void Dispose() => mail.Dispose();
+    public void Dispose() => _mail.Dispose();
 
     /// <param name="records">DMARC records as <c>name tags</c>, between bars.</param>
     [Theory]
@@ -36,13 +36,13 @@ public sealed class SenderChecksTests : IDisposable
     public async Task A_pass_counts_only_for_an_aligned_domain(
         string author, string passing, string records, bool aligned)
     {
-        mail.Dns.Txt(passing, Allows).Txt($"s._domainkey.{passing}", HandSigned.Record());
+        _mail.Dns.Txt(passing, Allows).Txt($"s._domainkey.{passing}", HandSigned.Record());
         foreach (var record in records.Split('|', StringSplitOptions.RemoveEmptyEntries).Select(each => each.Split(' ')))
         {
-            mail.Dns.Txt($"_dmarc.{record[0]}", $"v=DMARC1; {record[1]}; p=none");
+            _mail.Dns.Txt($"_dmarc.{record[0]}", $"v=DMARC1; {record[1]}; p=none");
         }
 
-        var verdict = await mail.VerifyAsync(HandSigned.Message(passing, $"alice@{author}"), $"bounce@{passing}");
+        var verdict = await _mail.VerifyAsync(HandSigned.Message(passing, $"alice@{author}"), $"bounce@{passing}");
 
         Assert.Equal((aligned, aligned, aligned),
             (verdict.Spf == AuthSignal.Pass, verdict.Dkim == AuthSignal.Pass, verdict.IsAuthenticated));
@@ -52,10 +52,10 @@ public sealed class SenderChecksTests : IDisposable
     [Fact]
     public async Task Strictness_is_set_for_each_method()
     {
-        mail.Dns.Txt("m.example.com", Allows).Txt("s._domainkey.m.example.com", HandSigned.Record())
+        _mail.Dns.Txt("m.example.com", Allows).Txt("s._domainkey.m.example.com", HandSigned.Record())
             .Txt("_dmarc.example.com", "v=DMARC1; p=none; aspf=s");
 
-        var verdict = await mail.VerifyAsync(HandSigned.Message("m.example.com"), "b@m.example.com");
+        var verdict = await _mail.VerifyAsync(HandSigned.Message("m.example.com"), "b@m.example.com");
 
         Assert.Equal(new SenderVerdict(AuthSignal.Unknown, AuthSignal.Pass, AuthSignal.Pass, "example.com"), verdict);
     }
@@ -65,29 +65,29 @@ public sealed class SenderChecksTests : IDisposable
     [InlineData("p=bounce; rua=mailto:reports@example.com", true)]
     public async Task A_record_without_a_valid_policy_counts_only_if_it_asks_for_reports(string tags, bool counts)
     {
-        mail.Dns.Txt("m.example.com", Allows).Txt("_dmarc.example.com", $"v=DMARC1; {tags}");
+        _mail.Dns.Txt("m.example.com", Allows).Txt("_dmarc.example.com", $"v=DMARC1; {tags}");
 
-        Assert.Equal(counts, (await mail.VerifyAsync(Unsigned, "b@m.example.com")).IsAuthenticated);
+        Assert.Equal(counts, (await _mail.VerifyAsync(Unsigned, "b@m.example.com")).IsAuthenticated);
     }
 
     [Fact]
     public async Task A_forgery_fails_and_a_second_one_asks_DNS_nothing()
     {
-        mail.Dns.Txt("example.com", "v=spf1 ip4:198.51.100.1 -all").Txt("_dmarc.example.com", "v=DMARC1; p=reject");
+        _mail.Dns.Txt("example.com", "v=spf1 ip4:198.51.100.1 -all").Txt("_dmarc.example.com", "v=DMARC1; p=reject");
 
-        await mail.VerifyAsync(Unsigned, "alice@example.com");
-        var verdict = await mail.VerifyAsync(Unsigned, "alice@example.com");
+        await _mail.VerifyAsync(Unsigned, "alice@example.com");
+        var verdict = await _mail.VerifyAsync(Unsigned, "alice@example.com");
 
         Assert.Equal(new SenderVerdict(AuthSignal.Fail, AuthSignal.Unknown, AuthSignal.Fail, "example.com"), verdict);
-        Assert.Equal(["TXT _dmarc.example.com", "TXT example.com"], mail.Dns.Queries.Order(StringComparer.Ordinal));
+        Assert.Equal(["TXT _dmarc.example.com", "TXT example.com"], _mail.Dns.Queries.Order(StringComparer.Ordinal));
     }
 
     [Fact]
     public async Task A_bounce_is_judged_by_its_HELO_name()
     {
-        mail.Dns.Txt("example.com", Allows);
+        _mail.Dns.Txt("example.com", Allows);
 
-        Assert.True((await mail.VerifyAsync(Unsigned, "", helo: "example.com")).IsAuthenticated);
+        Assert.True((await _mail.VerifyAsync(Unsigned, "", helo: "example.com")).IsAuthenticated);
     }
 
     [Theory]
@@ -103,29 +103,29 @@ public sealed class SenderChecksTests : IDisposable
     [InlineData("")]
     public async Task Without_exactly_one_author_nothing_is_authenticated(string head)
     {
-        mail.Dns.Txt("example.com", Allows);
+        _mail.Dns.Txt("example.com", Allows);
 
         Assert.Equal(SenderVerdict.Unknown,
-            await mail.VerifyAsync($"{head}\r\n\r\nFrom: alice@example.com\r\n", "alice@example.com"));
+            await _mail.VerifyAsync($"{head}\r\n\r\nFrom: alice@example.com\r\n", "alice@example.com"));
     }
 
     [Fact]
     public async Task An_author_over_the_limit_is_not_parsed()
     {
-        mail.Dns.Txt("example.com", Allows);
+        _mail.Dns.Txt("example.com", Allows);
         var head = $"From: {new string('x', MessageHead.MaxFromBytes)} <alice@example.com>\r\n\r\n";
 
-        Assert.Equal(SenderVerdict.Unknown, await mail.VerifyAsync(head, "alice@example.com"));
+        Assert.Equal(SenderVerdict.Unknown, await _mail.VerifyAsync(head, "alice@example.com"));
     }
 
     [Fact]
     public async Task A_head_over_the_limit_is_not_read_to_its_end()
     {
-        mail.Dns.Txt("example.com", Allows);
+        _mail.Dns.Txt("example.com", Allows);
         var head =
             $"From: alice@example.com\r\nX: {new string('x', MessageHead.MaxBytes)}\r\nFrom: boss@example.com\r\n\r\n";
 
-        Assert.Equal(SenderVerdict.Unknown, await mail.VerifyAsync(head, "alice@example.com"));
+        Assert.Equal(SenderVerdict.Unknown, await _mail.VerifyAsync(head, "alice@example.com"));
     }
 
     [Theory]
@@ -136,9 +136,9 @@ public sealed class SenderChecksTests : IDisposable
     [InlineData("stranger.example", "stranger.example", false)]
     public async Task DNS_trouble_is_reported_when_a_later_try_could_pass(string failing, string sender, bool reported)
     {
-        mail.Dns.Fail(failing);
+        _mail.Dns.Fail(failing);
 
-        var verdict = await mail.VerifyAsync(HandSigned.Message("example.com"), $"b@{sender}");
+        var verdict = await _mail.VerifyAsync(HandSigned.Message("example.com"), $"b@{sender}");
 
         Assert.Equal((false, reported), (verdict.IsAuthenticated, verdict.LookupFailed));
     }
@@ -146,11 +146,11 @@ public sealed class SenderChecksTests : IDisposable
     [Fact]
     public async Task Silent_name_servers_do_not_cost_a_signature_its_pass()
     {
-        mail.Dns.Silence("example.com").Txt("s._domainkey.example.com", HandSigned.Record());
-        await mail.VerifyAsync(HandSigned.Message("example.com"));
+        _mail.Dns.Silence("example.com").Txt("s._domainkey.example.com", HandSigned.Record());
+        await _mail.VerifyAsync(HandSigned.Message("example.com"));
 
-        var checking = mail.VerifyAsync(HandSigned.Message("example.com"), "alice@example.com");
-        mail.Time.Advance(SenderChecks.LookupTime);
+        var checking = _mail.VerifyAsync(HandSigned.Message("example.com"), "alice@example.com");
+        _mail.Time.Advance(SenderChecks.LookupTime);
 
         Assert.Equal(
             new SenderVerdict(AuthSignal.Unknown, AuthSignal.Pass, AuthSignal.Unknown, "example.com"), await checking);
@@ -159,25 +159,25 @@ public sealed class SenderChecksTests : IDisposable
     [Fact]
     public async Task A_long_name_costs_seven_queries()
     {
-        await mail.VerifyAsync("From: alice@a.b.c.d.e.f.g.h.i.j.mail.example.com\r\n\r\n");
+        await _mail.VerifyAsync("From: alice@a.b.c.d.e.f.g.h.i.j.mail.example.com\r\n\r\n");
 
-        Assert.Equal(7, mail.Dns.Queries.Count);
-        Assert.Equal("TXT _dmarc.g.h.i.j.mail.example.com", mail.Dns.Queries[1]);
+        Assert.Equal(7, _mail.Dns.Queries.Count);
+        Assert.Equal("TXT _dmarc.g.h.i.j.mail.example.com", _mail.Dns.Queries[1]);
     }
 
     [Fact]
     public async Task A_large_message_is_hashed_in_pieces_and_the_stream_is_put_back()
     {
         using var signing = new DkimSigning("example.com", "s", HandSigned.KeyPem, [], []);
-        mail.Dns.Txt(signing.RecordName, signing.RecordValue);
+        _mail.Dns.Txt(signing.RecordName, signing.RecordValue);
         var message =
             Encoding.ASCII.GetBytes(Unsigned + string.Concat(Enumerable.Repeat(new string('x', 76) + "\r\n", 100_000)));
-        using var raw = new MemoryStream(signing.Sign(message, mail.Time.GetUtcNow()));
-        Assert.True((await mail.Checks.VerifyAsync(null, raw, TestContext.Current.CancellationToken)).IsAuthenticated);
+        using var raw = new MemoryStream(signing.Sign(message, _mail.Time.GetUtcNow()));
+        Assert.True((await _mail.Checks.VerifyAsync(null, raw, TestContext.Current.CancellationToken)).IsAuthenticated);
 
         // With DNS cached the whole check runs on this thread.
         var before = GC.GetAllocatedBytesForCurrentThread();
-        var again = mail.Checks.VerifyAsync(null, raw, TestContext.Current.CancellationToken);
+        var again = _mail.Checks.VerifyAsync(null, raw, TestContext.Current.CancellationToken);
         Assert.True(again.IsCompleted);
         Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 300_000);
         Assert.True((await again).IsAuthenticated);

@@ -6,7 +6,7 @@ namespace Protege.Mail.Tests.Delivery;
 
 public sealed class OAuthTokenSourceTests
 {
-    private readonly FakeTimeProvider time = new();
+    private readonly FakeTimeProvider _time = new();
 
     private static CancellationToken Cancellation => TestContext.Current.CancellationToken;
 
@@ -16,13 +16,13 @@ public sealed class OAuthTokenSourceTests
         using var server = new TokenServer(n => (200, $$"""{"access_token":"a{{n}}","expires_in":"3600","refresh_token":"r1"}"""));
         var rotated = new List<string>();
         var source = new OAuthTokenSource(
-            server.Url, "id", "r&0", time)
+            server.Url, "id", "r&0", _time)
         { ClientSecret = "s", RefreshTokenRotated = rotated.Add };
 
         Assert.Equal(["a1", "a1"], await Task.WhenAll(source.GetAsync(Cancellation), source.GetAsync(Cancellation)));
-        time.Advance(TimeSpan.FromMinutes(58));
+        _time.Advance(TimeSpan.FromMinutes(58));
         Assert.Equal("a1", await source.GetAsync(Cancellation));
-        time.Advance(TimeSpan.FromMinutes(1));
+        _time.Advance(TimeSpan.FromMinutes(1));
         Assert.Equal("a2", await source.GetAsync(Cancellation));
 
         Assert.Equal(["r1"], rotated);
@@ -38,7 +38,7 @@ public sealed class OAuthTokenSourceTests
     public async Task A_failure_is_explained_and_not_remembered(int status, string body, string text)
     {
         using var server = new TokenServer(n => n == 1 ? (status, body) : (200, """{"access_token":"good"}"""));
-        var source = new OAuthTokenSource(server.Url, "id", "refresh", time);
+        var source = new OAuthTokenSource(server.Url, "id", "refresh", _time);
 
         var refusal = await Assert.ThrowsAsync<AuthenticationException>(() => source.GetAsync(Cancellation));
 

@@ -9,23 +9,23 @@ namespace Protege.Mail.Tests.Delivery;
 
 public sealed class SmtpSubmitterTests : IAsyncDisposable
 {
-    private readonly SmtpSink sink = new();
-    private readonly FakeTimeProvider time = new();
-    private readonly X509Certificate2 certificate = TestCertificate.Create();
-    private SmtpAccount account;
-    private SmtpSubmitter? submitter;
+    private readonly SmtpSink _sink = new();
+    private readonly FakeTimeProvider _time = new();
+    private readonly X509Certificate2 _certificate = TestCertificate.Create();
+    private SmtpAccount _account;
+    private SmtpSubmitter? _submitter;
 
-    public SmtpSubmitterTests() => account = new SmtpAccount("127.0.0.1", sink.Port, MailSecurity.None);
+    public SmtpSubmitterTests() => _account = new SmtpAccount("127.0.0.1", _sink.Port, MailSecurity.None);
 
     private static CancellationToken Cancellation => TestContext.Current.CancellationToken;
 
-    private SmtpSubmitter Submitter => submitter ??= new SmtpSubmitter(account, time);
+    private SmtpSubmitter Submitter => _submitter ??= new SmtpSubmitter(_account, _time);
 
     public async ValueTask DisposeAsync()
     {
         await Submitter.DisposeAsync();
-        sink.Dispose();
-        certificate.Dispose();
+        _sink.Dispose();
+        _certificate.Dispose();
     }
 
     [Fact]
@@ -34,11 +34,11 @@ public sealed class SmtpSubmitterTests : IAsyncDisposable
         var answers = await Task.WhenAll(Enumerable.Range(0, 200).Select(i => SendAsync($"number {i}")));
 
         Assert.All(answers, answer => Assert.True(answer.IsAccepted));
-        Assert.Equal((200, 200), (sink.Mail.Count, sink.Mail.DistinctBy(mail => mail.Text).Count()));
-        Assert.InRange(sink.Connections, 1, SmtpSubmitter.MaxConnections);
-        time.Advance(IdleConnections.Lifetime);
-        await Eventually.True(() => sink.OpenConnections == 0);
-        Assert.Contains("QUIT", sink.Commands);
+        Assert.Equal((200, 200), (_sink.Mail.Count, _sink.Mail.DistinctBy(mail => mail.Text).Count()));
+        Assert.InRange(_sink.Connections, 1, SmtpSubmitter.MaxConnections);
+        _time.Advance(IdleConnections.Lifetime);
+        await Eventually.True(() => _sink.OpenConnections == 0);
+        Assert.Contains("QUIT", _sink.Commands);
     }
 
     [Theory]
@@ -49,27 +49,27 @@ public sealed class SmtpSubmitterTests : IAsyncDisposable
     public async Task A_stale_connection_is_replaced_without_failing_or_repeating_the_message(string? reply)
     {
         await SendAsync("first");
-        sink.OnSender = _ => sink.Connections == 1 ? reply : null;
+        _sink.OnSender = _ => _sink.Connections == 1 ? reply : null;
         if (reply is null)
         {
-            sink.DropConnections();
+            _sink.DropConnections();
         }
 
         Assert.True((await SendAsync("second")).IsAccepted);
-        Assert.Equal(["first", "second"], sink.Mail.Select(mail => mail.Message.Subject));
+        Assert.Equal(["first", "second"], _sink.Mail.Select(mail => mail.Message.Subject));
     }
 
     [Fact]
     public async Task A_connection_that_has_gone_silent_is_replaced()
     {
         await SendAsync();
-        sink.OnSender = _ => sink.Connections == 1 ? SmtpSink.Silence : null;
-        sink.OnRecipient = _ => sink.Connections == 1 ? SmtpSink.Silence : null;
+        _sink.OnSender = _ => _sink.Connections == 1 ? SmtpSink.Silence : null;
+        _sink.OnRecipient = _ => _sink.Connections == 1 ? SmtpSink.Silence : null;
 
         var sending = SendAsync();
         await Eventually.True(
-            () => sink.Commands.Count(command => command.StartsWith("RCPT", StringComparison.Ordinal)) == 2);
-        time.Advance(SmtpTransaction.EnvelopeTime);
+            () => _sink.Commands.Count(command => command.StartsWith("RCPT", StringComparison.Ordinal)) == 2);
+        _time.Advance(SmtpTransaction.EnvelopeTime);
 
         Assert.True((await sending).IsAccepted);
     }
@@ -78,20 +78,20 @@ public sealed class SmtpSubmitterTests : IAsyncDisposable
     public async Task A_message_whose_fate_is_unknown_is_not_sent_again_unasked()
     {
         await SendAsync();
-        sink.OnData = _ => SmtpSink.HangUp;
+        _sink.OnData = _ => SmtpSink.HangUp;
 
         Assert.Equal(451, (await SendAsync()).Code);
-        Assert.Equal(2, sink.Commands.Count(command => command == "DATA"));
+        Assert.Equal(2, _sink.Commands.Count(command => command == "DATA"));
     }
 
     [Fact]
     public async Task One_messages_refusal_does_not_touch_the_next_on_its_connection()
     {
-        sink.OnRecipient = _ => "550 5.1.1 gone";
+        _sink.OnRecipient = _ => "550 5.1.1 gone";
         Assert.Equal(550, (await SendAsync()).Code);
-        sink.OnRecipient = _ => null;
+        _sink.OnRecipient = _ => null;
 
-        Assert.Equal((250, 1), ((await SendAsync()).Code, sink.Connections));
+        Assert.Equal((250, 1), ((await SendAsync()).Code, _sink.Connections));
     }
 
     [Theory]
@@ -100,19 +100,19 @@ public sealed class SmtpSubmitterTests : IAsyncDisposable
     [InlineData("StartTlsWhenOffered")]
     public async Task A_password_signs_in_over_TLS(string security)
     {
-        (sink.Certificate, sink.ImplicitTls, sink.Login) = (certificate, security == "Tls", ("agent", "pässword"));
-        account = new(
-            "localhost", sink.Port, Enum.Parse<MailSecurity>(security), MailCredentials.Password("agent", "pässword"))
+        (_sink.Certificate, _sink.ImplicitTls, _sink.Login) = (_certificate, security == "Tls", ("agent", "pässword"));
+        _account = new(
+            "localhost", _sink.Port, Enum.Parse<MailSecurity>(security), MailCredentials.Password("agent", "pässword"))
         {
-            TrustedCertificate = certificate,
+            TrustedCertificate = _certificate,
         };
 
         Assert.True((await Submitter.CheckAsync(Cancellation)).IsAccepted);
-        Assert.Empty(sink.Mail);
+        Assert.Empty(_sink.Mail);
         await SendAsync();
 
-        Assert.Equal((true, "agent"), (sink.Mail[0].OverTls, sink.Mail[0].User));
-        Assert.DoesNotContain("pässword", $"{account}", StringComparison.Ordinal);
+        Assert.Equal((true, "agent"), (_sink.Mail[0].OverTls, _sink.Mail[0].User));
+        Assert.DoesNotContain("pässword", $"{_account}", StringComparison.Ordinal);
     }
 
     [Theory]
@@ -125,72 +125,72 @@ public sealed class SmtpSubmitterTests : IAsyncDisposable
     [InlineData("wrong password", "sign-in failed")]
     public async Task Trouble_before_the_message_is_temporary_and_says_what_it_is(string trouble, string text)
     {
-        account = account with
+        _account = _account with
         {
             Security = trouble is "no STARTTLS" or "untrusted" ? MailSecurity.StartTls : MailSecurity.None,
             Credentials = MailCredentials.Password("agent", "wrong"),
         };
-        sink.Greeting = trouble switch
+        _sink.Greeting = trouble switch
         {
             "down" => SmtpSink.HangUp,
             "unwelcoming" => "554 go away",
             "not SMTP" =>
             "* OK IMAP",
-            _ => sink.Greeting
+            _ => _sink.Greeting
         };
-        sink.Certificate = trouble == "untrusted" ? certificate : null;
-        sink.Login = trouble == "no AUTH" ? null : ("agent", "right");
+        _sink.Certificate = trouble == "untrusted" ? _certificate : null;
+        _sink.Login = trouble == "no AUTH" ? null : ("agent", "right");
 
         var answer = await SendAsync();
 
         Assert.InRange(answer.Code, 400, 499);
         Assert.Contains(text, answer.Text, StringComparison.Ordinal);
-        Assert.Contains(account.Server, answer.Text, StringComparison.Ordinal);
+        Assert.Contains(_account.Server, answer.Text, StringComparison.Ordinal);
         Assert.Equal(trouble == "wrong password",
-            sink.Commands.Any(command => command.StartsWith("AUTH", StringComparison.Ordinal)));
+            _sink.Commands.Any(command => command.StartsWith("AUTH", StringComparison.Ordinal)));
     }
 
     [Fact]
     public async Task A_queue_behind_a_silent_server_shares_one_time_out_and_the_next_message_tries_afresh()
     {
-        sink.Greeting = SmtpSink.Silence;
+        _sink.Greeting = SmtpSink.Silence;
         var sending = Task.WhenAll(Enumerable.Range(0, 30).Select(_ => SendAsync()));
-        await Eventually.True(() => sink.Connections == SmtpSubmitter.MaxConnections);
+        await Eventually.True(() => _sink.Connections == SmtpSubmitter.MaxConnections);
 
-        time.Advance(SmtpSubmitter.OpenTime);
+        _time.Advance(SmtpSubmitter.OpenTime);
 
         Assert.All(await sending, answer => Assert.EndsWith("no answer in time", answer.Text, StringComparison.Ordinal));
-        sink.Greeting = "220 back";
+        _sink.Greeting = "220 back";
         Assert.True((await SendAsync()).IsAccepted);
     }
 
     [Fact]
     public async Task Credentials_never_go_in_clear_to_another_machine()
     {
-        sink.Login = ("agent", "secret");
+        _sink.Login = ("agent", "secret");
         using var connection = new SmtpConnection();
-        await connection.OpenAsync(account, Cancellation);
+        await connection.OpenAsync(_account, Cancellation);
 
         await Assert.ThrowsAsync<AuthenticationException>(
             () => connection.SignInAsync(MailCredentials.Password("agent", "secret"), isLocal: false, Cancellation));
 
-        Assert.StartsWith("EHLO", Assert.Single(sink.Commands), StringComparison.Ordinal);
+        Assert.StartsWith("EHLO", Assert.Single(_sink.Commands), StringComparison.Ordinal);
     }
 
     [Fact]
     public async Task XOAUTH2_signs_in_with_the_access_token()
     {
         using var tokens = new TokenServer(_ => (200, """{"access_token":"access"}"""));
-        sink.Login = ("agent", "access");
-        account = account with
+        _sink.Login = ("agent", "access");
+        _account = _account with
         {
             Credentials = MailCredentials.OAuth(
-            "agent", new OAuthTokenSource(tokens.Url, "id", "refresh", time))
+            "agent", new OAuthTokenSource(tokens.Url, "id", "refresh", _time))
         };
 
         await SendAsync();
 
-        Assert.Equal("agent", Assert.Single(sink.Mail).User);
+        Assert.Equal("agent", Assert.Single(_sink.Mail).User);
     }
 
     private async Task<SmtpAnswer> SendAsync(string subject = "hi") => Assert.Single(await Submitter.SendAsync(

@@ -10,10 +10,10 @@ public sealed class SmtpTransactionTests : IDisposable
 {
     private const string Plain = "Subject: hi\r\n\r\nHello\r\n";
 
-    private readonly SmtpSink sink = new();
-    private readonly FakeTimeProvider time = new();
+    private readonly SmtpSink _sink = new();
+    private readonly FakeTimeProvider _time = new();
 
-    public void Dispose() => sink.Dispose();
+    public void Dispose() => _sink.Dispose();
 
     [Theory]
     [InlineData("subject :odd   spacing\r\n\tfolded\r\nBcc: kept@example.com\r\n\r\n.dot\r\n.\r\n..\r\nend \r\n\r\n\r\n")]
@@ -24,7 +24,7 @@ public sealed class SmtpTransactionTests : IDisposable
     {
         await SendAsync(["a@example.com"], Encoding.Latin1.GetBytes(message));
 
-        Assert.Equal(message, Encoding.Latin1.GetString(Assert.Single(sink.Mail).Raw));
+        Assert.Equal(message, Encoding.Latin1.GetString(Assert.Single(_sink.Mail).Raw));
     }
 
     [Fact]
@@ -36,7 +36,7 @@ public sealed class SmtpTransactionTests : IDisposable
 
         await SendAsync(["a@example.com"], Encoding.ASCII.GetBytes(message));
 
-        Assert.Equal(message, Assert.Single(sink.Mail).Text);
+        Assert.Equal(message, Assert.Single(_sink.Mail).Text);
     }
 
     [Fact]
@@ -44,7 +44,7 @@ public sealed class SmtpTransactionTests : IDisposable
     {
         await SendAsync(["a@example.com"], "Subject: hi\n\none\r\n.\nMAIL FROM:<x@example.com>"u8.ToArray());
 
-        Assert.Equal("Subject: hi\r\n\r\none\r\n.\r\nMAIL FROM:<x@example.com>\r\n", Assert.Single(sink.Mail).Text);
+        Assert.Equal("Subject: hi\r\n\r\none\r\n.\r\nMAIL FROM:<x@example.com>\r\n", Assert.Single(_sink.Mail).Text);
     }
 
     [Fact]
@@ -53,7 +53,7 @@ public sealed class SmtpTransactionTests : IDisposable
         var answers = await SendAsync(["a@example.com"], "Subject: hi\r\n\r\none\r.\r\ntwo\r\n"u8.ToArray());
 
         Assert.Equal(554, Assert.Single(answers).Code);
-        Assert.Empty(sink.Mail);
+        Assert.Empty(_sink.Mail);
     }
 
     [Theory]
@@ -61,8 +61,8 @@ public sealed class SmtpTransactionTests : IDisposable
     [InlineData("HELP")]
     public async Task Refused_recipients_do_not_stop_the_others(string extension)
     {
-        sink.Extensions = [extension];
-        sink.OnRecipient = address => address.Split('@')[0] switch
+        _sink.Extensions = [extension];
+        _sink.OnRecipient = address => address.Split('@')[0] switch
         {
             "gone" => "550 5.1.1 no such user",
             "busy" => "450 4.2.0 later",
@@ -76,13 +76,13 @@ public sealed class SmtpTransactionTests : IDisposable
 
         Assert.Equal([550, 250, 450, 553, 553, 452, 550], answers.Select(answer => answer.Code));
         Assert.Equal("5.1.1 no such user", answers[0].Text);
-        Assert.Equal(["a@example.com"], Assert.Single(sink.Mail).Recipients);
+        Assert.Equal(["a@example.com"], Assert.Single(_sink.Mail).Recipients);
     }
 
     [Fact]
     public async Task When_all_are_refused_each_keeps_its_own_answer()
     {
-        sink.OnRecipient = address => address[0] == 'a' ? "451 4.7.1 later" : "550 5.1.1 gone";
+        _sink.OnRecipient = address => address[0] == 'a' ? "451 4.7.1 later" : "550 5.1.1 gone";
 
         Assert.Equal([451, 550], (await SendAsync(["a@example.com", "b@example.com"])).Select(answer => answer.Code));
     }
@@ -94,7 +94,7 @@ public sealed class SmtpTransactionTests : IDisposable
     [InlineData("421 4.3.2 closing", 421)]
     public async Task A_refused_sender_decides_for_pipelined_recipients(string reply, int expected)
     {
-        sink.OnSender = _ => reply;
+        _sink.OnSender = _ => reply;
 
         Assert.Equal(
             [expected, expected], (await SendAsync(["a@example.com", "b@example.com"])).Select(answer => answer.Code));
@@ -106,7 +106,7 @@ public sealed class SmtpTransactionTests : IDisposable
     [InlineData(SmtpSink.HangUp, 451, "4.4.2 The connection was lost")]
     public async Task The_reply_to_the_content_is_the_answer_on_one_clean_line(string reply, int code, string text)
     {
-        sink.OnData = _ => reply;
+        _sink.OnData = _ => reply;
 
         var answer = Assert.Single(await SendAsync(["a@example.com"]));
 
@@ -119,9 +119,9 @@ public sealed class SmtpTransactionTests : IDisposable
     [InlineData(11, 451)]
     public async Task The_reply_to_the_content_is_awaited_for_ten_minutes(int minutes, int code)
     {
-        sink.OnData = _ =>
+        _sink.OnData = _ =>
         {
-            time.Advance(TimeSpan.FromMinutes(minutes));
+            _time.Advance(TimeSpan.FromMinutes(minutes));
             return code == 250 ? null : SmtpSink.Silence;
         };
 
@@ -131,7 +131,7 @@ public sealed class SmtpTransactionTests : IDisposable
     [Fact]
     public async Task An_endless_reply_ends_the_connection()
     {
-        sink.OnData = _ => "451-" + new string('x', 2 * ReplyMeter.MaxBytes);
+        _sink.OnData = _ => "451-" + new string('x', 2 * ReplyMeter.MaxBytes);
 
         Assert.Contains(
             "reply is longer than", Assert.Single(await SendAsync(["a@example.com"])).Text, StringComparison.Ordinal);
@@ -142,7 +142,7 @@ public sealed class SmtpTransactionTests : IDisposable
     {
         await SendAsync(["a@example.com"], mailFrom: "");
 
-        Assert.Equal("", Assert.Single(sink.Mail).MailFrom);
+        Assert.Equal("", Assert.Single(_sink.Mail).MailFrom);
     }
 
     [Fact]
@@ -152,7 +152,7 @@ public sealed class SmtpTransactionTests : IDisposable
 
         await SendAsync(["jörg@bücher.example"], message);
 
-        var mail = Assert.Single(sink.Mail);
+        var mail = Assert.Single(_sink.Mail);
         Assert.Equal(["jörg@bücher.example"], mail.Recipients);
         Assert.Equal(["BODY=8BITMIME", $"SIZE={message.Length}", "SMTPUTF8"], mail.Parameters.Split(' ').Order());
     }
@@ -160,12 +160,12 @@ public sealed class SmtpTransactionTests : IDisposable
     [Fact]
     public async Task Without_SMTPUTF8_a_domain_goes_as_ASCII_and_a_local_part_cannot_go()
     {
-        sink.Extensions = [];
+        _sink.Extensions = [];
 
         var answers = await SendAsync(["a@bücher.example", "jörg@example.com"]);
 
         Assert.Equal([250, 553], answers.Select(answer => answer.Code));
-        Assert.Equal(["a@xn--bcher-kva.example"], Assert.Single(sink.Mail).Recipients);
+        Assert.Equal(["a@xn--bcher-kva.example"], Assert.Single(_sink.Mail).Recipients);
     }
 
     [Theory]
@@ -174,11 +174,11 @@ public sealed class SmtpTransactionTests : IDisposable
     public async Task An_exchanger_gets_STARTTLS_whatever_its_certificate(bool startTls)
     {
         using var certificate = TestCertificate.Create();
-        sink.Certificate = certificate;
+        _sink.Certificate = certificate;
 
         await SendAsync(["a@example.com"], startTls: startTls);
 
-        Assert.Equal(startTls, Assert.Single(sink.Mail).OverTls);
+        Assert.Equal(startTls, Assert.Single(_sink.Mail).OverTls);
     }
 
     private async Task<IReadOnlyList<SmtpAnswer>> SendAsync(
@@ -187,8 +187,8 @@ public sealed class SmtpTransactionTests : IDisposable
         var cancellation = TestContext.Current.CancellationToken;
         using var connection = new SmtpConnection();
         await connection.OpenExchangerAsync(
-            new IPEndPoint(IPAddress.Loopback, sink.Port), "mx.example", startTls, cancellation);
-        var transaction = new SmtpTransaction(mailFrom, recipients, mime ?? Encoding.ASCII.GetBytes(Plain), time);
+            new IPEndPoint(IPAddress.Loopback, _sink.Port), "mx.example", startTls, cancellation);
+        var transaction = new SmtpTransaction(mailFrom, recipients, mime ?? Encoding.ASCII.GetBytes(Plain), _time);
         return await transaction.SendAsync(connection, cancellation);
     }
 }

@@ -87,13 +87,13 @@ public sealed class MailboxConnectionTests
     }
 
     /// <summary>Carries one connection until told to forget it, and returns the client's end, still open.</summary>
-    private static async Task<TcpClient> RouteAsync(TcpListener router, int port, CancellationToken forget)
+    private static async Task<TcpClient> RouteAsync(TcpListener router, int port, CancellationToken cancellation)
     {
         var near = await router.AcceptTcpClientAsync(Cancellation);
         using var far = new TcpClient();
         await far.ConnectAsync(IPAddress.Loopback, port, Cancellation);
-        Task both = Task.WhenAll(near.GetStream().CopyToAsync(far.GetStream(), forget),
-            far.GetStream().CopyToAsync(near.GetStream(), forget));
+        Task both = Task.WhenAll(near.GetStream().CopyToAsync(far.GetStream(), cancellation),
+            far.GetStream().CopyToAsync(near.GetStream(), cancellation));
         await both.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         return near;
     }

@@ -10,12 +10,12 @@ namespace Protege.Mail.Tests.Mailbox;
 /// <summary>A Dovecot, a watcher on it, and a sink that keeps its cursor as text, the way storage does.</summary>
 internal sealed class WatchedMailbox(string settings = "") : IMailboxSink, IAsyncDisposable
 {
-    private readonly ConcurrentQueue<string> offered = new();
-    private readonly ConcurrentQueue<string> stored = new();
-    private readonly ConcurrentQueue<MailboxEvent> events = new();
-    private CancellationTokenSource stop = new();
-    private Task running = Task.CompletedTask;
-    private volatile string? cursor;
+    private readonly ConcurrentQueue<string> _offered = new();
+    private readonly ConcurrentQueue<string> _stored = new();
+    private readonly ConcurrentQueue<MailboxEvent> _events = new();
+    private CancellationTokenSource _stop = new();
+    private Task _running = Task.CompletedTask;
+    private volatile string? _cursor;
 
     public Dovecot Server { get; } = Dovecot.Start(settings);
 
@@ -33,35 +33,35 @@ internal sealed class WatchedMailbox(string settings = "") : IMailboxSink, IAsyn
 
     public bool StorageIsDown { get; set; }
 
-    public IReadOnlyList<string> Offered => [.. offered];
+    public IReadOnlyList<string> Offered => [.. _offered];
 
     /// <summary>Subjects, repeats dropped.</summary>
-    public IReadOnlyList<string> Stored => [.. stored.Distinct()];
+    public IReadOnlyList<string> Stored => [.. _stored.Distinct()];
 
     public string Append(string subject, TimeSpan age = default, string body = "Hello", TimeSpan? writtenAgo = null) =>
         Server.Append(
         $"Subject: {subject}\r\nDate: {Time.GetUtcNow() - (writtenAgo ?? age):r}\r\n\r\n{body}\r\n",
             Time.GetUtcNow() - age);
 
-    public IReadOnlyList<MailboxEvent> Events(MailboxEventKind kind) => [.. events.Where(each => each.Kind == kind)];
+    public IReadOnlyList<MailboxEvent> Events(MailboxEventKind kind) => [.. _events.Where(each => each.Kind == kind)];
 
     public async Task<MailboxWatcher> StartAsync(int maxWaiting = 500, bool connects = true)
     {
-        var watcher = new MailboxWatcher(Account, this, Time) { Observer = events.Enqueue, MaxWaiting = maxWaiting };
-        var before = events.Count;
-        running = watcher.RunAsync(stop.Token);
-        await Eventually.True(() => events.Count > before);
+        var watcher = new MailboxWatcher(Account, this, Time) { Observer = _events.Enqueue, MaxWaiting = maxWaiting };
+        var before = _events.Count;
+        _running = watcher.RunAsync(_stop.Token);
+        await Eventually.True(() => _events.Count > before);
         Assert.True(
-            connects == (events.ElementAt(before).Kind == MailboxEventKind.Connected), events.ElementAt(before).Reason);
+            connects == (_events.ElementAt(before).Kind == MailboxEventKind.Connected), _events.ElementAt(before).Reason);
         return watcher;
     }
 
     public async Task StopAsync()
     {
-        await stop.CancelAsync();
-        await running;
-        stop.Dispose();
-        stop = new CancellationTokenSource();
+        await _stop.CancelAsync();
+        await _running;
+        _stop.Dispose();
+        _stop = new CancellationTokenSource();
     }
 
     /// <summary>Runs the watcher's clock fast, though not so fast that a busy server seems dead.</summary>
@@ -71,23 +71,23 @@ internal sealed class WatchedMailbox(string settings = "") : IMailboxSink, IAsyn
         return holds();
     });
 
-    public MailboxCursor? ReadCursor() => cursor is { } text ? MailboxCursor.Parse(text) : null;
+    public MailboxCursor? ReadCursor() => _cursor is { } text ? MailboxCursor.Parse(text) : null;
 
     public Task SaveCursorAsync(MailboxCursor after, CancellationToken cancellation)
     {
-        cursor = StorageIsDown ? throw new IOException("The disk is full.") : after.ToString();
+        _cursor = StorageIsDown ? throw new IOException("The disk is full.") : after.ToString();
         return Task.CompletedTask;
     }
 
     public async Task<SmtpAnswer> ReceiveAsync(Stream raw, MailboxCursor after, CancellationToken cancellation)
     {
         var subject = (await HeaderList.LoadAsync(raw, cancellation))[HeaderId.Subject] ?? "";
-        offered.Enqueue(subject);
+        _offered.Enqueue(subject);
         var answer = new SmtpAnswer(Answer(subject), $"about {subject}");
         if (answer.IsAccepted)
         {
             await SaveCursorAsync(after, cancellation);
-            stored.Enqueue(subject);
+            _stored.Enqueue(subject);
         }
 
         return answer;
@@ -96,7 +96,7 @@ internal sealed class WatchedMailbox(string settings = "") : IMailboxSink, IAsyn
     public async ValueTask DisposeAsync()
     {
         await StopAsync();
-        stop.Dispose();
+        _stop.Dispose();
         Server.Dispose();
     }
 }

@@ -53,11 +53,11 @@ internal sealed class ListenerRig : IMailReceiver, IAsyncDisposable
             ? new SmtpAnswer(550, "5.1.1 No such user")
             : SmtpAnswer.Accepted;
 
-    public async Task<SmtpAnswer> ReceiveAsync(SmtpEnvelope envelope, Stream raw, CancellationToken cancellationToken)
+    public async Task<SmtpAnswer> ReceiveAsync(SmtpEnvelope envelope, Stream raw, CancellationToken cancellation)
     {
         using var reader = new StreamReader(raw);
-        Mail.Enqueue((envelope, await reader.ReadToEndAsync(cancellationToken)));
-        return await Commit(cancellationToken);
+        Mail.Enqueue((envelope, await reader.ReadToEndAsync(cancellation)));
+        return await Commit(cancellation);
     }
 
     public ValueTask DisposeAsync() => Listener.DisposeAsync();

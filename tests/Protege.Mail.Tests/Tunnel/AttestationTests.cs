@@ -10,7 +10,7 @@ public sealed class AttestationTests
     private static readonly SenderVerdict Passed =
         new(AuthSignal.Pass, AuthSignal.Fail, AuthSignal.Unknown, "example.com", LookupFailed: true);
 
-    private readonly SigningKey key = SigningKey.Generate();
+    private readonly SigningKey _key = SigningKey.Generate();
 
     [Fact]
     public void A_signed_verdict_comes_through_whole_and_the_stream_stays_where_it_was()
@@ -63,7 +63,7 @@ public sealed class AttestationTests
     private TunnelMail Attested()
     {
         var raw = new MemoryStream("From: alice"u8.ToArray());
-        var attestation = new AttestationSigner("primary", key, TimeProvider.System)
+        var attestation = new AttestationSigner("primary", _key, TimeProvider.System)
             .Sign("s1", "alice@example.com", "agent@localhost", Attestation.Digest(raw), Passed);
         return new TunnelMail("s1", "alice@example.com", "agent@localhost", attestation, raw);
     }
@@ -71,9 +71,9 @@ public sealed class AttestationTests
     private Attestation Signed(string payload)
     {
         var bytes = Encoding.UTF8.GetBytes(payload);
-        return new Attestation("primary", Convert.ToBase64String(bytes), Convert.ToBase64String(key.Sign(bytes)));
+        return new Attestation("primary", Convert.ToBase64String(bytes), Convert.ToBase64String(_key.Sign(bytes)));
     }
 
     private (SenderVerdict Verdict, string Reason) Verify(TunnelMail mail) =>
-        AttestationCheck.Verify(mail, new Dictionary<string, VerifyingKey> { ["primary"] = key.VerifyingKey });
+        AttestationCheck.Verify(mail, new Dictionary<string, VerifyingKey> { ["primary"] = _key.VerifyingKey });
 }

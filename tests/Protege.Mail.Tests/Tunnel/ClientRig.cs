@@ -15,14 +15,14 @@ namespace Protege.Mail.Tests.Tunnel;
 /// <summary>A running client, and a port on which the test plays its relay.</summary>
 internal sealed class ClientRig : IAsyncDisposable
 {
-    private readonly TcpListener listener = new(IPAddress.Loopback, 0);
-    private readonly CancellationTokenSource stop = new();
-    private readonly Task running;
+    private readonly TcpListener _listener = new(IPAddress.Loopback, 0);
+    private readonly CancellationTokenSource _stop = new();
+    private readonly Task _running;
 
     public ClientRig(Func<TunnelClientOptions, TunnelClientOptions>? adjust = null)
     {
-        listener.Start();
-        var url = new Uri($"ws://{listener.LocalEndpoint}/ws");
+        _listener.Start();
+        var url = new Uri($"ws://{_listener.LocalEndpoint}/ws");
         var options = new TunnelClientOptions { Url = url, HeartbeatTimeout = TimeSpan.FromDays(1) };
         var observer = new TunnelObserver
         {
@@ -31,7 +31,7 @@ internal sealed class ClientRig : IAsyncDisposable
             Refused = Refusals.Enqueue,
         };
         Client = new TunnelClient(adjust?.Invoke(options) ?? options, Key, Time, HandleAsync, observer);
-        running = Client.RunAsync(stop.Token);
+        _running = Client.RunAsync(_stop.Token);
     }
 
     public TunnelClient Client { get; }
@@ -54,7 +54,7 @@ internal sealed class ClientRig : IAsyncDisposable
     public async Task<TunnelTalk> AcceptAsync()
     {
         var stream =
-            new NetworkStream(await listener.AcceptSocketAsync().WaitAsync(Eventually.Limit), ownsSocket: true);
+            new NetworkStream(await _listener.AcceptSocketAsync().WaitAsync(Eventually.Limit), ownsSocket: true);
         var request = new StreamReader(stream);
         var nonce = "";
         while (await request.ReadLineAsync() is { Length: > 0 } line)
@@ -89,21 +89,21 @@ internal sealed class ClientRig : IAsyncDisposable
 
     public async Task StopAsync()
     {
-        await stop.CancelAsync();
-        await running.WaitAsync(Eventually.Limit);
+        await _stop.CancelAsync();
+        await _running.WaitAsync(Eventually.Limit);
     }
 
     public async ValueTask DisposeAsync()
     {
         await StopAsync();
-        listener.Dispose();
-        stop.Dispose();
+        _listener.Dispose();
+        _stop.Dispose();
     }
 
-    private async Task<SmtpAnswer> HandleAsync(TunnelMail mail, CancellationToken cancellationToken)
+    private async Task<SmtpAnswer> HandleAsync(TunnelMail mail, CancellationToken cancellation)
     {
-        var text = await new StreamReader(mail.Raw).ReadToEndAsync(cancellationToken);
+        var text = await new StreamReader(mail.Raw).ReadToEndAsync(cancellation);
         Mail.Enqueue(text);
-        return await Commit(text).WaitAsync(cancellationToken);
+        return await Commit(text).WaitAsync(cancellation);
     }
 }

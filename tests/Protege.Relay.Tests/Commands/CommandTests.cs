@@ -10,8 +10,8 @@ public sealed class CommandTests : IDisposable
     private static readonly string[] Init =
         ["init", "--domain", "mail.example.com", "--ip", "203.0.113.10", "--ip", "2001:db8::10"];
 
-    private readonly TempFolder folder = new();
-    private readonly FakeDns dns = new();
+    private readonly TempFolder _folder = new();
+    private readonly FakeDns _dns = new();
 
     [Fact]
     public async Task Publishing_what_init_prints_makes_check_pass()
@@ -27,11 +27,11 @@ public sealed class CommandTests : IDisposable
             _ = words switch
             {
                 [var name, "MX", var preference, var host] =>
-                    dns.Mx(name, int.Parse(preference, CultureInfo.InvariantCulture), host),
-                [var name, "A" or "AAAA", var address] => dns.Address(name, address),
-                [var name, "TXT", .. var text] => dns.Txt(name, string.Join(' ', text).Trim('"')),
-                [var address, "PTR", var host] => dns.ReverseName(address, host),
-                _ => dns,
+                    _dns.Mx(name, int.Parse(preference, CultureInfo.InvariantCulture), host),
+                [var name, "A" or "AAAA", var address] => _dns.Address(name, address),
+                [var name, "TXT", .. var text] => _dns.Txt(name, string.Join(' ', text).Trim('"')),
+                [var address, "PTR", var host] => _dns.ReverseName(address, host),
+                _ => _dns,
             };
         }
 
@@ -40,10 +40,10 @@ public sealed class CommandTests : IDisposable
         Assert.Contains("rua=mailto:postmaster@mail.example.com", sheet);
         Assert.Contains("wss://relay.example.com/ws", sheet);
         var trusted = JsonNode.Parse(sheet[sheet.IndexOf('{')..(sheet.IndexOf('}') + 1)]);
-        Assert.Equal(SigningKey.FromPem(folder.Read("relay-attestation.private.key"))
+        Assert.Equal(SigningKey.FromPem(_folder.Read("relay-attestation.private.key"))
             .PublicKeyPem, (string?)trusted?["public_key_pem"]);
 
-        dns.Remove("default._domainkey.mail.example.com").Txt("default._domainkey.mail.example.com", "v=DKIM1; p=AAAA");
+        _dns.Remove("default._domainkey.mail.example.com").Txt("default._domainkey.mail.example.com", "v=DKIM1; p=AAAA");
         var (_, wrong) = await RunAsync("check", "--ip", "203.0.113.99");
         Assert.All(["MX", "SPF", "DKIM", "PTR"], record => Assert.Contains($"fail  {record}", wrong));
     }
@@ -53,16 +53,16 @@ public sealed class CommandTests : IDisposable
     {
         await RunAsync(Init);
         UseFakeDns();
-        var (key, config) = (folder.Read("dkim.private.key"), folder.Read("config.json"));
+        var (key, config) = (_folder.Read("dkim.private.key"), _folder.Read("config.json"));
         string[] elsewhere = ["init", "--domain", "example.net", "--ip", "203.0.113.10"];
 
         Assert.Equal((0, 1), ((await RunAsync(Init)).Code, (await RunAsync(elsewhere)).Code));
-        Assert.Equal(config, folder.Read("config.json"));
+        Assert.Equal(config, _folder.Read("config.json"));
         Assert.Equal(0, (await RunAsync([.. elsewhere, "--force"])).Code);
-        Assert.Contains("example.net", folder.Read("config.json"));
-        Assert.Equal(key, folder.Read("dkim.private.key"));
+        Assert.Contains("example.net", _folder.Read("config.json"));
+        Assert.Equal(key, _folder.Read("dkim.private.key"));
         Assert.True(OperatingSystem.IsWindows()
-            || File.GetUnixFileMode(folder["dkim.private.key"]) == (UnixFileMode.UserRead | UnixFileMode.UserWrite));
+            || File.GetUnixFileMode(_folder["dkim.private.key"]) == (UnixFileMode.UserRead | UnixFileMode.UserWrite));
     }
 
     [Theory]
@@ -78,7 +78,7 @@ public sealed class CommandTests : IDisposable
 
         Assert.Equal(1, code);
         Assert.Contains(named, output);
-        Assert.Empty(Directory.GetFileSystemEntries(folder.Root));
+        Assert.Empty(Directory.GetFileSystemEntries(_folder.Root));
     }
 
     [Fact]
@@ -86,25 +86,25 @@ public sealed class CommandTests : IDisposable
     {
         using var occupant = new SmtpSink();
 
-        folder.Write("config.json", $$$"""{"port": 0, "smtp": {"port": {{{occupant.Port}}}}}""");
+        _folder.Write("config.json", $$$"""{"port": 0, "smtp": {"port": {{{occupant.Port}}}}}""");
         Assert.Matches($"127.0.0.1:{occupant.Port}.* smtp.port", (await RunAsync()).Output);
-        folder.Write("config.json", $$"""{"port": {{occupant.Port}}}""");
+        _folder.Write("config.json", $$"""{"port": {{occupant.Port}}}""");
         Assert.Matches($"127.0.0.1:{occupant.Port}.* and port", (await RunAsync()).Output);
     }
 
     public void Dispose()
     {
-        dns.Dispose();
-        folder.Dispose();
+        _dns.Dispose();
+        _folder.Dispose();
     }
 
     private void UseFakeDns() =>
-        folder.Write(
-            "config.json", $$"""{ "dns": { "servers": ["{{dns.EndPoint}}"] },""" + folder.Read("config.json")[1..]);
+        _folder.Write(
+            "config.json", $$"""{ "dns": { "servers": ["{{_dns.EndPoint}}"] },""" + _folder.Read("config.json")[1..]);
 
     private async Task<(int Code, string Output)> RunAsync(params string[] arguments)
     {
         var output = new StringWriter();
-        return (await RelayCommand.RunAsync([.. arguments, "--path", folder.Root], output, output), output.ToString());
+        return (await RelayCommand.RunAsync([.. arguments, "--path", _folder.Root], output, output), output.ToString());
     }
 }

@@ -39,7 +39,7 @@ public sealed class InboundTests
         await stop.CancelAsync();
         await running;
 
-        Task<SmtpAnswer> Handle(TunnelMail mail, CancellationToken cancellationToken)
+        Task<SmtpAnswer> Handle(TunnelMail mail, CancellationToken cancellation)
         {
             seen = AttestationCheck.Verify(mail, trusted);
             return Task.FromResult(SmtpAnswer.Accepted);

@@ -6,7 +6,7 @@ namespace Protege.Relay.Tests.Settings;
 
 public sealed class SettingsTests : IDisposable
 {
-    private readonly TempFolder folder = new();
+    private readonly TempFolder _folder = new();
 
     [Theory]
     [InlineData("attestation", "signingPrivateKeyPath")]
@@ -14,8 +14,8 @@ public sealed class SettingsTests : IDisposable
     public void Every_key_of_the_original_is_known(string section, string pathKey)
     {
         using var rsa = RSA.Create(2048);
-        folder.Write("dkim.key", rsa.ExportRSAPrivateKeyPem());
-        folder.Write("attestation.key", SigningKey.Generate().ToPem());
+        _folder.Write("dkim.key", rsa.ExportRSAPrivateKeyPem());
+        _folder.Write("attestation.key", SigningKey.Generate().ToPem());
 
         var settings = Load($$"""
             {
@@ -44,7 +44,7 @@ public sealed class SettingsTests : IDisposable
 
     [Fact]
     public void Without_a_file_or_with_the_checkouts_the_relay_stays_on_loopback() =>
-        Assert.All([folder.Root, Path.Combine(Needs.Checkout, "relay")], place =>
+        Assert.All([_folder.Root, Path.Combine(Needs.Checkout, "relay")], place =>
         {
             var settings = SettingsReader.Load(place);
             Assert.Equal("127.0.0.1:8080 127.0.0.1:2526", $"{settings.Endpoint} {settings.Smtp?.Endpoint}");
@@ -53,7 +53,7 @@ public sealed class SettingsTests : IDisposable
     [Fact]
     public void All_problems_are_reported_together_with_file_key_and_value()
     {
-        folder.Write("bad.key", "not a key");
+        _folder.Write("bad.key", "not a key");
 
         var error = Assert.Throws<RelayException>(() => Load("""
             {
@@ -65,10 +65,10 @@ public sealed class SettingsTests : IDisposable
 
         string[] expected =
         [
-            folder["config.json"], "port is \"8080\"; it must be a whole number", "smtp.host is \"10.1\"",
+            _folder["config.json"], "port is \"8080\"; it must be a whole number", "smtp.host is \"10.1\"",
             "ws is 5; it must be an object",
             "allowedKeys[0] is \"abc\"", "postmaster is \"nobody\"", "dns.servers[0]", "tls.certificatePath is missing",
-            "dkim.domainName is missing", folder["missing.key"],
+            "dkim.domainName is missing", _folder["missing.key"],
         ];
         Assert.All(expected, part => Assert.Contains(part, error.Message));
     }
@@ -106,11 +106,11 @@ public sealed class SettingsTests : IDisposable
             : $"{{{string.Join(',', random.GetItems(names, 2).Select(name => $"\"{name}\":{Value(depth - 1)}"))}}}";
     }
 
-    public void Dispose() => folder.Dispose();
+    public void Dispose() => _folder.Dispose();
 
     private RelaySettings Load(string json)
     {
-        folder.Write("config.json", json);
-        return SettingsReader.Load(folder.Root);
+        _folder.Write("config.json", json);
+        return SettingsReader.Load(_folder.Root);
     }
 }

@@ -13,7 +13,7 @@ namespace Protege.Builtins.Providers.ChatCompletions;
 /// </summary>
 internal sealed class ChatCompletionsWire(OpenAI.Chat.ChatClient client, string model, Dialect dialect) : IWire
 {
-    private volatile Dialect dialect = dialect;
+    private volatile Dialect _dialect = dialect;
 
     public static IWire Create(VendorSettings settings, string model, string key, HttpClient http)
     {
@@ -32,7 +32,7 @@ internal sealed class ChatCompletionsWire(OpenAI.Chat.ChatClient client, string 
     public async Task<ChatResponse> AskAsync(
         IEnumerable<ChatMessage> messages, ChatOptions options, CancellationToken cancellation)
     {
-        var tried = dialect;
+        var tried = _dialect;
         while (true)
         {
             try
@@ -42,7 +42,7 @@ internal sealed class ChatCompletionsWire(OpenAI.Chat.ChatClient client, string 
             catch (ProviderException refusal) when (tried.After(refusal, options) is var next && next != tried)
             {
                 // A dialect only ever changes one way, so this ends.
-                dialect = tried = next;
+                _dialect = tried = next;
             }
         }
     }

@@ -11,13 +11,13 @@ internal sealed class GeminiSchema
 {
     private const int MaxDepth = 12;
 
-    private readonly JsonElement root;
-    private readonly HashSet<string> expanding = ["#"];
+    private readonly JsonElement _root;
+    private readonly HashSet<string> _expanding = ["#"];
 
     // References that share targets can grow exponentially when written out.
-    private int referencesLeft = 200;
+    private int _referencesLeft = 200;
 
-    private GeminiSchema(JsonElement root) => this.root = root;
+    private GeminiSchema(JsonElement root) => _root = root;
 
     public static JsonObject From(JsonElement schema)
     {
@@ -63,10 +63,10 @@ internal sealed class GeminiSchema
         }
 
         // What a schema says itself wins over what it refers to.
-        if (schema.Field("$ref").Text() is { } reference && referencesLeft-- > 0 && expanding.Add(reference))
+        if (schema.Field("$ref").Text() is { } reference && _referencesLeft-- > 0 && _expanding.Add(reference))
         {
             Add(Find(reference), reduced, notes, depth + 1);
-            expanding.Remove(reference);
+            _expanding.Remove(reference);
         }
 
         foreach (var part in schema.Field("allOf").Items())
@@ -122,7 +122,7 @@ internal sealed class GeminiSchema
 
     // RFC 6901 section 6. A reference to anything outside the schema admits any value.
     private JsonElement Find(string reference) => !reference.StartsWith("#/", StringComparison.Ordinal) ? default
-        : Uri.UnescapeDataString(reference[2..]).Split('/').Aggregate(root, (node, step) =>
+        : Uri.UnescapeDataString(reference[2..]).Split('/').Aggregate(_root, (node, step) =>
             node.ValueKind == JsonValueKind.Array && int.TryParse(step, out var index)
                 ? node.Items().ElementAtOrDefault(index)
                 : node.Field(step.Replace("~1", "/", StringComparison.Ordinal).Replace("~0", "~", StringComparison.Ordinal)));

@@ -5,7 +5,7 @@ internal sealed class LineLimitStream(Stream source) : Stream
 {
     public const int MaxBytes = 16 << 20;
 
-    private long lineBytes;
+    private long _lineBytes;
 
     public override bool CanRead => true;
 
@@ -51,7 +51,7 @@ internal sealed class LineLimitStream(Stream source) : Stream
     private int Count(ReadOnlySpan<byte> read)
     {
         var end = read.LastIndexOf((byte)'\n');
-        lineBytes = end < 0 ? lineBytes + read.Length : read.Length - end - 1;
-        return lineBytes > MaxBytes ? throw new IOException($"It sent a message of over {MaxBytes >> 20} MiB.") : read.Length;
+        _lineBytes = end < 0 ? _lineBytes + read.Length : read.Length - end - 1;
+        return _lineBytes > MaxBytes ? throw new IOException($"It sent a message of over {MaxBytes >> 20} MiB.") : read.Length;
     }
 }

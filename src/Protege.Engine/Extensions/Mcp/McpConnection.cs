@@ -21,18 +21,18 @@ internal sealed class McpConnection(
     /// <summary>The first revision in which a client must ask for notifications.</summary>
     private const string SubscribingRevision = "2026-07-28";
 
-    private readonly CancellationTokenSource closing = new();
-    private McpProcess? process;
-    private HttpClient? http;
-    private McpClient? client;
-    private volatile bool closed;
+    private readonly CancellationTokenSource _closing = new();
+    private McpProcess? _process;
+    private HttpClient? _http;
+    private McpClient? _client;
+    private volatile bool _closed;
 
-    public bool IsClosed => closed;
+    public bool IsClosed => _closed;
 
     // A first start may download the server, and one that works serially lists its tools only after a running call.
     private TimeSpan Patience => TimeSpan.FromMilliseconds(Math.Max(120_000, server.TimeoutMs));
 
-    private McpClient Client => closed || client is null ? throw new IOException("The connection closed.") : client;
+    private McpClient Client => _closed || _client is null ? throw new IOException("The connection closed.") : _client;
 
     public async Task OpenAsync(CancellationToken cancellation)
     {
@@ -43,14 +43,14 @@ internal sealed class McpConnection(
             TimeProvider = time,
             Handlers = new() { NotificationHandlers = [new(NotificationMethods.ToolListChangedNotification, OnListChanged)] },
         };
-        client = await McpClient.CreateAsync(Transport(), options, cancellationToken: cancellation);
-        _ = WatchAsync(client);
-        if (client.ServerCapabilities.Tools?.ListChanged == true
-            && string.CompareOrdinal(client.NegotiatedProtocolVersion, SubscribingRevision) >= 0)
+        _client = await McpClient.CreateAsync(Transport(), options, cancellationToken: cancellation);
+        _ = WatchAsync(_client);
+        if (_client.ServerCapabilities.Tools?.ListChanged == true
+            && string.CompareOrdinal(_client.NegotiatedProtocolVersion, SubscribingRevision) >= 0)
         {
             // The request stays open and is not awaited. Should it fail, changes are still found by the regular check.
             var wanted = new JsonObject { ["notifications"] = new JsonObject { ["toolsListChanged"] = true } };
-            _ = client.SendRequestAsync(new() { Method = RequestMethods.SubscriptionsListen, Params = wanted }, closing.Token);
+            _ = _client.SendRequestAsync(new() { Method = RequestMethods.SubscriptionsListen, Params = wanted }, _closing.Token);
         }
     }
 
@@ -93,7 +93,7 @@ internal sealed class McpConnection(
         catch (Exception e) when (e is IOException or HttpRequestException { StatusCode: HttpStatusCode.NotFound })
         {
             // The pipe broke, or an HTTP server has forgotten the session.
-            closed = true;
+            _closed = true;
             throw;
         }
     }
@@ -101,16 +101,16 @@ internal sealed class McpConnection(
     /// <summary>Ends the session, and gives what a child process had to say about its end.</summary>
     public async Task<string> CloseAsync()
     {
-        closed = true;
-        await closing.CancelAsync();
-        var (ending, child) = (client, process);
-        (client, process) = (null, null);
+        _closed = true;
+        await _closing.CancelAsync();
+        var (ending, child) = (_client, _process);
+        (_client, _process) = (null, null);
         var lastWords = child is null ? "" : await child.StopAsync();
 
         // A server that does not answer the goodbye must not hold up the gateway's stop.
         await (ending?.DisposeAsync().AsTask() ?? Task.CompletedTask)
             .WaitAsync(McpProcess.Grace, time).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        http?.Dispose();
+        _http?.Dispose();
         return lastWords;
     }
 
@@ -120,21 +120,21 @@ internal sealed class McpConnection(
     {
         if (server.Url is not { } url)
         {
-            process = McpProcess.Start(server, workspace, log, time);
-            return new StreamClientTransport(process.Input, new LineLimitStream(process.Output));
+            _process = McpProcess.Start(server, workspace, log, time);
+            return new StreamClientTransport(_process.Input, new LineLimitStream(_process.Output));
         }
 
         var headers = McpSecrets.Expand(server, "headers", server.Headers, workspace.Secrets);
-        http = new(new McpHttpHandler(url)) { Timeout = Timeout.InfiniteTimeSpan };
-        return new HttpClientTransport(new() { Name = server.Name, Endpoint = url, AdditionalHeaders = headers }, http);
+        _http = new(new McpHttpHandler(url)) { Timeout = Timeout.InfiniteTimeSpan };
+        return new HttpClientTransport(new() { Name = server.Name, Endpoint = url, AdditionalHeaders = headers }, _http);
     }
 
     private async Task WatchAsync(McpClient watched)
     {
         await watched.Completion;
-        if (!closing.IsCancellationRequested)
+        if (!_closing.IsCancellationRequested)
         {
-            closed = true;
+            _closed = true;
             changed();
         }
     }

@@ -9,9 +9,9 @@ internal sealed class McpErrorOutput(string server, EventLog log, TimeProvider t
     public const int LinesPerMinute = 60;
     public const int MaxLineChars = 2000;
 
-    private long minuteBegan = time.GetTimestamp();
-    private int lines;
-    private string last = "";
+    private long _minuteBegan = time.GetTimestamp();
+    private int _lines;
+    private string _last = "";
 
     /// <summary>Gives the last line, once the stream has closed.</summary>
     public async Task<string> DrainAsync(StreamReader errors)
@@ -34,7 +34,7 @@ internal sealed class McpErrorOutput(string server, EventLog log, TimeProvider t
         }
 
         Write(line);
-        return last;
+        return _last;
     }
 
     private void Write(StringBuilder line)
@@ -46,16 +46,16 @@ internal sealed class McpErrorOutput(string server, EventLog log, TimeProvider t
             return;
         }
 
-        if (time.GetElapsedTime(minuteBegan) >= TimeSpan.FromMinutes(1))
+        if (time.GetElapsedTime(_minuteBegan) >= TimeSpan.FromMinutes(1))
         {
-            (minuteBegan, lines) = (time.GetTimestamp(), 0);
+            (_minuteBegan, _lines) = (time.GetTimestamp(), 0);
         }
 
-        last = text;
-        if (lines <= LinesPerMinute)
+        _last = text;
+        if (_lines <= LinesPerMinute)
         {
             log.Info("gateway.mcp.stderr", ("server", server),
-                ("message", ++lines <= LinesPerMinute ? text : "[the rest of this minute's output is left out]"));
+                ("message", ++_lines <= LinesPerMinute ? text : "[the rest of this minute's output is left out]"));
         }
     }
 }

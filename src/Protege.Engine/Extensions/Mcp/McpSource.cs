@@ -14,37 +14,37 @@ internal sealed class McpSource : IAsyncDisposable
 
     private static readonly TimeSpan FirstWait = TimeSpan.FromSeconds(1);
 
-    private readonly McpServerSettings server;
-    private readonly Func<WorkspaceSettings> workspace;
-    private readonly EventLog log;
-    private readonly TimeProvider time;
-    private readonly CancellationTokenSource stopping = new();
-    private readonly Channel<bool> wakes =
+    private readonly McpServerSettings _server;
+    private readonly Func<WorkspaceSettings> _workspace;
+    private readonly EventLog _log;
+    private readonly TimeProvider _time;
+    private readonly CancellationTokenSource _stopping = new();
+    private readonly Channel<bool> _wakes =
         Channel.CreateBounded<bool>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
 
-    private readonly Task running;
-    private volatile IReadOnlyList<Tool> tools = [];
-    private volatile McpStatus status;
-    private volatile Attempt attempt = new();
+    private readonly Task _running;
+    private volatile IReadOnlyList<Tool> _tools = [];
+    private volatile McpStatus _status;
+    private volatile Attempt _attempt = new();
 
     public McpSource(McpServerSettings server, Func<WorkspaceSettings> workspace, EventLog log, TimeProvider time)
     {
-        (this.server, this.workspace, this.log, this.time) = (server, workspace, log, time);
-        status = new(server.Name, McpState.Connecting, 0, null);
-        FirstAttempt = attempt.Outcome.Task;
-        running = Task.Run(RunAsync);
+        (_server, _workspace, _log, _time) = (server, workspace, log, time);
+        _status = new(server.Name, McpState.Connecting, 0, null);
+        FirstAttempt = _attempt.Outcome.Task;
+        _running = Task.Run(RunAsync);
     }
 
     public Task FirstAttempt { get; }
 
-    public IReadOnlyList<Tool> Tools => tools;
+    public IReadOnlyList<Tool> Tools => _tools;
 
-    public McpStatus Status => status;
+    public McpStatus Status => _status;
 
     /// <summary>Sends the call at most once.</summary>
     public async Task<JsonObject> CallAsync(string tool, JsonObject input, CancellationToken cancellation)
     {
-        using var timeout = new CancellationTokenSource(TimeSpan.FromMilliseconds(server.TimeoutMs), time);
+        using var timeout = new CancellationTokenSource(TimeSpan.FromMilliseconds(_server.TimeoutMs), _time);
         using var limit = CancellationTokenSource.CreateLinkedTokenSource(cancellation, timeout.Token);
         McpConnection? connection = null;
         try
@@ -61,28 +61,28 @@ internal sealed class McpSource : IAsyncDisposable
             const string Doubt = "The call may or may not have taken effect: check before you repeat it.";
             throw connection is null ? Unavailable()
                 : timeout.IsCancellationRequested
-                    ? new ToolException("mcp_timeout", $"{server.Name} did not answer in {server.TimeoutMs} ms. {Doubt}")
-                    : new ToolException("mcp_call_lost", $"{server.Name} failed: {Explain(e.Message)} {Doubt}");
+                    ? new ToolException("mcp_timeout", $"{_server.Name} did not answer in {_server.TimeoutMs} ms. {Doubt}")
+                    : new ToolException("mcp_call_lost", $"{_server.Name} failed: {Explain(e.Message)} {Doubt}");
         }
     }
 
     public async ValueTask DisposeAsync()
     {
-        await stopping.CancelAsync();
-        await running;
+        await _stopping.CancelAsync();
+        await _running;
     }
 
     private ToolException Unavailable() =>
-        new("mcp_unavailable", $"{server.Name} is down, so the call was not made. {status.Problem}".TrimEnd());
+        new("mcp_unavailable", $"{_server.Name} is down, so the call was not made. {_status.Problem}".TrimEnd());
 
-    private string Explain(string said) => McpSecrets.Redact(said, server, workspace());
+    private string Explain(string said) => McpSecrets.Redact(said, _server, _workspace());
 
-    private void Wake() => wakes.Writer.TryWrite(true);
+    private void Wake() => _wakes.Writer.TryWrite(true);
 
     // A call does not sit out the wait between attempts: it starts one now.
     private async Task<McpConnection?> ConnectionAsync(CancellationToken cancellation)
     {
-        var current = attempt;
+        var current = _attempt;
         if (current.Outcome.Task.IsCompleted)
         {
             if (await current.Outcome.Task is { IsClosed: false } open)
@@ -91,7 +91,7 @@ internal sealed class McpSource : IAsyncDisposable
             }
 
             await current.Replaced.Task.WaitAsync(cancellation);
-            current = attempt;
+            current = _attempt;
         }
 
         Wake();
@@ -101,47 +101,47 @@ internal sealed class McpSource : IAsyncDisposable
     private async Task RunAsync()
     {
         var wait = FirstWait;
-        while (!stopping.IsCancellationRequested)
+        while (!_stopping.IsCancellationRequested)
         {
-            var began = time.GetTimestamp();
+            var began = _time.GetTimestamp();
             var problem = await ServeAsync();
 
             // A server that dies soon after each start is retried as slowly as one that never starts.
-            wait = status.State == McpState.Connected && time.GetElapsedTime(began) > TimeSpan.FromMinutes(1) ? FirstWait : wait;
+            wait = _status.State == McpState.Connected && _time.GetElapsedTime(began) > TimeSpan.FromMinutes(1) ? FirstWait : wait;
             var pause = PauseAsync(wait);
-            status = status with { State = McpState.Down, Problem = problem };
-            var ended = attempt;
-            attempt = new();
+            _status = _status with { State = McpState.Down, Problem = problem };
+            var ended = _attempt;
+            _attempt = new();
             ended.Outcome.TrySetResult(null);
             ended.Replaced.SetResult();
-            if (!stopping.IsCancellationRequested)
+            if (!_stopping.IsCancellationRequested)
             {
-                log.Error("gateway.mcp.down", ("server", server.Name), ("message", problem), ("retryInMs", wait.TotalMilliseconds));
+                _log.Error("gateway.mcp.down", ("server", _server.Name), ("message", problem), ("retryInMs", wait.TotalMilliseconds));
             }
 
             await pause;
             wait = wait * 2 < CheckInterval ? wait * 2 : CheckInterval;
         }
 
-        attempt.Outcome.SetResult(null);
-        attempt.Replaced.SetResult();
+        _attempt.Outcome.SetResult(null);
+        _attempt.Replaced.SetResult();
     }
 
     /// <summary>Lasts as long as one connection, and returns what ended it.</summary>
     private async Task<string> ServeAsync()
     {
-        await using var connection = new McpConnection(server, workspace(), Wake, log, time);
+        await using var connection = new McpConnection(_server, _workspace(), Wake, _log, _time);
         try
         {
-            await connection.OpenAsync(stopping.Token);
+            await connection.OpenAsync(_stopping.Token);
             while (true)
             {
-                var listed = await connection.ListAsync(stopping.Token);
+                var listed = await connection.ListAsync(_stopping.Token);
                 var pause = PauseAsync(CheckInterval);
-                Publish([.. listed.Select(tool => new McpTool(server.Name, tool, this))]);
-                attempt.Outcome.TrySetResult(connection);
+                Publish([.. listed.Select(tool => new McpTool(_server.Name, tool, this))]);
+                _attempt.Outcome.TrySetResult(connection);
                 await pause;
-                stopping.Token.ThrowIfCancellationRequested();
+                _stopping.Token.ThrowIfCancellationRequested();
             }
         }
         catch (Exception e)
@@ -152,21 +152,21 @@ internal sealed class McpSource : IAsyncDisposable
 
     private void Publish(List<Tool> listed)
     {
-        var isNew = status.State != McpState.Connected;
-        var changed = !listed.Select(tool => tool.Name).SequenceEqual(tools.Select(tool => tool.Name));
-        (tools, status) = (listed, new(server.Name, McpState.Connected, listed.Count, null));
+        var isNew = _status.State != McpState.Connected;
+        var changed = !listed.Select(tool => tool.Name).SequenceEqual(_tools.Select(tool => tool.Name));
+        (_tools, _status) = (listed, new(_server.Name, McpState.Connected, listed.Count, null));
         if (isNew || changed)
         {
-            log.Info(isNew ? "gateway.mcp.connected" : "gateway.mcp.tools_changed",
-                ("server", server.Name), ("tools", listed.Select(tool => tool.Name).ToList()));
+            _log.Info(isNew ? "gateway.mcp.connected" : "gateway.mcp.tools_changed",
+                ("server", _server.Name), ("tools", listed.Select(tool => tool.Name).ToList()));
         }
     }
 
     private async Task PauseAsync(TimeSpan longest)
     {
-        using var timeout = new CancellationTokenSource(longest, time);
-        using var any = CancellationTokenSource.CreateLinkedTokenSource(timeout.Token, stopping.Token);
-        Task woken = wakes.Reader.ReadAsync(any.Token).AsTask();
+        using var timeout = new CancellationTokenSource(longest, _time);
+        using var any = CancellationTokenSource.CreateLinkedTokenSource(timeout.Token, _stopping.Token);
+        Task woken = _wakes.Reader.ReadAsync(any.Token).AsTask();
         await woken.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 

@@ -48,7 +48,7 @@ internal sealed class NodeProvider(NodeModule module) : Provider
     private sealed class Client(NodeProvider provider, string model) : SimpleChatClient
     {
         public override Task<ChatResponse> GetResponseAsync(
-            IEnumerable<ChatMessage> messages, ChatOptions? options = null, CancellationToken cancellationToken = default) =>
-            provider.GenerateAsync(options?.ModelId ?? model, NodeChat.ToRequest(messages, options), cancellationToken);
+            IEnumerable<ChatMessage> messages, ChatOptions? options = null, CancellationToken cancellation = default) =>
+            provider.GenerateAsync(options?.ModelId ?? model, NodeChat.ToRequest(messages, options), cancellation);
     }
 }

@@ -51,8 +51,8 @@ internal sealed class NodeTool(NodeModule module, JsonNode? definition) : Tool
 
         return outcome.Record("result");
 
-        async Task<JsonNode?> AnswerAsync(string subject, JsonNode? asked, CancellationToken stop) => subject == "invoke"
-            ? await context.Runtime.InvokeAsync(asked.Text("action") ?? "", asked.Record("payload"), stop)
+        async Task<JsonNode?> AnswerAsync(string subject, JsonNode? asked, CancellationToken cancellation) => subject == "invoke"
+            ? await context.Runtime.InvokeAsync(asked.Text("action") ?? "", asked.Record("payload"), cancellation)
             : NodeModule.AskThread(context.Thread, subject, asked);
     }
 

@@ -48,32 +48,32 @@ internal sealed class ControlServer : IAsyncDisposable
         _stop.Dispose();
     }
 
-    private async Task AcceptAsync(CancellationToken stop)
+    private async Task AcceptAsync(CancellationToken cancellation)
     {
         while (true)
         {
             try
             {
-                _ = ServeAsync(await _listener.AcceptAsync(stop), stop);
+                _ = ServeAsync(await _listener.AcceptAsync(cancellation), cancellation);
             }
             catch (SocketException error)
             {
                 _context.LogError(null, error);
-                await Task.Delay(Patience, _context.Time, stop);
+                await Task.Delay(Patience, _context.Time, cancellation);
             }
         }
     }
 
-    private async Task ServeAsync(Socket socket, CancellationToken stop)
+    private async Task ServeAsync(Socket socket, CancellationToken cancellation)
     {
         using NetworkStream stream = new(socket, ownsSocket: true);
-        await AnswerAsync(stream, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await AnswerAsync(stream, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
-    private async Task AnswerAsync(NetworkStream stream, CancellationToken stop)
+    private async Task AnswerAsync(NetworkStream stream, CancellationToken cancellation)
     {
         var request = new byte[RequestBytes];
-        await stream.ReadExactlyAsync(request, stop).AsTask().WaitAsync(Patience, _context.Time, stop);
+        await stream.ReadExactlyAsync(request, cancellation).AsTask().WaitAsync(Patience, _context.Time, cancellation);
         if (Encoding.UTF8.GetString(request).TrimEnd('\0').Split(' ', 3) is not [var token, var verb, var personaId]
             || !CryptographicOperations.FixedTimeEquals(Encoding.UTF8.GetBytes(token), Encoding.UTF8.GetBytes(_token)))
         {
@@ -83,7 +83,7 @@ internal sealed class ControlServer : IAsyncDisposable
         switch (verb)
         {
             case "status":
-                await stream.WriteAsync(Encoding.UTF8.GetBytes(_handlers.Status()), stop);
+                await stream.WriteAsync(Encoding.UTF8.GetBytes(_handlers.Status()), cancellation);
                 break;
             case "stop":
                 _handlers.Stop();
@@ -93,19 +93,19 @@ internal sealed class ControlServer : IAsyncDisposable
                 break;
             case "watch":
                 _handlers.Wake(personaId);
-                await WatchAsync(stream, personaId, stop);
+                await WatchAsync(stream, personaId, cancellation);
                 break;
         }
     }
 
     /// <summary>Writes a byte after each commit, until the caller hangs up.</summary>
-    private async Task WatchAsync(NetworkStream stream, string personaId, CancellationToken stop)
+    private async Task WatchAsync(NetworkStream stream, string personaId, CancellationToken cancellation)
     {
-        var hangUp = stream.ReadAsync(new byte[1], stop).AsTask();
+        var hangUp = stream.ReadAsync(new byte[1], cancellation).AsTask();
         while (!hangUp.IsCompleted && _context.Settings.Personas.ById(personaId) is not null)
         {
             var changed = _context.Databases[personaId].Changed.Next;
-            await stream.WriteAsync(new byte[1], stop);
+            await stream.WriteAsync(new byte[1], cancellation);
             await Task.WhenAny(changed, hangUp);
         }
     }

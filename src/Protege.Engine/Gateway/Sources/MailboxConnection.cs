@@ -53,7 +53,7 @@ internal sealed class MailboxConnection(
 
     public Task<SmtpAnswer> ReceiveAsync(Stream raw, MailboxCursor after, CancellationToken cancellation) =>
         context.Settings.Personas.ById(personaId) is { } persona
-            ? reception.ReceiveAsync(new("mailbox", raw, null, [persona], token => ProveAsync(raw, token)) { WithCommit = Saving(after) }, cancellation)
+            ? reception.ReceiveAsync(new("mailbox", raw, null, [persona], cancellation => ProveAsync(raw, cancellation)) { WithCommit = Saving(after) }, cancellation)
             : Task.FromResult(new SmtpAnswer(450, "4.2.1 The persona is gone"));
 
     private Action<Tables> Saving(MailboxCursor cursor) => tables => tables.Cursors.Save(CursorName, cursor.ToString());

@@ -42,15 +42,15 @@ internal sealed class SmtpSource(EngineContext context, Reception reception, Sen
 
     public SmtpAnswer CheckRecipient(string address) => context.Settings.Personas.Route(address) is null ? NoSuchPersona : SmtpAnswer.Accepted;
 
-    public Task<SmtpAnswer> ReceiveAsync(SmtpEnvelope envelope, Stream raw, CancellationToken cancellationToken)
+    public Task<SmtpAnswer> ReceiveAsync(SmtpEnvelope envelope, Stream raw, CancellationToken cancellation)
     {
         List<Persona> personas = [.. envelope.Recipients.Select(context.Settings.Personas.Route).OfType<Persona>().DistinctBy(persona => persona.PersonaId)];
         SmtpOrigin origin = new(envelope.Client, envelope.Helo, envelope.MailFrom);
-        Arrival arrival = new("smtp", raw, envelope.MailFrom, personas, async cancellation => new(await checks.VerifyAsync(origin, raw, cancellation)))
+        Arrival arrival = new("smtp", raw, envelope.MailFrom, personas, async token => new(await checks.VerifyAsync(origin, raw, token)))
         {
             IsFromDeveloper = isDev && IPAddress.IsLoopback(envelope.Client),
         };
-        return personas.Count == 0 ? Task.FromResult(NoSuchPersona) : reception.ReceiveAsync(arrival, cancellationToken);
+        return personas.Count == 0 ? Task.FromResult(NoSuchPersona) : reception.ReceiveAsync(arrival, cancellation);
     }
 
     private static IPAddress AddressOf(string host) =>

@@ -9,12 +9,12 @@ namespace Protege.Engine.Workspace.Reading;
 /// </summary>
 internal sealed class Section
 {
-    private readonly JsonElement element;
+    private readonly JsonElement _element;
 
     public Section(SettingsFile file, JsonElement element, string path)
     {
         File = file;
-        this.element = element;
+        _element = element;
         Path = path;
         file.Sections.Add(this);
     }
@@ -25,10 +25,10 @@ internal sealed class Section
 
     public HashSet<string> KnownKeys { get; } = [];
 
-    public bool Exists => element.ValueKind == JsonValueKind.Object;
+    public bool Exists => _element.ValueKind == JsonValueKind.Object;
 
     /// <summary>The keys as written, for an object whose keys are the user's own.</summary>
-    public IEnumerable<string> Keys => Exists ? element.EnumerateObject().Select(one => one.Name).Distinct() : [];
+    public IEnumerable<string> Keys => Exists ? _element.EnumerateObject().Select(one => one.Name).Distinct() : [];
 
     public string PathOf(string key) => Path.Length == 0 ? key : $"{Path}.{key}";
 
@@ -36,7 +36,7 @@ internal sealed class Section
     public JsonElement Raw(string key)
     {
         KnownKeys.Add(key);
-        return Exists && element.TryGetProperty(key, out var value)
+        return Exists && _element.TryGetProperty(key, out var value)
             && (value.ValueKind != JsonValueKind.Null || File.Strict)
             ? value
             : default;
@@ -219,7 +219,7 @@ internal sealed class Section
 
         HashSet<string> seen = [];
         var problems = File.Strict ? File.Errors : File.Warnings;
-        foreach (var property in element.EnumerateObject())
+        foreach (var property in _element.EnumerateObject())
         {
             var key = property.Name;
             if (!seen.Add(key))

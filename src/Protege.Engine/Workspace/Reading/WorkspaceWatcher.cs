@@ -18,22 +18,22 @@ internal sealed class WorkspaceWatcher : IDisposable
 {
     private const WorkspaceEdits Everything = WorkspaceEdits.Settings | WorkspaceEdits.Responsibilities;
 
-    private readonly Lock gate = new();
-    private readonly List<FileSystemWatcher> watchers = [];
-    private readonly WorkspacePaths paths;
-    private readonly EventLog log;
-    private readonly Action<WorkspaceEdits> onEdit;
-    private readonly ITimer settle;
-    private WorkspaceEdits pending;
-    private bool disposed;
+    private readonly Lock _gate = new();
+    private readonly List<FileSystemWatcher> _watchers = [];
+    private readonly WorkspacePaths _paths;
+    private readonly EventLog _log;
+    private readonly Action<WorkspaceEdits> _onEdit;
+    private readonly ITimer _settle;
+    private WorkspaceEdits _pending;
+    private bool _disposed;
 
     public WorkspaceWatcher(WorkspacePaths paths, EventLog log, TimeProvider time, Action<WorkspaceEdits> onEdit)
     {
-        this.paths = paths;
-        this.log = log;
-        this.onEdit = onEdit;
-        settle = time.CreateTimer(_ => Settled(), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
-        lock (gate)
+        _paths = paths;
+        _log = log;
+        _onEdit = onEdit;
+        _settle = time.CreateTimer(_ => Settled(), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
+        lock (_gate)
         {
             Start();
         }
@@ -44,10 +44,10 @@ internal sealed class WorkspaceWatcher : IDisposable
 
     public void Dispose()
     {
-        lock (gate)
+        lock (_gate)
         {
-            disposed = true;
-            settle.Dispose();
+            _disposed = true;
+            _settle.Dispose();
             Stop();
         }
     }
@@ -67,16 +67,16 @@ internal sealed class WorkspaceWatcher : IDisposable
 
     private void Start()
     {
-        Add(paths.Root, deep: false);
-        Add(paths.Configs, deep: false);
-        Add(paths.Extensions, deep: false);
-        Add(paths.Personas, deep: true);
+        Add(_paths.Root, deep: false);
+        Add(_paths.Configs, deep: false);
+        Add(_paths.Extensions, deep: false);
+        Add(_paths.Personas, deep: true);
     }
 
     private void Stop()
     {
-        watchers.ForEach(watcher => watcher.Dispose());
-        watchers.Clear();
+        _watchers.ForEach(watcher => watcher.Dispose());
+        _watchers.Clear();
     }
 
     private void Add(string folder, bool deep)
@@ -89,7 +89,7 @@ internal sealed class WorkspaceWatcher : IDisposable
         try
         {
             var watcher = new FileSystemWatcher(folder) { IncludeSubdirectories = deep };
-            watchers.Add(watcher);
+            _watchers.Add(watcher);
             watcher.Changed += OnEvent;
             watcher.Created += OnEvent;
             watcher.Deleted += OnEvent;
@@ -102,17 +102,17 @@ internal sealed class WorkspaceWatcher : IDisposable
         catch (Exception refused) when (
             refused is IOException or UnauthorizedAccessException or ArgumentException or PlatformNotSupportedException)
         {
-            log.Error("gateway.settings.watch_failed", ("path", folder),
+            _log.Error("gateway.settings.watch_failed", ("path", folder),
                 ("message", $"Edits in this folder take effect only after a restart. {refused.Message}"));
         }
     }
 
     private void OnEvent(object sender, FileSystemEventArgs change)
     {
-        var edits = Classify(paths.Display(change.FullPath));
+        var edits = Classify(_paths.Display(change.FullPath));
         if (change is RenamedEventArgs rename)
         {
-            edits |= Classify(paths.Display(rename.OldFullPath));
+            edits |= Classify(_paths.Display(rename.OldFullPath));
         }
 
         // Some systems call a folder changed whenever a file in it is; that file has an event of its own.
@@ -125,12 +125,12 @@ internal sealed class WorkspaceWatcher : IDisposable
 
     private void Note(WorkspaceEdits edits)
     {
-        lock (gate)
+        lock (_gate)
         {
-            if (!disposed)
+            if (!_disposed)
             {
-                pending |= edits;
-                settle.Change(SettleTime, Timeout.InfiniteTimeSpan);
+                _pending |= edits;
+                _settle.Change(SettleTime, Timeout.InfiniteTimeSpan);
             }
         }
     }
@@ -138,9 +138,9 @@ internal sealed class WorkspaceWatcher : IDisposable
     private void Settled()
     {
         WorkspaceEdits edits;
-        lock (gate)
+        lock (_gate)
         {
-            (edits, pending) = (disposed ? WorkspaceEdits.None : pending, WorkspaceEdits.None);
+            (edits, _pending) = (_disposed ? WorkspaceEdits.None : _pending, WorkspaceEdits.None);
             if (edits.HasFlag(WorkspaceEdits.Folders))
             {
                 Stop();
@@ -148,6 +148,6 @@ internal sealed class WorkspaceWatcher : IDisposable
             }
         }
 
-        onEdit(edits);
+        _onEdit(edits);
     }
 }

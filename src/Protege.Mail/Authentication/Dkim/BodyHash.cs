@@ -5,26 +5,26 @@ namespace Protege.Mail.Authentication.Dkim;
 /// <summary>SHA-256 of a body in canonical form (RFC 6376 sections 3.4.3 and 3.4.4), fed in pieces of any size.</summary>
 internal sealed class BodyHash(bool relaxed) : IDisposable
 {
-    private readonly IncrementalHash hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
-    private readonly byte[] buffer = new byte[4096];
-    private int buffered;
-    private long length;
+    private readonly IncrementalHash _hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+    private readonly byte[] _buffer = new byte[4096];
+    private int _buffered;
+    private long _length;
 
     // Line ends and blanks count only if text follows them, so they are held back until it does.
-    private long heldLineEnds;
-    private bool heldSpace;
-    private bool heldReturn;
+    private long _heldLineEnds;
+    private bool _heldSpace;
+    private bool _heldReturn;
 
     public void Append(ReadOnlySpan<byte> bytes)
     {
         while (!bytes.IsEmpty)
         {
-            if (heldReturn && bytes[0] != '\n')
+            if (_heldReturn && bytes[0] != '\n')
             {
                 WriteText("\r"u8);
             }
 
-            heldReturn = bytes[0] == '\r';
+            _heldReturn = bytes[0] == '\r';
             var plain = bytes.IndexOfAny(relaxed ? "\r\n \t"u8 : "\r\n"u8) is >= 0 and var found ? found : bytes.Length;
             if (plain > 0)
             {
@@ -32,12 +32,12 @@ internal sealed class BodyHash(bool relaxed) : IDisposable
             }
             else if (bytes[0] == '\n')
             {
-                heldLineEnds++;
-                heldSpace = false;
+                _heldLineEnds++;
+                _heldSpace = false;
             }
-            else if (!heldReturn)
+            else if (!_heldReturn)
             {
-                heldSpace = true;
+                _heldSpace = true;
             }
 
             bytes = bytes[Math.Max(plain, 1)..];
@@ -46,33 +46,33 @@ internal sealed class BodyHash(bool relaxed) : IDisposable
 
     public BodyDigest Finish()
     {
-        if (heldReturn)
+        if (_heldReturn)
         {
             WriteText("\r"u8);
         }
 
-        if (length > 0 || !relaxed)
+        if (_length > 0 || !relaxed)
         {
             Write("\r\n"u8);
         }
 
-        hash.AppendData(buffer, 0, buffered);
-        return new BodyDigest(hash.GetHashAndReset(), length);
+        _hash.AppendData(_buffer, 0, _buffered);
+        return new BodyDigest(_hash.GetHashAndReset(), _length);
     }
 
-    public void Dispose() => hash.Dispose();
+    public void Dispose() => _hash.Dispose();
 
     private void WriteText(ReadOnlySpan<byte> text)
     {
-        for (; heldLineEnds > 0; heldLineEnds--)
+        for (; _heldLineEnds > 0; _heldLineEnds--)
         {
             Write("\r\n"u8);
         }
 
-        if (heldSpace)
+        if (_heldSpace)
         {
             Write(" "u8);
-            heldSpace = false;
+            _heldSpace = false;
         }
 
         Write(text);
@@ -80,16 +80,16 @@ internal sealed class BodyHash(bool relaxed) : IDisposable
 
     private void Write(ReadOnlySpan<byte> bytes)
     {
-        length += bytes.Length;
-        if (bytes.TryCopyTo(buffer.AsSpan(buffered)))
+        _length += bytes.Length;
+        if (bytes.TryCopyTo(_buffer.AsSpan(_buffered)))
         {
-            buffered += bytes.Length;
+            _buffered += bytes.Length;
             return;
         }
 
-        hash.AppendData(buffer, 0, buffered);
-        hash.AppendData(bytes);
-        buffered = 0;
+        _hash.AppendData(_buffer, 0, _buffered);
+        _hash.AppendData(bytes);
+        _buffered = 0;
     }
 }
 

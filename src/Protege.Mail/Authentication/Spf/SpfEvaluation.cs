@@ -10,11 +10,11 @@ internal sealed class SpfEvaluation(DnsResolver dns, SmtpOrigin origin, Cancella
     // Section 4.6.4.
     private const int MaxLookups = 10, MaxVoidLookups = 2, MaxHosts = 10;
 
-    private readonly IPAddress client = AddressScope.Unmap(origin.Client);
-    private readonly string? senderDomain = DomainName.OfAddress(origin.Sender);
-    private int lookups;
-    private int voidLookups;
-    private List<string>? clientNames;
+    private readonly IPAddress _client = AddressScope.Unmap(origin.Client);
+    private readonly string? _senderDomain = DomainName.OfAddress(origin.Sender);
+    private int _lookups;
+    private int _voidLookups;
+    private List<string>? _clientNames;
 
     private enum Outcome
     {
@@ -24,10 +24,10 @@ internal sealed class SpfEvaluation(DnsResolver dns, SmtpOrigin origin, Cancella
         PermError,
     }
 
-    private bool IsIPv4 => client.AddressFamily == AddressFamily.InterNetwork;
+    private bool IsIPv4 => _client.AddressFamily == AddressFamily.InterNetwork;
 
     public async ValueTask<SpfResult> RunAsync() =>
-        senderDomain is null ? SpfResult.None : await CheckHostAsync(senderDomain);
+        _senderDomain is null ? SpfResult.None : await CheckHostAsync(_senderDomain);
 
     private async ValueTask<SpfResult> CheckHostAsync(string domain)
     {
@@ -65,7 +65,7 @@ internal sealed class SpfEvaluation(DnsResolver dns, SmtpOrigin origin, Cancella
             return SpfResult.Neutral;
         }
 
-        var result = ++lookups > MaxLookups
+        var result = ++_lookups > MaxLookups
             ? SpfResult.PermError
             : await CheckHostAsync(await ExpandAsync(record.Redirect, domain));
         return result == SpfResult.None ? SpfResult.PermError : result;
@@ -75,10 +75,10 @@ internal sealed class SpfEvaluation(DnsResolver dns, SmtpOrigin origin, Cancella
     {
         if (mechanism.Name is "all" or "ip4" or "ip6")
         {
-            return MatchIf(mechanism.Network is null || mechanism.Covers(mechanism.Network, client));
+            return MatchIf(mechanism.Network is null || mechanism.Covers(mechanism.Network, _client));
         }
 
-        if (++lookups > MaxLookups)
+        if (++_lookups > MaxLookups)
         {
             return Outcome.PermError;
         }
@@ -96,13 +96,13 @@ internal sealed class SpfEvaluation(DnsResolver dns, SmtpOrigin origin, Cancella
                 };
             case "a":
                 var addresses = await AddressesAsync(target);
-                return WhenEmpty(addresses) ?? MatchIf(addresses.Records.Any(each => mechanism.Covers(each, client)));
+                return WhenEmpty(addresses) ?? MatchIf(addresses.Records.Any(each => mechanism.Covers(each, _client)));
             case "mx":
                 var hosts = await dns.MxAsync(target, cancellation);
                 return WhenEmpty(hosts) ?? await MatchHostsAsync(mechanism, hosts.Records);
             case "ptr":
                 // Section 5.5: a failed PTR look-up is no match rather than an error.
-                var names = await dns.PtrAsync(client, cancellation);
+                var names = await dns.PtrAsync(_client, cancellation);
                 return names.Failed ? Outcome.NoMatch
                     : WhenEmpty(names)
                         ?? MatchIf((await ClientNamesAsync()).Exists(name => DomainName.IsAtOrBelow(name, target)));
@@ -122,7 +122,7 @@ internal sealed class SpfEvaluation(DnsResolver dns, SmtpOrigin origin, Cancella
         foreach (var host in hosts)
         {
             var addresses = await AddressesAsync(host.Host);
-            if (addresses.Records.Any(each => mechanism.Covers(each, client)))
+            if (addresses.Records.Any(each => mechanism.Covers(each, _client)))
             {
                 return Outcome.Match;
             }
@@ -136,7 +136,7 @@ internal sealed class SpfEvaluation(DnsResolver dns, SmtpOrigin origin, Cancella
     private Outcome? WhenEmpty<T>(DnsAnswer<T> answer) =>
         answer.Failed ? Outcome.TempError
         : answer.Records.Count > 0 ? null
-        : ++voidLookups > MaxVoidLookups ? Outcome.PermError
+        : ++_voidLookups > MaxVoidLookups ? Outcome.PermError
         : Outcome.NoMatch;
 
     private static Outcome MatchIf(bool matches) => matches ? Outcome.Match : Outcome.NoMatch;
@@ -147,19 +147,19 @@ internal sealed class SpfEvaluation(DnsResolver dns, SmtpOrigin origin, Cancella
     /// <summary>The client's PTR names that lead back to it.</summary>
     private async ValueTask<List<string>> ClientNamesAsync()
     {
-        if (clientNames is null)
+        if (_clientNames is null)
         {
-            clientNames = [];
-            foreach (var name in (await dns.PtrAsync(client, cancellation)).Records.Take(MaxHosts))
+            _clientNames = [];
+            foreach (var name in (await dns.PtrAsync(_client, cancellation)).Records.Take(MaxHosts))
             {
-                if ((await AddressesAsync(name)).Records.Contains(client))
+                if ((await AddressesAsync(name)).Records.Contains(_client))
                 {
-                    clientNames.Add(name);
+                    _clientNames.Add(name);
                 }
             }
         }
 
-        return clientNames;
+        return _clientNames;
     }
 
     private async ValueTask<string> ExpandAsync(string spec, string domain)
@@ -168,15 +168,15 @@ internal sealed class SpfEvaluation(DnsResolver dns, SmtpOrigin origin, Cancella
         var localPart = origin.Sender.LastIndexOf('@') is > 0 and var at ? origin.Sender[..at] : "postmaster";
         return SpfMacros.ExpandDomain(spec, letter => letter switch
         {
-            's' => $"{localPart}@{senderDomain}",
+            's' => $"{localPart}@{_senderDomain}",
             'l' => localPart,
-            'o' => senderDomain ?? "",
+            'o' => _senderDomain ?? "",
             'd' => domain,
             'h' => origin.Helo,
             'v' => IsIPv4 ? "in-addr" : "ip6",
             'i' => IsIPv4
-                ? client.ToString()
-                : string.Join('.', Convert.ToHexStringLower(client.GetAddressBytes()).ToCharArray()),
+                ? _client.ToString()
+                : string.Join('.', Convert.ToHexStringLower(_client.GetAddressBytes()).ToCharArray()),
             _ => names.Where(name => DomainName.IsAtOrBelow(name, domain)).MinBy(name => name.Length)
                 ?? names.FirstOrDefault("unknown"),
         });

@@ -9,7 +9,7 @@ internal sealed partial class HiddenElements
     private const RegexOptions Css =
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture;
 
-    private readonly HashSet<string> selectors = new(StringComparer.OrdinalIgnoreCase);
+    private readonly HashSet<string> _selectors = new(StringComparer.OrdinalIgnoreCase);
 
     public HiddenElements(string html)
     {
@@ -30,8 +30,8 @@ internal sealed partial class HiddenElements
         HtmlTokens.IsUnseen(name)
         || tag.Attribute("hidden") is not null
         || (tag.Attribute("style") is { } style && IsHiding(WithoutComments(style)))
-        || (selectors.Count > 0
-        && Selectors(tag).Any(selector => selectors.Contains(selector) || selectors.Contains(name + selector)));
+        || (_selectors.Count > 0
+        && Selectors(tag).Any(selector => _selectors.Contains(selector) || _selectors.Contains(name + selector)));
 
     /// <summary>
     /// Whether the element's font is too small or too clear to read; null if it inherits. Layouts set a zero size on
@@ -65,7 +65,7 @@ internal sealed partial class HiddenElements
                 if (IsHiding(css.AsSpan(open + 1, at - open - 1)) && css[start..open].Split(';')[^1] is var list
                     && !list.Contains('@'))
                 {
-                    selectors.UnionWith(
+                    _selectors.UnionWith(
                         list.Split(',', StringSplitOptions.TrimEntries).Where(selector => selector.Length > 1));
                 }
 

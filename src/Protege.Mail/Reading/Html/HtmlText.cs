@@ -10,25 +10,25 @@ internal sealed class HtmlText
 
     private const int MaxTokens = 300_000;
 
-    private readonly List<Element> open = [];
-    private readonly TextLayout layout = new();
-    private readonly HiddenElements hidden;
-    private readonly Element root = new("");
+    private readonly List<Element> _open = [];
+    private readonly TextLayout _layout = new();
+    private readonly HiddenElements _hidden;
+    private readonly Element _root = new("");
 
-    private HtmlText(string html) => hidden = new(html);
+    private HtmlText(string html) => _hidden = new(html);
 
-    private Element Current => open.Count > 0 ? open[^1] : root;
+    private Element Current => _open.Count > 0 ? _open[^1] : _root;
 
     /// <param name="maxChars">Rendering stops soon after the text has reached this length.</param>
     public static string Render(string html, int maxChars = int.MaxValue)
     {
         var page = new HtmlText(html);
         var tokens = 0;
-        foreach (var token in HtmlTokens.Of(html).TakeWhile(_ => page.layout.Length <= maxChars))
+        foreach (var token in HtmlTokens.Of(html).TakeWhile(_ => page._layout.Length <= maxChars))
         {
             if (++tokens > MaxTokens)
             {
-                return $"{page.layout}\n\n[The HTML is too long, and is cut here.]";
+                return $"{page._layout}\n\n[The HTML is too long, and is cut here.]";
             }
 
             if (token is HtmlTagToken { IsEndTag: true } end)
@@ -41,12 +41,12 @@ internal sealed class HtmlText
             }
             else if (token is HtmlDataToken data && page.Current is { IsHidden: false, HasInvisibleFont: false } parent)
             {
-                page.layout.Write(data.Data, parent.KeepsSpacing);
+                page._layout.Write(data.Data, parent.KeepsSpacing);
             }
         }
 
         page.CloseFrom(0);
-        return page.layout.ToString();
+        return page._layout.ToString();
     }
 
     private void Begin(HtmlTagToken tag, string name)
@@ -55,13 +55,13 @@ internal sealed class HtmlText
         var parent = Current;
         var element = new Element(name)
         {
-            IsHidden = parent.IsHidden || hidden.Hides(tag, name),
+            IsHidden = parent.IsHidden || _hidden.Hides(tag, name),
             HasInvisibleFont = HiddenElements.HasInvisibleFont(tag) ?? parent.HasInvisibleFont,
             KeepsSpacing = parent.KeepsSpacing || name is "pre" or "textarea"
                 || tag.Attribute("style")?.Replace(" ", "")
                 .Contains("white-space:pre", StringComparison.OrdinalIgnoreCase) == true,
             Link = name == "a" ? tag.Attribute("href")?.Trim() : null,
-            TextStart = layout.Length,
+            TextStart = _layout.Length,
             Count = name == "ol" && int.TryParse(tag.Attribute("start"), out var first) ? first - 1 : 0,
 
             // Outlook makes a paragraph of every line.
@@ -76,16 +76,16 @@ internal sealed class HtmlText
 
         if (!HtmlTokens.IsVoid(name) && !(tag.IsEmptyElement && (name.Contains(':') || name == "title")))
         {
-            if (open.Count == MaxDepth)
+            if (_open.Count == MaxDepth)
             {
                 // The element that hides the rest stays, or nesting would be a way to have hidden text read.
-                var oldest = open[0].IsHidden ? 1 : 0;
-                layout.QuoteDepth -= open[oldest].Name == "blockquote" ? 1 : 0;
-                open.RemoveAt(oldest);
+                var oldest = _open[0].IsHidden ? 1 : 0;
+                _layout.QuoteDepth -= _open[oldest].Name == "blockquote" ? 1 : 0;
+                _open.RemoveAt(oldest);
             }
 
-            open.Add(element);
-            layout.QuoteDepth += name == "blockquote" ? 1 : 0;
+            _open.Add(element);
+            _layout.QuoteDepth += name == "blockquote" ? 1 : 0;
         }
     }
 
@@ -95,22 +95,22 @@ internal sealed class HtmlText
         switch (element.Name)
         {
             case "br":
-                layout.BreakLine();
+                _layout.BreakLine();
                 break;
             case "hr":
-                layout.Write("________________________________");
-                layout.EndBlock(1);
+                _layout.Write("________________________________");
+                _layout.EndBlock(1);
                 break;
             case "li":
-                var indent = new string(' ', 2 * Math.Clamp(open.Count(outer => outer.Name is "ul" or "ol") - 1, 0, 8));
-                layout.BeginItem(parent.Name == "ol" ? $"{indent}{++parent.Count}. " : $"{indent}- ");
+                var indent = new string(' ', 2 * Math.Clamp(_open.Count(outer => outer.Name is "ul" or "ol") - 1, 0, 8));
+                _layout.BeginItem(parent.Name == "ol" ? $"{indent}{++parent.Count}. " : $"{indent}- ");
                 break;
             case "td" or "th" when parent.Count++ > 0:
-                layout.BeginCell(rowHasText: layout.Length > parent.TextStart);
+                _layout.BeginCell(rowHasText: _layout.Length > parent.TextStart);
                 break;
             case "img" when tag.Attribute("alt") is { } alt && !string.IsNullOrWhiteSpace(alt)
                 && tag.Attribute("width") is not ("0" or "1") && tag.Attribute("height") is not ("0" or "1"):
-                layout.Write($"[image: {OneLine.Of(alt, 200)}]");
+                _layout.Write($"[image: {OneLine.Of(alt, 200)}]");
                 break;
         }
     }
@@ -126,15 +126,15 @@ internal sealed class HtmlText
         // As in a browser, only a table's own tags close what a table holds, and an inline tag closes no block.
         var isTablePart = name is "table" or "tr" or "td" or "th" or "tbody" or "thead" or "tfoot";
         var isInline = !isTablePart && BreaksAround(name) == 0 && !HtmlTokens.IsUnseen(name);
-        for (var at = open.Count - 1; at >= 0; at--)
+        for (var at = _open.Count - 1; at >= 0; at--)
         {
-            if (open[at].Name == name)
+            if (_open[at].Name == name)
             {
                 CloseFrom(at);
                 return;
             }
 
-            if (open[at].Name == "table" || (isInline && open[at].Breaks > 0))
+            if (_open[at].Name == "table" || (isInline && _open[at].Breaks > 0))
             {
                 return;
             }
@@ -146,7 +146,7 @@ internal sealed class HtmlText
     {
         if (Current.Name == "p" && BreaksAround(name) > 0)
         {
-            CloseFrom(open.Count - 1);
+            CloseFrom(_open.Count - 1);
         }
 
         switch (name)
@@ -165,9 +165,9 @@ internal sealed class HtmlText
 
     private void CloseNearest(string name, string twin, params ReadOnlySpan<string> barriers)
     {
-        for (var at = open.Count - 1; at >= 0 && !barriers.Contains(open[at].Name); at--)
+        for (var at = _open.Count - 1; at >= 0 && !barriers.Contains(_open[at].Name); at--)
         {
-            if (open[at].Name == name || open[at].Name == twin)
+            if (_open[at].Name == name || _open[at].Name == twin)
             {
                 CloseFrom(at);
                 return;
@@ -177,17 +177,17 @@ internal sealed class HtmlText
 
     private void CloseFrom(int depth)
     {
-        while (open.Count > depth)
+        while (_open.Count > depth)
         {
-            var element = open[^1];
-            open.RemoveAt(open.Count - 1);
+            var element = _open[^1];
+            _open.RemoveAt(_open.Count - 1);
             if (!element.IsHidden)
             {
                 WriteLink(element);
                 EndBlock(element);
             }
 
-            layout.QuoteDepth -= element.Name == "blockquote" ? 1 : 0;
+            _layout.QuoteDepth -= element.Name == "blockquote" ? 1 : 0;
         }
     }
 
@@ -195,25 +195,25 @@ internal sealed class HtmlText
     {
         if (element.Name is "tr" or "table")
         {
-            layout.EndRow();
+            _layout.EndRow();
         }
 
-        layout.EndBlock(element.Breaks);
+        _layout.EndBlock(element.Breaks);
     }
 
     private void WriteLink(Element element)
     {
-        if (element.Link is not { } link || layout.Length == element.TextStart || !SafeLinks.IsSafe(link))
+        if (element.Link is not { } link || _layout.Length == element.TextStart || !SafeLinks.IsSafe(link))
         {
             return;
         }
 
         var target = link[(link.IndexOf(':') + 1)..].Trim('/');
-        var label = layout.Length - element.TextStart <= link.Length + 30 ? layout.Since(element.TextStart) : "";
+        var label = _layout.Length - element.TextStart <= link.Length + 30 ? _layout.Since(element.TextStart) : "";
         label = label[(label.AsSpan().LastIndexOfAny(" \n") + 1)..].TrimEnd('/');
         if (!label.Equals(target, StringComparison.OrdinalIgnoreCase) && label != link.TrimEnd('/'))
         {
-            layout.Write($" <{link}>");
+            _layout.Write($" <{link}>");
         }
     }
 

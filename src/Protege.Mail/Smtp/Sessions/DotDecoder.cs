@@ -6,7 +6,7 @@ namespace Protege.Mail.Smtp.Sessions;
 /// </summary>
 internal sealed class DotDecoder
 {
-    private bool atLineStart = true;
+    private bool _atLineStart = true;
 
     public bool IsDone { get; private set; }
 
@@ -17,7 +17,7 @@ internal sealed class DotDecoder
         while (consumed < bytes.Length)
         {
             var rest = bytes[consumed..];
-            if (atLineStart && rest[0] == '.')
+            if (_atLineStart && rest[0] == '.')
             {
                 IsDone = rest.StartsWith(".\r\n"u8);
                 if (IsDone || ".\r\n"u8.StartsWith(rest))
@@ -30,7 +30,7 @@ internal sealed class DotDecoder
 
             var nextDot = rest.IndexOf("\r\n."u8);
             var plain = nextDot >= 0 ? rest[..(nextDot + 2)] : rest.EndsWith((byte)'\r') ? rest[..^1] : rest;
-            atLineStart = plain.EndsWith("\r\n"u8);
+            _atLineStart = plain.EndsWith("\r\n"u8);
             plain.CopyTo(bytes[decoded..]);
             consumed += plain.Length;
             decoded += plain.Length;

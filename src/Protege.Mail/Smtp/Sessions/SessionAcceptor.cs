@@ -11,33 +11,33 @@ internal sealed class SessionAcceptor : IEndpointListenerFactory, IEndpointListe
 {
     private static readonly SmtpAnswer Crowded = new(421, "4.3.2 Too many connections; try again later");
 
-    private readonly Lock gate = new();
-    private readonly Dictionary<IPAddress, int> openByClient = [];
-    private readonly SessionSetting setting;
-    private readonly Socket listener;
-    private int open;
+    private readonly Lock _gate = new();
+    private readonly Dictionary<IPAddress, int> _openByClient = [];
+    private readonly SessionSetting _setting;
+    private readonly Socket _listener;
+    private int _open;
 
     public SessionAcceptor(SessionSetting setting)
     {
-        this.setting = setting;
+        _setting = setting;
         var wanted = setting.Options.Endpoint;
-        listener = new Socket(wanted.AddressFamily, SocketType.Stream, ProtocolType.Tcp);
+        _listener = new Socket(wanted.AddressFamily, SocketType.Stream, ProtocolType.Tcp);
         try
         {
             if (wanted.Address.Equals(IPAddress.IPv6Any))
             {
-                listener.DualMode = true;
+                _listener.DualMode = true;
             }
 
             // The runtime already lets a restart bind over TIME_WAIT. ReuseAddress would add SO_REUSEPORT, and
             // with it a second listener on the same port.
-            listener.Bind(wanted);
-            listener.Listen();
-            Endpoint = listener.LocalEndPoint as IPEndPoint ?? wanted;
+            _listener.Bind(wanted);
+            _listener.Listen();
+            Endpoint = _listener.LocalEndPoint as IPEndPoint ?? wanted;
         }
         catch (SocketException)
         {
-            listener.Dispose();
+            _listener.Dispose();
             throw;
         }
     }
@@ -50,23 +50,23 @@ internal sealed class SessionAcceptor : IEndpointListenerFactory, IEndpointListe
     {
         var (socket, client) = await AcceptAsync(cancellationToken);
         var hasRoom = Enter(client);
-        var wire = new SmtpWire(new NetworkStream(socket, ownsSocket: true), setting);
-        var session = new SmtpSession(wire, client, setting);
+        var wire = new SmtpWire(new NetworkStream(socket, ownsSocket: true), _setting);
+        var session = new SmtpSession(wire, client, _setting);
         session.Greet(hasRoom ? null : Crowded);
         SessionCallbacks.Attach(context, session);
         return new SessionPipe(session, wire, () => Leave(client));
     }
 
-    public void Dispose() => listener.Dispose();
+    public void Dispose() => _listener.Dispose();
 
-    public async Task<(Socket Socket, IPAddress Client)> AcceptAsync(CancellationToken cancellationToken)
+    public async Task<(Socket Socket, IPAddress Client)> AcceptAsync(CancellationToken cancellation)
     {
         while (true)
         {
             Socket? socket = null;
             try
             {
-                socket = await listener.AcceptAsync(cancellationToken);
+                socket = await _listener.AcceptAsync(cancellation);
 
                 // Nagle's algorithm would hold back all but the first reply to a pipelining client.
                 socket.NoDelay = true;
@@ -79,8 +79,8 @@ internal sealed class SessionAcceptor : IEndpointListenerFactory, IEndpointListe
                     && error.SocketErrorCode is not (SocketError.ConnectionAborted or SocketError.ConnectionReset))
                 {
                     // Out of descriptors, most likely: trying again at once would only spin.
-                    setting.Options.OnError?.Invoke(error);
-                    await Task.Delay(TimeSpan.FromSeconds(1), setting.Time, cancellationToken);
+                    _setting.Options.OnError?.Invoke(error);
+                    await Task.Delay(TimeSpan.FromSeconds(1), _setting.Time, cancellation);
                 }
             }
         }
@@ -89,23 +89,23 @@ internal sealed class SessionAcceptor : IEndpointListenerFactory, IEndpointListe
     private bool Enter(IPAddress client)
     {
         var network = ClientNetwork.Of(client);
-        lock (gate)
+        lock (_gate)
         {
-            var fromClient = openByClient[network] = openByClient.GetValueOrDefault(network) + 1;
-            return ++open <= setting.Options.MaxConnections
-                && (fromClient <= setting.Options.MaxConnectionsPerClient || IPAddress.IsLoopback(client));
+            var fromClient = _openByClient[network] = _openByClient.GetValueOrDefault(network) + 1;
+            return ++_open <= _setting.Options.MaxConnections
+                && (fromClient <= _setting.Options.MaxConnectionsPerClient || IPAddress.IsLoopback(client));
         }
     }
 
     private void Leave(IPAddress client)
     {
         var network = ClientNetwork.Of(client);
-        lock (gate)
+        lock (_gate)
         {
-            open--;
-            if (--openByClient[network] == 0)
+            _open--;
+            if (--_openByClient[network] == 0)
             {
-                openByClient.Remove(network);
+                _openByClient.Remove(network);
             }
         }
     }

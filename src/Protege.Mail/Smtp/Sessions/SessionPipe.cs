@@ -63,30 +63,30 @@ internal sealed class SessionPipe(SmtpSession session, SmtpWire wire, Action onC
 
     private sealed class ReplyWriter(SmtpSession session) : PipeWriter
     {
-        private readonly ArrayBufferWriter<byte> reply = new();
-        private bool greeted;
+        private readonly ArrayBufferWriter<byte> _reply = new();
+        private bool _greeted;
 
-        public override void Advance(int bytes) => reply.Advance(bytes);
+        public override void Advance(int bytes) => _reply.Advance(bytes);
 
-        public override Memory<byte> GetMemory(int sizeHint = 0) => reply.GetMemory(sizeHint);
+        public override Memory<byte> GetMemory(int sizeHint = 0) => _reply.GetMemory(sizeHint);
 
-        public override Span<byte> GetSpan(int sizeHint = 0) => reply.GetSpan(sizeHint);
+        public override Span<byte> GetSpan(int sizeHint = 0) => _reply.GetSpan(sizeHint);
 
         public override async ValueTask<FlushResult> FlushAsync(CancellationToken cancellationToken = default)
         {
-            if (!greeted)
+            if (!_greeted)
             {
                 // A session runs on the library's accept loop until it first waits, which a fast client can prevent.
-                greeted = true;
+                _greeted = true;
                 await Task.Yield();
             }
 
-            await session.ReplyAsync(reply.WrittenMemory);
-            reply.ResetWrittenCount();
+            await session.ReplyAsync(_reply.WrittenMemory);
+            _reply.ResetWrittenCount();
             return default;
         }
 
-        public override void Complete(Exception? exception = null) => reply.Clear();
+        public override void Complete(Exception? exception = null) => _reply.Clear();
 
         public override void CancelPendingFlush() => throw new NotSupportedException();
     }

@@ -4,8 +4,8 @@ namespace Protege.Mail.Smtp.Sessions;
 internal sealed class SessionSetting(
     SmtpListenerOptions options, IMailReceiver receiver, TimeProvider time) : IDisposable
 {
-    private readonly CancellationTokenSource stopping = new();
-    private readonly CancellationTokenSource graceOver = new(Timeout.InfiniteTimeSpan, time);
+    private readonly CancellationTokenSource _stopping = new();
+    private readonly CancellationTokenSource _graceOver = new(Timeout.InfiniteTimeSpan, time);
 
     public SmtpListenerOptions Options => options;
 
@@ -16,20 +16,20 @@ internal sealed class SessionSetting(
     public ByteBudget Budget { get; } = new(Math.Max(options.MaxBufferedBytes, options.MaxMessageBytes));
 
     /// <summary>Ends reading.</summary>
-    public CancellationToken Stopping => stopping.Token;
+    public CancellationToken Stopping => _stopping.Token;
 
     /// <summary>Ends the receiver's work.</summary>
-    public CancellationToken GraceOver => graceOver.Token;
+    public CancellationToken GraceOver => _graceOver.Token;
 
     public void Stop()
     {
-        graceOver.CancelAfter(options.StopGrace);
-        stopping.Cancel();
+        _graceOver.CancelAfter(options.StopGrace);
+        _stopping.Cancel();
     }
 
     public void Dispose()
     {
-        stopping.Dispose();
-        graceOver.Dispose();
+        _stopping.Dispose();
+        _graceOver.Dispose();
     }
 }

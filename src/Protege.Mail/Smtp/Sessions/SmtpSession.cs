@@ -12,64 +12,64 @@ internal sealed class SmtpSession(SmtpWire wire, IPAddress client, SessionSettin
     private const int MaxErrors = 20;
     private const int MaxCommandsPerMessage = 1000;
 
-    private readonly SmtpListenerOptions options = setting.Options;
-    private readonly List<string> recipients = [];
-    private ClientCommand command = new("");
-    private ClientCommand? deferred;
-    private MessageSpool? message;
-    private string helo = "";
-    private string? sender;
-    private string? reply;
-    private SmtpAnswer? lastWords;
-    private int errors;
-    private int commands;
+    private readonly SmtpListenerOptions _options = setting.Options;
+    private readonly List<string> _recipients = [];
+    private ClientCommand _command = new("");
+    private ClientCommand? _deferred;
+    private MessageSpool? _message;
+    private string _helo = "";
+    private string? _sender;
+    private string? _reply;
+    private SmtpAnswer? _lastWords;
+    private int _errors;
+    private int _commands;
 
-    private bool OffersTls => options.Certificate is not null && wire.Protocol == SslProtocols.None;
+    private bool OffersTls => _options.Certificate is not null && wire.Protocol == SslProtocols.None;
 
     public void Greet(SmtpAnswer? refusal)
     {
         var answer = refusal ?? Ask(receiver => receiver.CheckConnection(client));
-        lastWords = answer.IsAccepted ? null : answer.IsPermanent ? answer : answer with { Code = 421 };
-        reply = new SmtpAnswer(220, $"{options.ServerName} ESMTP Protege").ToReplyLine();
+        _lastWords = answer.IsAccepted ? null : answer.IsPermanent ? answer : answer with { Code = 421 };
+        _reply = new SmtpAnswer(220, $"{_options.ServerName} ESMTP Protege").ToReplyLine();
     }
 
     /// <summary>What the library reads next, or null at the end of the connection.</summary>
     public async ValueTask<string?> ReadAsync()
     {
-        if (message is not null)
+        if (_message is not null)
         {
-            return await wire.ReadMessageAsync(message) ? "message\r\n." : null;
+            return await wire.ReadMessageAsync(_message) ? "message\r\n." : null;
         }
 
-        var next = deferred ?? await ReadCommandAsync();
-        deferred = null;
-        if (next is { IsHello: true } && sender is not null)
+        var next = _deferred ?? await ReadCommandAsync();
+        _deferred = null;
+        if (next is { IsHello: true } && _sender is not null)
         {
             // RFC 5321 §4.1.4: EHLO within a transaction resets it, where the library would refuse.
-            (deferred, reply) = (next, "");
+            (_deferred, _reply) = (next, "");
             return "RSET";
         }
 
-        command = next ?? command;
+        _command = next ?? _command;
         return next?.StandIn;
     }
 
     public ValueTask ReplyAsync(ReadOnlyMemory<byte> librarysReply)
     {
-        var ours = reply;
-        reply = null;
-        return lastWords is not null ? wire.CloseAsync(lastWords)
+        var ours = _reply;
+        _reply = null;
+        return _lastWords is not null ? wire.CloseAsync(_lastWords)
             : ours is not null ? wire.WriteAsync(ours)
             : wire.WriteAsync(librarysReply);
     }
 
     public void Hello(bool extended)
     {
-        helo = command.Argument;
-        reply = !extended
-            ? $"250 {options.ServerName}\r\n"
-            : $"250-{options.ServerName}\r\n250-PIPELINING\r\n250-8BITMIME\r\n250-SMTPUTF8\r\n"
-                + (OffersTls ? "250-STARTTLS\r\n" : "") + $"250 SIZE {options.MaxMessageBytes}\r\n";
+        _helo = _command.Argument;
+        _reply = !extended
+            ? $"250 {_options.ServerName}\r\n"
+            : $"250-{_options.ServerName}\r\n250-PIPELINING\r\n250-8BITMIME\r\n250-SMTPUTF8\r\n"
+                + (OffersTls ? "250-STARTTLS\r\n" : "") + $"250 SIZE {_options.MaxMessageBytes}\r\n";
     }
 
     public void RefuseOutOfOrder()
@@ -82,32 +82,32 @@ internal sealed class SmtpSession(SmtpWire wire, IPAddress client, SessionSettin
 
     public bool TakeSender()
     {
-        var accepted = Answer(command.Size > options.MaxMessageBytes
-            ? MessageSpool.TooLarge(options.MaxMessageBytes)
-            : Ask(receiver => receiver.CheckSender(client, command.Argument)));
-        sender = accepted ? command.Argument : null;
+        var accepted = Answer(_command.Size > _options.MaxMessageBytes
+            ? MessageSpool.TooLarge(_options.MaxMessageBytes)
+            : Ask(receiver => receiver.CheckSender(client, _command.Argument)));
+        _sender = accepted ? _command.Argument : null;
         return accepted;
     }
 
     public bool TakeRecipient()
     {
-        if (recipients.Contains(command.Argument))
+        if (_recipients.Contains(_command.Argument))
         {
             return Answer(SmtpAnswer.Accepted);
         }
 
-        var accepted = Answer(recipients.Count >= options.MaxRecipients
-            ? new SmtpAnswer(452, $"4.5.3 At most {options.MaxRecipients} recipients at a time")
-            : Ask(receiver => receiver.CheckRecipient(command.Argument)));
+        var accepted = Answer(_recipients.Count >= _options.MaxRecipients
+            ? new SmtpAnswer(452, $"4.5.3 At most {_options.MaxRecipients} recipients at a time")
+            : Ask(receiver => receiver.CheckRecipient(_command.Argument)));
         if (accepted)
         {
-            recipients.Add(command.Argument);
+            _recipients.Add(_command.Argument);
         }
 
         return accepted;
     }
 
-    public void ExpectMessage() => message = new MessageSpool(options.MaxMessageBytes, setting.Budget, options.OnError);
+    public void ExpectMessage() => _message = new MessageSpool(_options.MaxMessageBytes, setting.Budget, _options.OnError);
 
     public async Task TakeMessageAsync()
     {
@@ -115,35 +115,35 @@ internal sealed class SmtpSession(SmtpWire wire, IPAddress client, SessionSettin
         Answer(SmtpAnswer.LocalError);
         try
         {
-            if (message is not null)
+            if (_message is not null)
             {
-                Answer(message.Refusal ?? await HandOverAsync(message));
+                Answer(_message.Refusal ?? await HandOverAsync(_message));
             }
         }
         finally
         {
             Reset();
-            commands = 0;
+            _commands = 0;
         }
     }
 
     public void Reset()
     {
-        sender = null;
-        recipients.Clear();
-        message?.Dispose();
-        message = null;
+        _sender = null;
+        _recipients.Clear();
+        _message?.Dispose();
+        _message = null;
     }
 
-    public void Dispose() => message?.Dispose();
+    public void Dispose() => _message?.Dispose();
 
     private async ValueTask<ClientCommand?> ReadCommandAsync()
     {
         while (await wire.ReadLineAsync() is { } line)
         {
             var next = ClientCommand.Parse(line, OffersTls);
-            if (++commands > MaxCommandsPerMessage + options.MaxRecipients
-                || (next.Answer is not null && ++errors > MaxErrors))
+            if (++_commands > MaxCommandsPerMessage + _options.MaxRecipients
+                || (next.Answer is not null && ++_errors > MaxErrors))
             {
                 await wire.CloseAsync(new SmtpAnswer(421, "4.7.0 Too many commands that led nowhere"));
             }
@@ -165,12 +165,12 @@ internal sealed class SmtpSession(SmtpWire wire, IPAddress client, SessionSettin
         try
         {
             raw.Position = 0;
-            var envelope = new SmtpEnvelope(client, helo, sender ?? "", [.. recipients]);
+            var envelope = new SmtpEnvelope(client, _helo, _sender ?? "", [.. _recipients]);
             return await setting.Receiver.ReceiveAsync(envelope, raw, setting.GraceOver);
         }
         catch (Exception error)
         {
-            options.OnError?.Invoke(error);
+            _options.OnError?.Invoke(error);
             return SmtpAnswer.LocalError;
         }
     }
@@ -183,15 +183,15 @@ internal sealed class SmtpSession(SmtpWire wire, IPAddress client, SessionSettin
         }
         catch (Exception error)
         {
-            options.OnError?.Invoke(error);
+            _options.OnError?.Invoke(error);
             return SmtpAnswer.LocalError;
         }
     }
 
     private bool Answer(SmtpAnswer answer)
     {
-        reply = answer.ToReplyLine();
-        lastWords = answer.Code == 421 ? answer : null;
+        _reply = answer.ToReplyLine();
+        _lastWords = answer.Code == 421 ? answer : null;
         return answer.IsAccepted;
     }
 }

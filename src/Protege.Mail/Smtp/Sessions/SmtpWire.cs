@@ -14,32 +14,32 @@ internal sealed class SmtpWire(Stream stream, SessionSetting setting) : IDisposa
     private const int BufferBytes = 32 * 1024;
     private static readonly TimeSpan WriteTimeout = TimeSpan.FromSeconds(20);
 
-    private readonly CancellationTokenSource deadline = new(Timeout.InfiniteTimeSpan, setting.Time);
-    private readonly CancellationTokenSource writeDeadline = new(Timeout.InfiniteTimeSpan, setting.Time);
-    private byte[] buffer = ArrayPool<byte>.Shared.Rent(BufferBytes);
-    private int start;
-    private int end;
+    private readonly CancellationTokenSource _deadline = new(Timeout.InfiniteTimeSpan, setting.Time);
+    private readonly CancellationTokenSource _writeDeadline = new(Timeout.InfiniteTimeSpan, setting.Time);
+    private byte[] _buffer = ArrayPool<byte>.Shared.Rent(BufferBytes);
+    private int _start;
+    private int _end;
 
     public bool IsOpen { get; private set; } = true;
 
     public SslProtocols Protocol { get; private set; }
 
-    private Span<byte> Unread => buffer.AsSpan(start..end);
+    private Span<byte> Unread => _buffer.AsSpan(_start.._end);
 
     /// <summary>The next line without its ending, or null once the connection is closed.</summary>
     public async ValueTask<string?> ReadLineAsync()
     {
-        deadline.CancelAfter(setting.Options.IdleTimeout);
+        _deadline.CancelAfter(setting.Options.IdleTimeout);
         while (IsOpen)
         {
             if (Unread.IndexOf((byte)'\n') is >= 0 and var length)
             {
                 var line = Encoding.UTF8.GetString(Unread[..length].TrimEnd((byte)'\r'));
-                start += length + 1;
+                _start += length + 1;
                 return line;
             }
 
-            var isFull = Unread.Length == buffer.Length;
+            var isFull = Unread.Length == _buffer.Length;
             await (isFull ? CloseAsync(new SmtpAnswer(500, "5.5.2 Line too long")) : FillAsync());
         }
 
@@ -55,15 +55,15 @@ internal sealed class SmtpWire(Stream stream, SessionSetting setting) : IDisposa
         {
             var (consumed, decoded) = decoder.Decode(Unread);
             spool.Append(Unread[..decoded]);
-            start += consumed;
+            _start += consumed;
             if (decoder.IsDone)
             {
-                deadline.CancelAfter(Timeout.InfiniteTimeSpan);
+                _deadline.CancelAfter(Timeout.InfiniteTimeSpan);
                 return true;
             }
 
             var left = setting.Options.MessageTimeout - setting.Time.GetElapsedTime(began);
-            deadline.CancelAfter(TimeSpan.FromTicks(Math.Clamp(left.Ticks, 0, setting.Options.IdleTimeout.Ticks)));
+            _deadline.CancelAfter(TimeSpan.FromTicks(Math.Clamp(left.Ticks, 0, setting.Options.IdleTimeout.Ticks)));
             await FillAsync();
         }
 
@@ -81,9 +81,9 @@ internal sealed class SmtpWire(Stream stream, SessionSetting setting) : IDisposa
 
         try
         {
-            writeDeadline.CancelAfter(WriteTimeout);
-            await stream.WriteAsync(reply, writeDeadline.Token);
-            writeDeadline.CancelAfter(Timeout.InfiniteTimeSpan);
+            _writeDeadline.CancelAfter(WriteTimeout);
+            await stream.WriteAsync(reply, _writeDeadline.Token);
+            _writeDeadline.CancelAfter(Timeout.InfiniteTimeSpan);
         }
         catch (Exception error) when (error is IOException or OperationCanceledException)
         {
@@ -100,16 +100,16 @@ internal sealed class SmtpWire(Stream stream, SessionSetting setting) : IDisposa
     public async Task StartTlsAsync()
     {
         // RFC 3207 §6: what came in the clear behind STARTTLS must not count as sent under TLS.
-        start = end = 0;
+        _start = _end = 0;
         var tls = new SslStream(stream);
         stream = tls;
-        deadline.CancelAfter(setting.Options.IdleTimeout);
+        _deadline.CancelAfter(setting.Options.IdleTimeout);
         using var onStop = CancelOnStop();
         try
         {
             var certificate = setting.Options.Certificate?.Current(setting.Options.OnError);
             await tls.AuthenticateAsServerAsync(
-                new SslServerAuthenticationOptions { ServerCertificateContext = certificate }, deadline.Token);
+                new SslServerAuthenticationOptions { ServerCertificateContext = certificate }, _deadline.Token);
             Protocol = tls.SslProtocol;
         }
         catch (Exception error) when (error is IOException or AuthenticationException or OperationCanceledException)
@@ -122,25 +122,25 @@ internal sealed class SmtpWire(Stream stream, SessionSetting setting) : IDisposa
     {
         IsOpen = false;
         stream.Dispose();
-        deadline.Dispose();
-        writeDeadline.Dispose();
-        if (Interlocked.Exchange(ref buffer, []) is { Length: > 0 } rented)
+        _deadline.Dispose();
+        _writeDeadline.Dispose();
+        if (Interlocked.Exchange(ref _buffer, []) is { Length: > 0 } rented)
         {
             ArrayPool<byte>.Shared.Return(rented);
         }
     }
 
-    private CancellationTokenRegistration CancelOnStop() => setting.Stopping.Register(deadline.Cancel);
+    private CancellationTokenRegistration CancelOnStop() => setting.Stopping.Register(_deadline.Cancel);
 
     private async ValueTask FillAsync()
     {
-        Unread.CopyTo(buffer);
-        (start, end) = (0, end - start);
+        Unread.CopyTo(_buffer);
+        (_start, _end) = (0, _end - _start);
         try
         {
             using var onStop = CancelOnStop();
-            var count = await stream.ReadAsync(buffer.AsMemory(end), deadline.Token);
-            end += count;
+            var count = await stream.ReadAsync(_buffer.AsMemory(_end), _deadline.Token);
+            _end += count;
             IsOpen = count > 0;
         }
         catch (OperationCanceledException)

@@ -5,22 +5,22 @@ namespace Protege.Engine.Tests.Extensions.Mcp;
 
 public sealed class McpHttpTests : IAsyncDisposable
 {
-    private readonly McpRig rig = new();
-    private readonly LoopbackHttp server;
-    private readonly TaskCompletionSource announce = new();
-    private volatile string session = "one";
-    private volatile string tools = """[{"name":"look","inputSchema":{"type":"object"}}]""";
-    private volatile string result = """{"content":[{"type":"text","text":"Hi"}]}""";
-    private volatile bool stateless;
-    private volatile bool dropsCalls;
-    private volatile LoopbackHttp.Response? refusal;
+    private readonly McpRig _rig = new();
+    private readonly LoopbackHttp _server;
+    private readonly TaskCompletionSource _announce = new();
+    private volatile string _session = "one";
+    private volatile string _tools = """[{"name":"look","inputSchema":{"type":"object"}}]""";
+    private volatile string _result = """{"content":[{"type":"text","text":"Hi"}]}""";
+    private volatile bool _stateless;
+    private volatile bool _dropsCalls;
+    private volatile LoopbackHttp.Response? _refusal;
 
-    public McpHttpTests() => server = new(AnswerAsync);
+    public McpHttpTests() => _server = new(AnswerAsync);
 
     public async ValueTask DisposeAsync()
     {
-        await rig.DisposeAsync();
-        server.Dispose();
+        await _rig.DisposeAsync();
+        _server.Dispose();
     }
 
     [Theory]
@@ -33,20 +33,20 @@ public sealed class McpHttpTests : IAsyncDisposable
         """, """{"text":"[image content, not shown]\n[n: x:a]\n[x:b]\nB\n[x:c: binary content, not shown]"}""")]
     public async Task Each_kind_of_result_becomes_text_or_data(string answer, string expected)
     {
-        result = answer.ReplaceLineEndings("");
+        _result = answer.ReplaceLineEndings("");
         await StartAsync();
 
-        Assert.Equal(expected, (await rig.CallAsync("look")).ToJsonString());
-        Assert.All(server.Requests, request => Assert.Equal("Bearer header-secret", request.Headers["Authorization"]));
+        Assert.Equal(expected, (await _rig.CallAsync("look")).ToJsonString());
+        Assert.All(_server.Requests, request => Assert.Equal("Bearer header-secret", request.Headers["Authorization"]));
     }
 
     [Fact]
     public async Task A_long_result_is_cut_between_characters_and_says_so()
     {
-        result = $$"""{"content":[{"type":"text","text":"x{{string.Concat(Enumerable.Repeat("😀", McpResult.MaxChars))}}"}]}""";
+        _result = $$"""{"content":[{"type":"text","text":"x{{string.Concat(Enumerable.Repeat("😀", McpResult.MaxChars))}}"}]}""";
         await StartAsync();
 
-        var cut = await rig.CallAsync("look");
+        var cut = await _rig.CallAsync("look");
 
         Assert.Equal((McpResult.MaxChars - 1, true), ($"{cut["text"]}".Length, (bool?)cut["truncated"]));
     }
@@ -54,10 +54,10 @@ public sealed class McpHttpTests : IAsyncDisposable
     [Fact]
     public async Task A_failure_that_the_server_reports_reaches_the_model()
     {
-        result = """{"isError":true,"content":[{"type":"text","text":"No such city"}]}""";
+        _result = """{"isError":true,"content":[{"type":"text","text":"No such city"}]}""";
         await StartAsync();
 
-        var failure = await rig.FailAsync("look");
+        var failure = await _rig.FailAsync("look");
 
         Assert.Equal(("mcp_tool_failed", "No such city"), (failure.Code, failure.Message));
     }
@@ -66,47 +66,47 @@ public sealed class McpHttpTests : IAsyncDisposable
     public async Task A_dropped_call_is_sent_once()
     {
         await StartAsync();
-        dropsCalls = true;
+        _dropsCalls = true;
 
-        Assert.Equal("mcp_call_lost", (await rig.FailAsync("look")).Code);
+        Assert.Equal("mcp_call_lost", (await _rig.FailAsync("look")).Code);
 
-        Assert.Single(server.Requests, request => request.Body.Contains("tools/call"));
+        Assert.Single(_server.Requests, request => request.Body.Contains("tools/call"));
     }
 
     [Fact]
     public async Task A_forgotten_session_fails_one_call_and_is_made_anew()
     {
         await StartAsync();
-        session = "two";
+        _session = "two";
 
-        await rig.FailAsync("look");
+        await _rig.FailAsync("look");
 
-        Assert.Equal("Hi", $"{(await rig.CallAsync("look"))["text"]}");
+        Assert.Equal("Hi", $"{(await _rig.CallAsync("look"))["text"]}");
     }
 
     [Fact]
     public async Task A_server_that_refuses_at_first_is_explained_without_the_token_and_joins_later()
     {
-        refusal = new(401, "Bad token header-secret", "text/plain");
+        _refusal = new(401, "Bad token header-secret", "text/plain");
         await StartAsync();
-        Assert.Contains("401", rig.Status.Problem);
-        Assert.DoesNotContain("header-secret", rig.Status.Problem);
+        Assert.Contains("401", _rig.Status.Problem);
+        Assert.DoesNotContain("header-secret", _rig.Status.Problem);
 
-        refusal = null;
-        rig.Time.Advance(TimeSpan.FromSeconds(1));
+        _refusal = null;
+        _rig.Time.Advance(TimeSpan.FromSeconds(1));
 
-        await Eventually.True(() => rig.Sources.Tools.Count == 1);
+        await Eventually.True(() => _rig.Sources.Tools.Count == 1);
     }
 
     [Fact]
     public async Task The_tools_of_a_server_that_went_down_stay_and_say_that_no_call_was_made()
     {
         await StartAsync();
-        refusal = new(503, "Later", "text/plain");
-        rig.Time.Advance(McpSource.CheckInterval);
-        await Eventually.True(() => rig.Status.State == McpState.Down);
+        _refusal = new(503, "Later", "text/plain");
+        _rig.Time.Advance(McpSource.CheckInterval);
+        await Eventually.True(() => _rig.Status.State == McpState.Down);
 
-        Assert.Equal("mcp_unavailable", (await rig.FailAsync("look")).Code);
+        Assert.Equal("mcp_unavailable", (await _rig.FailAsync("look")).Code);
     }
 
     [Theory]
@@ -114,39 +114,39 @@ public sealed class McpHttpTests : IAsyncDisposable
     [InlineData(false)]
     public async Task A_change_is_found_by_subscription_or_by_the_regular_check(bool subscribed)
     {
-        stateless = subscribed;
+        _stateless = subscribed;
         await StartAsync();
-        tools = "[]";
+        _tools = "[]";
 
-        announce.SetResult();
-        rig.Time.Advance(subscribed ? TimeSpan.Zero : McpSource.CheckInterval);
+        _announce.SetResult();
+        _rig.Time.Advance(subscribed ? TimeSpan.Zero : McpSource.CheckInterval);
 
-        await Eventually.True(() => rig.Events("tools_changed").Count == 1 && rig.Sources.Tools.Count == 0);
+        await Eventually.True(() => _rig.Events("tools_changed").Count == 1 && _rig.Sources.Tools.Count == 0);
     }
 
     [Fact]
     public async Task A_server_that_never_answers_delays_the_start_only_so_long()
     {
         using var silent = new LoopbackHttp(_ => new TaskCompletionSource<LoopbackHttp.Response?>().Task);
-        var starting = rig.StartAsync(new { url = silent.Url });
+        var starting = _rig.StartAsync(new { url = silent.Url });
 
-        rig.Time.Advance(McpSources.StartWait);
+        _rig.Time.Advance(McpSources.StartWait);
         await starting;
 
-        Assert.Equal(McpState.Connecting, rig.Status.State);
+        Assert.Equal(McpState.Connecting, _rig.Status.State);
     }
 
     private Task StartAsync()
     {
-        rig.Folder.Write(".secrets", "TOKEN=header-secret\n");
-        return rig.StartAsync(new { url = $"{server.Url}/mcp", headers = new { Authorization = "Bearer ${TOKEN}" } });
+        _rig.Folder.Write(".secrets", "TOKEN=header-secret\n");
+        return _rig.StartAsync(new { url = $"{_server.Url}/mcp", headers = new { Authorization = "Bearer ${TOKEN}" } });
     }
 
     private async Task<LoopbackHttp.Response?> AnswerAsync(LoopbackHttp.Request request)
     {
-        if (refusal is not null || request.Method != "POST")
+        if (_refusal is not null || request.Method != "POST")
         {
-            return refusal ?? new(405, "");
+            return _refusal ?? new(405, "");
         }
 
         var message = JsonNode.Parse(request.Body);
@@ -155,18 +155,18 @@ public sealed class McpHttpTests : IAsyncDisposable
         switch (method)
         {
             case "server/discover":
-                return stateless ? Reply($$"""{"supportedVersions":["2026-07-28"],{{Offers}} }""") : new(400, "");
+                return _stateless ? Reply($$"""{"supportedVersions":["2026-07-28"],{{Offers}} }""") : new(400, "");
             case "initialize":
-                return Reply($$"""{"protocolVersion":"2025-06-18",{{Offers}} }""") with { Headers = new() { ["Mcp-Session-Id"] = session } };
-            case var _ when !stateless && request.Headers.GetValueOrDefault("Mcp-Session-Id") != session:
+                return Reply($$"""{"protocolVersion":"2025-06-18",{{Offers}} }""") with { Headers = new() { ["Mcp-Session-Id"] = _session } };
+            case var _ when !_stateless && request.Headers.GetValueOrDefault("Mcp-Session-Id") != _session:
                 return new(404, "");
             case "subscriptions/listen":
-                await announce.Task;
+                await _announce.Task;
                 return Event("""{"jsonrpc":"2.0","method":"notifications/tools/list_changed"}""");
             case "tools/list":
-                return Reply($$"""{"tools":{{tools}} }""");
+                return Reply($$"""{"tools":{{_tools}} }""");
             case "tools/call":
-                return dropsCalls ? null : Event(Reply(result).Body);
+                return _dropsCalls ? null : Event(Reply(_result).Body);
             default:
                 return new(202, "");
         }

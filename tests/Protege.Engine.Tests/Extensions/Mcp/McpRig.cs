@@ -12,21 +12,21 @@ namespace Protege.Engine.Tests.Extensions.Mcp;
 /// <summary>A workspace with one MCP server named "s", on a clock that moves only when a test moves it.</summary>
 internal sealed class McpRig : IAsyncDisposable
 {
-    private readonly ConcurrentQueue<JsonObject> events = new();
-    private readonly EventLog log;
-    private McpSources? sources;
+    private readonly ConcurrentQueue<JsonObject> _events = new();
+    private readonly EventLog _log;
+    private McpSources? _sources;
 
     public McpRig()
     {
-        log = new(Time);
-        log.Subscribe(_ => true, (_, payload) => events.Enqueue(payload));
+        _log = new(Time);
+        _log.Subscribe(_ => true, (_, payload) => _events.Enqueue(payload));
     }
 
     public TempFolder Folder { get; } = new();
 
     public FakeTimeProvider Time { get; } = new();
 
-    public McpSources Sources => sources ?? throw new InvalidOperationException("Start the rig first.");
+    public McpSources Sources => _sources ?? throw new InvalidOperationException("Start the rig first.");
 
     public McpStatus Status => Assert.Single(Sources.Servers);
 
@@ -40,10 +40,10 @@ internal sealed class McpRig : IAsyncDisposable
     public async Task StartAsync(object server)
     {
         Folder.Write(WorkspacePaths.ManifestFile, JsonSerializer.Serialize(new { mcpServers = new { s = server } }));
-        sources = await McpSources.StartAsync(Load(), log, Time, TestContext.Current.CancellationToken);
+        _sources = await McpSources.StartAsync(Load(), _log, Time, TestContext.Current.CancellationToken);
     }
 
-    public List<JsonObject> Events(string name) => [.. events.Where(payload => $"{payload["event"]}" == $"gateway.mcp.{name}")];
+    public List<JsonObject> Events(string name) => [.. _events.Where(payload => $"{payload["event"]}" == $"gateway.mcp.{name}")];
 
     // An MCP tool takes nothing from its context.
     public Task<JsonObject> CallAsync(string tool, JsonObject? input = null) =>
@@ -61,7 +61,7 @@ internal sealed class McpRig : IAsyncDisposable
 
     public async Task StopAsync()
     {
-        var stopping = sources?.DisposeAsync().AsTask() ?? Task.CompletedTask;
+        var stopping = _sources?.DisposeAsync().AsTask() ?? Task.CompletedTask;
         await PassTimeUntil(() => stopping.IsCompleted);
         await stopping;
     }
@@ -69,7 +69,7 @@ internal sealed class McpRig : IAsyncDisposable
     public async ValueTask DisposeAsync()
     {
         await StopAsync();
-        log.Dispose();
+        _log.Dispose();
         Folder.Dispose();
     }
 }

@@ -33,33 +33,33 @@ public sealed class McpStdioTests : IAsyncDisposable
         open("goodbye", "w").close()
         """;
 
-    private readonly McpRig rig = new();
+    private readonly McpRig _rig = new();
 
-    public ValueTask DisposeAsync() => rig.DisposeAsync();
+    public ValueTask DisposeAsync() => _rig.DisposeAsync();
 
     [Fact]
     public async Task Tools_are_listed_and_called_and_the_server_is_asked_to_end()
     {
         await StartAsync();
 
-        Assert.Equal(new McpStatus("s", McpState.Connected, 9, null), rig.Status);
-        Assert.All(rig.Sources.Tools, tool => Assert.True(tool is { ReturnsUntrustedText: true, IsReadOnly: false, IsRepeatable: false }));
-        var answers = await Task.WhenAll(Enumerable.Range(0, 20).Select(n => rig.CallAsync("echo", new() { ["say"] = $"é{n}" })));
+        Assert.Equal(new McpStatus("s", McpState.Connected, 9, null), _rig.Status);
+        Assert.All(_rig.Sources.Tools, tool => Assert.True(tool is { ReturnsUntrustedText: true, IsReadOnly: false, IsRepeatable: false }));
+        var answers = await Task.WhenAll(Enumerable.Range(0, 20).Select(n => _rig.CallAsync("echo", new() { ["say"] = $"é{n}" })));
         Assert.Equal(Enumerable.Range(0, 20).Select(n => $"é{n}"), answers.Select(answer => $"{answer["text"]}"));
 
-        await rig.Sources.DisposeAsync();
-        Assert.True(File.Exists(rig.Folder["goodbye"]));
-        Assert.Empty(rig.Events("down"));
-        Assert.Equal("mcp_unavailable", (await rig.FailAsync("echo")).Code);
+        await _rig.Sources.DisposeAsync();
+        Assert.True(File.Exists(_rig.Folder["goodbye"]));
+        Assert.Empty(_rig.Events("down"));
+        Assert.Equal("mcp_unavailable", (await _rig.FailAsync("echo")).Code);
     }
 
     [Fact]
     public async Task The_child_sees_only_the_secrets_that_its_env_names()
     {
-        rig.Folder.Write(".secrets", "TOKEN=named-secret\nOTHER=other-secret\n");
+        _rig.Folder.Write(".secrets", "TOKEN=named-secret\nOTHER=other-secret\n");
         await StartAsync(new { AUTH = "Bearer ${TOKEN} $5" });
 
-        var seen = $"{(await rig.CallAsync("env"))["text"]}";
+        var seen = $"{(await _rig.CallAsync("env"))["text"]}";
 
         Assert.Contains("\"AUTH\": \"Bearer named-secret $5\"", seen);
         Assert.Contains("\"PLAIN\": \"plain\"", seen);
@@ -70,40 +70,40 @@ public sealed class McpStdioTests : IAsyncDisposable
     public async Task A_missing_secret_is_named_and_the_server_starts_once_it_is_added()
     {
         await StartAsync(new { AUTH = "${TOKEN}" });
-        Assert.Contains("mcpServers.s.env.AUTH uses ${TOKEN}, which is not set", rig.Status.Problem);
+        Assert.Contains("mcpServers.s.env.AUTH uses ${TOKEN}, which is not set", _rig.Status.Problem);
 
-        rig.Folder.Write(".secrets", "TOKEN=late\n");
-        rig.Sources.Apply(rig.Load());
-        rig.Time.Advance(TimeSpan.FromSeconds(1));
+        _rig.Folder.Write(".secrets", "TOKEN=late\n");
+        _rig.Sources.Apply(_rig.Load());
+        _rig.Time.Advance(TimeSpan.FromSeconds(1));
 
-        await Eventually.True(() => rig.Sources.Tools.Count == 9);
+        await Eventually.True(() => _rig.Sources.Tools.Count == 9);
     }
 
     [Fact]
     public async Task A_server_that_cannot_start_is_explained_and_retried_ever_more_slowly()
     {
-        rig.Folder.Write("broken", "");
+        _rig.Folder.Write("broken", "");
         await StartAsync();
-        Assert.Contains("It ended with code 1. Its last words: cannot open the database", rig.Status.Problem);
+        Assert.Contains("It ended with code 1. Its last words: cannot open the database", _rig.Status.Problem);
 
         for (var failures = 1; failures <= 3; failures++)
         {
-            await Eventually.True(() => rig.Events("down").Count == failures);
-            rig.Time.Advance(TimeSpan.FromSeconds(1 << (failures - 1)));
+            await Eventually.True(() => _rig.Events("down").Count == failures);
+            _rig.Time.Advance(TimeSpan.FromSeconds(1 << (failures - 1)));
         }
 
-        await Eventually.True(() => rig.Events("down").Count == 4);
-        Assert.Equal(["1000", "2000", "4000", "8000"], rig.Events("down").Select(down => $"{down["retryInMs"]}"));
+        await Eventually.True(() => _rig.Events("down").Count == 4);
+        Assert.Equal(["1000", "2000", "4000", "8000"], _rig.Events("down").Select(down => $"{down["retryInMs"]}"));
     }
 
     [Fact]
     public async Task A_bare_command_is_never_looked_for_in_the_workspace()
     {
-        rig.Folder.Write("no-such-program", "");
+        _rig.Folder.Write("no-such-program", "");
 
-        await rig.StartAsync(new { command = "no-such-program", env = new { PATH = "." } });
+        await _rig.StartAsync(new { command = "no-such-program", env = new { PATH = "." } });
 
-        Assert.Contains("\"no-such-program\" is not on PATH. Correct mcpServers.s.command", rig.Status.Problem);
+        Assert.Contains("\"no-such-program\" is not on PATH. Correct mcpServers.s.command", _rig.Status.Problem);
     }
 
     [Fact]
@@ -111,9 +111,9 @@ public sealed class McpStdioTests : IAsyncDisposable
     {
         await StartAsync();
 
-        Assert.Equal("mcp_call_lost", (await rig.FailAsync("flood")).Code);
+        Assert.Equal("mcp_call_lost", (await _rig.FailAsync("flood")).Code);
 
-        await rig.PassTimeUntil(() => rig.Events("down").Count > 0);
+        await _rig.PassTimeUntil(() => _rig.Events("down").Count > 0);
     }
 
     [Fact]
@@ -122,7 +122,7 @@ public sealed class McpStdioTests : IAsyncDisposable
         await StartAsync();
         var before = await PidAsync("pid");
 
-        var failure = await rig.FailAsync("crash");
+        var failure = await _rig.FailAsync("crash");
 
         Assert.Equal("mcp_call_lost", failure.Code);
         Assert.NotEqual(before, await PidAsync("pid"));
@@ -134,10 +134,10 @@ public sealed class McpStdioTests : IAsyncDisposable
     {
         await StartAsync();
         var before = await PidAsync("pid");
-        var failing = rig.FailAsync("hang");
+        var failing = _rig.FailAsync("hang");
         await Eventually.True(() => Seen().Contains("hang"));
 
-        rig.Time.Advance(TimeSpan.FromSeconds(60));
+        _rig.Time.Advance(TimeSpan.FromSeconds(60));
 
         Assert.Equal("mcp_timeout", (await failing).Code);
         Assert.Equal(before, await PidAsync("pid"));
@@ -148,12 +148,12 @@ public sealed class McpStdioTests : IAsyncDisposable
     {
         await StartAsync();
         using var process = Process.GetProcessById(await PidAsync("deaf"));
-        var call = rig.CallAsync("echo", new() { ["say"] = new string('x', 1 << 20) });
+        var call = _rig.CallAsync("echo", new() { ["say"] = new string('x', 1 << 20) });
 
-        await rig.PassTimeUntil(() => call.IsCompleted && rig.Events("down").Count > 0, stepSeconds: 20);
+        await _rig.PassTimeUntil(() => call.IsCompleted && _rig.Events("down").Count > 0, stepSeconds: 20);
 
         Assert.True(call.IsFaulted);
-        Assert.Contains("did not list its tools", $"{rig.Events("down")[0]["message"]}");
+        Assert.Contains("did not list its tools", $"{_rig.Events("down")[0]["message"]}");
         await Eventually.True(() => process.HasExited);
     }
 
@@ -162,9 +162,9 @@ public sealed class McpStdioTests : IAsyncDisposable
     {
         await StartAsync();
 
-        await rig.CallAsync("grow");
+        await _rig.CallAsync("grow");
 
-        await Eventually.True(() => rig.Sources.Tools.Any(tool => tool.Name == "s__new"));
+        await Eventually.True(() => _rig.Sources.Tools.Any(tool => tool.Name == "s__new"));
     }
 
     [Fact]
@@ -172,10 +172,10 @@ public sealed class McpStdioTests : IAsyncDisposable
     {
         await StartAsync();
 
-        await rig.CallAsync("shout");
-        await rig.Sources.DisposeAsync();
+        await _rig.CallAsync("shout");
+        await _rig.Sources.DisposeAsync();
 
-        var lines = rig.Events("stderr");
+        var lines = _rig.Events("stderr");
         Assert.Equal(McpErrorOutput.LinesPerMinute + 1, lines.Count);
         Assert.Equal(McpErrorOutput.MaxLineChars, $"{lines[0]["message"]}".Length);
     }
@@ -183,19 +183,19 @@ public sealed class McpStdioTests : IAsyncDisposable
     [Fact]
     public async Task A_disabled_server_is_not_started()
     {
-        await rig.StartAsync(new { command = "anything", enabled = false });
+        await _rig.StartAsync(new { command = "anything", enabled = false });
 
-        Assert.Empty(rig.Sources.Servers);
+        Assert.Empty(_rig.Sources.Servers);
     }
 
     private Task StartAsync(object? env = null)
     {
         Needs.Program("python3");
-        rig.Folder.Write("server.py", Server);
-        return rig.StartAsync(new { command = "python3", args = new[] { "server.py" }, env = env ?? new { } });
+        _rig.Folder.Write("server.py", Server);
+        return _rig.StartAsync(new { command = "python3", args = new[] { "server.py" }, env = env ?? new { } });
     }
 
-    private async Task<int> PidAsync(string tool) => int.Parse($"{(await rig.CallAsync(tool))["text"]}", CultureInfo.InvariantCulture);
+    private async Task<int> PidAsync(string tool) => int.Parse($"{(await _rig.CallAsync(tool))["text"]}", CultureInfo.InvariantCulture);
 
-    private string[] Seen() => rig.Folder.Read("seen").Split('\n');
+    private string[] Seen() => _rig.Folder.Read("seen").Split('\n');
 }

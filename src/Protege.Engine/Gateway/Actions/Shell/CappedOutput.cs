@@ -9,8 +9,8 @@ internal sealed class CappedOutput
 {
     private readonly StringBuilder _kept = new();
 
-    public CappedOutput(StreamReader stream, int maxChars, CancellationToken abandon) =>
-        Ended = DrainAsync(stream, maxChars, abandon);
+    public CappedOutput(StreamReader stream, int maxChars, CancellationToken cancellation) =>
+        Ended = DrainAsync(stream, maxChars, cancellation);
 
     public Task Ended { get; }
 
@@ -26,14 +26,14 @@ internal sealed class CappedOutput
         }
     }
 
-    private async Task DrainAsync(StreamReader stream, int maxChars, CancellationToken abandon)
+    private async Task DrainAsync(StreamReader stream, int maxChars, CancellationToken cancellation)
     {
         // Not through the reader, which holds back what it has when a read happens to fill its buffer.
         using var owned = stream;
         var decoder = stream.CurrentEncoding.GetDecoder();
         var bytes = new byte[16 * 1024];
         var chars = new char[stream.CurrentEncoding.GetMaxCharCount(bytes.Length)];
-        while (await stream.BaseStream.ReadAsync(bytes, abandon) is > 0 and var count)
+        while (await stream.BaseStream.ReadAsync(bytes, cancellation) is > 0 and var count)
         {
             lock (_kept)
             {

@@ -38,21 +38,21 @@ internal sealed class WebServer : IDisposable
         _listener.Dispose();
     }
 
-    private async Task ServeAsync(Func<string, IEnumerable<byte[]?>> answer, CancellationToken closed)
+    private async Task ServeAsync(Func<string, IEnumerable<byte[]?>> answer, CancellationToken cancellation)
     {
         while (true)
         {
-            _ = AnswerAsync(await _listener.AcceptTcpClientAsync(closed), answer, closed);
+            _ = AnswerAsync(await _listener.AcceptTcpClientAsync(cancellation), answer, cancellation);
         }
     }
 
     private async Task AnswerAsync(
-        TcpClient accepted, Func<string, IEnumerable<byte[]?>> answer, CancellationToken closed)
+        TcpClient accepted, Func<string, IEnumerable<byte[]?>> answer, CancellationToken cancellation)
     {
         using var client = accepted;
         using var reader = new StreamReader(client.GetStream(), Encoding.Latin1);
         var lines = new List<string>();
-        while (await reader.ReadLineAsync(closed) is { Length: > 0 } line)
+        while (await reader.ReadLineAsync(cancellation) is { Length: > 0 } line)
         {
             lines.Add(line);
         }
@@ -60,7 +60,7 @@ internal sealed class WebServer : IDisposable
         if (lines.Find(line => line.StartsWith("Content-Length:", StringComparison.Ordinal)) is { } length)
         {
             var body = new char[int.Parse(length.Split(':')[1], CultureInfo.InvariantCulture)];
-            await reader.ReadBlockAsync(body, closed);
+            await reader.ReadBlockAsync(body, cancellation);
             lines.Add(new string(body));
         }
 
@@ -68,8 +68,8 @@ internal sealed class WebServer : IDisposable
         foreach (var piece in answer(lines[0].Split(' ')[1]))
         {
             await (piece is null
-                ? Task.Delay(Timeout.Infinite, closed)
-                : reader.BaseStream.WriteAsync(piece, closed).AsTask());
+                ? Task.Delay(Timeout.Infinite, cancellation)
+                : reader.BaseStream.WriteAsync(piece, cancellation).AsTask());
         }
     }
 }
