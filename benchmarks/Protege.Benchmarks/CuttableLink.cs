@@ -46,7 +46,8 @@ internal sealed class CuttableLink : IDisposable
         try
         {
             await far.ConnectAsync(IPAddress.Loopback, port);
-            await Task.WhenAny(near.GetStream().CopyToAsync(far.GetStream()), far.GetStream().CopyToAsync(near.GetStream()));
+            await Task.WhenAny(
+                near.GetStream().CopyToAsync(far.GetStream()), far.GetStream().CopyToAsync(near.GetStream()));
         }
         finally
         {

@@ -32,18 +32,39 @@ internal sealed class FaultCampaign : IAsyncDisposable
     {
         (_seed, _luck, _link) = (seed, new(seed), new(() => _relay.Url.Port));
         _bench.Set(WorkspacePaths.GatewayFile, "mailDomain", RelayBench.Domain);
-        _bench.Set(WorkspacePaths.GatewayFile, "relay", new { enabled = true, relayWsUrl = $"ws://127.0.0.1:{_link.Port}/ws", reconnectBaseDelayMs = 50, reconnectMaxDelayMs = 300 });
-        _bench.Set(WorkspacePaths.SecurityFile, "gateway_auth", new { mode = "enforce", trusted_relays = new[] { new { key_id = "bench", public_key_pem = _relay.AttestationKeyPem } } });
+        _bench.Set(
+            WorkspacePaths.GatewayFile,
+            "relay",
+            new
+            {
+                enabled = true,
+                relayWsUrl = $"ws://127.0.0.1:{_link.Port}/ws",
+                reconnectBaseDelayMs = 50,
+                reconnectMaxDelayMs = 300,
+            });
+        _bench.Set(
+            WorkspacePaths.SecurityFile,
+            "gateway_auth",
+            new
+            {
+                mode = "enforce",
+                trusted_relays = new[] { new { key_id = "bench", public_key_pem = _relay.AttestationKeyPem } },
+            });
         _bench.Set(WorkspacePaths.InferenceFile, "request_timeout_seconds", 2);
         _bench.Model.Script = AnswerAsync;
         _relay.Sink.OnRecipient = _ => Strikes("recipient_deferred", 0.05) ? "451 4.7.1 Later" : null;
-        _relay.Sink.OnData = _ => Strikes("data_deferred", 0.02) ? "451 4.3.0 Later" : Strikes("receiver_hung_up", 0.01) ? SmtpSink.HangUp : null;
+        _relay.Sink.OnData = _ => Strikes("data_deferred", 0.02) ? "451 4.3.0 Later"
+            : Strikes("receiver_hung_up", 0.01) ? SmtpSink.HangUp
+            : null;
     }
 
-    /// <summary>The environment variable SEED chooses the faults. Their timing against the mail still differs from run to run.</summary>
+    /// <summary>
+    /// The environment variable SEED chooses the faults. Their timing against the mail still differs from run to run.
+    /// </summary>
     public static async Task RunAsync(int messages)
     {
-        await using FaultCampaign campaign = new(int.Parse(Environment.GetEnvironmentVariable("SEED") ?? "1", CultureInfo.InvariantCulture));
+        await using FaultCampaign campaign =
+            new(int.Parse(Environment.GetEnvironmentVariable("SEED") ?? "1", CultureInfo.InvariantCulture));
         await campaign.StormAsync(messages);
         campaign.Judge(messages);
     }
@@ -71,7 +92,8 @@ internal sealed class FaultCampaign : IAsyncDisposable
         for (var round = 1; round < messages / MessagesPerFault; round++)
         {
             var began = Stopwatch.GetTimestamp();
-            while (_relay.Sink.Mail.Count < round * MessagesPerFault && Stopwatch.GetElapsedTime(began).TotalSeconds < 5)
+            while (_relay.Sink.Mail.Count < round * MessagesPerFault
+                && Stopwatch.GetElapsedTime(began).TotalSeconds < 5)
             {
                 await Task.Delay(5);
             }
@@ -98,12 +120,14 @@ internal sealed class FaultCampaign : IAsyncDisposable
         _bench.Kill();
     }
 
-    private bool IsDrained() => Backlog.Of(_bench.Paths, [_bench.Persona], TimeProvider.System) is { Queued: 0, Running: 0, Unsent: 0 };
+    private bool IsDrained() =>
+        Backlog.Of(_bench.Paths, [_bench.Persona], TimeProvider.System) is { Queued: 0, Running: 0, Unsent: 0 };
 
     /// <summary>As a mail server would: the same bytes, under a new trace header, until they are taken.</summary>
     private async Task SendAsync(int number)
     {
-        var letter = GatewayBench.Letter($"tok-{number}", number % 3 == 0 ? $"References: <thread{number % 50}@example.com>\r\n" : "");
+        var letter = GatewayBench.Letter(
+            $"tok-{number}", number % 3 == 0 ? $"References: <thread{number % 50}@example.com>\r\n" : "");
         var began = Stopwatch.GetTimestamp();
         for (var attempt = 0; Stopwatch.GetElapsedTime(began) < Patience; attempt++)
         {
@@ -113,7 +137,8 @@ internal sealed class FaultCampaign : IAsyncDisposable
                 Interlocked.Increment(ref _accepted);
 
                 // Mail keeps arriving throughout, and not in one burst before the first fault.
-                while (_accepted - _relay.Sink.Mail.Count > 5 * MessagesPerFault + (_accepted / 10) && Stopwatch.GetElapsedTime(began).TotalSeconds < 2)
+                while (_accepted - _relay.Sink.Mail.Count > 5 * MessagesPerFault + (_accepted / 10)
+                    && Stopwatch.GetElapsedTime(began).TotalSeconds < 2)
                 {
                     await Task.Delay(10);
                 }
@@ -137,7 +162,8 @@ internal sealed class FaultCampaign : IAsyncDisposable
         {
             using var client = await SmtpTalk.ConnectAsync(_relay.Smtp);
             return await client.ReadAsync() == 220 && await client.SayAsync("EHLO client.example.com") == 250
-                ? await client.SendAsync(letter, GatewayBench.Sender, $"{_bench.Persona.EmailLocalPart}@{RelayBench.Domain}")
+                ? await client.SendAsync(
+                    letter, GatewayBench.Sender, $"{_bench.Persona.EmailLocalPart}@{RelayBench.Domain}")
                 : 0;
         }
         catch (Exception lost) when (lost is IOException or SocketException)
@@ -192,7 +218,10 @@ internal sealed class FaultCampaign : IAsyncDisposable
             ("resent_under_the_same_id", answers.Sum(ids => ids.Count() - ids.Distinct().Count())),
             ("calls_cut_short_before_effect", messages - ledger.Distinct().Count()),
         ];
-        foreach (var (name, count) in _faults.Select(fault => (fault.Key, fault.Value)).Order().Concat(allowed).Concat(violations))
+        foreach (var (name, count) in _faults.Select(fault => (fault.Key, fault.Value))
+            .Order()
+            .Concat(allowed)
+            .Concat(violations))
         {
             Figure.Print(name, count);
         }

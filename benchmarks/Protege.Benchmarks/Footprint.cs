@@ -22,19 +22,32 @@ internal static class Footprint
         Figure.Print("mb_after_restart", bench.Gateway.Megabytes);
 
         Task PourAsync(int count) =>
-            Task.WhenAll(Enumerable.Range(0, 8).Select(_ => bench.MailAsync(Enumerable.Range(0, count / 8).Select(_ => GatewayBench.Letter(new string('x', 900))))));
+            Task.WhenAll(
+                Enumerable.Range(0, 8)
+                    .Select(_ =>
+                        bench.MailAsync(
+                            Enumerable.Range(0, count / 8).Select(_ => GatewayBench.Letter(new string('x', 900))))));
     }
 
     public static async Task LargeMessageAsync()
     {
         var file = new byte[9_200_000];
         new Random(1).NextBytes(file);
-        var part = $"--b\r\nContent-Type: application/octet-stream; name=data.bin\r\nContent-Transfer-Encoding: base64\r\n\r\n{Convert.ToBase64String(file, Base64FormattingOptions.InsertLineBreaks)}\r\n";
+        var part =
+            "--b\r\nContent-Type: application/octet-stream; name=data.bin\r\nContent-Transfer-Encoding: base64\r\n\r\n"
+            + $"{Convert.ToBase64String(file, Base64FormattingOptions.InsertLineBreaks)}\r\n";
         (string Name, string Letter)[] letters =
         [
-            ("attachments", GatewayBench.Letter($"--b\r\n\r\nTwo files.\r\n{part}{part}--b--", "Content-Type: multipart/mixed; boundary=b\r\n")),
-            ("text", GatewayBench.Letter(string.Concat(Enumerable.Repeat("A line of a very long log file, pasted whole.\r\n", 535_000)))),
-            ("html", GatewayBench.Letter(string.Concat(Enumerable.Repeat("<p>A line of a <b>very</b> long newsletter.</p>\r\n", 515_000)), "Content-Type: text/html\r\n")),
+            ("attachments",
+                GatewayBench.Letter(
+                    $"--b\r\n\r\nTwo files.\r\n{part}{part}--b--", "Content-Type: multipart/mixed; boundary=b\r\n")),
+            ("text",
+                GatewayBench.Letter(
+                    string.Concat(Enumerable.Repeat("A line of a very long log file, pasted whole.\r\n", 535_000)))),
+            ("html",
+                GatewayBench.Letter(
+                    string.Concat(Enumerable.Repeat("<p>A line of a <b>very</b> long newsletter.</p>\r\n", 515_000)),
+                    "Content-Type: text/html\r\n")),
         ];
         foreach (var (name, letter) in letters)
         {

@@ -44,12 +44,14 @@ internal sealed class GatewayBench : IDisposable
 
     public SmtpSink Sink { get; } = new();
 
-    public PublishedProgram Gateway => _gateway ?? throw new InvalidOperationException("The gateway has not been started.");
+    public PublishedProgram Gateway =>
+        _gateway ?? throw new InvalidOperationException("The gateway has not been started.");
 
     public static string Letter(string body = "Please look into this.", string headers = "") =>
         $"From: {Sender}\r\nSubject: Question\r\nMessage-ID: <{Guid.NewGuid():N}@example.com>\r\n{headers}\r\n{body}\r\n";
 
-    public void Set(string file, string key, object value) => new SettingsEdit(Paths, file).Set(key, JsonSerializer.SerializeToNode(value)).Save();
+    public void Set(string file, string key, object value) =>
+        new SettingsEdit(Paths, file).Set(key, JsonSerializer.SerializeToNode(value)).Save();
 
     /// <summary>Kills the gateway if it runs, starts one, and returns the milliseconds until it listens.</summary>
     public double Start()
@@ -74,7 +76,8 @@ internal sealed class GatewayBench : IDisposable
 
     public async Task MailAsync(IEnumerable<string> letters, string to = "agent@localhost")
     {
-        using var client = await SmtpTalk.OpenAsync(_smtp ?? throw new InvalidOperationException("The gateway has not been started."));
+        using var client =
+            await SmtpTalk.OpenAsync(_smtp ?? throw new InvalidOperationException("The gateway has not been started."));
         foreach (var letter in letters)
         {
             if (await client.SendAsync(letter, Sender, to) != 250)

@@ -5,7 +5,9 @@ using Protege.Toolkit;
 
 namespace Protege.Benchmarks;
 
-/// <summary>What 100,000 stored messages cost against 10,000. The two gateways take turns, so that drift hits both.</summary>
+/// <summary>
+/// What 100,000 stored messages cost against 10,000. The two gateways take turns, so that drift hits both.
+/// </summary>
 internal static class Growth
 {
     public static async Task RunAsync()
@@ -26,7 +28,9 @@ internal static class Growth
 
         (string Name, object Input)[] searches =
         [
-            ("common_word", new { query = "w1" }), ("rare_words", new { query = "w4000 w4001" }), ("absent_sender", new { from = "nobody" }),
+            ("common_word", new { query = "w1" }),
+            ("rare_words", new { query = "w4000 w4001" }),
+            ("absent_sender", new { from = "nobody" }),
             ("word_and_sender", new { query = "w1", from = "nobody" }),
         ];
         foreach (var (name, input) in searches)
@@ -42,7 +46,8 @@ internal static class Growth
                 times.Add((await measure(small), await measure(large)));
             }
 
-            var (at10, at100) = (Figure.Median(times.Select(time => time.Small)), Figure.Median(times.Select(time => time.Large)));
+            var (at10, at100) =
+                (Figure.Median(times.Select(time => time.Small)), Figure.Median(times.Select(time => time.Large)));
             Figure.Print($"{name}_10k", at10);
             Figure.Print($"{name}_100k", at100);
             Figure.Print($"{name}_ratio", at100 / at10);
@@ -62,7 +67,10 @@ internal static class Growth
             },
             turn =>
             {
-                times.Add(turn.Results[0].StartsWith("{\"messages\"", StringComparison.Ordinal) ? Stopwatch.GetElapsedTime(asked).TotalMilliseconds : double.NaN);
+                times.Add(
+                    turn.Results[0].StartsWith("{\"messages\"", StringComparison.Ordinal)
+                        ? Stopwatch.GetElapsedTime(asked).TotalMilliseconds
+                        : double.NaN);
                 return Answer.Send("Found.");
             });
         while (times.Count < 11)
@@ -90,7 +98,8 @@ internal static class Growth
             });
         }
 
-        string Words() => string.Join(' ', Enumerable.Range(0, 100).Select(_ => $"w{(int)Math.Pow(5000, random.NextDouble())}"));
+        string Words() =>
+            string.Join(' ', Enumerable.Range(0, 100).Select(_ => $"w{(int)Math.Pow(5000, random.NextDouble())}"));
     }
 
     private static void AddExchange(Tables tables, int number, DateTimeOffset time, Func<string> words)
@@ -111,7 +120,14 @@ internal static class Growth
             ReceivedAt = time,
             RunId = Ids.NewName(),
         };
-        var answer = asked with { Key = Ids.NewKey(), Direction = Direction.Outbound, Author = Author.Persona, MessageId = $"<{asked.RunId}@localhost>", Text = words() };
+        var answer = asked with
+        {
+            Key = Ids.NewKey(),
+            Direction = Direction.Outbound,
+            Author = Author.Persona,
+            MessageId = $"<{asked.RunId}@localhost>",
+            Text = words(),
+        };
         Run run = new()
         {
             Id = asked.RunId,
@@ -127,8 +143,24 @@ internal static class Growth
         tables.Messages.Add(answer with { Sender = "agent@localhost", Recipients = [asked.Sender] });
         tables.Runs.Add(run);
         tables.Journal.Add(run, asked.MessageId, new(1, StepKind.Call, """{"input":{}}""", "send_email", "1"), time);
-        tables.Journal.Add(run, asked.MessageId, new(2, StepKind.Result, $$"""{"messageId":"{{answer.MessageId}}"}""", "send_email", "1"), time);
-        tables.Outbox.Add(new(run.Id, answer.MessageId, MailPurpose.Mail, "agent@localhost", asked.Subject, asked.ThreadId, null, time), [0], [asked.Sender], null);
+        tables.Journal.Add(
+            run,
+            asked.MessageId,
+            new(2, StepKind.Result, $$"""{"messageId":"{{answer.MessageId}}"}""", "send_email", "1"),
+            time);
+        tables.Outbox.Add(
+            new(
+                run.Id,
+                answer.MessageId,
+                MailPurpose.Mail,
+                "agent@localhost",
+                asked.Subject,
+                asked.ThreadId,
+                null,
+                time),
+            [0],
+            [asked.Sender],
+            null);
         tables.Outbox.Record(new(number + 1, asked.Sender, DeliveryStatus.Sent, 1, time, time, null));
         tables.Outbox.ForgetMimeIfDone(number + 1);
     }

@@ -30,7 +30,8 @@ internal sealed class Attendance(EngineContext context, EngineOptions options, P
         }
         catch (OperationCanceledException) when (interrupt.Token.IsCancellationRequested)
         {
-            Output.Error(run is null ? "Nothing was started." : $"Run {run.Id} is stored, and a gateway will finish it.");
+            Output.Error(
+                run is null ? "Nothing was started." : $"Run {run.Id} is stored, and a gateway will finish it.");
             return Interrupted;
         }
         finally
@@ -41,7 +42,8 @@ internal sealed class Attendance(EngineContext context, EngineOptions options, P
 
     private async Task<int> TellAsync(Database database, Run run, CancellationToken cancellation)
     {
-        if (database.Read(tables => tables.Runs.InThread(run.ThreadId, 50)).Find(earlier => earlier.Status == RunStatus.Waiting && earlier.Id != run.Id) is { } blocking
+        if (database.Read(tables => tables.Runs.InThread(run.ThreadId, 50))
+            .Find(earlier => earlier.Status == RunStatus.Waiting && earlier.Id != run.Id) is { } blocking
             && database.Read(tables => tables.Approvals.PendingFor(blocking.Id)) is { } blocked)
         {
             return Report(run, RunStatus.Queued, null, blocked);
@@ -76,7 +78,8 @@ internal sealed class Attendance(EngineContext context, EngineOptions options, P
 
         Output.Error($"{approval.ToolName} {approval.InputJson}\n{approval.Reason}\nApprove? [y/N]");
         var approved = (await Task.Run(Console.ReadLine))?.Trim().ToLowerInvariant() is "y" or "yes";
-        await database.WriteAsync(tables => tables.Approvals.Decide(approval, approved, Addressing.LocalUser, null, context.Now));
+        await database.WriteAsync(tables =>
+            tables.Approvals.Decide(approval, approved, Addressing.LocalUser, null, context.Now));
         await ControlClient.WakeAsync(context.Settings.Paths, database.PersonaId);
         return true;
     }
@@ -97,7 +100,9 @@ internal sealed class Attendance(EngineContext context, EngineOptions options, P
         }
         else if (approval is not null)
         {
-            Output.Error($"{approval.ToolName} {approval.InputJson}\n{approval.Reason}\nDecide with: protege approvals approve|deny {approval.Id}");
+            Output.Error(
+                $"{approval.ToolName} {approval.InputJson}\n{approval.Reason}\nDecide with: "
+                + $"protege approvals approve|deny {approval.Id}");
         }
         else if (status == RunStatus.Succeeded)
         {

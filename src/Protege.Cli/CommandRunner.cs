@@ -27,7 +27,8 @@ internal static class CommandRunner
                 new InvocationConfiguration { ProcessTerminationTimeout = null, EnableDefaultExceptionHandler = false });
         }
         catch (Exception expected)
-            when (expected is CommandException or WorkspaceException or StorageException or IOException or UnauthorizedAccessException)
+            when (expected is CommandException or WorkspaceException or StorageException or IOException
+                or UnauthorizedAccessException)
         {
             Output.Error(expected.Message);
             return 1;

@@ -5,7 +5,13 @@ namespace Protege.Cli;
 /// <summary>Prints the same facts for a script or for a person.</summary>
 internal static class Listings
 {
-    public static void Rows<T>(bool json, IReadOnlyList<T> items, Func<T, JsonNode> describe, string whenEmpty, string[] header, Func<T, string?[]> row)
+    public static void Rows<T>(
+        bool json,
+        IReadOnlyList<T> items,
+        Func<T, JsonNode> describe,
+        string whenEmpty,
+        string[] header,
+        Func<T, string?[]> row)
     {
         if (json)
         {

@@ -36,7 +36,8 @@ internal static class Output
     /// <summary>Aligned columns. Without a header it suits names and values.</summary>
     public static void Table(string[]? header, IEnumerable<string?[]> rows)
     {
-        List<string[]> cells = [.. rows.Select(row => Array.ConvertAll(row, cell => TerminalText.SafeLine(cell ?? "")))];
+        List<string[]> cells =
+            [.. rows.Select(row => Array.ConvertAll(row, cell => TerminalText.SafeLine(cell ?? "")))];
         if (header is not null)
         {
             cells.Insert(0, header);

@@ -27,18 +27,25 @@ internal sealed class StoredWork : IDisposable
 
     public Database this[Persona persona] => _databases[persona.PersonaId];
 
-    public static Option<string> PersonaOption(string description = "Only this persona.") => new("--persona") { Description = description };
+    public static Option<string> PersonaOption(string description = "Only this persona.") =>
+        new("--persona") { Description = description };
 
     /// <summary>A time as tables show it: local, to the minute.</summary>
-    public static string Show(DateTimeOffset? time) => time?.ToLocalTime().ToString("yyyy-MM-dd HH:mm", CultureInfo.InvariantCulture) ?? "";
+    public static string Show(DateTimeOffset? time) =>
+        time?.ToLocalTime().ToString("yyyy-MM-dd HH:mm", CultureInfo.InvariantCulture) ?? "";
 
     public static string? Iso(DateTimeOffset? time) => time is { } value ? Sql.Iso(value) : null;
 
     public List<(Database Database, T Item)> All<T>(Func<Tables, IEnumerable<T>> read) =>
-        [.. _databases.Existing(Personas).SelectMany(database => database.Read(tables => read(tables).ToList()).Select(item => (database, item)))];
+        [
+            .. _databases.Existing(Personas)
+                .SelectMany(database =>
+                    database.Read(tables => read(tables).ToList()).Select(item => (database, item))),
+        ];
 
     /// <summary>The one item whose id begins so.</summary>
-    public (Database Database, T Item) One<T>(string kind, string id, string listedBy, Func<Tables, IEnumerable<T>> withPrefix) =>
+    public (Database Database, T Item) One<T>(
+        string kind, string id, string listedBy, Func<Tables, IEnumerable<T>> withPrefix) =>
         (id.Length == 0 ? [] : All(withPrefix)) switch
         {
             [var only] => only,

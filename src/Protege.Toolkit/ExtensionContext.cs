@@ -2,7 +2,9 @@ using System.Text.Json.Nodes;
 
 namespace Protege.Toolkit;
 
-/// <summary>What an extension is given when it loads. Take it as the constructor's only parameter to receive it.</summary>
+/// <summary>
+/// What an extension is given when it loads. Take it as the constructor's only parameter to receive it.
+/// </summary>
 public sealed class ExtensionContext
 {
     /// <summary>The workspace's full path.</summary>
@@ -18,8 +20,8 @@ public sealed class ExtensionContext
     public required Func<string, string?> Secret { get; init; }
 
     /// <summary>
-    /// Reads a text file however it was saved (byte-order mark, UTF-16, Windows-1252, CRLF), or gives null when there is
-    /// none. A relative path starts at the workspace.
+    /// Reads a text file however it was saved (byte-order mark, UTF-16, Windows-1252, CRLF), or gives null when there
+    /// is none. A relative path starts at the workspace.
     /// </summary>
     public required Func<string, string?> ReadText { get; init; }
 

@@ -13,7 +13,8 @@ internal static class OtherProgram
             StartInfo = new(Needs.Program(name), args) { RedirectStandardOutput = true, RedirectStandardError = true },
         };
         process.Start();
-        var printed = await Task.WhenAll(process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync())
+        var printed = await Task.WhenAll(
+            process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync())
             .WaitAsync(Eventually.Limit);
         await process.WaitForExitAsync();
         return (process.ExitCode, string.Concat(printed));

@@ -34,7 +34,8 @@ public sealed record Answer
         Call("send_email", new { to = new[] { to }, subject = "Answer", body });
 
     /// <summary>The calls of several answers, made in one turn.</summary>
-    public static Answer Together(params Answer[] answers) => new() { Calls = [.. answers.SelectMany(one => one.Calls)] };
+    public static Answer Together(params Answer[] answers) =>
+        new() { Calls = [.. answers.SelectMany(one => one.Calls)] };
 
     /// <summary>A script that gives these answers in turn in every run, and then says "Done."</summary>
     public static Func<ModelTurn, Task<Answer>> Steps(params Answer[] answers) => turn =>
@@ -46,6 +47,8 @@ public sealed record Answer
     };
 
     /// <summary>A script whose answers depend on the turn. Each step should make one call.</summary>
-    public static Func<ModelTurn, Task<Answer>> Steps(Func<ModelTurn, Answer> first, params Func<ModelTurn, Answer>[] rest) =>
-        turn => Task.FromResult(rest.Prepend(first).ElementAtOrDefault(turn.Results.Count)?.Invoke(turn) ?? Say("Done."));
+    public static Func<ModelTurn, Task<Answer>> Steps(
+        Func<ModelTurn, Answer> first, params Func<ModelTurn, Answer>[] rest) =>
+        turn =>
+            Task.FromResult(rest.Prepend(first).ElementAtOrDefault(turn.Results.Count)?.Invoke(turn) ?? Say("Done."));
 }

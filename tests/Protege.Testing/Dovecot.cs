@@ -90,7 +90,9 @@ public sealed class Dovecot : IDisposable
         }
     }
 
-    /// <summary>Restarts with a new UIDVALIDITY and every message numbered anew, as after a restore from backup.</summary>
+    /// <summary>
+    /// Restarts with a new UIDVALIDITY and every message numbered anew, as after a restore from backup.
+    /// </summary>
     public void ResetUidValidity()
     {
         Stop();
@@ -184,7 +186,8 @@ public sealed class Dovecot : IDisposable
             File.Exists(_folder["log"]) && _folder.Read("log").Contains("starting up", StringComparison.Ordinal);
     }
 
-    private InvalidOperationException NotStarted() => new($"Dovecot did not start: {_master?.StandardError.ReadToEnd()}");
+    private InvalidOperationException NotStarted() =>
+        new($"Dovecot did not start: {_master?.StandardError.ReadToEnd()}");
 
     private static void Share(string path, string mode = "644")
     {

@@ -4,7 +4,9 @@ using Xunit;
 
 namespace Protege.Testing;
 
-/// <summary>Waits for what another thread or process does. The limit only ends a hung test; it measures nothing.</summary>
+/// <summary>
+/// Waits for what another thread or process does. The limit only ends a hung test; it measures nothing.
+/// </summary>
 public static class Eventually
 {
     public static TimeSpan Limit { get; } = TimeSpan.FromSeconds(90);

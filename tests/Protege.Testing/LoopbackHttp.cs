@@ -111,7 +111,8 @@ public sealed class LoopbackHttp : IDisposable
         }
     }
 
-    public sealed record Request(string Method, string Target, IReadOnlyDictionary<string, string> Headers, string Body);
+    public sealed record Request(
+        string Method, string Target, IReadOnlyDictionary<string, string> Headers, string Body);
 
     public sealed record Response(int Status, string Body, string ContentType = "application/json")
     {

@@ -2,7 +2,9 @@ using Xunit;
 
 namespace Protege.Testing;
 
-/// <summary>What a test needs beyond the SDK. Where it is missing the test skips with the reason; in CI it fails.</summary>
+/// <summary>
+/// What a test needs beyond the SDK. Where it is missing the test skips with the reason; in CI it fails.
+/// </summary>
 public static class Needs
 {
     /// <summary>The root of the checkout.</summary>

@@ -3,7 +3,9 @@ using System.Text.Json;
 
 namespace Protege.Testing;
 
-/// <summary>A model on loopback that speaks Chat Completions. See <see cref="Answer"/> for ready-made scripts.</summary>
+/// <summary>
+/// A model on loopback that speaks Chat Completions. See <see cref="Answer"/> for ready-made scripts.
+/// </summary>
 public sealed class ScriptedModel : IDisposable
 {
     private readonly ConcurrentQueue<ModelTurn> _turns = new();
@@ -19,7 +21,9 @@ public sealed class ScriptedModel : IDisposable
     /// <summary>The value for a provider's <c>base_url</c>.</summary>
     public string Url => $"{_server.Url}/v1";
 
-    /// <summary>Answers every request, with or without tools. It may block; if it throws, the answer is a 400.</summary>
+    /// <summary>
+    /// Answers every request, with or without tools. It may block; if it throws, the answer is a 400.
+    /// </summary>
     public Func<ModelTurn, Task<Answer>> Script { get; set; }
 
     /// <summary>The requests so far. Each is recorded before the script sees it.</summary>

@@ -3,7 +3,9 @@ using System.Text;
 
 namespace Protege.Testing;
 
-/// <summary>One connection to an <see cref="SmtpSink"/>. Only CRLF ends a line, so a stray LF shows in the bytes.</summary>
+/// <summary>
+/// One connection to an <see cref="SmtpSink"/>. Only CRLF ends a line, so a stray LF shows in the bytes.
+/// </summary>
 internal sealed class SinkSession(SmtpSink sink, Stream stream, Action<string> heard, Action<SinkMail> keep)
 {
     private readonly byte[] _buffer = new byte[16384];

@@ -3,7 +3,9 @@ using Protege.Toolkit;
 
 namespace Protege.Testing;
 
-/// <summary>Stands where the gateway would: a thread of one message, a log and a runtime that both keep a record.</summary>
+/// <summary>
+/// Stands where the gateway would: a thread of one message, a log and a runtime that both keep a record.
+/// </summary>
 public sealed class Surroundings : IRuntime, IThread, IExtensionLog
 {
     public List<string> Record { get; } = [];
@@ -24,26 +26,27 @@ public sealed class Surroundings : IRuntime, IThread, IExtensionLog
         Request = new JsonObject { ["tenant"] = "acme" },
     };
 
-    public ResolverContext ResolverContext(string sender, JsonObject config, Func<string, string?> read, string[] arguments) => new()
-    {
-        Profile = "thread",
-        Arguments = arguments,
-        Config = config,
-        Thread = this,
-        MaxHistoryTokens = 1200,
-        ReadText = read,
-        Input = new RunInput
+    public ResolverContext ResolverContext(
+        string sender, JsonObject config, Func<string, string?> read, string[] arguments) => new()
         {
-            Source = "email",
-            MessageId = "<1@example.com>",
-            Sender = sender,
-            ReplyTo = [sender],
-            PersonaAddress = "agent@example.org",
-            Subject = "Hi",
-            Text = "Hello",
-            ReceivedAt = DateTimeOffset.UnixEpoch,
-        },
-    };
+            Profile = "thread",
+            Arguments = arguments,
+            Config = config,
+            Thread = this,
+            MaxHistoryTokens = 1200,
+            ReadText = read,
+            Input = new RunInput
+            {
+                Source = "email",
+                MessageId = "<1@example.com>",
+                Sender = sender,
+                ReplyTo = [sender],
+                PersonaAddress = "agent@example.org",
+                Subject = "Hi",
+                Text = "Hello",
+                ReceivedAt = DateTimeOffset.UnixEpoch,
+            },
+        };
 
     public Task<JsonObject> InvokeAsync(string action, JsonObject payload, CancellationToken cancellation)
     {
@@ -60,7 +63,9 @@ public sealed class Surroundings : IRuntime, IThread, IExtensionLog
 
     public IReadOnlyList<HistoryEntry> ReadHistory(int maxTokens) => ReadMessages(1);
 
-    public void Info(string eventName, JsonObject? fields = null) => Record.Add($"info {eventName} {fields?.ToJsonString()}");
+    public void Info(string eventName, JsonObject? fields = null) =>
+        Record.Add($"info {eventName} {fields?.ToJsonString()}");
 
-    public void Error(string eventName, JsonObject? fields = null) => Record.Add($"error {eventName} {fields?.ToJsonString()}");
+    public void Error(string eventName, JsonObject? fields = null) =>
+        Record.Add($"error {eventName} {fields?.ToJsonString()}");
 }

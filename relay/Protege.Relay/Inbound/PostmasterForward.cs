@@ -6,7 +6,9 @@ using Protege.Relay.Outbound;
 
 namespace Protege.Relay.Inbound;
 
-/// <summary>Hands the postmaster's mail to an address elsewhere while the sender waits, unchanged and unsigned.</summary>
+/// <summary>
+/// Hands the postmaster's mail to an address elsewhere while the sender waits, unchanged and unsigned.
+/// </summary>
 internal sealed class PostmasterForward(string? target, MxDelivery delivery, RelayLog log, TimeProvider time)
 {
     private readonly RateLimit _hourly = RateLimit.PerHour(100, time);

@@ -7,7 +7,9 @@ using Protege.Relay.Settings;
 
 namespace Protege.Relay.Outbound;
 
-/// <summary>A key sends only as itself. The relay's signature vouches for the From line, so doubt is a refusal.</summary>
+/// <summary>
+/// A key sends only as itself. The relay's signature vouches for the From line, so doubt is a refusal.
+/// </summary>
 internal sealed partial class AuthorRule(AddressBook book)
 {
     public SmtpAnswer? Check(string key, string mailFrom, MessageHead? head)

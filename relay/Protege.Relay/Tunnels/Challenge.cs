@@ -6,7 +6,9 @@ using Protege.Mail.Tunnel;
 
 namespace Protege.Relay.Tunnels;
 
-/// <summary>A text for a key to sign. It lives on one socket only, so an answer cannot be replayed on another.</summary>
+/// <summary>
+/// A text for a key to sign. It lives on one socket only, so an answer cannot be replayed on another.
+/// </summary>
 internal sealed class Challenge(VerifyingKey key)
 {
     private readonly string _id = Guid.NewGuid().ToString();

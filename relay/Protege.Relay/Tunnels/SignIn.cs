@@ -36,7 +36,8 @@ internal sealed class SignIn(RelaySettings settings, RelayLog log, TimeProvider 
             role = message?.SessionRole ?? role;
             switch (role is GatewayIdentity.Inbound or GatewayIdentity.Outbound ? message : null)
             {
-                case { Type: ControlMessage.ChallengeRequest } when challenge is not null && !_attempts.TryCount(client):
+                case { Type: ControlMessage.ChallengeRequest }
+                    when challenge is not null && !_attempts.TryCount(client):
                     socket.End(Farewell.RateLimited);
                     break;
                 case { Type: ControlMessage.ChallengeRequest } request

@@ -3,15 +3,18 @@ using Protege.Toolkit;
 namespace Protege.Builtins.Hooks;
 
 /// <summary>Rewrites <c>active.md</c> from the latest thread summaries, once for however many have changed.</summary>
-internal sealed class ActiveMemoryUpdater(Rewriter rewriter, int maxRecentThreads, TimeSpan debounce, TimeProvider time) : Hook
+internal sealed class ActiveMemoryUpdater(Rewriter rewriter, int maxRecentThreads, TimeSpan debounce, TimeProvider time)
+    : Hook
 {
-    public override Task<IReadOnlyList<HookEvent>> OnEventAsync(HookEvent happened, HookContext context, CancellationToken cancellation) =>
+    public override Task<IReadOnlyList<HookEvent>> OnEventAsync(
+        HookEvent happened, HookContext context, CancellationToken cancellation) =>
         UpdateAsync(happened, context, cancellation);
 
     public override Task<IReadOnlyList<HookEvent>> ResumeAsync(HookContext context, CancellationToken cancellation) =>
         UpdateAsync(null, context, cancellation);
 
-    private async Task<IReadOnlyList<HookEvent>> UpdateAsync(HookEvent? happened, HookContext context, CancellationToken cancellation)
+    private async Task<IReadOnlyList<HookEvent>> UpdateAsync(
+        HookEvent? happened, HookContext context, CancellationToken cancellation)
     {
         List<HookEvent> updated = [];
         foreach (var (personaId, memory) in Rewriter.Concerned(happened, context))
@@ -26,8 +29,12 @@ internal sealed class ActiveMemoryUpdater(Rewriter rewriter, int maxRecentThread
                 continue;
             }
 
-            var input = $"Working memory now:\n{delta.ActiveMemory}\n\nRecent thread summaries, newest first:\n\n{string.Join("\n\n---\n\n", delta.Summaries)}";
-            var text = delta.Summaries.Count == 0 ? delta.ActiveMemory : await rewriter.RewriteAsync(memory, delta.ActiveMemory, input, context.Log, cancellation);
+            var input =
+                $"Working memory now:\n{delta.ActiveMemory}\n\nRecent thread summaries, newest first:\n\n"
+                + string.Join("\n\n---\n\n", delta.Summaries);
+            var text = delta.Summaries.Count == 0
+                ? delta.ActiveMemory
+                : await rewriter.RewriteAsync(memory, delta.ActiveMemory, input, context.Log, cancellation);
             await memory.SaveActiveMemoryAsync(delta, text, cancellation);
             if (delta.Summaries.Count > 0)
             {

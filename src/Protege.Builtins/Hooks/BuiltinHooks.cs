@@ -11,18 +11,29 @@ internal static class BuiltinHooks
     public static Hook? Create(string name, ExtensionContext context) => name switch
     {
         "thread-memory-updater" => new ThreadMemoryUpdater(
-            Upkeep(context, "prompts/thread-summary.md", 800, "Rewrite the summary of this email thread so that it covers the new entries. Keep it short and factual."),
+            Upkeep(
+                context,
+                "prompts/thread-summary.md",
+                800,
+                "Rewrite the summary of this email thread so that it covers the new entries. Keep it short and factual."),
             Number(context.Config, "max_delta_items", 24, least: 1)),
         "active-memory-updater" => new ActiveMemoryUpdater(
-            Upkeep(context, "prompts/active-summary.md", 600, "Rewrite this working memory from the recent thread summaries. Keep only what is still open or lastingly useful."),
+            Upkeep(
+                context,
+                "prompts/active-summary.md",
+                600,
+                "Rewrite this working memory from the recent thread summaries. "
+                    + "Keep only what is still open or lastingly useful."),
             Number(context.Config, "max_recent_threads", 6, least: 1),
             TimeSpan.FromMilliseconds(Number(context.Config, "debounce_ms", 0, least: 0)),
             context.Time),
         _ => null,
     };
 
-    private static Rewriter Upkeep(ExtensionContext context, string promptPath, int maxOutputTokens, string withoutPrompt) => new(
-        () => context.ReadText(context.Config["prompt_path"]?.ToString() ?? promptPath) is { } text && !string.IsNullOrWhiteSpace(text) ? text : withoutPrompt,
+    private static Rewriter Upkeep(
+        ExtensionContext context, string promptPath, int maxOutputTokens, string withoutPrompt) => new(
+        () => context.ReadText(context.Config["prompt_path"]?.ToString() ?? promptPath) is { } text
+            && !string.IsNullOrWhiteSpace(text) ? text : withoutPrompt,
         Number(context.Config, "max_output_tokens", maxOutputTokens, least: 1));
 
     private static int Number(JsonObject config, string key, int fallback, int least) =>

@@ -6,15 +6,20 @@ namespace Protege.Builtins.Hooks;
 internal sealed class Rewriter(Func<string> instructions, int maxOutputTokens)
 {
     /// <summary>The personas that an event is about: the one that it names, else all.</summary>
-    public static IEnumerable<KeyValuePair<string, IPersonaMemory>> Concerned(HookEvent? happened, HookContext context) =>
-        happened?.Payload["personaId"]?.ToString() is { } id ? context.Personas.Where(persona => persona.Key == id) : context.Personas;
+    public static IEnumerable<KeyValuePair<string, IPersonaMemory>> Concerned(
+        HookEvent? happened, HookContext context) =>
+        happened?.Payload["personaId"]?.ToString() is { } id
+            ? context.Personas.Where(persona => persona.Key == id)
+            : context.Personas;
 
     /// <summary>Gives the old text back when the model has nothing to say, or will never take this input.</summary>
-    public async Task<string> RewriteAsync(IPersonaMemory memory, string old, string input, IExtensionLog log, CancellationToken cancellation)
+    public async Task<string> RewriteAsync(
+        IPersonaMemory memory, string old, string input, IExtensionLog log, CancellationToken cancellation)
     {
         try
         {
-            return (await memory.AskModelAsync(instructions(), input, maxOutputTokens, cancellation)).Trim() is { Length: > 0 } text ? text + "\n" : old;
+            return (await memory.AskModelAsync(instructions(), input, maxOutputTokens, cancellation)).Trim()
+                is { Length: > 0 } text ? text + "\n" : old;
         }
         catch (ProviderException refused) when (refused.Status is 400 or 403 or 413 or 422 or 500)
         {

@@ -4,7 +4,9 @@ using Protege.Toolkit;
 
 namespace Protege.Builtins.Providers;
 
-/// <summary>Stands in for a model on a first run with no key, so that the whole way of a message can be tried.</summary>
+/// <summary>
+/// Stands in for a model on a first run with no key, so that the whole way of a message can be tried.
+/// </summary>
 internal sealed class OfflineProvider : Provider
 {
     private const int MaxQuotedChars = 4000;
@@ -18,7 +20,9 @@ internal sealed class OfflineProvider : Provider
         var last = messages.FindLastIndex(message => message.Role == ChatRole.User);
         var input = last < 0 ? new ChatMessage() : messages[last];
         var earlier = messages.Take(last).Count(message => message.Role != ChatRole.System);
-        var tools = options?.Tools is { Count: > 0 } offered ? string.Join(", ", offered.Select(tool => tool.Name)) : "none";
+        var tools = options?.Tools is { Count: > 0 } offered
+            ? string.Join(", ", offered.Select(tool => tool.Name))
+            : "none";
         var variables = Vendor.All.Select(vendor => vendor.KeyVariable).OfType<string>();
         return $"""
             No model wrote this. Protege found no API key, so its offline provider is answering in place of one.
@@ -50,7 +54,9 @@ internal sealed class OfflineProvider : Provider
             block.Append(line.IsEmpty ? "" : "    ").Append(line).Append('\n');
         }
 
-        return length < text.Length ? $"{block}    [and {text.Length - length} more characters]" : block.ToString().TrimEnd();
+        return length < text.Length
+            ? $"{block}    [and {text.Length - length} more characters]"
+            : block.ToString().TrimEnd();
     }
 
     private sealed class Client : SimpleChatClient

@@ -47,7 +47,9 @@ internal sealed record Turn(bool IsModel, List<AIContent> Contents)
     private static bool IsBlank(AIContent content) =>
         content is TextContent { AdditionalProperties: null } text && string.IsNullOrWhiteSpace(text.Text);
 
-    /// <summary>After a fallback the history holds another server's ids, such as <c>functions.look:0</c> in every turn.</summary>
+    /// <summary>
+    /// After a fallback the history holds another server's ids, such as <c>functions.look:0</c> in every turn.
+    /// </summary>
     private sealed class CallIds
     {
         private readonly HashSet<string> _taken = [];
@@ -55,10 +57,11 @@ internal sealed record Turn(bool IsModel, List<AIContent> Contents)
 
         public AIContent Rename(AIContent content) => content switch
         {
-            FunctionCallContent call => new FunctionCallContent(_latest[call.CallId] = Free(call.CallId), call.Name, call.Arguments)
-            {
-                AdditionalProperties = call.AdditionalProperties,
-            },
+            FunctionCallContent call =>
+                new FunctionCallContent(_latest[call.CallId] = Free(call.CallId), call.Name, call.Arguments)
+                {
+                    AdditionalProperties = call.AdditionalProperties,
+                },
             FunctionResultContent result =>
                 new FunctionResultContent(_latest.GetValueOrDefault(result.CallId, result.CallId), result.Result),
             _ => content,

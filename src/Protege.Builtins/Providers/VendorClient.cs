@@ -33,7 +33,8 @@ internal sealed class VendorClient(VendorSettings settings, string model) : Simp
         {
             var wire = _current is { } known && known.Key == key ? known : _current = new(key, Connect(key));
             var response = await wire.Wire.AskAsync(messages, options, cancellation);
-            return response.FinishReason == ChatFinishReason.ContentFilter && !response.Messages.Any(WireContent.IsAnswer)
+            return response.FinishReason == ChatFinishReason.ContentFilter
+                && !response.Messages.Any(WireContent.IsAnswer)
                 ? throw VendorFailure.Blocked("content_filter")
                 : response;
         }
@@ -53,7 +54,8 @@ internal sealed class VendorClient(VendorSettings settings, string model) : Simp
 
         if (key.AsSpan().ContainsAnyExceptInRange(' ', '~'))
         {
-            throw new ProviderException("the key holds a line break or a character outside ASCII. Paste it again.", 401);
+            throw new ProviderException(
+                "the key holds a line break or a character outside ASCII. Paste it again.", 401);
         }
 
         // Each factory returns the interface, so that compiling this method loads no SDK.

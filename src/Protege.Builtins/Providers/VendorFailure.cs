@@ -21,7 +21,8 @@ internal static class VendorFailure
         if (status is >= 200 and < 300)
         {
             return root.ValueKind != JsonValueKind.Object ? Unreadable($"it is not a JSON object: {Excerpt(body)}")
-                : error.ValueKind == JsonValueKind.Object || error.Text() is { Length: > 0 } ? Reported(error, retryAfter)
+                : error.ValueKind == JsonValueKind.Object || error.Text() is { Length: > 0 }
+                    ? Reported(error, retryAfter)
                 : null;
         }
 
@@ -44,7 +45,9 @@ internal static class VendorFailure
     public static ProviderException Blocked(string reason) =>
         new($"its safety filter blocked the request or the answer ({reason}).", 400);
 
-    /// <summary>The failure as callers see it. It has no cause attached, because a cause's text may hold the key.</summary>
+    /// <summary>
+    /// The failure as callers see it. It has no cause attached, because a cause's text may hold the key.
+    /// </summary>
     public static ProviderException Explain(Exception thrown, VendorSettings settings, string? key)
     {
         var chain = new List<Exception>();
@@ -63,7 +66,8 @@ internal static class VendorFailure
     }
 
     public static TimeSpan? Seconds(string? text) =>
-        double.TryParse(text, NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out var seconds) && seconds >= 0
+        double.TryParse(text, NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out var seconds)
+            && seconds >= 0
             ? TimeSpan.FromSeconds(Math.Min(seconds, int.MaxValue))
             : null;
 

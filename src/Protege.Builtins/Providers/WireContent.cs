@@ -6,7 +6,9 @@ namespace Protege.Builtins.Providers;
 /// <summary>Calls and declarations, which all wire formats spell nearly alike.</summary>
 internal static class WireContent
 {
-    /// <param name="arguments">An object, a string that holds one, or nothing. Anything else marks the call as failed.</param>
+    /// <param name="arguments">
+    /// An object, a string that holds one, or nothing. Anything else marks the call as failed.
+    /// </param>
     public static FunctionCallContent Call(string? id, string? name, JsonElement arguments)
     {
         var call = new FunctionCallContent(id ?? "", name ?? "");

@@ -100,7 +100,8 @@ internal static class WireJson
                 plain.Append(json[i]);
             }
             else if (json[++i] == 'u'
-                && int.Parse(json.AsSpan(i + 1, 4), NumberStyles.HexNumber, CultureInfo.InvariantCulture) is >= 0xA0 and var code)
+                && int.Parse(json.AsSpan(i + 1, 4), NumberStyles.HexNumber, CultureInfo.InvariantCulture)
+                    is >= 0xA0 and var code)
             {
                 plain.Append((char)code);
                 i += 4;

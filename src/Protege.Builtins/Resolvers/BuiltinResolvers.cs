@@ -11,7 +11,8 @@ internal static class BuiltinResolvers
         "thread-memory-state" => new Simple(context => context.Thread.ReadSummary() is { } summary
             ? new() { Sections = [$"Summary of this thread so far:\n{summary}"], Varies = true }
             : null),
-        "thread-history" => new Simple(context => new() { History = context.Thread.ReadHistory(context.MaxHistoryTokens) }),
+        "thread-history" =>
+            new Simple(context => new() { History = context.Thread.ReadHistory(context.MaxHistoryTokens) }),
         "invocation-metadata" => new InvocationMetadata(),
         "current-input" => new Simple(context => new() { InputText = CurrentInput(context.Input) }),
         _ => null,
@@ -26,6 +27,7 @@ internal static class BuiltinResolvers
 
     private sealed class Simple(Func<ResolverContext, Resolution?> resolve) : Resolver
     {
-        public override ValueTask<Resolution?> ResolveAsync(ResolverContext context, CancellationToken cancellation) => new(resolve(context));
+        public override ValueTask<Resolution?> ResolveAsync(ResolverContext context, CancellationToken cancellation) =>
+            new(resolve(context));
     }
 }

@@ -15,14 +15,24 @@ internal sealed class InvocationMetadata : Resolver
         StringBuilder text = new("Routing facts of the message to answer:");
         Add("message_id", input.MessageId);
         Add("thread_id", context.Thread.Id);
-        Add("received_at", string.Create(CultureInfo.InvariantCulture, $"{input.ReceivedAt.UtcDateTime:dddd yyyy-MM-dd HH:mm} UTC"));
-        Add("reply_to_default", input.ReplyTo.Count > 0 ? string.Join(", ", input.ReplyTo) : "none; a machine sent this, and must not be answered");
+        Add(
+            "received_at",
+            string.Create(CultureInfo.InvariantCulture, $"{input.ReceivedAt.UtcDateTime:dddd yyyy-MM-dd HH:mm} UTC"));
+        Add(
+            "reply_to_default",
+            input.ReplyTo.Count > 0
+                ? string.Join(", ", input.ReplyTo)
+                : "none; a machine sent this, and must not be answered");
         Add("reply_from_address", input.PersonaAddress);
         Add("from", input.Sender);
         Add("to", string.Join(", ", input.Recipients));
         Add("cc", string.Join(", ", input.Cc));
         Add("sender_is", input.IsGuest ? "a guest, not your owner" : "");
-        Add("channel", input.Source is "chat" or "http" ? "local chat; your final text is shown to the sender, so no email is needed" : "");
+        Add(
+            "channel",
+            input.Source is "chat" or "http"
+                ? "local chat; your final text is shown to the sender, so no email is needed"
+                : "");
         return new(new Resolution { Sections = [text.ToString()], Varies = true });
 
         // The sender chose these values, and they stand in the system prompt: each stays on one short line.
@@ -31,7 +41,8 @@ internal sealed class InvocationMetadata : Resolver
             if (value.Length > 0)
             {
                 var line = value.ReplaceLineEndings(" ");
-                text.Append(CultureInfo.InvariantCulture, $"\n- {name}: {line.AsSpan(0, Math.Min(line.Length, LongestValue))}");
+                text.Append(
+                    CultureInfo.InvariantCulture, $"\n- {name}: {line.AsSpan(0, Math.Min(line.Length, LongestValue))}");
             }
         }
     }

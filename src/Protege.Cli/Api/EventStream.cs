@@ -7,7 +7,8 @@ namespace Protege.Cli.Api;
 /// <summary>
 /// A response of server-sent events, with comments that keep proxies from closing it while a run is silent.
 /// </summary>
-internal sealed class EventStream(HttpContext http, TimeProvider time, CancellationToken cancellation) : IAsyncDisposable
+internal sealed class EventStream(HttpContext http, TimeProvider time, CancellationToken cancellation)
+    : IAsyncDisposable
 {
     public static readonly TimeSpan KeepAlive = TimeSpan.FromSeconds(15);
 

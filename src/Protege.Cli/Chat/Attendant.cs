@@ -7,8 +7,8 @@ using Protege.Engine.Workspace;
 namespace Protege.Cli.Chat;
 
 /// <summary>
-/// Sees to the user's runs, a thread at a time and only while that thread can go on. A run that waits for an approval or
-/// a provider therefore holds neither the workspace's lock nor another thread. Only the session's loop calls it.
+/// Sees to the user's runs, a thread at a time and only while that thread can go on. A run that waits for an approval
+/// or a provider therefore holds neither the workspace's lock nor another thread. Only the session's loop calls it.
 /// </summary>
 internal sealed class Attendant(EngineContext context, EngineOptions options) : IAsyncDisposable
 {
@@ -23,12 +23,15 @@ internal sealed class Attendant(EngineContext context, EngineOptions options) : 
     private Shift? _shift;
 
     /// <summary>Take before <see cref="StepAsync"/>; another step is due when one of them completes.</summary>
-    public IEnumerable<Task> Signals => _shift is { } shift ? [shift.Done, context.Databases[shift.Thread.PersonaId].Changed.Next] : [];
+    public IEnumerable<Task> Signals =>
+        _shift is { } shift ? [shift.Done, context.Databases[shift.Thread.PersonaId].Changed.Next] : [];
 
     public void Follow(string personaId, string threadId) => _nextTry.TryAdd((personaId, threadId), default);
 
     /// <summary>Stores a message and queues its run, unless nobody could do it.</summary>
-    /// <exception cref="WorkspaceException">No gateway runs, and the settings or an extension cannot be used.</exception>
+    /// <exception cref="WorkspaceException">
+    /// No gateway runs, and the settings or an extension cannot be used.
+    /// </exception>
     public async Task<Run> SendAsync(ThreadKey thread, string text, CancellationToken cancellation)
     {
         var persona = context.Settings.Personas.Require(thread.PersonaId);
@@ -38,7 +41,8 @@ internal sealed class Attendant(EngineContext context, EngineOptions options) : 
             await WorkOf(persona).PrepareAsync(cancellation);
         }
 
-        var run = await new LocalMessage(RunSource.Chat, text) { ThreadId = thread.ThreadId }.SubmitAsync(context, persona);
+        var run =
+            await new LocalMessage(RunSource.Chat, text) { ThreadId = thread.ThreadId }.SubmitAsync(context, persona);
         (_nextTry[(persona.PersonaId, run.ThreadId)], _restsUntil) = (default, default);
         await ControlClient.WakeAsync(context.Settings.Paths, persona.PersonaId);
         return run;
@@ -48,11 +52,13 @@ internal sealed class Attendant(EngineContext context, EngineOptions options) : 
     {
         await EndTidyingAsync();
         var database = context.Databases[personaId];
-        if (!await database.WriteAsync(tables => tables.Approvals.Decide(approval, approved, Addressing.LocalUser, note, context.Now)))
+        if (!await database.WriteAsync(tables =>
+            tables.Approvals.Decide(approval, approved, Addressing.LocalUser, note, context.Now)))
         {
-            return Notice.Trouble(database.Read(tables => tables.Approvals.Get(approval.Id)) is { DecidedBy: { } who } earlier
-                ? $"That request was already {earlier.Status} by {who}."
-                : "That request has expired.");
+            return Notice.Trouble(
+                database.Read(tables => tables.Approvals.Get(approval.Id)) is { DecidedBy: { } who } earlier
+                    ? $"That request was already {earlier.Status} by {who}."
+                    : "That request has expired.");
         }
 
         var goesOn = await ControlClient.WakeAsync(context.Settings.Paths, personaId)
@@ -84,7 +90,9 @@ internal sealed class Attendant(EngineContext context, EngineOptions options) : 
                 await shift.Stop.CancelAsync();
             }
         }
-        else if (ready is [var next, ..] && context.Now >= _restsUntil && context.Settings.Personas.ById(next.PersonaId) is { } persona)
+        else if (ready is [var next, ..]
+            && context.Now >= _restsUntil
+            && context.Settings.Personas.ById(next.PersonaId) is { } persona)
         {
             _shift = new(next, WorkOf(persona));
         }
@@ -97,7 +105,8 @@ internal sealed class Attendant(EngineContext context, EngineOptions options) : 
         if (_shift is { } shift && !ready.Contains(shift.Thread))
         {
             shift.Enough.TrySetResult();
-            if (await Task.WhenAny(shift.Done, Task.Delay(Unnoticed, context.Time, cancellation)) is { IsCompletedSuccessfully: true }
+            if (await Task.WhenAny(shift.Done, Task.Delay(Unnoticed, context.Time, cancellation))
+                is { IsCompletedSuccessfully: true }
                 && !shift.Done.IsCompleted)
             {
                 Output.Error("Finishing mail and memory upkeep. Ctrl+C leaves them for later.");
@@ -126,8 +135,12 @@ internal sealed class Attendant(EngineContext context, EngineOptions options) : 
 
     private bool CanGoOn((string PersonaId, string ThreadId) thread)
     {
-        var front = context.Settings.Personas.ById(thread.PersonaId) is null ? null : context.Databases[thread.PersonaId].Read(
-            tables => new InboxQuery(tables) is var query && query.HasUnfinishedChat(thread.ThreadId) ? query.Front(thread.ThreadId) : null);
+        var front = context.Settings.Personas.ById(thread.PersonaId) is null
+            ? null
+            : context.Databases[thread.PersonaId].Read(
+                tables => new InboxQuery(tables) is var query && query.HasUnfinishedChat(thread.ThreadId)
+                    ? query.Front(thread.ThreadId)
+                    : null);
         if (front is null)
         {
             _nextTry.Remove(thread);
@@ -139,7 +152,8 @@ internal sealed class Attendant(EngineContext context, EngineOptions options) : 
             _nextTry[thread] = front.DueAt;
         }
 
-        return front.Status == RunStatus.Running || (front.DueAt <= context.Now && (front.Error is null || _nextTry[thread] <= context.Now));
+        return front.Status == RunStatus.Running
+            || (front.DueAt <= context.Now && (front.Error is null || _nextTry[thread] <= context.Now));
     }
 
     // Workers that are about to stop must not begin new work: they would have to cut a tool call short.
@@ -162,7 +176,9 @@ internal sealed class Attendant(EngineContext context, EngineOptions options) : 
     }
 
     private LocalWork WorkOf(Persona persona) =>
-        _work.TryGetValue(persona.PersonaId, out var work) ? work : _work[persona.PersonaId] = new(context, options, persona);
+        _work.TryGetValue(persona.PersonaId, out var work)
+            ? work
+            : _work[persona.PersonaId] = new(context, options, persona);
 
     private sealed class Shift : IDisposable
     {

@@ -7,7 +7,8 @@ using Protege.Engine.Workspace;
 namespace Protege.Cli.Chat;
 
 /// <summary>The loop: read what changed, draw, wait, act on the keys.</summary>
-internal sealed class ChatSession(EngineContext context, ChatState state, Mailroom mailroom, Attendant attendant, Controls controls)
+internal sealed class ChatSession(
+    EngineContext context, ChatState state, Mailroom mailroom, Attendant attendant, Controls controls)
     : IAsyncDisposable
 {
     // Windows has no signal for a resize, and nothing signals that a run's wait is over.
@@ -42,7 +43,11 @@ internal sealed class ChatSession(EngineContext context, ChatState state, Mailro
             await ShowingTroubleAsync(attendant.StepAsync, cancellation);
             commits.AddRange(attendant.Signals);
             screen.Draw(view.Frame);
-            await Task.WhenAny([.. events, .. commits, Task.Delay(PollInterval < Tick ? PollInterval : Tick, context.Time, cancellation)]);
+            await Task.WhenAny([
+                .. events,
+                .. commits,
+                Task.Delay(PollInterval < Tick ? PollInterval : Tick, context.Time, cancellation),
+            ]);
         }
     }
 
@@ -58,7 +63,11 @@ internal sealed class ChatSession(EngineContext context, ChatState state, Mailro
             mailroom.LoadIfChanged();
         }
 
-        if (state is { Mode: not Mode.Inbox, Page.Summary: { Status: RunStatus.Queued or RunStatus.Running or RunStatus.Waiting } open })
+        if (state is
+            {
+                Mode: not Mode.Inbox,
+                Page.Summary: { Status: RunStatus.Queued or RunStatus.Running or RunStatus.Waiting } open,
+            })
         {
             attendant.Follow(state.Open.PersonaId, open.Id);
         }
@@ -82,7 +91,8 @@ internal sealed class ChatSession(EngineContext context, ChatState state, Mailro
                 break;
             case Request.Approve or Request.Deny when state.Review is { } review:
                 var note = request == Request.Approve || review.Reason.IsBlank ? null : review.Reason.Text.Trim();
-                state.Notice = await attendant.DecideAsync(state.Open.PersonaId, review.Approval, request == Request.Approve, note);
+                state.Notice = await attendant.DecideAsync(
+                    state.Open.PersonaId, review.Approval, request == Request.Approve, note);
                 (state.Review, state.Mode) = (null, state.ThreadMode);
                 break;
         }
@@ -96,8 +106,9 @@ internal sealed class ChatSession(EngineContext context, ChatState state, Mailro
         {
             await work();
         }
-        catch (Exception expected) when (expected is WorkspaceException or StorageException or IOException or UnauthorizedAccessException
-            || (expected is OperationCanceledException && cancellation.IsCancellationRequested))
+        catch (Exception expected)
+            when (expected is WorkspaceException or StorageException or IOException or UnauthorizedAccessException
+                || (expected is OperationCanceledException && cancellation.IsCancellationRequested))
         {
             state.Notice = Notice.Trouble(expected.Message);
         }

@@ -73,7 +73,8 @@ internal sealed class ChatState
 
     public Mode ThreadMode => IsWritable ? Mode.Composing : Mode.Reading;
 
-    public string NameOf(string personaId) => Personas.FirstOrDefault(persona => persona.Id == personaId).Name ?? personaId;
+    public string NameOf(string personaId) =>
+        Personas.FirstOrDefault(persona => persona.Id == personaId).Name ?? personaId;
 
     public void OpenThread(ThreadKey key, bool isWritable)
     {
@@ -87,7 +88,9 @@ internal sealed class ChatState
         if (Personas.Count > 1)
         {
             var (was, text) = (Open, Draft);
-            Open = new(Personas[(Personas.ToList().FindIndex(persona => persona.Id == was.PersonaId) + 1) % Personas.Count].Id, null);
+            Open = new(
+                Personas[(Personas.ToList().FindIndex(persona => persona.Id == was.PersonaId) + 1) % Personas.Count].Id,
+                null);
             (_drafts[was], _drafts[Open]) = (Draft, text);
         }
     }

@@ -150,7 +150,9 @@ internal sealed class Controls(ChatState state, Keymap keys)
 
     private Request Begin()
     {
-        var current = state.Mode == Mode.Inbox ? state.Inbox.ElementAtOrDefault(state.Selected)?.PersonaId : state.Open.PersonaId;
+        var current = state.Mode == Mode.Inbox
+            ? state.Inbox.ElementAtOrDefault(state.Selected)?.PersonaId
+            : state.Open.PersonaId;
         if ((current ?? (state.Personas is [var oldest, ..] ? oldest.Id : null)) is not { } personaId)
         {
             return Tell("There is no persona. Make one with `protege persona create`.");
@@ -167,7 +169,8 @@ internal sealed class Controls(ChatState state, Keymap keys)
             state.Mode = Mode.Composing;
         }
 
-        var draft = state.Mode switch { Mode.Composing => state.Draft, Mode.Denying => state.Review?.Reason, _ => null };
+        var draft =
+            state.Mode switch { Mode.Composing => state.Draft, Mode.Denying => state.Review?.Reason, _ => null };
         return draft is null ? Tell("There is nowhere to paste here.")
             : draft.Insert(text) ? Request.None
             : Tell($"A message may have at most {Draft.Longest} characters.");

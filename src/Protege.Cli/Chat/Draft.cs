@@ -36,7 +36,9 @@ internal sealed class Draft
         }
     }
 
-    /// <summary>Spells out control characters, so that what is sent is what was seen. False when it is too long.</summary>
+    /// <summary>
+    /// Spells out control characters, so that what is sent is what was seen. False when it is too long.
+    /// </summary>
     public bool Insert(string text)
     {
         var safe = TerminalText.Safe(text.Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n'));

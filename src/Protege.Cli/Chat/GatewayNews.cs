@@ -4,7 +4,9 @@ using Protege.Engine.Workspace;
 
 namespace Protege.Cli.Chat;
 
-/// <summary>Hears of a gateway's commits for the open thread's persona, so that its steps show without waiting for a poll.</summary>
+/// <summary>
+/// Hears of a gateway's commits for the open thread's persona, so that its steps show without waiting for a poll.
+/// </summary>
 internal sealed class GatewayNews(WorkspacePaths paths) : IAsyncDisposable
 {
     private CancellationTokenSource _stop = new();

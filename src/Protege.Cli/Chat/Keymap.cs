@@ -3,11 +3,14 @@ using Protege.Engine.Workspace;
 
 namespace Protege.Cli.Chat;
 
-/// <summary>The keys of <c>chat.keymap</c>, checked and under the names that <see cref="KeyDecoder"/> gives them.</summary>
+/// <summary>
+/// The keys of <c>chat.keymap</c>, checked and under the names that <see cref="KeyDecoder"/> gives them.
+/// </summary>
 internal sealed class Keymap
 {
     private static readonly string[] Everywhere = ["quit", "refresh", "toggle_display_mode", "new_local_thread"];
-    private static readonly string[] InInbox = [.. Everywhere, "open_thread", "move_selection_up", "move_selection_down"];
+    private static readonly string[] InInbox =
+        [.. Everywhere, "open_thread", "move_selection_up", "move_selection_down"];
 
     private static readonly string[] InThread =
     [
@@ -33,8 +36,10 @@ internal sealed class Keymap
         {
             if (KeyNames.Read(written) is not { } key)
             {
-                Refuse(action, "a terminal sends no such key. Use one character, ctrl+ a letter, alt+ a character, f1 to f12, or "
-                    + $"one of {string.Join(", ", KeyNames.Named)}.");
+                Refuse(
+                    action,
+                    "a terminal sends no such key. Use one character, ctrl+ a letter, alt+ a character, f1 to f12, or "
+                        + $"one of {string.Join(", ", KeyNames.Named)}.");
                 continue;
             }
 

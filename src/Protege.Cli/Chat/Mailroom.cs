@@ -10,7 +10,8 @@ internal sealed class Mailroom(EngineContext context, string? onlyPersona, ChatS
 {
     private List<(Tables, long?)> _loaded = [];
 
-    private List<Persona> Personas => [.. context.Settings.Personas.Where(one => onlyPersona is null || one.PersonaId == onlyPersona)];
+    private List<Persona> Personas =>
+        [.. context.Settings.Personas.Where(one => onlyPersona is null || one.PersonaId == onlyPersona)];
 
     private IEnumerable<Database> Shown => context.Databases.Existing(
         Personas.Where(persona => state.Mode == Mode.Inbox || persona.PersonaId == state.Open.PersonaId));
@@ -18,15 +19,17 @@ internal sealed class Mailroom(EngineContext context, string? onlyPersona, ChatS
     /// <summary>The one thread whose id begins so.</summary>
     public (ThreadKey Key, bool IsLocal) Find(string prefix)
     {
-        var found = context.Databases.Existing(prefix.Length == 0 ? [] : Personas).SelectMany(database => database.Read(tables =>
-            tables.Threads.WithPrefix(prefix).ConvertAll(thread => (
-                new ThreadKey(database.PersonaId, thread.Id),
-                new InboxQuery(tables).Page(thread.Id, 0, context.Now) is { Summary.IsLocal: true }))));
+        var found = context.Databases.Existing(prefix.Length == 0 ? [] : Personas)
+            .SelectMany(database => database.Read(tables =>
+                tables.Threads.WithPrefix(prefix).ConvertAll(thread => (
+                    new ThreadKey(database.PersonaId, thread.Id),
+                    new InboxQuery(tables).Page(thread.Id, 0, context.Now) is { Summary.IsLocal: true }))));
         return found.ToList() switch
         {
             [var only] => only,
             [] => throw new CommandException($"There is no thread \"{prefix}\". `protege runs list` shows thread ids."),
-            _ => throw new CommandException($"\"{prefix}\" begins the id of more than one thread. Give more of it, or --persona."),
+            _ => throw new CommandException(
+                $"\"{prefix}\" begins the id of more than one thread. Give more of it, or --persona."),
         };
     }
 
@@ -49,7 +52,8 @@ internal sealed class Mailroom(EngineContext context, string? onlyPersona, ChatS
         }
         else if (state.Open.ThreadId is { } threadId)
         {
-            state.Page = Shown.FirstOrDefault()?.Read(tables => new InboxQuery(tables).Page(threadId, state.MessageLimit, context.Now));
+            state.Page = Shown.FirstOrDefault()?.Read(tables =>
+                new InboxQuery(tables).Page(threadId, state.MessageLimit, context.Now));
         }
 
         _loaded = versions;
@@ -67,5 +71,6 @@ internal sealed class Mailroom(EngineContext context, string? onlyPersona, ChatS
         (state.Inbox, state.Selected) = (rows, Math.Max(0, rows.FindIndex(row => row.Key == selected)));
     }
 
-    private List<(Tables, long?)> Versions() => [.. Shown.Select(database => database.Read(tables => new InboxQuery(tables).Version()))];
+    private List<(Tables, long?)> Versions() =>
+        [.. Shown.Select(database => database.Read(tables => new InboxQuery(tables).Version()))];
 }

@@ -35,11 +35,20 @@ internal static class ApprovalsCommand
         command.SetAction(parsed =>
         {
             using StoredWork work = new(parsed.GetValue(persona));
-            var pending = work.All(tables => tables.Approvals.Pending(StoredWork.Now).Select(approval => (Approval: approval, Run: tables.Runs.Get(approval.RunId))));
+            var pending = work.All(tables =>
+                tables.Approvals.Pending(StoredWork.Now)
+                    .Select(approval => (Approval: approval, Run: tables.Runs.Get(approval.RunId))));
             Listings.Rows(
-                parsed.GetValue(json), pending, found => Describe(found.Database.PersonaId, found.Item.Approval, found.Item.Run), "Nothing waits for approval.",
+                parsed.GetValue(json), pending,
+                found => Describe(found.Database.PersonaId, found.Item.Approval, found.Item.Run),
+                "Nothing waits for approval.",
                 ["ID", "EXPIRES", "ASKED BY", "TOOL", "INPUT"],
-                found => found.Item is var (approval, run) ? [approval.Id, StoredWork.Show(approval.ExpiresAt), run?.Sender, approval.ToolName, approval.InputJson] : []);
+                found => found.Item is var (approval, run)
+                    ? [
+                        approval.Id, StoredWork.Show(approval.ExpiresAt), run?.Sender, approval.ToolName,
+                        approval.InputJson,
+                    ]
+                    : []);
         });
         return command;
     }
@@ -54,9 +63,11 @@ internal static class ApprovalsCommand
         {
             using StoredWork work = new();
             var prefix = parsed.GetRequiredValue(id);
-            var (database, approval) = work.One("approval request", prefix, "approvals list", tables => tables.Approvals.WithPrefix(prefix));
+            var (database, approval) =
+                work.One("approval request", prefix, "approvals list", tables => tables.Approvals.WithPrefix(prefix));
             var note = approved ? null : parsed.GetValue(reason);
-            if (!await database.WriteAsync(tables => tables.Approvals.Decide(approval, approved, Addressing.LocalUser, note, StoredWork.Now)))
+            if (!await database.WriteAsync(tables =>
+                tables.Approvals.Decide(approval, approved, Addressing.LocalUser, note, StoredWork.Now)))
             {
                 throw new CommandException(approval.DecidedBy is { } who
                     ? $"The request {approval.Id} was already {approval.Status} by {who}."
@@ -64,7 +75,10 @@ internal static class ApprovalsCommand
             }
 
             var status = approved ? ApprovalStatus.Approved : ApprovalStatus.Denied;
-            Listings.Result(parsed.GetValue(json), new JsonObject { ["approvalId"] = approval.Id, ["status"] = status }, $"The {approval.ToolName} call is {status}.");
+            Listings.Result(
+                parsed.GetValue(json),
+                new JsonObject { ["approvalId"] = approval.Id, ["status"] = status },
+                $"The {approval.ToolName} call is {status}.");
             await work.WakeAsync([database]);
         });
         return command;

@@ -18,7 +18,8 @@ internal static class BackupCommand
         };
         var json = Output.JsonOption();
         Command command = new(
-            "backup", "Write the workspace to a zip file, also while the gateway runs. Exits 2 when a needed file is left out.")
+            "backup",
+            "Write the workspace to a zip file, also while the gateway runs. Exits 2 when a needed file is left out.")
         {
             output, json,
         };

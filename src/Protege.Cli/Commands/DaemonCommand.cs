@@ -64,7 +64,8 @@ internal static class DaemonCommand
         }
     }
 
-    private static async Task<JsonObject?> Uninstall(Service service, ParseResult parsed, CancellationToken cancellation)
+    private static async Task<JsonObject?> Uninstall(
+        Service service, ParseResult parsed, CancellationToken cancellation)
     {
         if (!File.Exists(service.UnitPath))
         {

@@ -66,7 +66,9 @@ internal static class ExtensionCommand
     public static string Word(ExtensionKind kind) => kind.ToString().ToLowerInvariant();
 
     private static ExtensionKind ParseKind(string word) =>
-        Array.FindAll(Enum.GetValues<ExtensionKind>(), kind => word == Word(kind) || word == kind.FolderName()) is [var found]
+        Array.FindAll(Enum.GetValues<ExtensionKind>(), kind => word == Word(kind) || word == kind.FolderName())
+            is [var found]
             ? found
-            : throw new CommandException($"\"{word}\" is not a kind of extension. Use tool, resolver, hook or provider.");
+            : throw new CommandException(
+                $"\"{word}\" is not a kind of extension. Use tool, resolver, hook or provider.");
 }

@@ -19,7 +19,8 @@ internal static class GatewayCommand
 
     public static Option<bool> DevOption() => new("--dev")
     {
-        Description = "Make what is missing, trust loopback mail, write outgoing mail to tmp/outbox, and work without a key.",
+        Description =
+            "Make what is missing, trust loopback mail, write outgoing mail to tmp/outbox, and work without a key.",
     };
 
     private static Command Starting(string name, string description, bool stopFirst)
@@ -42,7 +43,9 @@ internal static class GatewayCommand
     private static Command Stop()
     {
         Command command = new("stop", "Stop the gateway, and wait until it has gone.");
-        command.SetAction(async (_, _) => Output.Line(await StopAsync(CurrentWorkspace.Paths()) ? "The gateway has stopped." : "No gateway is running."));
+        command.SetAction(async (_, _) =>
+            Output.Line(
+                await StopAsync(CurrentWorkspace.Paths()) ? "The gateway has stopped." : "No gateway is running."));
         return command;
     }
 
@@ -59,7 +62,8 @@ internal static class GatewayCommand
         {
             if (Stopwatch.GetElapsedTime(began) > StopPatience)
             {
-                throw new CommandException($"The gateway (process {gateway.ProcessId}) has not stopped. Killing it loses no mail.");
+                throw new CommandException(
+                    $"The gateway (process {gateway.ProcessId}) has not stopped. Killing it loses no mail.");
             }
 
             await Task.Delay(25);

@@ -44,7 +44,8 @@ internal static class InitCommand
         null => WorkspacePaths.Current,
         _ when string.IsNullOrWhiteSpace(folder) =>
             throw new CommandException("The folder's path is empty. Give one, or leave the option out."),
-        _ when File.Exists(folder) => throw new CommandException($"{folder} is a file. Give a folder for the workspace."),
+        _ when File.Exists(folder) =>
+            throw new CommandException($"{folder} is a file. Give a folder for the workspace."),
         _ => new WorkspacePaths(folder),
     };
 

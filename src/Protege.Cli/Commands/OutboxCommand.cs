@@ -9,7 +9,11 @@ internal static class OutboxCommand
     public static Command Create() => new("outbox", "See and steer the mail that has not been delivered.")
     {
         List(),
-        Changing("retry", "Try a message again now, also one that failed.", "retried", (tables, message) => tables.Outbox.Retry(message.Seq, StoredWork.Now)),
+        Changing(
+            "retry",
+            "Try a message again now, also one that failed.",
+            "retried",
+            (tables, message) => tables.Outbox.Retry(message.Seq, StoredWork.Now)),
         Changing("drop", "Give a message up.", "dropped", (tables, message) => tables.Outbox.Drop(message.Seq)),
     };
 
@@ -20,7 +24,9 @@ internal static class OutboxCommand
         command.SetAction(parsed =>
         {
             using StoredWork work = new(parsed.GetValue(persona));
-            var messages = work.All(tables => tables.Outbox.Undelivered().Select(message => new Undelivered(message, tables.Outbox.Recipients(message.Seq))));
+            var messages = work.All(tables =>
+                tables.Outbox.Undelivered()
+                    .Select(message => new Undelivered(message, tables.Outbox.Recipients(message.Seq))));
             Listings.Rows(
                 parsed.GetValue(json), messages, found => found.Item.ToJson(found.Database), "The outbox is empty.",
                 ["ID", "STATUS", "QUEUED", "TO", "SUBJECT", "LAST ERROR"], found => found.Item.ToRow());
@@ -28,9 +34,14 @@ internal static class OutboxCommand
         return command;
     }
 
-    private static Command Changing(string name, string description, string done, Func<Tables, OutboxMessage, int> change)
+    private static Command Changing(
+        string name, string description, string done, Func<Tables, OutboxMessage, int> change)
     {
-        Argument<string?> id = new("message") { Description = "Its id, the start of it, or its Message-ID.", Arity = ArgumentArity.ZeroOrOne };
+        Argument<string?> id = new("message")
+        {
+            Description = "Its id, the start of it, or its Message-ID.",
+            Arity = ArgumentArity.ZeroOrOne,
+        };
         Option<bool> all = new("--all") { Description = "Every undelivered message." };
         var (persona, json) = (StoredWork.PersonaOption(), Output.JsonOption());
         Command command = new(name, description) { id, all, persona, json };
@@ -39,18 +50,23 @@ internal static class OutboxCommand
             using StoredWork work = new(parsed.GetValue(persona));
             var messages = (parsed.GetValue(id), parsed.GetValue(all)) switch
             {
-                ({ } prefix, false) => [work.One("message", prefix, "outbox list", tables => tables.Outbox.WithPrefix(prefix))],
+                ({ } prefix, false) =>
+                    [work.One("message", prefix, "outbox list", tables => tables.Outbox.WithPrefix(prefix))],
                 (null, true) => work.All(tables => tables.Outbox.Undelivered()),
                 _ => throw new CommandException("Name one message, or give --all. See `protege outbox list`."),
             };
-            var changed = await Task.WhenAll(messages.Select(found => found.Database.WriteAsync(tables => change(tables, found.Item))));
+            var changed = await Task.WhenAll(
+                messages.Select(found => found.Database.WriteAsync(tables => change(tables, found.Item))));
             if (!parsed.GetValue(all) && changed[0] == 0)
             {
                 throw new CommandException($"The message {messages[0].Item.Id} has already been sent or dropped.");
             }
 
             var ids = messages.Where((_, index) => changed[index] > 0).Select(found => found.Item.Id).ToList();
-            Listings.Result(parsed.GetValue(json), new JsonObject { [done] = CompactJson.Array(ids) }, $"Messages {done}: {ids.Count}.");
+            Listings.Result(
+                parsed.GetValue(json),
+                new JsonObject { [done] = CompactJson.Array(ids) },
+                $"Messages {done}: {ids.Count}.");
             await work.WakeAsync(name == "retry" ? messages.Select(found => found.Database) : []);
         });
         return command;
@@ -58,7 +74,10 @@ internal static class OutboxCommand
 
     private sealed record Undelivered(OutboxMessage Message, List<OutboxRecipient> Recipients)
     {
-        private string Status => Recipients.Exists(one => one.Status == DeliveryStatus.Pending) ? DeliveryStatus.Pending : DeliveryStatus.Failed;
+        private string Status =>
+            Recipients.Exists(one => one.Status == DeliveryStatus.Pending)
+                ? DeliveryStatus.Pending
+                : DeliveryStatus.Failed;
 
         private List<OutboxRecipient> Unsent => Recipients.FindAll(one => one.Status != DeliveryStatus.Sent);
 
@@ -82,7 +101,9 @@ internal static class OutboxCommand
                 ["address"] = one.Address,
                 ["status"] = one.Status,
                 ["attempts"] = one.Attempts,
-                ["nextAttemptAt"] = one.Status == DeliveryStatus.Pending && one.DueAt > one.QueuedAt ? StoredWork.Iso(one.DueAt) : null,
+                ["nextAttemptAt"] = one.Status == DeliveryStatus.Pending && one.DueAt > one.QueuedAt
+                    ? StoredWork.Iso(one.DueAt)
+                    : null,
                 ["error"] = one.Error,
             })]),
         };

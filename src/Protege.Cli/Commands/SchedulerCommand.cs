@@ -8,12 +8,17 @@ namespace Protege.Cli.Commands;
 
 internal static class SchedulerCommand
 {
-    public static Command Create() => new("scheduler", "Work with the personas' scheduled responsibilities.") { Sync(), List(), RunNow() };
+    public static Command Create() =>
+        new("scheduler", "Work with the personas' scheduled responsibilities.") { Sync(), List(), RunNow() };
 
     private static Command Sync()
     {
         var (persona, json) = (StoredWork.PersonaOption(), Output.JsonOption());
-        Command command = new("sync", "Read and check the responsibility files. A running gateway does this by itself.") { persona, json };
+        Command command = new("sync", "Read and check the responsibility files. A running gateway does this by itself.")
+        {
+            persona,
+            json,
+        };
         command.SetAction(async (parsed, _) =>
         {
             using StoredWork work = new(parsed.GetValue(persona));
@@ -32,7 +37,8 @@ internal static class SchedulerCommand
                 })]),
             };
             Listings.Result(parsed.GetValue(json), report, string.Join('\n', synced.Select(one =>
-                $"{one.Persona.PersonaId}: {one.Result.Found.Count} read, {one.Result.DisabledCount} disabled, {one.Result.Problems.Count} unusable.")));
+                $"{one.Persona.PersonaId}: {one.Result.Found.Count} read, {one.Result.DisabledCount} disabled, "
+                + $"{one.Result.Problems.Count} unusable.")));
         });
         return command;
     }
@@ -50,9 +56,17 @@ internal static class SchedulerCommand
                     new Entry(found, work[one.Persona].Read(tables => tables.Schedules.LastRun(found.Row.Id))))),
             ];
             Listings.Rows(
-                parsed.GetValue(json), entries, entry => entry.ToJson(), "There are no responsibilities. Put one in personas/ID/responsibilities/.",
+                parsed.GetValue(json), entries, entry => entry.ToJson(),
+                "There are no responsibilities. Put one in personas/ID/responsibilities/.",
                 ["PERSONA", "ID", "SCHEDULE", "NEXT", "LAST", "OUTCOME"],
-                entry => [entry.Of.PersonaId, entry.Row.Id, $"{entry.Row.Schedule} {entry.Row.Timezone}", entry.Row.Enabled ? StoredWork.Show(entry.Next) : "disabled", StoredWork.Show(entry.Last?.TriggeredAt), entry.Last?.Status]);
+                entry => [
+                    entry.Of.PersonaId,
+                    entry.Row.Id,
+                    $"{entry.Row.Schedule} {entry.Row.Timezone}",
+                    entry.Row.Enabled ? StoredWork.Show(entry.Next) : "disabled",
+                    StoredWork.Show(entry.Last?.TriggeredAt),
+                    entry.Last?.Status,
+                ]);
         });
         return command;
     }
@@ -62,22 +76,36 @@ internal static class SchedulerCommand
         Argument<string> name = new("name") { Description = "The file's name without .md, or its name field." };
         var (persona, json) = (StoredWork.PersonaOption(), Output.JsonOption());
         var dev = GatewayCommand.DevOption();
-        Command command = new("run", "Run a responsibility now, also a disabled one, and wait for its end.") { name, persona, dev, json };
+        Command command = new("run", "Run a responsibility now, also a disabled one, and wait for its end.")
+        {
+            name,
+            persona,
+            dev,
+            json,
+        };
         command.SetAction(async (parsed, _) =>
         {
             using StoredWork work = new(parsed.GetValue(persona));
             var wanted = parsed.GetRequiredValue(name);
-            var all = (await SyncAsync(work)).SelectMany(one => one.Result.Found.Select(found => (one.Persona, one.Book, Found: found))).ToList();
-            var (owner, book, responsibility) = (all.FindAll(one => one.Found.Row.Id == wanted) is [_, ..] byId ? byId : all.FindAll(one => one.Found.Row.Name == wanted)) switch
+            var all = (await SyncAsync(work))
+                .SelectMany(one => one.Result.Found.Select(found => (one.Persona, one.Book, Found: found)))
+                .ToList();
+            var (owner, book, responsibility) = (all.FindAll(one => one.Found.Row.Id == wanted) is [_, ..] byId
+                ? byId
+                : all.FindAll(one => one.Found.Row.Name == wanted)) switch
             {
                 [var only] => only,
-                [] => throw new CommandException($"There is no usable responsibility \"{wanted}\". See `protege scheduler list`."),
-                _ => throw new CommandException($"More than one responsibility is called \"{wanted}\". Add --persona, or give the file's name."),
+                [] => throw new CommandException(
+                    $"There is no usable responsibility \"{wanted}\". See `protege scheduler list`."),
+                _ => throw new CommandException(
+                    $"More than one responsibility is called \"{wanted}\". Add --persona, or give the file's name."),
             };
             var options = Composition.Options(parsed.GetValue(dev));
             using var context = options.Open(work.Settings.Paths);
             return await new Attendance(context, options, owner, parsed.GetValue(json)).RunAsync(async () =>
-                await book.FireAsync(responsibility, isScheduled: false) ?? throw new CommandException($"The last run of \"{wanted}\" has not finished. See `protege runs list`."));
+                await book.FireAsync(responsibility, isScheduled: false)
+                    ?? throw new CommandException(
+                        $"The last run of \"{wanted}\" has not finished. See `protege runs list`."));
         });
         return command;
     }

@@ -47,12 +47,17 @@ internal static class StatusCommand
                 ["listening"] = live["listening"]?.DeepClone(),
                 ["dev"] = live["dev"]?.DeepClone(),
             },
-            ["relay"] = new JsonObject { ["enabled"] = gateway.Relay.Enabled, ["relayWsUrl"] = gateway.Relay.RelayWsUrl?.OriginalString },
+            ["relay"] = new JsonObject
+            {
+                ["enabled"] = gateway.Relay.Enabled,
+                ["relayWsUrl"] = gateway.Relay.RelayWsUrl?.OriginalString,
+            },
             ["persona"] = new JsonObject { ["count"] = personas.Count },
             ["memory"] = new JsonObject
             {
                 ["personasWithTemporalDb"] = stored,
-                ["personasWithActiveMd"] = personas.Count(persona => File.Exists(paths.ActiveMemory(persona.PersonaId))),
+                ["personasWithActiveMd"] =
+                    personas.Count(persona => File.Exists(paths.ActiveMemory(persona.PersonaId))),
             },
             ["queue"] = new JsonObject
             {
@@ -62,7 +67,12 @@ internal static class StatusCommand
                 ["held"] = work.Held,
                 ["failed"] = work.Failed,
             },
-            ["outbox"] = new JsonObject { ["pending"] = work.Unsent, ["failed"] = work.Undeliverable, ["oldestPendingAt"] = StoredWork.Iso(work.OldestUnsent) },
+            ["outbox"] = new JsonObject
+            {
+                ["pending"] = work.Unsent,
+                ["failed"] = work.Undeliverable,
+                ["oldestPendingAt"] = StoredWork.Iso(work.OldestUnsent),
+            },
             ["approvals"] = new JsonObject { ["pending"] = work.Approvals },
             ["connections"] = live["connections"]?.DeepClone() ?? new JsonArray(),
             ["paths"] = new JsonObject { ["logsDir"] = SystemSettings.Load(paths).LogsDirPath },
@@ -82,7 +92,8 @@ internal static class StatusCommand
 
     private static IEnumerable<string?[]> Rows(JsonObject status) => status.SelectMany(section => section.Value switch
     {
-        JsonObject values => values.Where(value => value.Value is not null).Select(value => new[] { $"{section.Key}.{value.Key}", value.Value?.ToString() }),
+        JsonObject values => values.Where(value => value.Value is not null)
+            .Select(value => new[] { $"{section.Key}.{value.Key}", value.Value?.ToString() }),
         JsonArray links => links.OfType<JsonObject>().Select(link => new[]
         {
             $"{link["kind"]} {link["personaId"]}",

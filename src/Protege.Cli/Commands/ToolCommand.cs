@@ -16,8 +16,15 @@ internal static class ToolCommand
         Argument<string> name = new("name") { Description = "As the model sees it, or as the manifest lists it." };
         Argument<string> input = new("input") { Description = "A JSON object.", DefaultValueFactory = _ => "{}" };
         var persona = StoredWork.PersonaOption("The persona that makes the call. Default: the oldest.");
-        Command run = new("run", "Call a tool with no model, and print its result. Its effects are real.") { name, input, persona, Output.JsonOption() };
-        run.SetAction((parsed, _) => RunAsync(parsed.GetRequiredValue(name), Parse(parsed.GetRequiredValue(input)), parsed.GetValue(persona)));
+        Command run = new("run", "Call a tool with no model, and print its result. Its effects are real.")
+        {
+            name,
+            input,
+            persona,
+            Output.JsonOption(),
+        };
+        run.SetAction((parsed, _) =>
+            RunAsync(parsed.GetRequiredValue(name), Parse(parsed.GetRequiredValue(input)), parsed.GetValue(persona)));
         return new("tool", "Try tools.") { run };
     }
 
@@ -25,11 +32,13 @@ internal static class ToolCommand
     {
         try
         {
-            return JsonNode.Parse(text, documentOptions: new() { AllowDuplicateProperties = false }) as JsonObject ?? throw new JsonException("It is not an object.");
+            return JsonNode.Parse(text, documentOptions: new() { AllowDuplicateProperties = false }) as JsonObject
+                ?? throw new JsonException("It is not an object.");
         }
         catch (JsonException error)
         {
-            throw new CommandException($"The input must be a JSON object, such as '{{\"path\": \"notes.md\"}}'. {error.Message}");
+            throw new CommandException(
+                $"The input must be a JSON object, such as '{{\"path\": \"notes.md\"}}'. {error.Message}");
         }
     }
 
@@ -38,15 +47,21 @@ internal static class ToolCommand
         var options = Composition.Options();
         using var context = options.Open(CurrentWorkspace.Paths());
         await using var parts = await HarnessParts.LoadAsync(context, options, CancellationToken.None);
-        var listedAs = parts.Extensions.Tools.FindAll(tool => tool.Name == name) is [var only] ? only.Extension.Name : name;
+        var listedAs = parts.Extensions.Tools.FindAll(tool => tool.Name == name) is [var only]
+            ? only.Extension.Name
+            : name;
         var entry = parts.Tools.Find(name) ?? parts.Tools.Find(listedAs) ?? throw new CommandException(
-            $"No tool is called \"{name}\". Those listed in {WorkspacePaths.ManifestFile} are: {string.Join(", ", parts.Tools.All.Select(one => one.Tool.Name))}.");
+            $"No tool is called \"{name}\". Those listed in {WorkspacePaths.ManifestFile} are: "
+            + $"{string.Join(", ", parts.Tools.All.Select(one => one.Tool.Name))}.");
 
         // A tool can be tried before there is a persona.
-        var persona = selector is null && context.Settings.Personas.Count == 0 ? ToolTrial.Nobody : context.Settings.Personas.Require(selector);
+        var persona = selector is null && context.Settings.Personas.Count == 0
+            ? ToolTrial.Nobody
+            : context.Settings.Personas.Require(selector);
         var madeMail = false;
         context.Databases.WorkMade += (_, work) => madeMail |= work.HasFlag(Work.Outbox);
-        var (result, succeeded) = await ToolTrial.RunAsync(context, parts, persona, entry, input, CancellationToken.None);
+        var (result, succeeded) =
+            await ToolTrial.RunAsync(context, parts, persona, entry, input, CancellationToken.None);
         Output.Json(CompactJson.ParseObject(result));
         if (madeMail && !await ControlClient.WakeAsync(context.Settings.Paths, persona.PersonaId))
         {

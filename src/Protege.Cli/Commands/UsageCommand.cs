@@ -8,7 +8,10 @@ internal static class UsageCommand
 {
     public static Command Create()
     {
-        var (days, persona, json) = (CheckedOptions.Whole("--days", "How many UTC days back. Default: 30.", 1), StoredWork.PersonaOption(), Output.JsonOption());
+        var (days, persona, json) = (
+            CheckedOptions.Whole("--days", "How many UTC days back. Default: 30.", 1),
+            StoredWork.PersonaOption(),
+            Output.JsonOption());
         var by = CheckedOptions.Choice("--by", "Add up by this alone.", "day", "persona", "sender");
         Command command = new("usage", "Show model requests and tokens by day, persona and sender.") { days, by, persona, json };
         command.SetAction(parsed =>
@@ -19,16 +22,34 @@ internal static class UsageCommand
             var only = parsed.GetValue(by);
             var lines = all
                 .GroupBy(
-                    found => (Day: Keep("day", found.Item.Day), Persona: Keep("persona", found.Database.PersonaId), Sender: Keep("sender", found.Item.Sender.ToLowerInvariant())),
+                    found => (
+                        Day: Keep("day", found.Item.Day),
+                        Persona: Keep("persona", found.Database.PersonaId),
+                        Sender: Keep("sender", found.Item.Sender.ToLowerInvariant())),
                     found => found.Item,
-                    (key, rows) => new Line(key.Day, key.Persona, key.Sender, rows.Sum(row => row.Requests), rows.Sum(row => row.InputTokens), rows.Sum(row => row.OutputTokens)))
-                .OrderByDescending(line => line.Day, StringComparer.Ordinal).ThenByDescending(line => line.Input + line.Output).ToList();
+                    (key, rows) => new Line(
+                        key.Day,
+                        key.Persona,
+                        key.Sender,
+                        rows.Sum(row => row.Requests),
+                        rows.Sum(row => row.InputTokens),
+                        rows.Sum(row => row.OutputTokens)))
+                .OrderByDescending(line => line.Day, StringComparer.Ordinal)
+                .ThenByDescending(line => line.Input + line.Output)
+                .ToList();
             Listings.Rows(
-                parsed.GetValue(json), lines, line => line.ToJson(), "No tokens have been used.", ["DAY", "PERSONA", "SENDER", "REQUESTS", "INPUT", "OUTPUT", "TOTAL"],
-                line => [line.Day ?? "all", line.Persona ?? "all", line.Sender ?? "all", $"{line.Requests}", $"{line.Input}", $"{line.Output}", $"{line.Input + line.Output}"]);
-            if (!parsed.GetValue(json) && parsed.GetValue(persona) is null && work.Settings.Inference.Budget.TokensPerDay is { } budget)
+                parsed.GetValue(json), lines, line => line.ToJson(), "No tokens have been used.",
+                ["DAY", "PERSONA", "SENDER", "REQUESTS", "INPUT", "OUTPUT", "TOTAL"],
+                line => [
+                    line.Day ?? "all", line.Persona ?? "all", line.Sender ?? "all", $"{line.Requests}", $"{line.Input}",
+                    $"{line.Output}", $"{line.Input + line.Output}",
+                ]);
+            if (!parsed.GetValue(json)
+                && parsed.GetValue(persona) is null
+                && work.Settings.Inference.Budget.TokensPerDay is { } budget)
             {
-                var today = all.Where(found => found.Item.Day == UsageTable.DayOf(StoredWork.Now)).Sum(found => found.Item.InputTokens + found.Item.OutputTokens);
+                var today = all.Where(found => found.Item.Day == UsageTable.DayOf(StoredWork.Now))
+                    .Sum(found => found.Item.InputTokens + found.Item.OutputTokens);
                 Output.Line($"Today: {today} of {budget} tokens.");
             }
 

@@ -74,7 +74,8 @@ internal sealed record Service(WorkspacePaths Workspace, bool IsSystem, string U
             : throw new CommandException($"\"{name}\" cannot name a unit. Use letters, digits, '-', '_' and '.'.");
     }
 
-    private async Task<string> RunAsync(string program, string[] arguments, bool capture, CancellationToken cancellation)
+    private async Task<string> RunAsync(
+        string program, string[] arguments, bool capture, CancellationToken cancellation)
     {
         using var process = new Process
         {

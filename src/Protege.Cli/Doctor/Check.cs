@@ -24,7 +24,8 @@ internal sealed record Check(string Id, Verdict Verdict, string Message, string?
     public static Check Skipped(string id) => Warn(id, "Not checked, because of a failure above.");
 
     /// <summary>As grave as the worst of the findings, which are texts or problems.</summary>
-    public static Check Of(string id, string whenSound, IEnumerable<object> faults, IEnumerable<object>? warnings = null)
+    public static Check Of(
+        string id, string whenSound, IEnumerable<object> faults, IEnumerable<object>? warnings = null)
     {
         List<object> grave = [.. faults], all = [.. grave, .. warnings ?? []];
         return all.Count == 0

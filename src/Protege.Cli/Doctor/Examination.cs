@@ -5,7 +5,9 @@ using Protege.Engine.Workspace;
 
 namespace Protege.Cli.Doctor;
 
-/// <summary>Runs every check that the readable files allow. It opens no log, and makes or migrates no database.</summary>
+/// <summary>
+/// Runs every check that the readable files allow. It opens no log, and makes or migrates no database.
+/// </summary>
 internal static class Examination
 {
     public static async Task<Report> RunAsync(

@@ -72,7 +72,9 @@ internal sealed record Grade(string Applies, string Because, IReadOnlyList<strin
                 Lack(safeguards.Access),
                 If(wide is not null,
                     $"Narrow \"{wide}\" in gateway_access.allow to the addresses of people you know, {InSecurity}"),
-                If(settings.System.AdminContactEmail is null, $"Set admin_contact_email in {WorkspacePaths.SystemFile}."),
+                If(
+                    settings.System.AdminContactEmail is null,
+                    $"Set admin_contact_email in {WorkspacePaths.SystemFile}."),
             ]),
             (Team, [Lack(safeguards.Guests), Lack(safeguards.Budget)]),
             (InternetFacing,

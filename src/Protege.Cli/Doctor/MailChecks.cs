@@ -94,7 +94,9 @@ internal static class MailChecks
             return Check.Pass(id, $"Mail leaves through: {string.Join(", ", personas.Select(route => route.Key))}.");
         }
 
-        var whose = personas.Count > 1 ? $" of {string.Join(", ", personas["files"].Select(one => one?.PersonaId))}" : "";
+        var whose = personas.Count > 1
+            ? $" of {string.Join(", ", personas["files"].Select(one => one?.PersonaId))}"
+            : "";
         return Check.Warn(
             id, $"Mail{whose} has no way out, and is written to tmp/outbox/.",
             $"Run `protege setup`, or set mailboxes, relay or transport in {WorkspacePaths.GatewayFile}.");
@@ -102,7 +104,8 @@ internal static class MailChecks
 
     private static Check Certificate(string id, TlsSettings tls, DateTimeOffset now)
     {
-        var loaded = TlsCertificate.Load(tls.CertificatePath, tls.KeyPath ?? tls.CertificatePath).Current(onError: null);
+        var loaded =
+            TlsCertificate.Load(tls.CertificatePath, tls.KeyPath ?? tls.CertificatePath).Current(onError: null);
         DateTimeOffset end = loaded.TargetCertificate.NotAfter;
         var message = $"{tls.CertificatePath} is valid until {StoredWork.Show(end)}.";
         return end - now < RenewWithin ? Check.Warn(id, message, "Renew it.") : Check.Pass(id, message);

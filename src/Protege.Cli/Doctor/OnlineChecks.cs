@@ -63,7 +63,8 @@ internal sealed class OnlineChecks(EngineContext context, MailAccounts accounts,
         var inference = context.Settings.Inference;
         ChatOptions options =
             new() { Temperature = (float?)inference.Temperature, MaxOutputTokens = inference.MaxOutputTokens };
-        await router.AskAsync(choice, [new(ChatRole.User, "Reply with the word OK and nothing else.")], options, cancellation);
+        await router.AskAsync(
+            choice, [new(ChatRole.User, "Reply with the word OK and nothing else.")], options, cancellation);
         return null;
     }
 

@@ -66,8 +66,9 @@ internal sealed class Safeguards(WorkspaceSettings settings, IReadOnlySet<string
     private IEnumerable<string> OpenToGuests => (_security.Trust?.GuestTools ?? [])
         .Intersect(["shell", "write_file", "edit_file"]).Where(tools.Contains);
 
-    private IEnumerable<string> Ungated => ActOrLeak.Where(tools.Contains).Except(_security.Approvals.AfterUntrustedInput)
-        .Where(name => !_security.Approvals.NeedsApproval.GetValueOrDefault(name));
+    private IEnumerable<string> Ungated =>
+        ActOrLeak.Where(tools.Contains).Except(_security.Approvals.AfterUntrustedInput)
+            .Where(name => !_security.Approvals.NeedsApproval.GetValueOrDefault(name));
 
     public IEnumerable<Check> Checks() => new[] { Access, Guests, Approvals, Sandbox, PrivateAddresses, Budget }
         .Select(safeguard => safeguard.ToCheck()).Append(Check.Try("inference.unsent_answer", UnsentAnswers));

@@ -19,7 +19,8 @@ internal sealed class StorageChecks
     public static IEnumerable<Check> Run(WorkspacePaths paths, IReadOnlyList<Persona>? personas, TimeProvider time)
     {
         List<string> ids = [.. (personas ?? []).Select(persona => persona.PersonaId)];
-        var folders = ids.Select(paths.MemoryFolder).Concat(ids.Select(paths.InboundMail)).Concat([paths.Memory, paths.Tmp]);
+        var folders =
+            ids.Select(paths.MemoryFolder).Concat(ids.Select(paths.InboundMail)).Concat([paths.Memory, paths.Tmp]);
         var files = ids.Select(paths.Database).Where(File.Exists);
         yield return Check.Try("memory.paths.writable", id => Check.Of(id, "memory/ and tmp/ can be written.",
         [

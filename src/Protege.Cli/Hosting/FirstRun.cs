@@ -24,7 +24,9 @@ internal static class FirstRun
     {
         var settings = gateway.Context.Settings;
         var persona = settings.Personas.Require(null);
-        var address = persona.Aliases.FirstOrDefault(alias => !alias.Contains('@')) is { } local ? $"{local}@{settings.Gateway.MailDomain}" : persona.EmailAddress;
+        var address = persona.Aliases.FirstOrDefault(alias => !alias.Contains('@')) is { } local
+            ? $"{local}@{settings.Gateway.MailDomain}"
+            : persona.EmailAddress;
         var model = gateway.Model.Name == ModelChoice.Offline
             ? "none. Put a key such as ANTHROPIC_API_KEY=… or OPENAI_API_KEY=… in .secrets; no restart is needed."
             : $"{gateway.Model.Model} at {gateway.Model.Name}";

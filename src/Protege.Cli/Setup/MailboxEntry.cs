@@ -5,7 +5,8 @@ namespace Protege.Cli.Setup;
 
 /// <summary>A new or changed entry of <c>mailboxes</c>. A null server stays as it is.</summary>
 /// <param name="Index">Where the entry stands; -1 for a new one.</param>
-internal sealed record MailboxEntry(int Index, string Address, Uri? Imap, Uri? Smtp, string PasswordEnv, string? Password)
+internal sealed record MailboxEntry(
+    int Index, string Address, Uri? Imap, Uri? Smtp, string PasswordEnv, string? Password)
 {
     public static MailboxEntry? From(SetupChoices choices, IEnumerable<MailboxSettings> existing)
     {

@@ -45,7 +45,8 @@ internal sealed class Questions(Func<bool, string?> readLine, Action<string> wri
     public T? Optional<T>(string question, string? fallback, string remedy, Func<string, T?> parse)
         where T : class
     {
-        while ((Read(fallback is null ? question : $"{question} [{fallback}]", hidden: false) ?? fallback) is { } answer)
+        while ((Read(fallback is null ? question : $"{question} [{fallback}]", hidden: false) ?? fallback)
+            is { } answer)
         {
             if (parse(answer) is { } value)
             {

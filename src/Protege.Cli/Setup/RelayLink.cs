@@ -21,7 +21,8 @@ internal static class RelayLink
         mailDomain ??= chosen ? oldDomain : DomainOf(url);
         if (mailDomain is null or "localhost" || Addresses.Domain(mailDomain) is null)
         {
-            throw new CommandException($"{url.Host} does not tell the relay's mail domain. Give it with --mail-domain.");
+            throw new CommandException(
+                $"{url.Host} does not tell the relay's mail domain. Give it with --mail-domain.");
         }
 
         gateway.Set("mode", "default").Set("mailDomain", mailDomain)

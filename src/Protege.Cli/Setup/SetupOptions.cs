@@ -29,7 +29,8 @@ internal sealed class SetupOptions
     private readonly Option<string> _search = CheckedOptions.Choice(
         "--web-search-provider", "The service behind web_search.", "none", "perplexity", "tavily");
 
-    private readonly Option<string> _searchKey = Text("--web-search-api-key", "key", "That service's key, for .secrets.");
+    private readonly Option<string> _searchKey =
+        Text("--web-search-api-key", "key", "That service's key, for .secrets.");
 
     public SetupOptions(Command command)
     {

@@ -31,7 +31,8 @@ internal sealed record SetupResult(
             var candidates = Settings.Manifest.Providers.Where(one => one.Enabled
                 && one.Name != "ollama" && SetupChoices.Providers.Contains(one.Name)
                 && (chosen == one.Name || chosen == InferenceSettings.Auto)).ToList();
-            return candidates.Count == 0 || candidates.Exists(one => ProviderKeys.Find(one, Settings.Secrets) is not null)
+            return candidates.Count == 0
+                || candidates.Exists(one => ProviderKeys.Find(one, Settings.Secrets) is not null)
                 ? null
                 : ProviderKeys.Variable(candidates[0]);
         }

@@ -60,7 +60,8 @@ internal sealed class SetupWizard(Questions ask, WorkspaceSettings? before, Secr
         return choices with
         {
             Provider = provider,
-            InferenceApiKey = choices.InferenceApiKey ?? ask.Secret($"The key for {provider} (hidden; Enter {onEnter})"),
+            InferenceApiKey =
+                choices.InferenceApiKey ?? ask.Secret($"The key for {provider} (hidden; Enter {onEnter})"),
         };
     }
 

@@ -52,7 +52,9 @@ internal sealed class SetupWriter(WorkspaceSettings before, SetupChoices choices
     {
         var current = before.Inference.Provider;
         var provider = choices.Provider
-            ?? (current == InferenceSettings.Auto && choices.InferenceApiKey is { } given ? ProviderOf(given) : current);
+            ?? (current == InferenceSettings.Auto && choices.InferenceApiKey is { } given
+                ? ProviderOf(given)
+                : current);
         _inference.Set("provider", provider);
 
         // One provider's model means nothing to another.
@@ -75,7 +77,8 @@ internal sealed class SetupWriter(WorkspaceSettings before, SetupChoices choices
 
     private void SetOwner()
     {
-        if ((choices.AdminContactEmail ?? (before.System.AdminContactEmail is null ? choices.Owner : null)) is { } admin)
+        if ((choices.AdminContactEmail ?? (before.System.AdminContactEmail is null ? choices.Owner : null))
+            is { } admin)
         {
             _system.Set("admin_contact_email", admin);
         }
@@ -154,7 +157,8 @@ internal sealed class SetupWriter(WorkspaceSettings before, SetupChoices choices
         foreach (var (name, value) in _secrets)
         {
             // The local file wins, so a new value anywhere else would have no effect.
-            var local = SecretsText.Parse(SettingsFile.ReadText(_paths, WorkspacePaths.LocalSecretsFile) ?? "", "", null);
+            var local =
+                SecretsText.Parse(SettingsFile.ReadText(_paths, WorkspacePaths.LocalSecretsFile) ?? "", "", null);
             var file = local.ContainsKey(name) ? WorkspacePaths.LocalSecretsFile : WorkspacePaths.SecretsFile;
             AtomicFile.Write(_paths.Resolve(file),
                 SecretsText.Set(SettingsFile.ReadText(_paths, file) ?? "", name, value), AtomicFile.OwnerOnly);

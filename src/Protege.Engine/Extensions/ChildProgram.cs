@@ -38,7 +38,8 @@ internal sealed class ChildProgram(Secrets secrets, TimeProvider time)
         }
         catch (OperationCanceledException) when (!cancellation.IsCancellationRequested)
         {
-            throw new IOException($"{Path.GetFileName(start.FileName)} did not finish in {Limit.TotalMinutes} minutes.");
+            throw new IOException(
+                $"{Path.GetFileName(start.FileName)} did not finish in {Limit.TotalMinutes} minutes.");
         }
         finally
         {
@@ -59,7 +60,8 @@ internal sealed class ChildProgram(Secrets secrets, TimeProvider time)
     }
 
     /// <summary>
-    /// Finds a program on PATH alone. Left to itself, the runtime would first try the working directory, where the agent writes.
+    /// Finds a program on PATH alone. Left to itself, the runtime would first try the working directory,
+    /// where the agent writes.
     /// </summary>
     public static string? Find(string name, string windowsEnding) => (Environment.GetEnvironmentVariable("PATH") ?? "")
         .Split(Path.PathSeparator)

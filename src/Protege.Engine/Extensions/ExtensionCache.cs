@@ -4,8 +4,8 @@ using System.Text;
 namespace Protege.Engine.Extensions;
 
 /// <summary>
-/// Keeps compiled drop-ins, the Node host and the transpiler. What is here runs unconfined, so it must lie where a sandboxed
-/// command cannot write. Where the user's cache will not do, a private folder serves until the process ends.
+/// Keeps compiled drop-ins, the Node host and the transpiler. What is here runs unconfined, so it must lie where a
+/// sandboxed command cannot write. Where the user's cache will not do, a private folder serves until the process ends.
 /// </summary>
 internal sealed class ExtensionCache : IDisposable
 {
@@ -27,7 +27,8 @@ internal sealed class ExtensionCache : IDisposable
     public static string? UsersFolder()
     {
         var home = Environment.GetFolderPath(Environment.SpecialFolder.UserProfile);
-        var caches = Environment.GetEnvironmentVariable("XDG_CACHE_HOME") is { } chosen && Path.IsPathRooted(chosen) ? chosen
+        var caches = Environment.GetEnvironmentVariable("XDG_CACHE_HOME") is { } chosen && Path.IsPathRooted(chosen)
+            ? chosen
             : OperatingSystem.IsWindows() ? Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData)
             : Path.Combine(home, OperatingSystem.IsMacOS() ? "Library/Caches" : ".cache");
         return home.Length > 0 || Path.IsPathRooted(caches) ? Path.Combine(caches, "protege") : null;
@@ -51,7 +52,9 @@ internal sealed class ExtensionCache : IDisposable
     /// Gives a folder that <paramref name="fill"/> has completed. It is filled under another name and then renamed, so
     /// neither a crash nor a second process can leave half of it.
     /// </summary>
-    /// <param name="needed">Files that show it is still whole: programs that tidy caches delete files one by one.</param>
+    /// <param name="needed">
+    /// Files that show it is still whole: programs that tidy caches delete files one by one.
+    /// </param>
     public async Task<string> EnsureAsync(string name, IReadOnlyCollection<string> needed, Func<string, Task> fill)
     {
         var folder = Path.Combine(_root, name);

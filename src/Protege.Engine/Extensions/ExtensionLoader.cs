@@ -7,7 +7,9 @@ using Protege.Toolkit;
 
 namespace Protege.Engine.Extensions;
 
-/// <summary>Loads what the manifest enables. A built-in's name always means the built-in, whatever its folder holds.</summary>
+/// <summary>
+/// Loads what the manifest enables. A built-in's name always means the built-in, whatever its folder holds.
+/// </summary>
 internal static class ExtensionLoader
 {
     /// <exception cref="WorkspaceException">With the problems of all entries together.</exception>
@@ -82,7 +84,8 @@ internal static class ExtensionLoader
                 }
                 catch (Exception error) when (error is FormatException or IOException or UnauthorizedAccessException)
                 {
-                    problems.Add(new(WorkspacePaths.ManifestFile, kind.FolderName(), $"\"{entry.Name}\"", error.Message));
+                    problems.Add(
+                        new(WorkspacePaths.ManifestFile, kind.FolderName(), $"\"{entry.Name}\"", error.Message));
                 }
             }
         }
@@ -101,7 +104,8 @@ internal static class ExtensionLoader
         }
 
         var file = Path.Combine(settings.Paths.ExtensionFolder(kind, selected), "config.json");
-        using var defaults = SettingsFile.Parse(new SettingsEdit(settings.Paths, file).Text, settings.Paths.Display(file));
+        using var defaults =
+            SettingsFile.Parse(new SettingsEdit(settings.Paths, file).Text, settings.Paths.Display(file));
         return [new ManifestEntry(selected, Enabled: true, JsonText.ToNode(defaults.RootElement) as JsonObject ?? [], [])];
     }
 
@@ -139,7 +143,8 @@ internal static class ExtensionLoader
         }
     }
 
-    // A workspace written for the TypeScript Protege names a step as the resolver's source does, not as its folder does.
+    // A workspace written for the TypeScript Protege names a step as the resolver's source
+    // does, not as its folder does.
     private static void AddDeclaredNames(List<Loaded<Resolver>> resolvers)
     {
         foreach (var resolver in resolvers.ToArray())

@@ -16,7 +16,9 @@ internal sealed class LoadedExtensions : IAsyncDisposable
 
     public List<Loaded<Provider>> Providers { get; } = [];
 
-    /// <summary>Has the object disposed in the end, if it is disposable, and before whatever was owned earlier.</summary>
+    /// <summary>
+    /// Has the object disposed in the end, if it is disposable, and before whatever was owned earlier.
+    /// </summary>
     public void Own(object owned, IExtensionLog log) => _owned.Push((owned, log));
 
     public async ValueTask DisposeAsync()

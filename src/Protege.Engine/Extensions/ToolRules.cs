@@ -5,7 +5,9 @@ using Protege.Toolkit;
 
 namespace Protege.Engine.Extensions;
 
-/// <summary>What providers ask of a tool. One that they refuse would fail every run, so it stops the start instead.</summary>
+/// <summary>
+/// What providers ask of a tool. One that they refuse would fail every run, so it stops the start instead.
+/// </summary>
 internal static class ToolRules
 {
     private const int MaxNameLength = 64;
@@ -27,7 +29,8 @@ internal static class ToolRules
         }
         else if (tool.InputSchema.EnumerateObject().Any(keyword => keyword.Name is "anyOf" or "oneOf" or "allOf"))
         {
-            yield return $"the input schema of {tool.Name} has anyOf, oneOf or allOf at its top, which providers refuse. Move it into a property.";
+            yield return $"the input schema of {tool.Name} has anyOf, oneOf or allOf at its top, "
+                + "which providers refuse. Move it into a property.";
         }
         else if (SchemaFault(tool.InputSchema) is { } inInput)
         {
@@ -48,7 +51,8 @@ internal static class ToolRules
             if (!owners.TryAdd(tool.Extension.Name, tool.Name))
             {
                 yield return new Problem(WorkspacePaths.ManifestFile, "tools", $"\"{tool.Name}\"",
-                    $"it has a tool named {tool.Extension.Name}, and so has \"{owners[tool.Extension.Name]}\". Rename or disable one.");
+                    $"it has a tool named {tool.Extension.Name}, and so has \"{owners[tool.Extension.Name]}\". "
+                        + "Rename or disable one.");
             }
         }
     }

@@ -17,9 +17,11 @@ internal static class Addressing
     public static string DomainOf(string address) => address[(address.LastIndexOf('@') + 1)..];
 
     public static MailboxSettings? MailboxOf(this WorkspaceSettings settings, Persona persona) =>
-        settings.Gateway.Mailboxes.FirstOrDefault(mailbox => settings.PersonaOf(mailbox)?.PersonaId == persona.PersonaId);
+        settings.Gateway.Mailboxes.FirstOrDefault(mailbox =>
+            settings.PersonaOf(mailbox)?.PersonaId == persona.PersonaId);
 
-    public static Persona? PersonaOf(this WorkspaceSettings settings, MailboxSettings mailbox) => settings.Personas.Find(mailbox.Persona);
+    public static Persona? PersonaOf(this WorkspaceSettings settings, MailboxSettings mailbox) =>
+        settings.Personas.Find(mailbox.Persona);
 
     /// <summary>The address that a persona writes from.</summary>
     public static string AddressOf(this WorkspaceSettings settings, Persona persona) =>

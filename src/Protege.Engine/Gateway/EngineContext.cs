@@ -5,11 +5,14 @@ using Protege.Engine.Workspace;
 namespace Protege.Engine.Gateway;
 
 /// <summary>What every stage of a message's way shares.</summary>
-internal sealed record EngineContext(LiveSettings Live, Databases Databases, EventLog Log, TimeProvider Time) : IDisposable
+internal sealed record EngineContext(LiveSettings Live, Databases Databases, EventLog Log, TimeProvider Time)
+    : IDisposable
 {
     public WorkspaceSettings Settings => Live.Current;
 
-    /// <summary>Work from before this time is left alone: it waits for a real route, and must not be spent on <c>--dev</c>.</summary>
+    /// <summary>
+    /// Work from before this time is left alone: it waits for a real route, and must not be spent on <c>--dev</c>.
+    /// </summary>
     public DateTimeOffset WorkSince { get; init; } = DateTimeOffset.UnixEpoch;
 
     public EngineMetrics Metrics { get; } = new(Live, Databases, Time);
@@ -33,7 +36,8 @@ internal sealed record EngineContext(LiveSettings Live, Databases Databases, Eve
         }
     }
 
-    public Task RetryOutboxAsync(string personaId) => TryWriteAsync(Databases[personaId], tables => tables.Outbox.EndWaits());
+    public Task RetryOutboxAsync(string personaId) =>
+        TryWriteAsync(Databases[personaId], tables => tables.Outbox.EndWaits());
 
     public void LogError(string? personaId, Exception error) => Log.Error(
         "gateway.error", ("personaId", personaId), ("errorName", error.GetType().Name), ("message", error.Message),

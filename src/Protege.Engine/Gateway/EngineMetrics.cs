@@ -14,7 +14,8 @@ internal sealed class EngineMetrics : IDisposable
     public EngineMetrics(LiveSettings live, Databases databases, TimeProvider time)
     {
         _meter = new(new MeterOptions("Protege") { Scope = databases });
-        _runTime = _meter.CreateHistogram<double>("protege.run.duration", "s", "From a message's arrival to its run's end.");
+        _runTime =
+            _meter.CreateHistogram<double>("protege.run.duration", "s", "From a message's arrival to its run's end.");
         _tokens = _meter.CreateCounter<long>("protege.tokens", "{token}", "Tokens used, memory upkeep included.");
         _meter.CreateObservableGauge(
             "protege.queue.depth",
@@ -27,11 +28,13 @@ internal sealed class EngineMetrics : IDisposable
             "s",
             "How long the oldest unsent message has waited.");
 
-        IEnumerable<T> Each<T>(Func<Tables, T> read) => databases.Existing(live.Current.Personas).Select(database => database.Read(read));
+        IEnumerable<T> Each<T>(Func<Tables, T> read) =>
+            databases.Existing(live.Current.Personas).Select(database => database.Read(read));
     }
 
     public void RunEnded(TimeSpan duration, bool succeeded) =>
-        _runTime.Record(duration.TotalSeconds, new KeyValuePair<string, object?>("outcome", succeeded ? "succeeded" : "failed"));
+        _runTime.Record(
+            duration.TotalSeconds, new KeyValuePair<string, object?>("outcome", succeeded ? "succeeded" : "failed"));
 
     public void TokensUsed(long input, long output)
     {

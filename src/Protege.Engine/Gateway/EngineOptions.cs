@@ -30,7 +30,9 @@ internal sealed record EngineOptions(BuiltinFactory Builtins, TimeProvider Time)
         var log = EventLog.Open(settings, LogsToConsole, Time);
         return new(new(settings, log, Time) { Adjust = Adjust }, new(paths, Time, BeforeCommit), log, Time)
         {
-            WorkSince = IsDev && Outbound.OutboundRoutes.HasRealRoute(written.Gateway) ? Time.GetUtcNow() : DateTimeOffset.UnixEpoch,
+            WorkSince = IsDev && Outbound.OutboundRoutes.HasRealRoute(written.Gateway)
+                ? Time.GetUtcNow()
+                : DateTimeOffset.UnixEpoch,
         };
     }
 
@@ -38,7 +40,14 @@ internal sealed record EngineOptions(BuiltinFactory Builtins, TimeProvider Time)
     public Provider? Offline(EngineContext context) => !IsDev ? null : Builtins(
         ExtensionKind.Provider,
         Harness.Models.ModelChoice.Offline,
-        new() { WorkspaceRoot = context.Settings.Paths.Root, Config = [], Log = context.Log.ForExtension("offline"), Secret = _ => null, ReadText = _ => null }) as Provider;
+        new()
+        {
+            WorkspaceRoot = context.Settings.Paths.Root,
+            Config = [],
+            Log = context.Log.ForExtension("offline"),
+            Secret = _ => null,
+            ReadText = _ => null,
+        }) as Provider;
 
     private WorkspaceSettings Adjust(WorkspaceSettings settings) => !IsDev ? settings : settings with
     {

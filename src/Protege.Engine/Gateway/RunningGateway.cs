@@ -12,12 +12,15 @@ using Protege.Mail.Authentication;
 
 namespace Protege.Engine.Gateway;
 
-/// <summary>A whole gateway: every source of mail, and the workers behind them. Disposing of it stops it cleanly.</summary>
+/// <summary>
+/// A whole gateway: every source of mail, and the workers behind them. Disposing of it stops it cleanly.
+/// </summary>
 internal sealed class RunningGateway : IAsyncDisposable
 {
     private readonly Teardown _parts;
 
-    private RunningGateway(Teardown parts, EngineContext context, IPEndPoint endpoint, ModelChoice model, Task stopRequested) =>
+    private RunningGateway(
+        Teardown parts, EngineContext context, IPEndPoint endpoint, ModelChoice model, Task stopRequested) =>
         (_parts, Context, Endpoint, Model, StopRequested) = (parts, context, endpoint, model, stopRequested);
 
     public EngineContext Context { get; }
@@ -31,9 +34,12 @@ internal sealed class RunningGateway : IAsyncDisposable
     /// <summary>Completes when <c>protege gateway stop</c> asks.</summary>
     public Task StopRequested { get; }
 
-    /// <exception cref="WorkspaceException">The settings, an extension or the port cannot be used, or a gateway runs already.</exception>
+    /// <exception cref="WorkspaceException">
+    /// The settings, an extension or the port cannot be used, or a gateway runs already.
+    /// </exception>
     /// <exception cref="StorageException">A database cannot be used.</exception>
-    public static async Task<RunningGateway> StartAsync(WorkspacePaths paths, EngineOptions options, CancellationToken cancellation)
+    public static async Task<RunningGateway> StartAsync(
+        WorkspacePaths paths, EngineOptions options, CancellationToken cancellation)
     {
         Teardown parts = new();
         try
@@ -49,7 +55,8 @@ internal sealed class RunningGateway : IAsyncDisposable
 
     public ValueTask DisposeAsync() => _parts.DisposeAsync();
 
-    private static async Task<RunningGateway> StartAsync(WorkspacePaths paths, EngineOptions options, Teardown parts, CancellationToken cancellation)
+    private static async Task<RunningGateway> StartAsync(
+        WorkspacePaths paths, EngineOptions options, Teardown parts, CancellationToken cancellation)
     {
         parts.OwnPlain(await GatewayClaim.TakeAsync(paths, cancellation));
         var context = parts.OwnPlain(options.Open(paths));
@@ -67,8 +74,10 @@ internal sealed class RunningGateway : IAsyncDisposable
         Reception reception = new(context);
         SenderChecks checks = new(new(context.Settings.Gateway.Dns.Servers, context.Time), context.Time);
         var connections = parts.Own(new Connections(context, settings =>
-            RelayConnection.For(context, settings, settings.Personas, reception).Concat(MailboxConnection.For(context, settings, accounts, reception, checks))));
-        var workers = parts.Own(new Workers(context, options, harness, parts.Own(new OutboundRoutes(context, accounts, connections))));
+            RelayConnection.For(context, settings, settings.Personas, reception)
+                .Concat(MailboxConnection.For(context, settings, accounts, reception, checks))));
+        var workers = parts.Own(
+            new Workers(context, options, harness, parts.Own(new OutboundRoutes(context, accounts, connections))));
         ReconcileAddresses(context);
         await Workers.RecoverAsync(context);
         var listener = parts.Own(new SmtpSource(context, reception, checks, options.IsDev).Listen());
@@ -86,7 +95,8 @@ internal sealed class RunningGateway : IAsyncDisposable
         });
 
         handlers.Wake = personaId => Wake(context, workers, personaId);
-        handlers.Status = () => GatewayState.Describe(options.IsDev, listener.Endpoint.ToString(), connections.All.Select(one => one.State), harness.Mcp.Servers);
+        handlers.Status = () => GatewayState.Describe(
+            options.IsDev, listener.Endpoint.ToString(), connections.All.Select(one => one.State), harness.Mcp.Servers);
 
         // Commands may have committed work, and found nobody to tell, since the workers looked.
         workers.WakeAll();
@@ -127,11 +137,15 @@ internal sealed class RunningGateway : IAsyncDisposable
     private static void ReconcileAddresses(EngineContext context)
     {
         var settings = context.Settings;
-        if (settings.Gateway.Relay.Enabled && new PersonaStore(settings.Paths).ReconcileDomain(settings.Gateway.MailDomain) is [_, ..] moved)
+        if (settings.Gateway.Relay.Enabled
+            && new PersonaStore(settings.Paths).ReconcileDomain(settings.Gateway.MailDomain) is [_, ..] moved)
         {
             foreach (var persona in moved)
             {
-                context.Log.Info("gateway.persona.email_domain_reconciled", ("personaId", persona.PersonaId), ("emailAddress", persona.EmailAddress));
+                context.Log.Info(
+                    "gateway.persona.email_domain_reconciled",
+                    ("personaId", persona.PersonaId),
+                    ("emailAddress", persona.EmailAddress));
             }
 
             context.Live.Reload();
@@ -147,8 +161,8 @@ internal sealed class RunningGateway : IAsyncDisposable
         }
 
         context.Log.Info(
-            "gateway.inbound.server_started", ("host", endpoint.Address.ToString()), ("port", endpoint.Port), ("personaCount", settings.Personas.Count),
-            ("provider", model.Name), ("model", model.Model));
+            "gateway.inbound.server_started", ("host", endpoint.Address.ToString()), ("port", endpoint.Port),
+            ("personaCount", settings.Personas.Count), ("provider", model.Name), ("model", model.Model));
         if (settings.Gateway.Relay.Enabled)
         {
             context.Log.Info("gateway.relay.clients_started", ("count", settings.Personas.Count));

@@ -1,6 +1,8 @@
 namespace Protege.Engine.Gateway;
 
-/// <summary>Disposes of parts in the reverse of the order in which they were added, every one even when another fails.</summary>
+/// <summary>
+/// Disposes of parts in the reverse of the order in which they were added, every one even when another fails.
+/// </summary>
 internal sealed class Teardown : IAsyncDisposable
 {
     private readonly Stack<Func<ValueTask>> _steps = new();

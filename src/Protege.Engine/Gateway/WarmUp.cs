@@ -4,7 +4,9 @@ using Protege.Mail.Reading;
 
 namespace Protege.Engine.Gateway;
 
-/// <summary>Loads the code on a message's way while the gateway starts, so that the first sender does not wait for it.</summary>
+/// <summary>
+/// Loads the code on a message's way while the gateway starts, so that the first sender does not wait for it.
+/// </summary>
 internal static class WarmUp
 {
     /// <summary>Writes a message and reads it again.</summary>

@@ -9,7 +9,10 @@ using Protege.Toolkit;
 
 namespace Protege.Engine.Gateway;
 
-/// <summary>Works off what the databases hold: runs, the outbox, alerts and memory upkeep. The caller holds the workspace's lock.</summary>
+/// <summary>
+/// Works off what the databases hold: runs, the outbox, alerts and memory upkeep. The
+/// caller holds the workspace's lock.
+/// </summary>
 internal sealed class Workers : IAsyncDisposable
 {
     private readonly EngineContext _context;
@@ -23,7 +26,12 @@ internal sealed class Workers : IAsyncDisposable
     private Task _running = Task.CompletedTask;
 
     /// <param name="onlyThread">Leaves the runs of all other threads to the gateway.</param>
-    public Workers(EngineContext context, EngineOptions options, HarnessParts parts, OutboundRoutes routes, string? onlyThread = null)
+    public Workers(
+        EngineContext context,
+        EngineOptions options,
+        HarnessParts parts,
+        OutboundRoutes routes,
+        string? onlyThread = null)
     {
         (_context, _grace) = (context, options.StopGrace);
         _forced = new(Timeout.InfiniteTimeSpan, context.Time);
@@ -31,7 +39,8 @@ internal sealed class Workers : IAsyncDisposable
         _alerts = new(context, new AlertMailer(context));
         _outbox = new(context, new OutboxDelivery(context, routes));
         _hooks = new(context, parts.Extensions.Hooks, () => context.Settings.Personas.ToDictionary(
-            persona => persona.PersonaId, IPersonaMemory (persona) => new PersonaMemory(context, parts.Models, parts.Budget, persona.PersonaId)));
+            persona => persona.PersonaId,
+            IPersonaMemory (persona) => new PersonaMemory(context, parts.Models, parts.Budget, persona.PersonaId)));
     }
 
     /// <summary>Takes over what the last process left, and tries everything that was waiting again.</summary>
@@ -40,7 +49,9 @@ internal sealed class Workers : IAsyncDisposable
     {
         // The first persona's database is made now, so that a workspace that cannot store mail does not start.
         var personas = context.Settings.Personas;
-        foreach (var database in personas.Take(1).Select(first => context.Databases[first.PersonaId]).Union(context.Databases.Existing(personas)))
+        foreach (var database in personas.Take(1)
+            .Select(first => context.Databases[first.PersonaId])
+            .Union(context.Databases.Existing(personas)))
         {
             var interrupted = await database.WriteAsync(tables =>
             {
@@ -50,7 +61,10 @@ internal sealed class Workers : IAsyncDisposable
             });
             if (interrupted > 0)
             {
-                context.Log.Info("scheduler.recovery.interrupted_runs_finalized", ("personaId", database.PersonaId), ("resumedCount", interrupted));
+                context.Log.Info(
+                    "scheduler.recovery.interrupted_runs_finalized",
+                    ("personaId", database.PersonaId),
+                    ("resumedCount", interrupted));
             }
         }
     }
@@ -62,7 +76,8 @@ internal sealed class Workers : IAsyncDisposable
         _context.Live.Changed += OnSettingsChanged;
         WakeAll();
         _running = Task.WhenAll(
-            _hooks.RunAsync(shutdown.Begun), Task.Run(() => _runs.RunAsync(shutdown)), Task.Run(() => _alerts.RunAsync(shutdown)),
+            _hooks.RunAsync(shutdown.Begun), Task.Run(() => _runs.RunAsync(shutdown)),
+            Task.Run(() => _alerts.RunAsync(shutdown)),
             Task.Run(() => _outbox.RunAsync(shutdown)));
     }
 

@@ -11,7 +11,8 @@ internal sealed class ActiveRun
 {
     private volatile Exposure _exposure;
 
-    public ActiveRun(EngineContext context, Database database, Persona persona, Run run, StoredMessage message, Exposure exposure)
+    public ActiveRun(
+        EngineContext context, Database database, Persona persona, Run run, StoredMessage message, Exposure exposure)
     {
         Context = context;
         Database = database;
@@ -74,9 +75,11 @@ internal sealed class ActiveRun
         }
     }
 
-    public void Log(string eventName, params ReadOnlySpan<(string, object?)> fields) => Context.Log.Info(eventName, WithIds(fields));
+    public void Log(string eventName, params ReadOnlySpan<(string, object?)> fields) =>
+        Context.Log.Info(eventName, WithIds(fields));
 
-    public void LogError(string eventName, params ReadOnlySpan<(string, object?)> fields) => Context.Log.Error(eventName, WithIds(fields));
+    public void LogError(string eventName, params ReadOnlySpan<(string, object?)> fields) =>
+        Context.Log.Error(eventName, WithIds(fields));
 
     private (string, object?)[] WithIds(ReadOnlySpan<(string, object?)> fields) =>
     [

@@ -37,7 +37,9 @@ internal static class CallArguments
         }
     }
 
-    /// <summary>Unreadable arguments are replayed as none, because providers refuse a history with broken JSON.</summary>
+    /// <summary>
+    /// Unreadable arguments are replayed as none, because providers refuse a history with broken JSON.
+    /// </summary>
     public static Dictionary<string, object?> Spread(JsonElement? input)
     {
         var arguments = new Dictionary<string, object?>();

@@ -19,7 +19,10 @@ internal sealed class HarnessParts : IAsyncDisposable
         Pipeline = new(extensions.Resolvers);
         Models = new(context, extensions.Providers, options.Offline(context));
         Budget = new(context);
-        Tools = new([.. extensions.Tools.Select(tool => new ToolEntry(tool.Extension, tool.Entry.Config, tool.Log))], () => mcp.Tools, context.Log.ForExtension("mcp"));
+        Tools = new(
+            [.. extensions.Tools.Select(tool => new ToolEntry(tool.Extension, tool.Entry.Config, tool.Log))],
+            () => mcp.Tools,
+            context.Log.ForExtension("mcp"));
         Machine = new(() => context.Settings, context.Time);
         Gate = new(Machine);
         Reply = new(new ReplyTool(), [], context.Log.ForExtension("reply"));
@@ -45,12 +48,18 @@ internal sealed class HarnessParts : IAsyncDisposable
     public ToolEntry Reply { get; }
 
     /// <exception cref="WorkspaceException">A listed extension cannot load.</exception>
-    public static async Task<HarnessParts> LoadAsync(EngineContext context, EngineOptions options, CancellationToken cancellation)
+    public static async Task<HarnessParts> LoadAsync(
+        EngineContext context, EngineOptions options, CancellationToken cancellation)
     {
-        var extensions = await ExtensionLoader.LoadAsync(() => context.Settings, options.Builtins, context.Log, context.Time, cancellation);
+        var extensions = await ExtensionLoader.LoadAsync(
+            () => context.Settings, options.Builtins, context.Log, context.Time, cancellation);
         try
         {
-            return new(context, options, extensions, await McpSources.StartAsync(context.Settings, context.Log, context.Time, cancellation));
+            return new(
+                context,
+                options,
+                extensions,
+                await McpSources.StartAsync(context.Settings, context.Log, context.Time, cancellation));
         }
         catch
         {

@@ -31,17 +31,22 @@ internal sealed class Journal
     public int ToolTurns => _turns.Count(turn => turn.Reply is { Calls.Count: > 0, Provider.Length: > 0 });
 
     /// <summary>The first call of the last answer that has no result.</summary>
-    public ToolCall? PendingCall => _turns is [.., var last] ? last.Reply.Calls.ElementAtOrDefault(last.Results.Count) : null;
+    public ToolCall? PendingCall =>
+        _turns is [.., var last] ? last.Reply.Calls.ElementAtOrDefault(last.Results.Count) : null;
 
     /// <summary>True when the pending call was begun, and so may have had its effect.</summary>
     public bool PendingCallBegan { get; private set; }
 
     /// <summary>The code of the first failure among the last answer's calls.</summary>
-    public string? FailureInTurn => _turns is [.., var last] ? last.Results.Select(ToolResults.FailureCode).FirstOrDefault(code => code is not null) : null;
+    public string? FailureInTurn =>
+        _turns is [.., var last]
+            ? last.Results.Select(ToolResults.FailureCode).FirstOrDefault(code => code is not null)
+            : null;
 
     /// <summary>True when the last call that has a result was a <c>send_email</c> that succeeded.</summary>
     public bool LastCallSentMail => _turns.FindLast(turn => turn.Results.Count > 0) is { } turn
-        && turn.Reply.Calls[turn.Results.Count - 1].Name == CallPolicy.SendEmail && ToolResults.FailureCode(turn.Results[^1]) is null;
+        && turn.Reply.Calls[turn.Results.Count - 1].Name == CallPolicy.SendEmail
+        && ToolResults.FailureCode(turn.Results[^1]) is null;
 
     /// <summary>The model's last text.</summary>
     public string? Answer => _turns.FindLast(turn => turn.Reply.Provider.Length > 0)?.Reply.Text;
@@ -49,7 +54,12 @@ internal sealed class Journal
     public void AddTurn(ModelReply reply) => Add(new(NextStep, StepKind.Turn, reply.ToJson()), reply);
 
     public void AddCall(ToolCall call) =>
-        Add(new(NextStep, StepKind.Call, CompactJson.Of(new JsonObject { ["input"] = call.Input?.DeepClone() }), call.Name, call.Id));
+        Add(new(
+            NextStep,
+            StepKind.Call,
+            CompactJson.Of(new JsonObject { ["input"] = call.Input?.DeepClone() }),
+            call.Name,
+            call.Id));
 
     public void AddResult(ToolCall call, string resultJson)
     {
@@ -68,7 +78,8 @@ internal sealed class Journal
     {
         if (_uncommitted.Count > 0)
         {
-            await _run.Context.InsistAsync(_run.Database, tables => _uncommitted.ForEach(write => write(tables)), cancellation);
+            await _run.Context.InsistAsync(
+                _run.Database, tables => _uncommitted.ForEach(write => write(tables)), cancellation);
             _uncommitted.Clear();
         }
     }
@@ -81,7 +92,13 @@ internal sealed class Journal
             yield return reply.ToMessage(provider);
             if (results.Count > 0)
             {
-                yield return new(ChatRole.Tool, [.. reply.Calls.Zip(results, (call, json) => new FunctionResultContent(call.Id, CompactJson.ParseElement(json)))]);
+                yield return new(
+                    ChatRole.Tool,
+                    [
+                        .. reply.Calls.Zip(
+                            results,
+                            (call, json) => new FunctionResultContent(call.Id, CompactJson.ParseElement(json))),
+                    ]);
             }
         }
     }

@@ -72,7 +72,9 @@ internal sealed class ModelReply(
 
     public string ToJson() => ModelReplyCodec.Write(this);
 
-    /// <summary>The answer as history. Reasoning and signatures go only to their author: others would refuse them.</summary>
+    /// <summary>
+    /// The answer as history. Reasoning and signatures go only to their author: others would refuse them.
+    /// </summary>
     public ChatMessage ToMessage(string providerName)
     {
         var own = providerName == provider;

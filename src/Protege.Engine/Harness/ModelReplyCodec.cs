@@ -5,7 +5,9 @@ using System.Text.Json;
 
 namespace Protege.Engine.Harness;
 
-/// <summary>The stored form of a <see cref="ModelReply"/>. Databases outlive releases: add fields, never rename one.</summary>
+/// <summary>
+/// The stored form of a <see cref="ModelReply"/>. Databases outlive releases: add fields, never rename one.
+/// </summary>
 internal static class ModelReplyCodec
 {
     public static string Write(ModelReply reply)

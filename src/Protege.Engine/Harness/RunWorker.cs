@@ -34,9 +34,11 @@ internal sealed class RunWorker(EngineContext context, HarnessParts parts, strin
 
         var (run, steps) = database.Read(tables =>
         {
-            var stored = tables.Runs.Get(item.Seq) ?? throw new StorageException($"Run {item.Seq} has vanished from {database.Path}.");
+            var stored = tables.Runs.Get(item.Seq)
+                ?? throw new StorageException($"Run {item.Seq} has vanished from {database.Path}.");
             var message = tables.Messages.Get(stored.MessageKey);
-            return (new ActiveRun(context, database, persona, stored, message, tables.Threads.ExposureOf(stored.ThreadId)),
+            return (
+                new ActiveRun(context, database, persona, stored, message, tables.Threads.ExposureOf(stored.ThreadId)),
                 tables.Journal.Steps(stored, message.MessageId));
         });
 
@@ -58,7 +60,9 @@ internal sealed class RunWorker(EngineContext context, HarnessParts parts, strin
         {
             if (run.Run.Interruptions >= MostInterruptions)
             {
-                throw new RunFailedException(FailureCategory.Unknown, $"The gateway died {run.Run.Interruptions} times at the same step of this run.");
+                throw new RunFailedException(
+                    FailureCategory.Unknown,
+                    $"The gateway died {run.Run.Interruptions} times at the same step of this run.");
             }
 
             return await new ToolLoop(parts, run, journal).RunAsync(shutdown) switch
@@ -98,7 +102,8 @@ internal sealed class RunWorker(EngineContext context, HarnessParts parts, strin
     private Action Succeed(ActiveRun run, Journal journal)
     {
         // Guests' runs are not summarised: they could spend the budget on upkeep that only owners' runs read.
-        var isSummarised = !run.Run.IsGuest && context.Settings.Manifest.Hooks.Any(hook => hook.Enabled) && !parts.Models.IsOffline;
+        var isSummarised =
+            !run.Run.IsGuest && context.Settings.Manifest.Hooks.Any(hook => hook.Enabled) && !parts.Models.IsOffline;
         Finish(run, journal, null, null);
         if (isSummarised)
         {
@@ -117,7 +122,8 @@ internal sealed class RunWorker(EngineContext context, HarnessParts parts, strin
         Finish(run, journal, category, reason);
         Tell(run, journal, new(
             run.Run.Source == RunSource.Responsibility ? AlertTitle.ResponsibilityFailed : AlertTitle.RunFailed,
-            $"From: {run.Message.Sender}\nSubject: {run.Message.Subject}\nFailure ({category}): {reason}\nContinue it with: protege runs retry {run.Run.Id}",
+            $"From: {run.Message.Sender}\nSubject: {run.Message.Subject}\nFailure ({category}): {reason}\n"
+                + $"Continue it with: protege runs retry {run.Run.Id}",
             context.Now));
         return () =>
         {
@@ -140,12 +146,17 @@ internal sealed class RunWorker(EngineContext context, HarnessParts parts, strin
         if (failingFor >= TellAdminAfter && stored.Failures >= Backoff.FewestAttempts && error is ProviderException)
         {
             Tell(run, journal, new(
-                AlertTitle.ProviderDown, $"{error.Message}\nMail is still accepted, and each run is retried for a day.", now,
+                AlertTitle.ProviderDown, $"{error.Message}\nMail is still accepted, and each run is retried for a day.",
+                now,
                 $"provider:{UsageTable.DayOf(now)}"));
         }
 
         journal.Attach(tables => tables.Runs.CountFailure(run.Run, now));
-        return Pause(run, journal, now + Backoff.Provider.After(stored.Failures, atLeast: (error as ProviderException)?.RetryAfter), error.Message);
+        return Pause(
+            run,
+            journal,
+            now + Backoff.Provider.After(stored.Failures, atLeast: (error as ProviderException)?.RetryAfter),
+            error.Message);
     }
 
     private Action? AwaitBudget(ActiveRun run, Journal journal)
@@ -167,7 +178,9 @@ internal sealed class RunWorker(EngineContext context, HarnessParts parts, strin
     private static Action? Pause(ActiveRun run, Journal journal, DateTimeOffset until, string? reason)
     {
         journal.Attach(tables => tables.Runs.Pause(run.Run, RunStatus.Queued, until, reason));
-        return reason is null ? null : () => run.Log("harness.inference.deferred", ("until", Sql.Iso(until)), ("message", reason.Clip(500)));
+        return reason is null
+            ? null
+            : () => run.Log("harness.inference.deferred", ("until", Sql.Iso(until)), ("message", reason.Clip(500)));
     }
 
     private void Finish(ActiveRun run, Journal journal, string? category, string? reason)
@@ -217,7 +230,11 @@ internal sealed class RunWorker(EngineContext context, HarnessParts parts, strin
         if (run.Run.Source == RunSource.Responsibility)
         {
             var id = run.Database.Read(tables => tables.Schedules.ResponsibilityOf(run.Run.Id));
-            ReadOnlySpan<(string, object?)> fields = [("runId", run.Run.Id), ("responsibilityId", id), ("responseMessageId", run.LastSentId), ("failureCategory", category), ("errorMessage", reason)];
+            ReadOnlySpan<(string, object?)> fields =
+            [
+                ("runId", run.Run.Id), ("responsibilityId", id), ("responseMessageId", run.LastSentId),
+                ("failureCategory", category), ("errorMessage", reason),
+            ];
             if (category is null)
             {
                 run.Log($"scheduler.run.{what}", fields);

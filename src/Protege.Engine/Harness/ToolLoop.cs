@@ -16,18 +16,23 @@ internal enum LoopEnd
     Stopping,
 }
 
-/// <summary>Takes one run from wherever its journal ends: ask the model, make its calls, until it has no more.</summary>
+/// <summary>
+/// Takes one run from wherever its journal ends: ask the model, make its calls, until it has no more.
+/// </summary>
 internal sealed class ToolLoop(HarnessParts parts, ActiveRun run, Journal journal)
 {
     /// <summary>Begins the id of the call by which the gateway mails a final text.</summary>
     public const string ReplyCallPrefix = "protege_reply_";
 
     private const string WrapUpNote =
-        "You have used all the tool turns for this request. Give the sender your answer now: what you found, and what is left undone.";
+        "You have used all the tool turns for this request. Give the sender your answer now: what you found, "
+        + "and what is left undone.";
 
     private Prompt? _prompt;
 
-    /// <summary>Turns past the limit: in the first only <c>send_email</c> works, and in the second nothing does.</summary>
+    /// <summary>
+    /// Turns past the limit: in the first only <c>send_email</c> works, and in the second nothing does.
+    /// </summary>
     private int Overtime => journal.ToolTurns - run.Settings.Inference.MaxToolTurns;
 
     /// <summary>A model whose last call sent mail has wrapped up by itself.</summary>
@@ -54,14 +59,17 @@ internal sealed class ToolLoop(HarnessParts parts, ActiveRun run, Journal journa
             {
                 return LoopEnd.Done;
             }
-            else if (journal.LastReply is { Calls.Count: 0 } || Overtime > 1 || (Overtime == 1 && journal.LastCallSentMail))
+            else if (journal.LastReply is { Calls.Count: 0 }
+                || Overtime > 1
+                || (Overtime == 1 && journal.LastCallSentMail))
             {
                 if (new FinalAnswer(run, journal, isOvertime: MustWrapUp).ToSend() is not { } input)
                 {
                     return LoopEnd.Done;
                 }
 
-                journal.AddTurn(ModelReply.ForCall(new($"{ReplyCallPrefix}{journal.NextStep}", CallPolicy.SendEmail, input)));
+                journal.AddTurn(
+                    ModelReply.ForCall(new($"{ReplyCallPrefix}{journal.NextStep}", CallPolicy.SendEmail, input)));
             }
             else if (parts.Budget.SpentUntil() is null)
             {
@@ -82,17 +90,22 @@ internal sealed class ToolLoop(HarnessParts parts, ActiveRun run, Journal journa
     {
         var isReply = journal.LastReply is { Provider: "" };
         ToolException? refusal =
-            journal.FailureInTurn is not null ? new("tool_call_skipped", "Not made, because an earlier call of this turn failed.")
+            journal.FailureInTurn is not null
+                ? new("tool_call_skipped", "Not made, because an earlier call of this turn failed.")
             : !isReply && Overtime > (call.Name == CallPolicy.SendEmail ? 1 : 0) ? new("tool_turns_used_up", WrapUpNote)
             : null;
-        var passed = await parts.Gate.PassAsync(run, journal, call, isReply ? parts.Reply : parts.Tools.Find(call.Name), refusal, shutdown);
+        var passed = await parts.Gate.PassAsync(
+            run, journal, call, isReply ? parts.Reply : parts.Tools.Find(call.Name), refusal, shutdown);
         if (passed && isReply && IsWorthRetrying(journal.FailureInTurn))
         {
-            throw new RunFailedException(FailureCategory.Runtime, $"The answer could not be sent ({journal.FailureInTurn}). See `protege runs show {run.Run.Id}`.");
+            throw new RunFailedException(
+                FailureCategory.Runtime,
+                $"The answer could not be sent ({journal.FailureInTurn}). See `protege runs show {run.Run.Id}`.");
         }
 
         return passed && refusal is null && journal.FailureInTurn == ToolResults.UnknownTool
-            ? throw new RunFailedException(FailureCategory.Runtime, $"The model called {call.Name.Clip(100)}, which is not a tool.")
+            ? throw new RunFailedException(
+                FailureCategory.Runtime, $"The model called {call.Name.Clip(100)}, which is not a tool.")
             : passed;
     }
 
@@ -110,9 +123,11 @@ internal sealed class ToolLoop(HarnessParts parts, ActiveRun run, Journal journa
         try
         {
             var sent = MustWrapUp ? prompt.WithNote(WrapUpNote) : prompt;
-            return await parts.Models.AskAsync(provider => [.. sent.ToMessages(), .. journal.ToMessages(provider)], options, cancellation);
+            return await parts.Models.AskAsync(
+                provider => [.. sent.ToMessages(), .. journal.ToMessages(provider)], options, cancellation);
         }
-        catch (ProviderException error) when (prompt.Pictures.Count > 0 && (!error.IsTemporary || (error.Status == 500 && run.Run.Failures > 1)))
+        catch (ProviderException error)
+            when (prompt.Pictures.Count > 0 && (!error.IsTemporary || (error.Status == 500 && run.Run.Failures > 1)))
         {
             // Servers have no common way to say that a model cannot see; some answer 500.
             run.Log("harness.pictures.refused", ("status", error.Status));
@@ -128,9 +143,12 @@ internal sealed class ToolLoop(HarnessParts parts, ActiveRun run, Journal journa
         var sending = tools.FindAll(tool => tool.Name == CallPolicy.SendEmail);
         mayCall = Overtime < 0 || (Overtime == 0 && sending.Count > 0) || tools.Count == 0;
 
-        // Some providers refuse a history with calls unless tools are declared, so they stay even when none may be used.
+        // Some providers refuse a history with calls unless tools are declared, so they stay even when
+        // none may be used.
         var offered = Overtime >= 0 && sending.Count > 0 ? sending : tools;
-        return offered.Count == 0 ? null : [.. offered.Select(tool => new ToolDeclaration(tool.Name, tool.Description, tool.InputSchema))];
+        return offered.Count == 0
+            ? null
+            : [.. offered.Select(tool => new ToolDeclaration(tool.Name, tool.Description, tool.InputSchema))];
     }
 
     private void Record(ModelReply reply)
@@ -143,7 +161,9 @@ internal sealed class ToolLoop(HarnessParts parts, ActiveRun run, Journal journa
             // Left out of the journal, so that a retry asks again.
             throw new RunFailedException(
                 FailureCategory.Runtime,
-                reply.Truncated ? "The model reached its output limit before it said anything. Raise max_output_tokens." : "The model's answer was empty.");
+                reply.Truncated
+                    ? "The model reached its output limit before it said anything. Raise max_output_tokens."
+                    : "The model's answer was empty.");
         }
 
         journal.AddTurn(reply);

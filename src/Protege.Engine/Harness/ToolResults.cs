@@ -33,7 +33,8 @@ internal static class ToolResults
 
     /// <summary>Null for a success.</summary>
     public static string? FailureCode(string json) =>
-        json.StartsWith(FailurePrefix, StringComparison.Ordinal) && CompactJson.ParseObject(json)["error"] is JsonObject error
+        json.StartsWith(FailurePrefix, StringComparison.Ordinal)
+            && CompactJson.ParseObject(json)["error"] is JsonObject error
             ? error["code"]?.ToString()
             : null;
 }

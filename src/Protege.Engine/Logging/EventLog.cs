@@ -64,7 +64,9 @@ internal sealed class EventLog : IDisposable
         return subscription;
     }
 
-    /// <summary>What an extension logs reaches no subscriber, so it can neither forge an event nor feed itself.</summary>
+    /// <summary>
+    /// What an extension logs reaches no subscriber, so it can neither forge an event nor feed itself.
+    /// </summary>
     public IExtensionLog ForExtension(string name) => new ExtensionLog(this, name);
 
     /// <summary>Writes out what is waiting.</summary>

@@ -14,13 +14,16 @@ internal sealed class CronSchedule
     {
         _zone = timezone is null ? time.LocalTimeZone
             : TimeZoneInfo.TryFindSystemTimeZoneById(timezone, out var zone) ? zone
-            : throw new FormatException($"timezone is \"{timezone}\", which is unknown. Use a name such as Europe/Berlin or UTC.");
+            : throw new FormatException(
+                $"timezone is \"{timezone}\", which is unknown. Use a name such as Europe/Berlin or UTC.");
         string[] expressions = schedule.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries) switch
         {
             // With both days restricted cron fires on either, where Cronos wants both (crontab(5)).
             [var minute, var hour, [not ('*' or '?'), ..] day, var month, [not ('*' or '?'), ..] weekday] =>
                 [$"{minute} {hour} {day} {month} *", $"{minute} {hour} * {month} {weekday}"],
-            [_, _, _, _, _] or ["@hourly" or "@daily" or "@midnight" or "@weekly" or "@monthly" or "@yearly" or "@annually"] => [schedule],
+            [_, _, _, _, _]
+                or ["@hourly" or "@daily" or "@midnight" or "@weekly" or "@monthly" or "@yearly" or "@annually"] =>
+                    [schedule],
             _ => throw Invalid(schedule, "It needs five fields."),
         };
         try
@@ -39,8 +42,11 @@ internal sealed class CronSchedule
     }
 
     /// <summary>A time that daylight saving skips fires as the clock jumps; one that it repeats fires once.</summary>
-    public DateTimeOffset? After(DateTimeOffset time) => _any.Min(expression => expression.GetNextOccurrence(time, _zone));
+    public DateTimeOffset? After(DateTimeOffset time) =>
+        _any.Min(expression => expression.GetNextOccurrence(time, _zone));
 
     private static FormatException Invalid(string schedule, string reason) =>
-        new($"schedule is \"{schedule}\": {reason} Write minute, hour, day of month, month and day of week, as in \"0 8 * * 1-5\".");
+        new(
+            $"schedule is \"{schedule}\": {reason} Write minute, hour, day of month, month and day of week, "
+            + "as in \"0 8 * * 1-5\".");
 }

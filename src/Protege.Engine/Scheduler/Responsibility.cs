@@ -11,18 +11,24 @@ internal sealed record Responsibility(string PersonaId, ScheduleRow Row, CronSch
     private static readonly string[] Keys = ["name", "schedule", "timezone", "enabled"];
 
     /// <summary>Reads a persona's files. A bad one is reported and stops no other.</summary>
-    public static List<Responsibility> ReadAll(WorkspacePaths paths, string personaId, TimeProvider time, List<Problem> problems)
+    public static List<Responsibility> ReadAll(
+        WorkspacePaths paths, string personaId, TimeProvider time, List<Problem> problems)
     {
         var folder = paths.Responsibilities(personaId);
         List<Responsibility> found = [];
-        var files = Directory.Exists(folder) ? Directory.GetFiles(folder, "*.md", new EnumerationOptions { MatchCasing = MatchCasing.CaseInsensitive }) : [];
-        foreach (var file in files.Where(file => !Path.GetFileName(file).Equals("README.md", StringComparison.OrdinalIgnoreCase)).Order(StringComparer.Ordinal))
+        var files = Directory.Exists(folder)
+            ? Directory.GetFiles(folder, "*.md", new EnumerationOptions { MatchCasing = MatchCasing.CaseInsensitive })
+            : [];
+        foreach (var file in files
+            .Where(file => !Path.GetFileName(file).Equals("README.md", StringComparison.OrdinalIgnoreCase))
+            .Order(StringComparer.Ordinal))
         {
             try
             {
                 found.Add(Read(personaId, file, time));
             }
-            catch (Exception error) when (error is FormatException or IOException or UnauthorizedAccessException or WorkspaceException)
+            catch (Exception error)
+                when (error is FormatException or IOException or UnauthorizedAccessException or WorkspaceException)
             {
                 problems.Add(new(paths.Display(file), "", null, error.Message));
             }
@@ -44,13 +50,23 @@ internal sealed record Responsibility(string PersonaId, ScheduleRow Row, CronSch
             }
         }
 
-        var schedule = Field("schedule") ?? throw new FormatException("It has no schedule. Begin the file with the lines ---, schedule: \"0 8 * * *\" and ---.");
-        var enabled = Field("enabled") is not { } word || (matter.Flag("enabled") ?? throw new FormatException($"enabled is \"{word}\". Write true or false."));
-        var prompt = matter.Body.Trim() is { Length: > 0 } body ? body : throw new FormatException("It has no prompt. Write what to do below the second ---.");
+        var schedule = Field("schedule")
+            ?? throw new FormatException(
+                "It has no schedule. Begin the file with the lines ---, schedule: \"0 8 * * *\" and ---.");
+        var enabled = Field("enabled") is not { } word
+            || (matter.Flag("enabled") ?? throw new FormatException($"enabled is \"{word}\". Write true or false."));
+        var prompt = matter.Body.Trim() is { Length: > 0 } body
+            ? body
+            : throw new FormatException("It has no prompt. Write what to do below the second ---.");
         var id = Path.GetFileNameWithoutExtension(file);
         var hash = Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(prompt)));
-        return new(personaId, new(id, Field("name") ?? id, schedule, Field("timezone"), file, hash, enabled), new(schedule, Field("timezone"), time), prompt);
+        return new(
+            personaId,
+            new(id, Field("name") ?? id, schedule, Field("timezone"), file, hash, enabled),
+            new(schedule, Field("timezone"), time),
+            prompt);
 
-        string? Field(string key) => matter.Fields.GetValueOrDefault(key)?.Trim() is { Length: > 0 } value ? value : null;
+        string? Field(string key) =>
+            matter.Fields.GetValueOrDefault(key)?.Trim() is { Length: > 0 } value ? value : null;
     }
 }

@@ -16,7 +16,9 @@ internal sealed class ScheduleBook(WorkspaceSettings settings, Database database
     {
         List<Problem> problems = [];
         var found = Responsibility.ReadAll(settings.Paths, persona.PersonaId, time, problems);
-        if (found.Count == 0 && (!File.Exists(database.Path) || !database.Read(tables => tables.Schedules.All().Exists(row => row.Enabled))))
+        if (found.Count == 0
+            && (!File.Exists(database.Path)
+                || !database.Read(tables => tables.Schedules.All().Exists(row => row.Enabled))))
         {
             return new([], 0, problems);
         }
@@ -26,7 +28,8 @@ internal sealed class ScheduleBook(WorkspaceSettings settings, Database database
         {
             found.ForEach(one => tables.Schedules.Upsert(persona.PersonaId, one.Row, now));
             var stored = tables.Schedules.All().ToDictionary(row => row.Id);
-            var disabled = stored.Keys.Except(found.Select(one => one.Row.Id)).Count(id => tables.Schedules.Disable(id, now));
+            var disabled =
+                stored.Keys.Except(found.Select(one => one.Row.Id)).Count(id => tables.Schedules.Disable(id, now));
             return new SyncResult(found.ConvertAll(one => one with { Row = stored[one.Row.Id] }), disabled, problems);
         });
     }

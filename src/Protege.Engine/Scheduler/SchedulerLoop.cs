@@ -42,13 +42,19 @@ internal sealed class SchedulerLoop(EngineContext context)
             {
                 if (_agenda[index] is var entry && entry.Due <= context.Now)
                 {
-                    retry = await TryAsync(entry.Responsibility.PersonaId, () => FireAsync(entry.Book, entry.Responsibility)) ?? retry;
-                    _agenda[index] = entry with { Due = entry.Responsibility.Cron.After(context.Now) ?? DateTimeOffset.MaxValue };
+                    retry = await TryAsync(
+                        entry.Responsibility.PersonaId, () => FireAsync(entry.Book, entry.Responsibility)) ?? retry;
+                    _agenda[index] =
+                        entry with { Due = entry.Responsibility.Cron.After(context.Now) ?? DateTimeOffset.MaxValue };
                 }
             }
 
             lastLook = context.Now;
-            await Pulse.WaitAsync(changed, _agenda.Select(entry => (DateTimeOffset?)entry.Due).Append(retry).Min(), context.Time, cancellation);
+            await Pulse.WaitAsync(
+                changed,
+                _agenda.Select(entry => (DateTimeOffset?)entry.Due).Append(retry).Min(),
+                context.Time,
+                cancellation);
         }
 
         context.Log.Info("scheduler.stopped");
@@ -77,16 +83,22 @@ internal sealed class SchedulerLoop(EngineContext context)
         var (found, disabled, problems) = await book.SyncAsync();
         foreach (var one in found.Where(one => one.Row.Enabled))
         {
-            _agenda.Add((book, one, one.Cron.After(one.Row.FiredUntil is { } fired && fired > context.WorkSince ? fired : context.WorkSince) ?? DateTimeOffset.MaxValue));
+            var since = one.Row.FiredUntil is { } fired && fired > context.WorkSince ? fired : context.WorkSince;
+            _agenda.Add((book, one, one.Cron.After(since) ?? DateTimeOffset.MaxValue));
         }
 
         foreach (var problem in problems)
         {
-            context.Log.Error("scheduler.cron.invalid_schedule", ("personaId", persona.PersonaId), ("file", problem.File), ("message", problem.Remedy));
+            context.Log.Error(
+                "scheduler.cron.invalid_schedule",
+                ("personaId", persona.PersonaId),
+                ("file", problem.File),
+                ("message", problem.Remedy));
         }
 
         context.Log.Info(
-            "scheduler.sync.completed", ("personaId", persona.PersonaId), ("parsedCount", found.Count), ("upsertedCount", found.Count),
+            "scheduler.sync.completed", ("personaId", persona.PersonaId), ("parsedCount", found.Count),
+            ("upsertedCount", found.Count),
             ("disabledCount", disabled));
     }
 
@@ -94,7 +106,7 @@ internal sealed class SchedulerLoop(EngineContext context)
     {
         var run = await book.FireAsync(responsibility, isScheduled: true);
         context.Log.Info(
-            run is null ? "scheduler.cron.skipped_overlap" : "scheduler.cron.enqueued", ("personaId", responsibility.PersonaId),
-            ("responsibilityId", responsibility.Row.Id), ("runId", run?.Id));
+            run is null ? "scheduler.cron.skipped_overlap" : "scheduler.cron.enqueued",
+            ("personaId", responsibility.PersonaId), ("responsibilityId", responsibility.Row.Id), ("runId", run?.Id));
     }
 }

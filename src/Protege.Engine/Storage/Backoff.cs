@@ -3,7 +3,9 @@ namespace Protege.Engine.Storage;
 /// <summary>Waits that double up to a ceiling.</summary>
 internal sealed record Backoff(TimeSpan First, TimeSpan Longest)
 {
-    /// <summary>Nothing is given up before this many tries, or the time that a laptop was off would count as trying.</summary>
+    /// <summary>
+    /// Nothing is given up before this many tries, or the time that a laptop was off would count as trying.
+    /// </summary>
     public const int FewestAttempts = 10;
 
     public static Backoff Storage { get; } = new(TimeSpan.FromMilliseconds(100), TimeSpan.FromSeconds(30));
@@ -14,5 +16,6 @@ internal sealed record Backoff(TimeSpan First, TimeSpan Longest)
 
     /// <param name="atLeast">What the other side asked for; honoured up to a day.</param>
     public TimeSpan After(int earlierFailures, TimeSpan? atLeast = null) => TimeSpan.FromTicks(Math.Max(
-        (long)Math.Min(First.Ticks * Math.Pow(2, earlierFailures), Longest.Ticks), Math.Min(atLeast?.Ticks ?? 0, TimeSpan.TicksPerDay)));
+        (long)Math.Min(First.Ticks * Math.Pow(2, earlierFailures), Longest.Ticks),
+        Math.Min(atLeast?.Ticks ?? 0, TimeSpan.TicksPerDay)));
 }

@@ -23,7 +23,8 @@ internal static class Backup
     /// <exception cref="StorageException">A persona's database cannot be copied.</exception>
     public static BackupResult Write(WorkspacePaths paths, string target, CancellationToken cancellation)
     {
-        // Beside the target, so that the rename is atomic; and under a name that the sandbox and other backups pass over.
+        // Beside the target, so that the rename is atomic; and under a name that the sandbox and other
+        // backups pass over.
         var scratch = Path.Join(Path.GetDirectoryName(target), ProtectedPaths.ScratchPrefix + Ids.NewName());
         _ = OperatingSystem.IsWindows()
             ? Directory.CreateDirectory(scratch)

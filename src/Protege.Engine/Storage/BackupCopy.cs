@@ -12,7 +12,9 @@ internal static class BackupCopy
     public static SqliteOpenMode ModeForReading(string path) =>
         File.Exists($"{path}-wal") ? SqliteOpenMode.ReadOnly : SqliteOpenMode.ReadWrite;
 
-    /// <summary>Copies in one read transaction, which in WAL mode holds up no writer (sqlite.org/backup.html).</summary>
+    /// <summary>
+    /// Copies in one read transaction, which in WAL mode holds up no writer (sqlite.org/backup.html).
+    /// </summary>
     /// <exception cref="SqliteException">The source is no database, or the disk is full.</exception>
     public static void Make(string source, string copy)
     {

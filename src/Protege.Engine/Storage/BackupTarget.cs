@@ -4,7 +4,9 @@ using Protege.Engine.Workspace;
 
 namespace Protege.Engine.Storage;
 
-/// <summary>Where a backup goes. It holds every secret, so it must be out of the agent's reach and out of git.</summary>
+/// <summary>
+/// Where a backup goes. It holds every secret, so it must be out of the agent's reach and out of git.
+/// </summary>
 internal static class BackupTarget
 {
     /// <summary>The sandbox hides a file with this ending, in any folder.</summary>

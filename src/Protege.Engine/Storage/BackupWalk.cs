@@ -88,7 +88,8 @@ internal sealed class BackupWalk(string root, string target, string scratch)
         return RealPath.IsIn(path, _memory)
             ? !entry.IsLink && Path.GetDirectoryName(Path.GetDirectoryName(path)) == _memory
                 && Array.Exists(DatabaseEndings, ending => entry.Name == DatabaseName + ending)
-            : entry.Name is ".git" or "node_modules" || entry.Name.EndsWith(BackupTarget.Suffix, StringComparison.Ordinal)
+            : entry.Name is ".git" or "node_modules"
+                || entry.Name.EndsWith(BackupTarget.Suffix, StringComparison.Ordinal)
                 || entry.Name.StartsWith(ProtectedPaths.ScratchPrefix, StringComparison.Ordinal);
     }
 
@@ -114,7 +115,8 @@ internal sealed class BackupWalk(string root, string target, string scratch)
     {
         // Opening a pipe would wait for ever, and neither it nor a socket holds anything.
         using var content = Try(path, () => OperatingSystem.IsWindows() || Posix.IsRegularFile(path)
-            ? new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0)
+            ? new FileStream(
+                path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0)
             : null);
         if (content is null)
         {

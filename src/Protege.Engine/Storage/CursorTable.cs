@@ -5,5 +5,6 @@ internal sealed class CursorTable(Sql sql)
 {
     public string? Of(string account) => sql.Text("SELECT cursor FROM mailbox_cursors WHERE account = ?1", account);
 
-    public void Save(string account, string cursor) => sql.Execute("INSERT OR REPLACE INTO mailbox_cursors VALUES (?1, ?2)", account, cursor);
+    public void Save(string account, string cursor) =>
+        sql.Execute("INSERT OR REPLACE INTO mailbox_cursors VALUES (?1, ?2)", account, cursor);
 }

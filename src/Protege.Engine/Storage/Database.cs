@@ -44,7 +44,8 @@ internal sealed class Database : IDisposable
     {
         try
         {
-            // Each commit empties the page cache of every other connection, so the writer's is used whenever it is free.
+            // Each commit empties the page cache of every other connection, so the writer's is used
+            // whenever it is free.
             if (!isLong && _writing.TryEnter())
             {
                 try
@@ -78,7 +79,9 @@ internal sealed class Database : IDisposable
         }
     }
 
-    /// <summary>Completes once the work is on disk. The work may run more than once, so it must touch only the tables.</summary>
+    /// <summary>
+    /// Completes once the work is on disk. The work may run more than once, so it must touch only the tables.
+    /// </summary>
     public async Task<T> WriteAsync<T>(Func<Tables, T> work)
     {
         T result = default!;
@@ -89,7 +92,8 @@ internal sealed class Database : IDisposable
     public Task WriteAsync(Action<Tables> work) => _commits.RunAsync(work);
 
     /// <summary>Records something that has already happened, and so keeps trying through a full disk.</summary>
-    public async Task InsistAsync(Action<Tables> work, Action<StorageException> onFailure, CancellationToken cancellation)
+    public async Task InsistAsync(
+        Action<Tables> work, Action<StorageException> onFailure, CancellationToken cancellation)
     {
         for (var failures = 0; ; failures++)
         {

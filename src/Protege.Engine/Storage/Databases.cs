@@ -15,7 +15,8 @@ internal sealed class Databases(WorkspacePaths paths, TimeProvider time, Action?
 
     /// <summary>Those of the personas' databases that exist.</summary>
     public IEnumerable<Database> Existing(IEnumerable<Persona> personas) =>
-        personas.Where(persona => File.Exists(paths.Database(persona.PersonaId))).Select(persona => this[persona.PersonaId]);
+        personas.Where(persona => File.Exists(paths.Database(persona.PersonaId)))
+            .Select(persona => this[persona.PersonaId]);
 
     public void Dispose()
     {
@@ -25,5 +26,6 @@ internal sealed class Databases(WorkspacePaths paths, TimeProvider time, Action?
         }
     }
 
-    private Database Create(string id) => new(id, paths.Database(id), time, work => WorkMade?.Invoke(id, work), beforeCommit);
+    private Database Create(string id) =>
+        new(id, paths.Database(id), time, work => WorkMade?.Invoke(id, work), beforeCommit);
 }

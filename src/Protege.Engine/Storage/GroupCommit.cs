@@ -7,7 +7,9 @@ internal sealed class GroupCommit(Action<Action<Tables>> transact)
     private List<Write> _waiting = [];
     private bool _draining;
 
-    /// <summary>A caller that finds nobody committing does so on its own thread, which spares it two switches.</summary>
+    /// <summary>
+    /// A caller that finds nobody committing does so on its own thread, which spares it two switches.
+    /// </summary>
     public Task RunAsync(Action<Tables> work)
     {
         Write write = new(work);
@@ -66,7 +68,8 @@ internal sealed class GroupCommit(Action<Action<Tables>> transact)
         }
     }
 
-    private sealed class Write(Action<Tables> work) : TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously)
+    private sealed class Write(Action<Tables> work)
+        : TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously)
     {
         public Action<Tables> Work => work;
     }

@@ -6,5 +6,6 @@ internal static class Ids
     public static string NewKey() => Guid.CreateVersion7().ToString();
 
     /// <summary>An id that people type: 16 random hex digits, of which any unique prefix will do.</summary>
-    public static string NewName() => System.Security.Cryptography.RandomNumberGenerator.GetHexString(16, lowercase: true);
+    public static string NewName() =>
+        System.Security.Cryptography.RandomNumberGenerator.GetHexString(16, lowercase: true);
 }

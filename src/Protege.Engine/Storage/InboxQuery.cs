@@ -14,7 +14,8 @@ internal sealed record ThreadEntry(StoredMessage Message, IReadOnlyList<JournalS
 
 /// <summary>The end of a thread, oldest first.</summary>
 /// <param name="Pending">The request that the thread waits for.</param>
-internal sealed record ThreadPage(ThreadSummary Summary, IReadOnlyList<ThreadEntry> Entries, bool HasEarlier, Approval? Pending);
+internal sealed record ThreadPage(
+    ThreadSummary Summary, IReadOnlyList<ThreadEntry> Entries, bool HasEarlier, Approval? Pending);
 
 /// <summary>What the chat reads. Each query follows an index, so its cost does not grow with the mailbox.</summary>
 internal sealed class InboxQuery(Tables tables)
@@ -42,13 +43,17 @@ internal sealed class InboxQuery(Tables tables)
           ON last.rowid = (SELECT rowid FROM messages WHERE thread_id = t.id ORDER BY exchange DESC, rowid DESC LIMIT 1)
         """;
 
-    /// <summary>Equal to an earlier one only if nobody has committed since. SQLite counts for each connection.</summary>
+    /// <summary>
+    /// Equal to an earlier one only if nobody has committed since. SQLite counts for each connection.
+    /// </summary>
     public (Tables Connection, long? Commits) Version() => (tables, tables.Sql.Number("PRAGMA data_version"));
 
     public List<ThreadSummary> Latest(int limit) =>
         tables.Sql.List(Read, $"{Summaries} ORDER BY t.updated_at DESC LIMIT ?1", limit);
 
-    /// <summary>Null when the thread has no message. A text that was cut is one longer than <see cref="LongestText"/>.</summary>
+    /// <summary>
+    /// Null when the thread has no message. A text that was cut is one longer than <see cref="LongestText"/>.
+    /// </summary>
     public ThreadPage? Page(string threadId, int limit, DateTimeOffset now)
     {
         if (tables.Sql.First(Read, $"{Summaries} WHERE t.id = ?1", threadId) is not { } summary)
@@ -76,7 +81,8 @@ internal sealed class InboxQuery(Tables tables)
             : null;
 
     public bool HasUnfinishedChat(string threadId) =>
-        tables.Sql.Number($"SELECT 1 FROM runs {InLine} AND thread_id = ?1 AND source = ?2", threadId, RunSource.Chat) is not null;
+        tables.Sql.Number($"SELECT 1 FROM runs {InLine} AND thread_id = ?1 AND source = ?2", threadId, RunSource.Chat)
+            is not null;
 
     private static ThreadSummary Read(Row row) =>
         new(row.Text(0), row.Text(1), row.Text(2), row.Text(3), row.IsoTime(4), row.Flag(5), row.TextOrNull(6));

@@ -12,7 +12,9 @@ internal enum StepKind
 
 internal sealed record JournalStep(int Number, StepKind Kind, string Json, string ToolName = "", string CallId = "");
 
-/// <summary>The steps of runs. Tool steps live in the original's table, so one reader serves old and new history.</summary>
+/// <summary>
+/// The steps of runs. Tool steps live in the original's table, so one reader serves old and new history.
+/// </summary>
 internal sealed class JournalTable(Sql sql)
 {
     public void Add(Run run, string messageId, JournalStep step, DateTimeOffset now)
@@ -25,8 +27,9 @@ internal sealed class JournalTable(Sql sql)
 
         sql.Execute(
             "INSERT INTO thread_tool_events VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10)",
-            Ids.NewKey(), run.ThreadId, messageId, run.Id, step.Number, step.Kind == StepKind.Call ? "tool_call" : "tool_result",
-            step.ToolName, step.CallId, step.Json, Sql.Iso(now));
+            Ids.NewKey(), run.ThreadId, messageId, run.Id, step.Number,
+            step.Kind == StepKind.Call ? "tool_call" : "tool_result", step.ToolName, step.CallId, step.Json,
+            Sql.Iso(now));
     }
 
     public List<JournalStep> Steps(Run run, string messageId, int after = 0) => sql.List(

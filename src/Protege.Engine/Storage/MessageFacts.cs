@@ -5,7 +5,8 @@ namespace Protege.Engine.Storage;
 
 /// <param name="Path">Relative to the workspace.</param>
 /// <param name="PictureType">The media type, when the content is a picture that models can be shown.</param>
-internal sealed record StoredAttachment(string Path, string ContentType, long Size, string? PictureType, bool IsDecoration);
+internal sealed record StoredAttachment(
+    string Path, string ContentType, long Size, string? PictureType, bool IsDecoration);
 
 /// <summary>A message's <c>metadata_json</c>.</summary>
 internal sealed record MessageFacts
@@ -81,9 +82,15 @@ internal sealed record MessageFacts
         };
     }
 
-    /// <summary>Reads a list whose items are strings or, as the original sometimes wrote them, <c>{address}</c>.</summary>
+    /// <summary>
+    /// Reads a list whose items are strings or, as the original sometimes wrote them, <c>{address}</c>.
+    /// </summary>
     public static List<string> Addresses(JsonElement list) =>
-        [.. Items(list).Select(item => item.ValueKind == JsonValueKind.String ? item.GetString() : Text(item, "address")).OfType<string>()];
+        [
+            .. Items(list)
+                .Select(item => item.ValueKind == JsonValueKind.String ? item.GetString() : Text(item, "address"))
+                .OfType<string>(),
+        ];
 
     private static JsonNode ToJson(StoredAttachment attachment) => new JsonObject
     {
@@ -107,7 +114,9 @@ internal sealed record MessageFacts
         Member(owner, name) is { ValueKind: JsonValueKind.String } value ? value.GetString() : null;
 
     private static long? Number(JsonElement owner, string name) =>
-        Member(owner, name) is { ValueKind: JsonValueKind.Number } value && value.TryGetInt64(out var number) ? number : null;
+        Member(owner, name) is { ValueKind: JsonValueKind.Number } value && value.TryGetInt64(out var number)
+            ? number
+            : null;
 
     private static List<JsonElement> Items(JsonElement list) =>
         list.ValueKind == JsonValueKind.Array ? [.. list.EnumerateArray()] : [];

@@ -30,12 +30,14 @@ internal sealed class MessageSearch(Sql sql)
             row => visit(MessageTable.Read(row)),
             words is null ? ByHeaders : ByWords,
             maxChars, Sql.Iso(query.After ?? DateTimeOffset.MinValue), Sql.Iso(query.Before ?? DateTimeOffset.MaxValue),
-            query.Direction, Anywhere(query.From), Anywhere(query.To), Anywhere(query.Subject), words ?? Anywhere(query.Words));
+            query.Direction, Anywhere(query.From), Anywhere(query.To), Anywhere(query.Subject),
+            words ?? Anywhere(query.Words));
     }
 
     // The index splits at spaces and punctuation, which Thai, Chinese and Japanese do not put between words.
     private static bool IsIndexable(string text) =>
-        text.Any(char.IsLetterOrDigit) && !text.Any(c => c is (>= '\u0E00' and <= '\u0EFF') or (>= '\u3040' and <= '\u9FFF'));
+        text.Any(char.IsLetterOrDigit)
+            && !text.Any(c => c is (>= '\u0E00' and <= '\u0EFF') or (>= '\u3040' and <= '\u9FFF'));
 
     // Quoting keeps FTS5's operators from being read in a person's words.
     private static string Quoted(string text) => string.Join(' ', text

@@ -20,10 +20,11 @@ internal sealed class MessageTable(Sql sql)
         VALUES (?1, ?2, coalesce(nullif(?3, 0), (SELECT max(exchange) + 1 FROM messages WHERE thread_id = ?2), 1),
           ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, nullif(?12, ?11), ?13, ?14, ?15, ?16, ?17, ?18)
         """,
-        message.Key, message.ThreadId, message.Exchange, NameOf(message.Direction), (int)message.Author, message.MessageId,
-        message.InReplyTo, message.Sender, CompactJson.Of(CompactJson.Array(message.Recipients)), message.Subject,
-        original?.FullText ?? message.Text, message.Text, original?.Html, Sql.Iso(message.ReceivedAt),
-        original?.RawPath ?? "__generated__", CompactJson.Of(message.Facts.ToJson()), message.RunId, original?.Fingerprint);
+        message.Key, message.ThreadId, message.Exchange, NameOf(message.Direction), (int)message.Author,
+        message.MessageId, message.InReplyTo, message.Sender, CompactJson.Of(CompactJson.Array(message.Recipients)),
+        message.Subject, original?.FullText ?? message.Text, message.Text, original?.Html, Sql.Iso(message.ReceivedAt),
+        original?.RawPath ?? "__generated__", CompactJson.Of(message.Facts.ToJson()), message.RunId,
+        original?.Fingerprint);
 
     public StoredMessage Get(string key, int maxChars = Whole) =>
         sql.First(Read, $"SELECT {Columns} FROM messages AS m WHERE id = ?2", maxChars, key)
@@ -41,8 +42,11 @@ internal sealed class MessageTable(Sql sql)
         """,
         messageId, sender, subject);
 
-    /// <summary>The thread of the nearest referenced message that is stored, else a thread named after the root.</summary>
-    public (string Id, string RootMessageId) FindThread(string messageId, string? inReplyTo, IReadOnlyList<string> references)
+    /// <summary>
+    /// The thread of the nearest referenced message that is stored, else a thread named after the root.
+    /// </summary>
+    public (string Id, string RootMessageId) FindThread(
+        string messageId, string? inReplyTo, IReadOnlyList<string> references)
     {
         var root = references.Count > 0 ? references[0] : inReplyTo ?? messageId;
 
@@ -54,7 +58,8 @@ internal sealed class MessageTable(Sql sql)
     }
 
     /// <summary>Visits a thread from the end of an exchange backwards, until told to stop.</summary>
-    public void Backwards(string threadId, long fromExchange, int maxChars, int limit, Func<StoredMessage, bool> visit) =>
+    public void Backwards(
+        string threadId, long fromExchange, int maxChars, int limit, Func<StoredMessage, bool> visit) =>
         sql.While(
             row => visit(Read(row)),
             $"""
@@ -64,7 +69,8 @@ internal sealed class MessageTable(Sql sql)
             maxChars, threadId, fromExchange, limit);
 
     /// <summary>The last messages up to the end of an exchange, oldest first.</summary>
-    public List<StoredMessage> Latest(string threadId, int limit, long upToExchange = long.MaxValue, int maxChars = Whole)
+    public List<StoredMessage> Latest(
+        string threadId, int limit, long upToExchange = long.MaxValue, int maxChars = Whole)
     {
         List<StoredMessage> messages = [];
         Backwards(threadId, upToExchange, maxChars, limit, message =>
@@ -77,13 +83,15 @@ internal sealed class MessageTable(Sql sql)
     }
 
     /// <summary>The first messages of a range of exchanges, oldest first.</summary>
-    public List<StoredMessage> Between(string threadId, long afterExchange, long upToExchange, int maxChars, int limit) => sql.List(
-        Read,
-        $"""
-        SELECT {Columns} FROM messages AS m WHERE thread_id = ?2 AND exchange > ?3 AND exchange <= ?4
-        ORDER BY exchange, rowid LIMIT ?5
-        """,
-        maxChars, threadId, afterExchange, upToExchange, limit);
+    public List<StoredMessage> Between(
+        string threadId, long afterExchange, long upToExchange, int maxChars, int limit) =>
+        sql.List(
+            Read,
+            $"""
+            SELECT {Columns} FROM messages AS m WHERE thread_id = ?2 AND exchange > ?3 AND exchange <= ?4
+            ORDER BY exchange, rowid LIMIT ?5
+            """,
+            maxChars, threadId, afterExchange, upToExchange, limit);
 
     /// <summary>The whole body, quotes included.</summary>
     public string FullText(string key) => sql.Text("SELECT text_body FROM messages WHERE id = ?1", key) ?? "";

@@ -2,7 +2,9 @@ using Microsoft.Data.Sqlite;
 
 namespace Protege.Engine.Storage;
 
-/// <summary>Brings a database to the present schema in one transaction. A released script is never edited; add one.</summary>
+/// <summary>
+/// Brings a database to the present schema in one transaction. A released script is never edited; add one.
+/// </summary>
 internal static class Migrations
 {
     private const string Baseline = "0005_baseline.sql";
@@ -28,7 +30,8 @@ internal static class Migrations
         {
             var missing = Missing(sql, path);
 
-            // A message touches a page of many indexes, and each is written whole. The size is fixed once a file has tables.
+            // A message touches a page of many indexes, and each is written whole. The size is fixed once
+            // a file has tables.
             sql.Script("PRAGMA page_size = 2048; PRAGMA journal_mode = WAL");
             if (missing.Count > 0)
             {
@@ -100,7 +103,8 @@ internal static class Migrations
             if (!missing.Remove(name))
             {
                 throw new StorageException(
-                    $"{path} was written by a later release (it has migration \"{name}\") and was left untouched. Upgrade Protege.");
+                    $"{path} was written by a later release (it has migration \"{name}\") and was left untouched. "
+                    + "Upgrade Protege.");
             }
         }
 

@@ -28,7 +28,8 @@ internal sealed record OutboxRecipient(
 internal sealed class OutboxTable(Sql sql)
 {
     private const string SelectMessage =
-        "SELECT id, message_id, purpose, mail_from, subject, thread_id, approval_id, created_at, seq, run_id, in_reply_to FROM outbox";
+        "SELECT id, message_id, purpose, mail_from, subject, thread_id, approval_id, created_at, seq, run_id, "
+        + "in_reply_to FROM outbox";
 
     private const string SelectRecipient =
         "SELECT outbox_seq, address, status, attempts, due_at, queued_at, error FROM outbox_recipients";
@@ -67,7 +68,8 @@ internal sealed class OutboxTable(Sql sql)
 
     public OutboxMessage? Get(long seq) => sql.First(ReadMessage, $"{SelectMessage} WHERE seq = ?1", seq);
 
-    public OutboxMessage? WithMessageId(string messageId) => sql.First(ReadMessage, $"{SelectMessage} WHERE message_id = ?1", messageId);
+    public OutboxMessage? WithMessageId(string messageId) =>
+        sql.First(ReadMessage, $"{SelectMessage} WHERE message_id = ?1", messageId);
 
     public List<OutboxMessage> WithPrefix(string prefix) =>
         sql.List(ReadMessage, $"{SelectMessage} WHERE id BETWEEN ?1 AND ?1 || 'z' OR message_id = ?1 LIMIT 2", prefix);
@@ -81,21 +83,28 @@ internal sealed class OutboxTable(Sql sql)
         ORDER BY seq
         """);
 
-    public byte[]? Mime(long seq) => sql.First(row => row.Bytes(0), "SELECT mime FROM outbox_mime WHERE outbox_seq = ?1", seq);
+    public byte[]? Mime(long seq) =>
+        sql.First(row => row.Bytes(0), "SELECT mime FROM outbox_mime WHERE outbox_seq = ?1", seq);
 
     public List<OutboxRecipient> Recipients(long seq) => sql.List(
-        row => new OutboxRecipient(row.Number(0), row.Text(1), row.Text(2), row.Count(3), row.Time(4), row.Time(5), row.TextOrNull(6)),
+        row => new OutboxRecipient(
+            row.Number(0), row.Text(1), row.Text(2), row.Count(3), row.Time(4), row.Time(5), row.TextOrNull(6)),
         $"{SelectRecipient} WHERE outbox_seq = ?1",
         seq);
 
     public long Count(string status) =>
-        sql.Number("SELECT count(DISTINCT outbox_seq) FROM outbox_recipients WHERE status <> 'sent' AND status = ?1", status) ?? 0;
+        sql.Number(
+            "SELECT count(DISTINCT outbox_seq) FROM outbox_recipients WHERE status <> 'sent' AND status = ?1",
+            status) ?? 0;
 
-    public DateTimeOffset? OldestPending() => sql.Number($"SELECT min(queued_at) FROM outbox_recipients WHERE {Pending}") is { } time
-        ? DateTimeOffset.FromUnixTimeMilliseconds(time)
-        : null;
+    public DateTimeOffset? OldestPending() =>
+        sql.Number($"SELECT min(queued_at) FROM outbox_recipients WHERE {Pending}") is { } time
+            ? DateTimeOffset.FromUnixTimeMilliseconds(time)
+            : null;
 
-    /// <summary>Records an attempt. A recipient that was dropped meanwhile stays so, unless it was sent after all.</summary>
+    /// <summary>
+    /// Records an attempt. A recipient that was dropped meanwhile stays so, unless it was sent after all.
+    /// </summary>
     public void Record(OutboxRecipient outcome) => sql.Execute(
         """
         UPDATE outbox_recipients SET status = ?3, attempts = ?4, due_at = ?5, error = ?6
@@ -110,7 +119,8 @@ internal sealed class OutboxTable(Sql sql)
         """,
         seq);
 
-    public void EndWaits() => sql.Announce(Work.Outbox, $"UPDATE outbox_recipients SET due_at = 0 WHERE {Pending} AND due_at > 0");
+    public void EndWaits() =>
+        sql.Announce(Work.Outbox, $"UPDATE outbox_recipients SET due_at = 0 WHERE {Pending} AND due_at > 0");
 
     /// <summary>Starts afresh for the recipients that are pending or failed, and returns their number.</summary>
     public int Retry(long seq, DateTimeOffset now) => sql.Announce(
@@ -124,12 +134,13 @@ internal sealed class OutboxTable(Sql sql)
     public int Drop(long seq)
     {
         var dropped = sql.Execute(
-            "UPDATE outbox_recipients SET status = 'dropped' WHERE outbox_seq = ?1 AND status IN ('pending', 'failed')", seq);
+            "UPDATE outbox_recipients SET status = 'dropped' WHERE outbox_seq = ?1 AND status IN ('pending', 'failed')",
+            seq);
         ForgetMimeIfDone(seq);
         return dropped;
     }
 
     private static OutboxMessage ReadMessage(Row row) => new(
-        row.Text(0), row.Text(1), row.Text(2), row.Text(3), row.Text(4), row.TextOrNull(5), row.TextOrNull(6), row.Time(7),
-        row.Number(8), row.TextOrNull(9), row.TextOrNull(10));
+        row.Text(0), row.Text(1), row.Text(2), row.Text(3), row.Text(4), row.TextOrNull(5), row.TextOrNull(6),
+        row.Time(7), row.Number(8), row.TextOrNull(9), row.TextOrNull(10));
 }

@@ -27,7 +27,8 @@ internal static class PrivateFiles
         SyncFolder(FolderOf(path));
     }
 
-    private static string FolderOf(string path) => Path.GetDirectoryName(path) ?? throw new IOException($"{path} is a root.");
+    private static string FolderOf(string path) =>
+        Path.GetDirectoryName(path) ?? throw new IOException($"{path} is a root.");
 
     private static FileStream Open(string path, FileMode mode)
     {

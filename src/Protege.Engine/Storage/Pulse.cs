@@ -11,7 +11,8 @@ internal sealed class Pulse
         Interlocked.Exchange(ref _next, new(TaskCreationOptions.RunContinuationsAsynchronously)).SetResult();
 
     /// <summary>Waits for a signal, a time or cancellation, whichever is first, and never throws.</summary>
-    public static async Task WaitAsync(Task signal, DateTimeOffset? until, TimeProvider time, CancellationToken cancellation)
+    public static async Task WaitAsync(
+        Task signal, DateTimeOffset? until, TimeProvider time, CancellationToken cancellation)
     {
         // Timers stand still while a laptop sleeps, so a long wait is cut into pieces that look at the clock again.
         var wait = until is { } due

@@ -1,6 +1,8 @@
 namespace Protege.Engine.Storage;
 
-/// <summary>The run queue. In each thread one unfinished run is in front, and the rest are marked as behind it.</summary>
+/// <summary>
+/// The run queue. In each thread one unfinished run is in front, and the rest are marked as behind it.
+/// </summary>
 internal sealed class RunTable(Sql sql)
 {
     private const string Select = """
@@ -22,10 +24,12 @@ internal sealed class RunTable(Sql sql)
         VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11,
           EXISTS (SELECT 1 FROM runs INDEXED BY runs_in_line WHERE thread_id = ?2 AND {InLine}))
         """,
-        run.Id, run.ThreadId, run.MessageKey, run.Source, run.Sender, run.IsGuest, run.IsAuthenticated, run.Status, run.Error,
-        run.RequestJson, run.CreatedAt);
+        run.Id, run.ThreadId, run.MessageKey, run.Source, run.Sender, run.IsGuest, run.IsAuthenticated, run.Status,
+        run.Error, run.RequestJson, run.CreatedAt);
 
-    /// <summary>Visits the runs at the front of their threads, the soonest due first. Responsibilities share a lane.</summary>
+    /// <summary>
+    /// Visits the runs at the front of their threads, the soonest due first. Responsibilities share a lane.
+    /// </summary>
     public void Next(string? onlyThread, DateTimeOffset madeSince, Func<Due, bool> visit) => sql.While(
         row => visit(Due.Read(row)),
         """
@@ -39,7 +43,8 @@ internal sealed class RunTable(Sql sql)
 
     public Run? Get(string id) => sql.First(Read, $"{Select} WHERE id = ?1", id);
 
-    public List<Run> WithPrefix(string prefix) => sql.List(Read, $"{Select} WHERE id BETWEEN ?1 AND ?1 || 'z' LIMIT 2", prefix);
+    public List<Run> WithPrefix(string prefix) =>
+        sql.List(Read, $"{Select} WHERE id BETWEEN ?1 AND ?1 || 'z' LIMIT 2", prefix);
 
     public List<Run> Latest(string? status, int limit) => status is null or RunStatus.Succeeded
         ? sql.List(Read, $"{Select} WHERE ?1 IS NULL OR status = ?1 ORDER BY seq DESC LIMIT ?2", status, limit)
@@ -49,13 +54,24 @@ internal sealed class RunTable(Sql sql)
     public List<Run> InThread(string threadId, int limit) =>
         sql.List(Read, $"{Select} WHERE thread_id = ?1 ORDER BY seq DESC LIMIT ?2", threadId, limit);
 
-    public long Count(string status) => sql.Number($"SELECT count(*) FROM runs WHERE {Unfinished} AND status = ?1", status) ?? 0;
+    public long Count(string status) =>
+        sql.Number($"SELECT count(*) FROM runs WHERE {Unfinished} AND status = ?1", status) ?? 0;
 
-    /// <summary>Proved senders count apart from unproved ones, so that forged mail cannot use up a real sender's share.</summary>
+    /// <summary>
+    /// Proved senders count apart from unproved ones, so that forged mail cannot use up a real sender's share.
+    /// </summary>
     public (long BySender, long InThread) CountSince(Run like, DateTimeOffset since) =>
     (
-        sql.Number("SELECT count(*) FROM runs WHERE sender = ?1 AND is_authenticated = ?2 AND created_at > ?3", like.Sender, like.IsAuthenticated, since) ?? 0,
-        sql.Number("SELECT count(*) FROM runs WHERE thread_id = ?1 AND is_guest = ?2 AND created_at > ?3", like.ThreadId, like.IsGuest, since) ?? 0
+        sql.Number(
+            "SELECT count(*) FROM runs WHERE sender = ?1 AND is_authenticated = ?2 AND created_at > ?3",
+            like.Sender,
+            like.IsAuthenticated,
+            since) ?? 0,
+        sql.Number(
+            "SELECT count(*) FROM runs WHERE thread_id = ?1 AND is_guest = ?2 AND created_at > ?3",
+            like.ThreadId,
+            like.IsGuest,
+            since) ?? 0
     );
 
     public void Start(Run run) => sql.Execute("UPDATE runs SET status = 'running' WHERE seq = ?1", run.Seq);
@@ -70,13 +86,19 @@ internal sealed class RunTable(Sql sql)
 
     /// <summary>Gives up the worker but keeps the thread's front place.</summary>
     public void Pause(Run run, string status, DateTimeOffset until, string? reason) =>
-        sql.Execute("UPDATE runs SET status = ?2, due_at = ?3, error = ?4 WHERE seq = ?1", run.Seq, status, until, reason);
+        sql.Execute(
+            "UPDATE runs SET status = ?2, due_at = ?3, error = ?4 WHERE seq = ?1", run.Seq, status, until, reason);
 
     public void CountMessage(Run run, bool isAnswer) =>
-        sql.Execute("UPDATE runs SET messages_sent = messages_sent + 1, answered = answered OR ?2 WHERE seq = ?1", run.Seq, isAnswer);
+        sql.Execute(
+            "UPDATE runs SET messages_sent = messages_sent + 1, answered = answered OR ?2 WHERE seq = ?1",
+            run.Seq,
+            isAnswer);
 
     public void CountFailure(Run run, DateTimeOffset now) => sql.Execute(
-        "UPDATE runs SET failures = failures + 1, failing_since = coalesce(failing_since, ?2) WHERE seq = ?1", run.Seq, now);
+        "UPDATE runs SET failures = failures + 1, failing_since = coalesce(failing_since, ?2) WHERE seq = ?1",
+        run.Seq,
+        now);
 
     public void Finish(Run run, string? answer, string? error, DateTimeOffset now)
     {
@@ -95,7 +117,9 @@ internal sealed class RunTable(Sql sql)
             run.ThreadId);
     }
 
-    /// <summary>Puts a failed or held run back in line, or ends a queued run's wait. False for any other, or for an overlap.</summary>
+    /// <summary>
+    /// Puts a failed or held run back in line, or ends a queued run's wait. False for any other, or for an overlap.
+    /// </summary>
     public bool Retry(string id) => new ScheduleTable(sql).MayRevive(id) && sql.Announce(
         Work.Runs,
         $"""
@@ -109,11 +133,13 @@ internal sealed class RunTable(Sql sql)
 
     /// <summary>Lets a run that waits for an approval go on.</summary>
     public void Resume(string id) =>
-        sql.Announce(Work.Runs, "UPDATE runs SET status = 'queued', due_at = 0 WHERE id = ?1 AND status = 'waiting'", id);
+        sql.Announce(
+            Work.Runs, "UPDATE runs SET status = 'queued', due_at = 0 WHERE id = ?1 AND status = 'waiting'", id);
 
     /// <summary>Queues again what a dead process was running.</summary>
     public int RecoverInterrupted() => sql.Execute(
-        $"UPDATE runs SET status = 'queued', due_at = 0, interruptions = interruptions + 1 WHERE {Unfinished} AND status = 'running'");
+        $"UPDATE runs SET status = 'queued', due_at = 0, interruptions = interruptions + 1 WHERE {Unfinished} "
+        + "AND status = 'running'");
 
     /// <summary>Ends the waits for a provider or the budget.</summary>
     public void EndWaits() =>

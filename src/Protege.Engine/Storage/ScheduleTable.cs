@@ -5,16 +5,27 @@ internal sealed record ScheduleRow(
     string Id, string Name, string Schedule, string? Timezone, string PromptPath, string PromptHash, bool Enabled,
     DateTimeOffset? FiredUntil = null);
 
-internal sealed record ScheduleRun(string Id, string Status, DateTimeOffset TriggeredAt, string? FailureCategory, string? Error);
+internal sealed record ScheduleRun(
+    string Id, string Status, DateTimeOffset TriggeredAt, string? FailureCategory, string? Error);
 
 /// <summary>Responsibilities and the record of their runs. A record has the id of its run in the queue.</summary>
 internal sealed class ScheduleTable(Sql sql)
 {
     public List<ScheduleRow> All() => sql.List(
-        row => new ScheduleRow(row.Text(0), row.Text(1), row.Text(2), row.TextOrNull(3), row.Text(4), row.Text(5), row.Flag(6), row.TimeOrNull(7)),
+        row => new ScheduleRow(
+            row.Text(0),
+            row.Text(1),
+            row.Text(2),
+            row.TextOrNull(3),
+            row.Text(4),
+            row.Text(5),
+            row.Flag(6),
+            row.TimeOrNull(7)),
         "SELECT id, name, schedule, timezone, prompt_path, prompt_hash, enabled, fired_until FROM responsibilities ORDER BY id");
 
-    /// <summary>A new, changed or newly enabled schedule counts from now, so that it has nothing to catch up on.</summary>
+    /// <summary>
+    /// A new, changed or newly enabled schedule counts from now, so that it has nothing to catch up on.
+    /// </summary>
     /// <remarks>A time more than three hours ahead was left by a wrong clock, and is forgotten.</remarks>
     public void Upsert(string personaId, ScheduleRow row, DateTimeOffset now) => sql.Execute(
         """
@@ -24,12 +35,15 @@ internal sealed class ScheduleTable(Sql sql)
         SET name = ?3, schedule = ?4, timezone = ?5, prompt_path = ?6, prompt_hash = ?7, enabled = ?8, updated_at = ?9,
           fired_until = iif(enabled AND schedule = ?4 AND timezone IS ?5 AND fired_until < ?10 + 3 * 3600000, fired_until, ?10)
         """,
-        row.Id, personaId, row.Name, row.Schedule, row.Timezone, row.PromptPath, row.PromptHash, row.Enabled, Sql.Iso(now), now);
+        row.Id, personaId, row.Name, row.Schedule, row.Timezone, row.PromptPath, row.PromptHash, row.Enabled,
+        Sql.Iso(now), now);
 
     public bool Disable(string id, DateTimeOffset now) =>
-        sql.Execute("UPDATE responsibilities SET enabled = 0, updated_at = ?2 WHERE id = ?1 AND enabled", id, Sql.Iso(now)) > 0;
+        sql.Execute(
+            "UPDATE responsibilities SET enabled = 0, updated_at = ?2 WHERE id = ?1 AND enabled", id, Sql.Iso(now)) > 0;
 
-    public void MarkFired(string id, DateTimeOffset until) => sql.Execute("UPDATE responsibilities SET fired_until = ?2 WHERE id = ?1", id, until);
+    public void MarkFired(string id, DateTimeOffset until) =>
+        sql.Execute("UPDATE responsibilities SET fired_until = ?2 WHERE id = ?1", id, until);
 
     public bool IsUnderWay(string id) => sql.Number(
         """
@@ -38,23 +52,32 @@ internal sealed class ScheduleTable(Sql sql)
         """,
         id) is not null;
 
-    public void AddRun(string personaId, ScheduleRow row, string runId, StoredMessage? prompt, DateTimeOffset now) => sql.Execute(
-        """
-        INSERT INTO responsibility_runs (id, responsibility_id, persona_id, status, triggered_at, thread_id, inbound_message_id,
-          prompt_path_at_run, prompt_hash_at_run, prompt_snapshot)
-        VALUES (?1, ?2, ?3, iif(?5 IS NULL, 'skipped_overlap', 'queued'), ?4, ?5, ?6, ?7, ?8, ?9)
-        """,
-        runId, row.Id, personaId, Sql.Iso(now), prompt?.ThreadId, prompt?.MessageId, row.PromptPath, row.PromptHash, prompt?.Text);
+    public void AddRun(string personaId, ScheduleRow row, string runId, StoredMessage? prompt, DateTimeOffset now) =>
+        sql.Execute(
+            """
+            INSERT INTO responsibility_runs (id, responsibility_id, persona_id, status, triggered_at, thread_id, inbound_message_id,
+              prompt_path_at_run, prompt_hash_at_run, prompt_snapshot)
+            VALUES (?1, ?2, ?3, iif(?5 IS NULL, 'skipped_overlap', 'queued'), ?4, ?5, ?6, ?7, ?8, ?9)
+            """,
+            runId, row.Id, personaId, Sql.Iso(now), prompt?.ThreadId, prompt?.MessageId, row.PromptPath, row.PromptHash,
+            prompt?.Text);
 
-    public string? ResponsibilityOf(string runId) => sql.Text("SELECT responsibility_id FROM responsibility_runs WHERE id = ?1", runId);
+    public string? ResponsibilityOf(string runId) =>
+        sql.Text("SELECT responsibility_id FROM responsibility_runs WHERE id = ?1", runId);
 
-    /// <summary>Marks a responsibility's failed run as queued, unless another is under way. True for any other run.</summary>
+    /// <summary>
+    /// Marks a responsibility's failed run as queued, unless another is under way. True for any other run.
+    /// </summary>
     public bool MayRevive(string runId) =>
-        sql.Text("SELECT responsibility_id FROM responsibility_runs WHERE id = ?1 AND status = 'failed'", runId) is not { } id
-        || (!IsUnderWay(id) && sql.Execute("UPDATE responsibility_runs SET status = 'queued' WHERE id = ?1", runId) > 0);
+        sql.Text("SELECT responsibility_id FROM responsibility_runs WHERE id = ?1 AND status = 'failed'", runId)
+            is not { } id
+        || (!IsUnderWay(id)
+            && sql.Execute("UPDATE responsibility_runs SET status = 'queued' WHERE id = ?1", runId) > 0);
 
     public void StartRun(string runId, DateTimeOffset now) => sql.Execute(
-        "UPDATE responsibility_runs SET status = 'running', started_at = coalesce(started_at, ?2) WHERE id = ?1", runId, Sql.Iso(now));
+        "UPDATE responsibility_runs SET status = 'running', started_at = coalesce(started_at, ?2) WHERE id = ?1",
+        runId,
+        Sql.Iso(now));
 
     public void FinishRun(string runId, string? failureCategory, string? error, DateTimeOffset now) => sql.Execute(
         """

@@ -3,7 +3,9 @@ using Microsoft.Data.Sqlite;
 
 namespace Protege.Engine.Storage;
 
-/// <summary>One connection with its prepared statements. Parameters are <c>?1</c>, <c>?2</c>… One thread at a time.</summary>
+/// <summary>
+/// One connection with its prepared statements. Parameters are <c>?1</c>, <c>?2</c>… One thread at a time.
+/// </summary>
 internal sealed class Sql : IDisposable
 {
     private readonly SqliteConnection _connection;
@@ -11,7 +13,8 @@ internal sealed class Sql : IDisposable
 
     public Sql(string path, SqliteOpenMode mode)
     {
-        _connection = new(new SqliteConnectionStringBuilder { DataSource = path, Mode = mode, Pooling = false }.ToString());
+        _connection =
+            new(new SqliteConnectionStringBuilder { DataSource = path, Mode = mode, Pooling = false }.ToString());
         try
         {
             _connection.Open();
@@ -36,7 +39,8 @@ internal sealed class Sql : IDisposable
     }
 
     /// <summary>Returns the number of rows changed.</summary>
-    public int Execute(string statement, params ReadOnlySpan<object?> values) => Bind(statement, values).ExecuteNonQuery();
+    public int Execute(string statement, params ReadOnlySpan<object?> values) =>
+        Bind(statement, values).ExecuteNonQuery();
 
     /// <summary>As <see cref="Execute(string, ReadOnlySpan{object})"/>, for a statement that makes work due.</summary>
     public int Announce(Work work, string statement, params ReadOnlySpan<object?> values)
@@ -45,9 +49,11 @@ internal sealed class Sql : IDisposable
         return Execute(statement, values);
     }
 
-    public long? Number(string query, params ReadOnlySpan<object?> values) => Bind(query, values).ExecuteScalar() as long?;
+    public long? Number(string query, params ReadOnlySpan<object?> values) =>
+        Bind(query, values).ExecuteScalar() as long?;
 
-    public string? Text(string query, params ReadOnlySpan<object?> values) => Bind(query, values).ExecuteScalar() as string;
+    public string? Text(string query, params ReadOnlySpan<object?> values) =>
+        Bind(query, values).ExecuteScalar() as string;
 
     public T? First<T>(Func<Row, T> read, string query, params ReadOnlySpan<object?> values)
         where T : class

@@ -5,10 +5,12 @@ internal sealed record StaleThread(string Id, long SummarisedExchange, long Answ
 /// <summary>Thread summaries, and what memory upkeep still has to do.</summary>
 internal sealed class SummaryTable(Sql sql)
 {
-    public string? Of(string threadId) => sql.Text("SELECT summary_text FROM thread_memory_states WHERE thread_id = ?1", threadId);
+    public string? Of(string threadId) =>
+        sql.Text("SELECT summary_text FROM thread_memory_states WHERE thread_id = ?1", threadId);
 
     public void MarkAnswered(string threadId, long exchange) =>
-        sql.Execute("UPDATE threads SET answered_exchange = max(answered_exchange, ?2) WHERE id = ?1", threadId, exchange);
+        sql.Execute(
+            "UPDATE threads SET answered_exchange = max(answered_exchange, ?2) WHERE id = ?1", threadId, exchange);
 
     public StaleThread? NextStale() => sql.First(
         row => new StaleThread(row.Text(0), row.Number(1), row.Number(2)),
@@ -19,9 +21,13 @@ internal sealed class SummaryTable(Sql sql)
 
     public void Save(string personaId, string threadId, string summary, long upToExchange, DateTimeOffset now)
     {
-        sql.Execute("UPDATE threads SET summarised_exchange = max(summarised_exchange, ?2) WHERE id = ?1", threadId, upToExchange);
         sql.Execute(
-            "INSERT OR REPLACE INTO thread_memory_states (thread_id, persona_id, summary_text, updated_at) VALUES (?1, ?2, ?3, ?4)",
+            "UPDATE threads SET summarised_exchange = max(summarised_exchange, ?2) WHERE id = ?1",
+            threadId,
+            upToExchange);
+        sql.Execute(
+            "INSERT OR REPLACE INTO thread_memory_states (thread_id, persona_id, summary_text, "
+                + "updated_at) VALUES (?1, ?2, ?3, ?4)",
             threadId, personaId, summary, Sql.Iso(now));
         sql.Execute(
             """

@@ -29,7 +29,8 @@ internal sealed class ThreadTable(Sql sql)
     public void Expose(string id, Exposure exposure) =>
         sql.Execute("UPDATE threads SET exposure = ?2 WHERE id = ?1 AND exposure < ?2", id, (int)exposure);
 
-    public Exposure ExposureOf(string id) => (Exposure)(sql.Number("SELECT exposure FROM threads WHERE id = ?1", id) ?? 0);
+    public Exposure ExposureOf(string id) =>
+        (Exposure)(sql.Number("SELECT exposure FROM threads WHERE id = ?1", id) ?? 0);
 
     public List<ThreadRow> Latest(int limit) =>
         sql.List(Read, "SELECT id, root_message_id, updated_at FROM threads ORDER BY updated_at DESC LIMIT ?1", limit);

@@ -7,7 +7,8 @@ internal sealed record UsageRow(string Day, string Sender, long Requests, long I
 /// <summary>Model requests and tokens by UTC day and sender.</summary>
 internal sealed class UsageTable(Sql sql)
 {
-    public static string DayOf(DateTimeOffset time) => time.UtcDateTime.ToString("yyyy-MM-dd", CultureInfo.InvariantCulture);
+    public static string DayOf(DateTimeOffset time) =>
+        time.UtcDateTime.ToString("yyyy-MM-dd", CultureInfo.InvariantCulture);
 
     public void Add(string sender, long inputTokens, long outputTokens, DateTimeOffset now) => sql.Execute(
         """

@@ -85,7 +85,8 @@ internal sealed class LiveSettings(WorkspaceSettings first, EventLog log, TimePr
         }
         catch (Exception broken) when (broken is WorkspaceException or IOException or UnauthorizedAccessException)
         {
-            log.Error("gateway.settings.rejected", ("message", $"The last good settings stay in use. {broken.Message}"));
+            log.Error(
+                "gateway.settings.rejected", ("message", $"The last good settings stay in use. {broken.Message}"));
             return null;
         }
     }

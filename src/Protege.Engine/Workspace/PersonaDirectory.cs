@@ -68,14 +68,15 @@ internal sealed class PersonaDirectory : IReadOnlyList<Persona>
 
     /// <summary>As <see cref="Find"/>; without a selector, the oldest persona.</summary>
     /// <exception cref="WorkspaceException">There is none, or several fit.</exception>
-    public Persona Require(string? selector) => (selector is null ? [.. _personas.Take(1)] : Candidates(selector)) switch
-    {
-        [var only] => only,
-        [] when Count == 0 => throw Refusal("there is no persona yet. Make one with `protege persona create`."),
-        [] => throw Refusal($"no persona is called \"{selector}\". See `protege persona list`."),
-        var several => throw Refusal(
-            $"\"{selector}\" fits {string.Join(" and ", several.Select(one => one.PersonaId))}. Give the whole id."),
-    };
+    public Persona Require(string? selector) =>
+        (selector is null ? [.. _personas.Take(1)] : Candidates(selector)) switch
+        {
+            [var only] => only,
+            [] when Count == 0 => throw Refusal("there is no persona yet. Make one with `protege persona create`."),
+            [] => throw Refusal($"no persona is called \"{selector}\". See `protege persona list`."),
+            var several => throw Refusal(
+                $"\"{selector}\" fits {string.Join(" and ", several.Select(one => one.PersonaId))}. Give the whole id."),
+        };
 
     public IEnumerator<Persona> GetEnumerator() => _personas.GetEnumerator();
 

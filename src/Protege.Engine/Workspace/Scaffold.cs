@@ -38,7 +38,8 @@ internal static class Scaffold
     {
         var text = TextFile.Read(paths.Resolve(IgnoreFile)) ?? "";
         var rules = text.Split('\n', StringSplitOptions.TrimEntries);
-        string[] wanted = ["/.secrets", "/.secrets.local", "/personas/*/passport.key", "/files/", "/memory/", "/tmp/", "/backups/"];
+        string[] wanted =
+            ["/.secrets", "/.secrets.local", "/personas/*/passport.key", "/files/", "/memory/", "/tmp/", "/backups/"];
         var missing = Array.FindAll(wanted, path => !rules.Any(rule => Covers(rule, path)));
         if (missing.Length > 0)
         {

@@ -2,7 +2,9 @@ using Protege.Engine.Workspace.Reading;
 
 namespace Protege.Engine.Workspace;
 
-/// <summary><c>configs/security.json</c>: who is admitted and what a run may do. Tool names are in snake case.</summary>
+/// <summary>
+/// <c>configs/security.json</c>: who is admitted and what a run may do. Tool names are in snake case.
+/// </summary>
 /// <param name="Trust">Null when the file tells no owners from guests.</param>
 internal sealed record SecuritySettings(
     GatewayAccessSettings GatewayAccess,

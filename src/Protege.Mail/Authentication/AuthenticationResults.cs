@@ -6,7 +6,9 @@ namespace Protege.Mail.Authentication;
 /// <param name="Properties">Such as <c>header.d</c> and <c>smtp.mailfrom</c>.</param>
 internal sealed record MethodResult(string Method, string Result, IReadOnlyDictionary<string, string> Properties);
 
-/// <summary>An Authentication-Results field (RFC 8601): what a mailbox's provider found when it took a message.</summary>
+/// <summary>
+/// An Authentication-Results field (RFC 8601): what a mailbox's provider found when it took a message.
+/// </summary>
 internal sealed record AuthenticationResults(string AuthservId, IReadOnlyList<MethodResult> Results)
 {
     /// <summary>Null when the field's value is malformed.</summary>

@@ -85,7 +85,8 @@ internal sealed class AuthorCheck(string fromDomain, DnsResolver dns, TimeLimit 
 
     // Without a DMARC record a domain is its own organisation, and only its very name aligns with it. Nothing else
     // tells example.co.uk from its neighbours under co.uk.
-    private async ValueTask<bool> IsAlignedAsync(string domain, Task<TreeWalk> walking, Func<DmarcRecord, bool> isStrict)
+    private async ValueTask<bool> IsAlignedAsync(
+        string domain, Task<TreeWalk> walking, Func<DmarcRecord, bool> isStrict)
     {
         if (domain == fromDomain || !MayAlign(domain))
         {

@@ -43,7 +43,8 @@ internal sealed class DkimSigning : IDisposable
         catch (Exception unusable) when (unusable is ArgumentException or CryptographicException)
         {
             throw new FormatException(
-                "The DKIM key is not an unencrypted RSA private key in PEM form. Make one with: openssl genrsa 2048", unusable);
+                "The DKIM key is not an unencrypted RSA private key in PEM form. Make one with: openssl genrsa 2048",
+                unusable);
         }
 
         if (_key.KeySize < DkimKey.MinRsaBits)

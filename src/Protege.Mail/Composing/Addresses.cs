@@ -29,7 +29,8 @@ internal static class Addresses
         // The lenient parser reads "a@x b@y" as one mailbox, so the text must also end where the address does.
         var written = bare;
         bare = written.Length <= 1000 && !written.Any(char.IsControl)
-            && InternetAddressList.TryParse(written, out var list) && list is [MailboxAddress { Route.Count: 0 } mailbox]
+            && InternetAddressList.TryParse(written, out var list)
+            && list is [MailboxAddress { Route.Count: 0 } mailbox]
             && (written.EndsWith('>')
             ? written.AsSpan().Count('<') == 1
             : written.AsSpan().Count('@') == 1 && !written.Contains('<'))
@@ -58,7 +59,8 @@ internal static class Addresses
         }
     }
 
-    // RFC 5321, 4.1.2 and 4.5.3.1. Longer local parts than its 64 are in real use, as reply addresses of ticket systems.
+    // RFC 5321, 4.1.2 and 4.5.3.1. Longer local parts than its 64 are in real use, as reply
+    // addresses of ticket systems.
     private static bool IsBare(string address) =>
         address.Length <= 254 && address.LastIndexOf('@') is > 0 and var at
         && IsLocalPart(address.AsSpan(0, at)) && IsDomain(address.AsSpan(at + 1));

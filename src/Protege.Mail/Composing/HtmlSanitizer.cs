@@ -79,7 +79,8 @@ internal sealed partial class HtmlSanitizer
 
         var styles = (tag.Attribute("style") ?? "")
             .Split(';', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
-        WriteAttribute("style", DefaultStyle(name) + string.Join(';', styles.Where(style => SafeStyle().IsMatch(style))));
+        WriteAttribute(
+            "style", DefaultStyle(name) + string.Join(';', styles.Where(style => SafeStyle().IsMatch(style))));
         _output.Append('>');
         if (!HtmlTokens.IsVoid(name))
         {

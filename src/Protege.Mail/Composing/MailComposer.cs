@@ -146,7 +146,8 @@ internal static class MailComposer
             : new MimePart(type.MediaType, type.MediaSubtype);
         if (type.IsMimeType("text", "*"))
         {
-            part.ContentType.Charset = type.Charset ?? (System.Text.Unicode.Utf8.IsValid(file.Content) ? "utf-8" : null);
+            part.ContentType.Charset =
+                type.Charset ?? (System.Text.Unicode.Utf8.IsValid(file.Content) ? "utf-8" : null);
         }
 
         part.ContentDisposition = new ContentDisposition(ContentDisposition.Attachment);

@@ -1,6 +1,8 @@
 namespace Protege.Mail.Delivery;
 
-/// <summary>Holds connections between messages, and closes those that go unused. With none held, no timer runs.</summary>
+/// <summary>
+/// Holds connections between messages, and closes those that go unused. With none held, no timer runs.
+/// </summary>
 internal sealed class IdleConnections : IAsyncDisposable
 {
     private readonly List<(SmtpConnection Connection, long Since)> _idle = [];

@@ -16,7 +16,8 @@ internal static class MailConnector
     public static async Task OpenAsync(this MailService client, MailAccount account, CancellationToken cancellation)
     {
         var socket = await DialAsync(new DnsEndPoint(account.Host, account.Port), cancellation);
-        var isLocal = socket.RemoteEndPoint is IPEndPoint peer && IPAddress.IsLoopback(AddressScope.Unmap(peer.Address));
+        var isLocal =
+            socket.RemoteEndPoint is IPEndPoint peer && IPAddress.IsLoopback(AddressScope.Unmap(peer.Address));
 
         // A server on this machine, such as a stock Postfix, is not refused for the TLS that it did not have to offer.
         client.ServerCertificateValidationCallback = (_, certificate, _, errors) =>
@@ -68,7 +69,9 @@ internal static class MailConnector
         _ => trouble.Message,
     });
 
-    /// <summary>A server's words go to logs, terminals and other servers, so they lose their control characters.</summary>
+    /// <summary>
+    /// A server's words go to logs, terminals and other servers, so they lose their control characters.
+    /// </summary>
     public static string OneLine(string text) => string.Join(' ',
         string.Concat(text.Take(MaxDescription).Select(letter => char.IsControl(letter) ? ' ' : letter))
             .Split(' ', StringSplitOptions.RemoveEmptyEntries));

@@ -33,7 +33,8 @@ internal sealed class OAuthTokenSource(Uri tokenUrl, string clientId, string ref
             // The request outlives a caller who gives up, because its answer may hold the only valid refresh token.
             var usable = _latest is { IsCompleted: false }
                 || (_latest is { IsCompletedSuccessfully: true } && time.GetUtcNow() < _latest.Result.Expires);
-            request = _latest = usable && _latest is not null ? _latest : Task.Run(RefreshAsync, CancellationToken.None);
+            request =
+                _latest = usable && _latest is not null ? _latest : Task.Run(RefreshAsync, CancellationToken.None);
         }
 
         return (await request.WaitAsync(cancellation)).Value;
@@ -75,7 +76,8 @@ internal sealed class OAuthTokenSource(Uri tokenUrl, string clientId, string ref
         var seconds = int.TryParse(Text(answer, "expires_in"), out var given)
             ? Math.Clamp(given, 0, LongestSeconds)
             : AssumedSeconds;
-        return new AccessToken(accessToken, time.GetUtcNow().AddSeconds(seconds - Math.Min(MarginSeconds, seconds / 2)));
+        return new AccessToken(
+            accessToken, time.GetUtcNow().AddSeconds(seconds - Math.Min(MarginSeconds, seconds / 2)));
     }
 
     private async Task<(int Status, JsonElement Answer)> PostAsync()
@@ -108,7 +110,9 @@ internal sealed class OAuthTokenSource(Uri tokenUrl, string clientId, string ref
     }
 
     private static string? Text(JsonElement answer, string name) =>
-        answer.ValueKind == JsonValueKind.Object && answer.TryGetProperty(name, out var value) ? value.ToString() : null;
+        answer.ValueKind == JsonValueKind.Object && answer.TryGetProperty(name, out var value)
+            ? value.ToString()
+            : null;
 
     private sealed record AccessToken(string Value, DateTimeOffset Expires);
 }

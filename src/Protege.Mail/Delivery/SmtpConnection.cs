@@ -3,7 +3,9 @@ using MimeKit;
 
 namespace Protege.Mail.Delivery;
 
-/// <summary>MailKit's client, fit for an <see cref="SmtpTransaction"/>. <see cref="MailConnector"/> connects it.</summary>
+/// <summary>
+/// MailKit's client, fit for an <see cref="SmtpTransaction"/>. <see cref="MailConnector"/> connects it.
+/// </summary>
 internal sealed class SmtpConnection : SmtpClient
 {
     private static readonly TimeSpan QuitTime = TimeSpan.FromSeconds(2);

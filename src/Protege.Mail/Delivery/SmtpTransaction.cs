@@ -38,7 +38,8 @@ internal sealed class SmtpTransaction(
             : null;
         return [.. mailboxes.Select((mailbox, i) =>
             mailbox is null || outcome is null ? Unsendable(recipients[i])
-            : connection.Refusals.TryGetValue(mailbox.Address, out var reply) ? AnswerOf(reply.StatusCode, reply.Response)
+            : connection.Refusals.TryGetValue(mailbox.Address, out var reply)
+                ? AnswerOf(reply.StatusCode, reply.Response)
             : outcome)];
     }
 
@@ -88,7 +89,8 @@ internal sealed class SmtpTransaction(
         ((int)status, MailConnector.OneLine(reply)) switch
         {
             // RFC 4954 section 6. These are about our settings, not the message, which must wait until they are mended.
-            (530 or 534 or 535 or 538, var text) => new(454, $"4.7.0 The server wants TLS or other credentials: {text}"),
+            (530 or 534 or 535 or 538, var text) =>
+                new(454, $"4.7.0 The server wants TLS or other credentials: {text}"),
 
             // RFC 5321 section 4.5.3.1.10: some servers say "too many recipients" with the wrong code.
             (552, var text) when text.StartsWith("5.5.3", StringComparison.Ordinal) => new(452, text),

@@ -4,7 +4,9 @@ using System.Text;
 
 namespace Protege.Mail.Dns;
 
-/// <summary>Cached look-ups that end within <see cref="LookupTime"/>. Trouble is a status, never an exception.</summary>
+/// <summary>
+/// Cached look-ups that end within <see cref="LookupTime"/>. Trouble is a status, never an exception.
+/// </summary>
 /// <param name="servers">The name servers to ask; none means the system's.</param>
 internal sealed class DnsResolver(IReadOnlyList<IPEndPoint> servers, TimeProvider time)
 {
@@ -45,7 +47,8 @@ internal sealed class DnsResolver(IReadOnlyList<IPEndPoint> servers, TimeProvide
         }
 
         var question = new DnsQuestion(name.ToLowerInvariant(), type);
-        var reply = await _cache.GetAsync(question, asked => _nameServers.Value.AskAsync(asked)).WaitAsync(cancellation);
+        var reply =
+            await _cache.GetAsync(question, asked => _nameServers.Value.AskAsync(asked)).WaitAsync(cancellation);
         return new DnsAnswer<T>(reply.Status, Array.ConvertAll(reply.Records, record => (T)record));
     }
 }

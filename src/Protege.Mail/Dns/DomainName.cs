@@ -12,7 +12,9 @@ internal static class DomainName
     private static readonly SearchValues<char> HostCharacters =
         SearchValues.Create("abcdefghijklmnopqrstuvwxyz0123456789-_.");
 
-    /// <summary>The form in which domains are compared: lower-case A-labels, no final dot. Null for no domain.</summary>
+    /// <summary>
+    /// The form in which domains are compared: lower-case A-labels, no final dot. Null for no domain.
+    /// </summary>
     public static string? Normalize(string? text)
     {
         if (string.IsNullOrEmpty(text))
@@ -36,7 +38,9 @@ internal static class DomainName
 
     public static string WithoutFinalDot(string name) => name.EndsWith('.') ? name[..^1] : name;
 
-    /// <summary>Whether a query can carry the name. SPF macros make names with spaces and signs, and those count.</summary>
+    /// <summary>
+    /// Whether a query can carry the name. SPF macros make names with spaces and signs, and those count.
+    /// </summary>
     public static bool FitsDns(ReadOnlySpan<char> name)
     {
         foreach (var label in name.Split('.'))

@@ -37,7 +37,8 @@ internal sealed class NameServers(IReadOnlyList<IPEndPoint> configured, TimeProv
         return Failure;
     }
 
-    private static async Task<DnsReply?> TryAsync(LookupClient server, DnsQuestion question, CancellationToken cancellation)
+    private static async Task<DnsReply?> TryAsync(
+        LookupClient server, DnsQuestion question, CancellationToken cancellation)
     {
         try
         {

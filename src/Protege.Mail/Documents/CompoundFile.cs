@@ -2,7 +2,9 @@ using System.Text;
 
 namespace Protege.Mail.Documents;
 
-/// <summary>Tells what a compound file (MS-CFB), the container of legacy and of encrypted Office files, holds.</summary>
+/// <summary>
+/// Tells what a compound file (MS-CFB), the container of legacy and of encrypted Office files, holds.
+/// </summary>
 internal static class CompoundFile
 {
     private const int EntryBytes = 128;

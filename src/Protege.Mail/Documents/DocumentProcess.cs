@@ -38,7 +38,8 @@ internal static class DocumentProcess
     /// <summary>The child's side. It keeps its own time, so that it ends even if its parent has died.</summary>
     public static int Serve()
     {
-        using var limit = TimeProvider.System.CreateTimer(_ => Environment.Exit(1), null, TimeLimit, Timeout.InfiniteTimeSpan);
+        using var limit =
+            TimeProvider.System.CreateTimer(_ => Environment.Exit(1), null, TimeLimit, Timeout.InfiniteTimeSpan);
         using var file = new MemoryStream();
         using var input = Console.OpenStandardInput();
         input.CopyTo(file);
@@ -84,8 +85,10 @@ internal static class DocumentProcess
         };
 
         // The child gets what the runtime needs to start, and so no secret.
-        var needed = start.Environment.Where(variable => variable.Key.StartsWith("DOTNET_ROOT", StringComparison.Ordinal)
-            || variable.Key.ToUpperInvariant() is "SYSTEMROOT" or "LD_LIBRARY_PATH" or "DOTNET_SYSTEM_GLOBALIZATION_INVARIANT")
+        var needed = start.Environment.Where(variable =>
+            variable.Key.StartsWith("DOTNET_ROOT", StringComparison.Ordinal)
+                || variable.Key.ToUpperInvariant()
+                    is "SYSTEMROOT" or "LD_LIBRARY_PATH" or "DOTNET_SYSTEM_GLOBALIZATION_INVARIANT")
             .ToList();
         start.Environment.Clear();
         needed.ForEach(start.Environment.Add);

@@ -1,6 +1,8 @@
 namespace Protege.Mail.Documents;
 
-/// <summary>How reading ended. The values are the reading process's exit codes, apart from any the runtime uses.</summary>
+/// <summary>
+/// How reading ended. The values are the reading process's exit codes, apart from any the runtime uses.
+/// </summary>
 internal enum Outcome
 {
     Text = 70,

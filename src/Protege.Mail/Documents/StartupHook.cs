@@ -1,8 +1,8 @@
 using Protege.Mail.Documents;
 
 /// <summary>
-/// Where the process that <see cref="DocumentProcess"/> starts begins and ends. The runtime looks for this name, outside
-/// any namespace.
+/// Where the process that <see cref="DocumentProcess"/> starts begins and ends. The runtime looks for this name,
+/// outside any namespace.
 /// </summary>
 internal static class StartupHook
 {

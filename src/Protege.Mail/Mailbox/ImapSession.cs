@@ -10,7 +10,9 @@ namespace Protege.Mail.Mailbox;
 /// <param name="Written">The Date field, where it was asked for and is there.</param>
 internal sealed record MessageFacts(uint Uid, long Size, DateTimeOffset Arrived, DateTimeOffset? Written);
 
-/// <summary>One connection with the folder opened by EXAMINE, so that the server itself lets us change nothing.</summary>
+/// <summary>
+/// One connection with the folder opened by EXAMINE, so that the server itself lets us change nothing.
+/// </summary>
 internal sealed class ImapSession(MailboxAccount account, TimeProvider time) : IDisposable
 {
     private const int SlowestBytesPerSecond = 20_000;

@@ -29,7 +29,8 @@ internal sealed record MailboxCursor(
     {
         try
         {
-            var numbers = Array.ConvertAll(text.Split(' ', '@'), word => long.Parse(word, CultureInfo.InvariantCulture));
+            var numbers =
+                Array.ConvertAll(text.Split(' ', '@'), word => long.Parse(word, CultureInfo.InvariantCulture));
             if (numbers is [var validity, var last, var since, var started, .. var waiting] && waiting.Length % 2 == 0)
             {
                 return checked(new MailboxCursor((uint)validity, (uint)last, Time(since), Time(started),
@@ -61,5 +62,6 @@ internal sealed record MailboxCursor(
         .Select(each => $"{each.Key}@{Seconds(each.Value)}")
         .Prepend($"{UidValidity} {LastUid} {Seconds(Since)} {Seconds(Started)}"));
 
-    private static string Seconds(DateTimeOffset time) => time.ToUnixTimeSeconds().ToString(CultureInfo.InvariantCulture);
+    private static string Seconds(DateTimeOffset time) =>
+        time.ToUnixTimeSeconds().ToString(CultureInfo.InvariantCulture);
 }

@@ -140,7 +140,8 @@ internal sealed class MailboxReader(
         message.Arrived < Cursor.Started - MailboxCursor.Slack
             ? new SmtpAnswer(550, "The message is from before the mailbox was first watched")
             : message.Size > account.MaxMessageBytes
-                ? new SmtpAnswer(552, $"The message has {message.Size} bytes, and the limit is {account.MaxMessageBytes}")
+                ? new SmtpAnswer(
+                    552, $"The message has {message.Size} bytes, and the limit is {account.MaxMessageBytes}")
                 : null;
 
     private async Task SkipAsync(uint uid, DateTimeOffset arrived, string reason, CancellationToken cancellation)

@@ -3,7 +3,9 @@ using Protege.Mail.Delivery;
 
 namespace Protege.Mail.Mailbox;
 
-/// <summary>Keeps watch on an IMAP folder and gives the sink each message that arrives. It changes nothing there.</summary>
+/// <summary>
+/// Keeps watch on an IMAP folder and gives the sink each message that arrives. It changes nothing there.
+/// </summary>
 internal sealed class MailboxWatcher(MailboxAccount account, IMailboxSink sink, TimeProvider time)
 {
     private static readonly TimeSpan FirstWait = TimeSpan.FromSeconds(1);
@@ -17,7 +19,9 @@ internal sealed class MailboxWatcher(MailboxAccount account, IMailboxSink sink, 
 
     public Action<MailboxEvent> Observer { get; init; } = _ => { };
 
-    /// <summary>How many failing messages may be set aside. Past that, the next to fail holds up those behind it.</summary>
+    /// <summary>
+    /// How many failing messages may be set aside. Past that, the next to fail holds up those behind it.
+    /// </summary>
     public int MaxWaiting { get; init; } = 500;
 
     /// <summary>The folder is open and the cursor is stored: mail that arrives from now on will be delivered.</summary>

@@ -58,7 +58,9 @@ internal static class QuoteTrimmer
             }
 
             var end = at + 1;
-            while (end < lines.Count && layout.Roles[end] is LineRole.Own or LineRole.Blank && !EndsOwnText(layout, end))
+            while (end < lines.Count
+                && layout.Roles[end] is LineRole.Own or LineRole.Blank
+                && !EndsOwnText(layout, end))
             {
                 end++;
             }

@@ -60,6 +60,7 @@ internal sealed class AttachmentList(MessageDigest digest)
         // MimeKit reads an unlabelled 8-bit name as ISO-8859-1, which gives the bytes back for a better try.
         return name.AsSpan().ContainsAnyExceptInRange('\0', '\u00FF')
             ? name
-            : Charsets.Decode(Encoding.Latin1.GetBytes(name), Utf8.IsValid(raw) ? "iso-8859-1" : Charsets.HintOf(owner));
+            : Charsets.Decode(
+                Encoding.Latin1.GetBytes(name), Utf8.IsValid(raw) ? "iso-8859-1" : Charsets.HintOf(owner));
     }
 }

@@ -153,7 +153,8 @@ internal static partial class AutomatedMail
     private static string LocalPart(string address) =>
         OneLine.Prefix(address.LastIndexOf('@') is >= 0 and var at ? address.AsSpan(0, at) : address, 128).ToString();
 
-    [GeneratedRegex(@"^(mail(er)?[-_.]?d(a?e|ea)mon|mail[-_.]?delivery[-_.]?(sub)?system|mdaemon|mmdf)($|[-+_.])", Words)]
+    [GeneratedRegex(
+        @"^(mail(er)?[-_.]?d(a?e|ea)mon|mail[-_.]?delivery[-_.]?(sub)?system|mdaemon|mmdf)($|[-+_.])", Words)]
     private static partial Regex DaemonSender();
 
     [GeneratedRegex("^post[-_.]?master$", Words)]

@@ -30,7 +30,8 @@ internal sealed partial class BodyText(MessageDigest digest)
         var label = part.ContentType.Charset;
         if (label is null && part.ContentType.IsMimeType("text", "html"))
         {
-            label = MetaCharset().Match(Encoding.Latin1.GetString(bytes[..Math.Min(bytes.Count, 4096)])).Groups[1].Value;
+            label =
+                MetaCharset().Match(Encoding.Latin1.GetString(bytes[..Math.Min(bytes.Count, 4096)])).Groups[1].Value;
         }
 
         return Charsets.Decode(bytes, label);

@@ -234,5 +234,6 @@ internal sealed partial class BodyWalker(MessageDigest digest, ParseBudget budge
     private static partial Regex Placeholder();
 
     /// <param name="IsShown">False in an alternative that was not chosen.</param>
-    private readonly record struct Place(MimeMessage Message, int Depth, bool IsShown, bool IsForwarded, bool IsUnpacked);
+    private readonly record struct Place(
+        MimeMessage Message, int Depth, bool IsShown, bool IsForwarded, bool IsUnpacked);
 }

@@ -10,7 +10,8 @@ internal static partial class DeliveryReport
 {
     private const int MaxIds = 20;
     private const int SummaryChars = 500;
-    private const RegexOptions Fields = RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.Multiline;
+    private const RegexOptions Fields =
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.Multiline;
 
     public static InboundMail AddTo(InboundMail mail, MailHeaders headers, MailBody body, Stream raw)
     {

@@ -45,7 +45,8 @@ internal static partial class EncodedWords
             {
                 bytes.AddRange(Encoding.Latin1.GetBytes(Escape().Replace(payload.Replace('_', ' '), Unescape)));
             }
-            else if (Convert.TryFromBase64String(payload.PadRight((payload.Length + 3) & ~3, '='), buffer, out var count))
+            else if (Convert.TryFromBase64String(
+                payload.PadRight((payload.Length + 3) & ~3, '='), buffer, out var count))
             {
                 bytes.AddRange(buffer.AsSpan(0, count));
             }

@@ -68,8 +68,11 @@ internal sealed record InboundMail
     /// <summary>Hex SHA-256 that is the same for every delivery of one message, whatever way it took.</summary>
     public string Fingerprint { get; init; } = "";
 
-    /// <param name="envelopeFrom">Empty or <c>&lt;&gt;</c> for the null sender; null where there is no envelope.</param>
-    public MailKind KindFor(string? envelopeFrom) => AutomatedMail.WithEnvelope(new(Kind, KindReason), envelopeFrom).Kind;
+    /// <param name="envelopeFrom">
+    /// Empty or <c>&lt;&gt;</c> for the null sender; null where there is no envelope.
+    /// </param>
+    public MailKind KindFor(string? envelopeFrom) =>
+        AutomatedMail.WithEnvelope(new(Kind, KindReason), envelopeFrom).Kind;
 
     /// <summary>The reason for <see cref="KindFor"/>.</summary>
     public string KindReasonFor(string? envelopeFrom) =>

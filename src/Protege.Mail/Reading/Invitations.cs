@@ -39,7 +39,8 @@ internal static partial class Invitations
             }
             else if (value.Length > 0 && components.TryPeek(out var component) && component is "VEVENT" or "VTODO")
             {
-                text.Append(Describe(name, property.Groups["parameters"].Value, value) is { } shown ? shown + "\n" : "");
+                text.Append(
+                    Describe(name, property.Groups["parameters"].Value, value) is { } shown ? shown + "\n" : "");
             }
         }
 
@@ -90,7 +91,9 @@ internal static partial class Invitations
     private static string Person(string value, string parameters)
     {
         var address = value.StartsWith("mailto:", StringComparison.OrdinalIgnoreCase) ? value[7..] : value;
-        var answer = Parameter(parameters, "PARTSTAT") is { Length: > 0 } status ? $" ({status.ToLowerInvariant()})" : "";
+        var answer = Parameter(parameters, "PARTSTAT") is { Length: > 0 } status
+            ? $" ({status.ToLowerInvariant()})"
+            : "";
         return $"{Parameter(parameters, "CN")} <{address}>{answer}".TrimStart();
     }
 

@@ -62,7 +62,8 @@ internal sealed partial class MailHeaders(MimeMessage message)
         return lowest;
     }
 
-    private Header? First(string field) => message.Headers.IndexOf(field) is >= 0 and var at ? message.Headers[at] : null;
+    private Header? First(string field) =>
+        message.Headers.IndexOf(field) is >= 0 and var at ? message.Headers[at] : null;
 
     private List<(string Address, string? Name)> Mailboxes(HeaderId id)
     {

@@ -5,8 +5,12 @@ namespace Protege.Mail.Reading;
 
 internal static class MailReader
 {
-    /// <param name="raw">The whole message, from position 0. Seekable; keep it open while attachments are copied.</param>
-    /// <exception cref="UnreadableMailException">There is no message, or it passes one of the stated limits.</exception>
+    /// <param name="raw">
+    /// The whole message, from position 0. Seekable; keep it open while attachments are copied.
+    /// </param>
+    /// <exception cref="UnreadableMailException">
+    /// There is no message, or it passes one of the stated limits.
+    /// </exception>
     public static InboundMail Read(Stream raw)
     {
         var budget = new ParseBudget();

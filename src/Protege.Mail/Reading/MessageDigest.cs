@@ -5,8 +5,8 @@ using MimeKit;
 namespace Protege.Mail.Reading;
 
 /// <summary>
-/// Fingerprints what the sender handed in: the content, and the headers that RFC 5322 and MIME leave to the sender. Trace
-/// and filter headers, refolding and line endings make no difference.
+/// Fingerprints what the sender handed in: the content, and the headers that RFC 5322 and MIME leave to the sender.
+/// Trace and filter headers, refolding and line endings make no difference.
 /// </summary>
 internal sealed class MessageDigest : IDisposable
 {
@@ -35,7 +35,8 @@ internal sealed class MessageDigest : IDisposable
     private static bool IsTheSenders(Header header) => header.Id is HeaderId.MessageId or HeaderId.Date or HeaderId.From
         or HeaderId.Sender or HeaderId.ReplyTo or HeaderId.To or HeaderId.Cc or HeaderId.Bcc or HeaderId.Subject
         or HeaderId.InReplyTo or HeaderId.References or HeaderId.ResentDate or HeaderId.ResentMessageId
-        or HeaderId.ContentType or HeaderId.ContentTransferEncoding or HeaderId.ContentDisposition or HeaderId.ContentId;
+        or HeaderId.ContentType or HeaderId.ContentTransferEncoding or HeaderId.ContentDisposition
+        or HeaderId.ContentId;
 
     private void Add(HeaderList headers)
     {
@@ -43,7 +44,8 @@ internal sealed class MessageDigest : IDisposable
         {
             if (IsTheSenders(header))
             {
-                var words = Encoding.Latin1.GetString(header.RawValue).Split([' ', '\t', '\r', '\n'], StringSplitOptions.RemoveEmptyEntries);
+                var words = Encoding.Latin1.GetString(header.RawValue)
+                    .Split([' ', '\t', '\r', '\n'], StringSplitOptions.RemoveEmptyEntries);
                 AddFields([header.Field.ToLowerInvariant(), .. words]);
             }
         }

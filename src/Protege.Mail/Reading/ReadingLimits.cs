@@ -24,7 +24,9 @@ internal static class ReadingLimits
     /// <summary>The readable text. More is cut, and the text says so.</summary>
     public const int TextChars = 500_000;
 
-    /// <summary>What is decoded of a message's text and HTML parts together. More is cut, and the text says so.</summary>
+    /// <summary>
+    /// What is decoded of a message's text and HTML parts together. More is cut, and the text says so.
+    /// </summary>
     public const int BodyBytes = 8 * 1024 * 1024;
 
     /// <summary>

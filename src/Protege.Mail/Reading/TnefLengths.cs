@@ -30,7 +30,9 @@ internal ref struct TnefLengths(ReadOnlySpan<byte> bytes)
             var tag = file.Number() & 0xFFFF;
             var data = new TnefLengths(file.Take(file.Number()));
             file.Take(2);
-            var lists = tag is RecipientTable ? data.Number() : tag is MessageProperties or AttachmentProperties ? 1u : 0;
+            var lists = tag is RecipientTable ? data.Number()
+                : tag is MessageProperties or AttachmentProperties ? 1u
+                : 0;
             for (; lists > 0 && !data._isOverrun; lists--)
             {
                 for (var count = data.Number(); count > 0 && !data._isOverrun; count--)

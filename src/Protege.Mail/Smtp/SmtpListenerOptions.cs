@@ -34,6 +34,8 @@ internal sealed record SmtpListenerOptions
     /// <summary>How long a receiver may go on after the listener is told to stop, before it is cancelled.</summary>
     public TimeSpan StopGrace { get; init; } = TimeSpan.FromSeconds(10);
 
-    /// <summary>Hears of our own failures, for which the client got a 4xx. A client's misbehaviour is not one.</summary>
+    /// <summary>
+    /// Hears of our own failures, for which the client got a 4xx. A client's misbehaviour is not one.
+    /// </summary>
     public Action<Exception>? OnError { get; init; }
 }

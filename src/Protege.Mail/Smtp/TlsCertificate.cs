@@ -24,7 +24,9 @@ internal sealed class TlsCertificate
     /// <exception cref="FormatException">The files cannot be read, or are not a certificate and its key.</exception>
     public static TlsCertificate Load(string chainPath, string keyPath) => new(chainPath, keyPath);
 
-    /// <summary>Files that are damaged or half renewed are reported once, and the last good certificate stays.</summary>
+    /// <summary>
+    /// Files that are damaged or half renewed are reported once, and the last good certificate stays.
+    /// </summary>
     public SslStreamCertificateContext Current(Action<Exception>? onError)
     {
         lock (_gate)

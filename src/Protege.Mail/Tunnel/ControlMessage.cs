@@ -11,7 +11,9 @@ internal sealed record ControlMessage(string Type)
     public const string SmtpResult = "smtp_result";
     public const string DeliveryResult = "relay_delivery_result";
 
-    /// <summary>The feature under which the relay answers DATA only with the gateway's <see cref="SmtpResult"/>.</summary>
+    /// <summary>
+    /// The feature under which the relay answers DATA only with the gateway's <see cref="SmtpResult"/>.
+    /// </summary>
     public const string AckFeature = "ack";
 
     /// <summary>A passport signs only text that begins so, lest a relay get its signature on something else.</summary>

@@ -13,7 +13,9 @@ internal sealed record TunnelClientOptions
 
     public long MaxMessageBytes { get; init; } = 36 << 20;
 
-    /// <summary>False signs in with the role <c>outbound</c>, which leaves the key's receiving socket in place.</summary>
+    /// <summary>
+    /// False signs in with the role <c>outbound</c>, which leaves the key's receiving socket in place.
+    /// </summary>
     public bool Receives { get; init; } = true;
 
     public int MaxConcurrentHandlers { get; init; } = 16;
@@ -29,7 +31,9 @@ internal sealed record TunnelClientOptions
     /// <summary>How long handlers may go on after the client is told to stop, before they are cancelled.</summary>
     public TimeSpan StopGrace { get; init; } = TimeSpan.FromSeconds(10);
 
-    /// <summary>Doubles from the base up to the cap, less up to a half, so that clients do not return in step.</summary>
+    /// <summary>
+    /// Doubles from the base up to the cap, less up to a half, so that clients do not return in step.
+    /// </summary>
     /// <param name="attempt">From 1.</param>
     /// <param name="jitter">From 0 to 1.</param>
     public TimeSpan ReconnectDelay(int attempt, double jitter)

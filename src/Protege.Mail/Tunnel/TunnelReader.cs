@@ -4,7 +4,9 @@ using Protege.Mail.Smtp;
 
 namespace Protege.Mail.Tunnel;
 
-/// <summary>Reads a tunnel's socket and joins frames into messages. Holds no buffer while the socket is quiet.</summary>
+/// <summary>
+/// Reads a tunnel's socket and joins frames into messages. Holds no buffer while the socket is quiet.
+/// </summary>
 internal sealed class TunnelReader(WebSocket socket, Func<MessageSpool> newSpool) : IDisposable
 {
     public const int MaxOpenStreams = 16;
@@ -72,7 +74,8 @@ internal sealed class TunnelReader(WebSocket socket, Func<MessageSpool> newSpool
 
             if (_last.MessageType == WebSocketMessageType.Text || !TakesFrames)
             {
-                return _last.EndOfMessage && TunnelJson.Read(head.Span, TunnelJson.Default.ControlMessage) is { } control
+                return _last.EndOfMessage
+                    && TunnelJson.Read(head.Span, TunnelJson.Default.ControlMessage) is { } control
                     ? new TunnelInput.Control(control)
                     : new TunnelInput.Invalid("not a control message", IsFrame: false);
             }

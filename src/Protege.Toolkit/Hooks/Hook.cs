@@ -5,8 +5,11 @@ namespace Protege.Toolkit;
 /// <summary>Reacts to the events that the manifest lists for it, one at a time and off the path of any run.</summary>
 public abstract class Hook
 {
-    /// <summary>Handles an event, and returns events for further hooks. An exception is logged and touches nothing else.</summary>
-    public abstract Task<IReadOnlyList<HookEvent>> OnEventAsync(HookEvent happened, HookContext context, CancellationToken cancellation);
+    /// <summary>
+    /// Handles an event, and returns events for further hooks. An exception is logged and touches nothing else.
+    /// </summary>
+    public abstract Task<IReadOnlyList<HookEvent>> OnEventAsync(
+        HookEvent happened, HookContext context, CancellationToken cancellation);
 
     /// <summary>Called once at start, to finish work that a stop or crash cut short.</summary>
     public virtual Task<IReadOnlyList<HookEvent>> ResumeAsync(HookContext context, CancellationToken cancellation) =>

@@ -1,21 +1,30 @@
 namespace Protege.Toolkit;
 
-/// <summary>A persona's summaries and working memory. What still needs summarising is stored, so it outlasts a crash.</summary>
+/// <summary>
+/// A persona's summaries and working memory. What still needs summarising is stored, so it outlasts a crash.
+/// </summary>
 public interface IPersonaMemory
 {
-    /// <summary>The thread that has waited longest for a new summary, with up to <paramref name="maxItems"/> new entries.</summary>
+    /// <summary>
+    /// The thread that has waited longest for a new summary, with up to <paramref name="maxItems"/> new entries.
+    /// </summary>
     ThreadDelta? NextStaleThread(int maxItems);
 
     /// <summary>Stores a summary that covers <paramref name="delta"/>, and marks working memory as stale.</summary>
     Task SaveSummaryAsync(ThreadDelta delta, string summary, CancellationToken cancellation);
 
-    /// <summary>What working memory should be rebuilt from, or null when it is up to date. Guests' threads are left out.</summary>
+    /// <summary>
+    /// What working memory should be rebuilt from, or null when it is up to date. Guests' threads are left out.
+    /// </summary>
     MemoryDelta? ReadStaleMemory(int maxThreads);
 
     /// <summary>Replaces <c>active.md</c> atomically with a text that covers <paramref name="delta"/>.</summary>
     Task SaveActiveMemoryAsync(MemoryDelta delta, string text, CancellationToken cancellation);
 
-    /// <summary>Asks the configured model, without tools and within the daily budget. Waits out an outage, but not a lasting 500.</summary>
+    /// <summary>
+    /// Asks the configured model, without tools and within the daily budget. Waits out an
+    /// outage, but not a lasting 500.
+    /// </summary>
     Task<string> AskModelAsync(string instructions, string input, int maxOutputTokens, CancellationToken cancellation);
 }
 

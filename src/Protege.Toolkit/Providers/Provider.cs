@@ -6,8 +6,8 @@ namespace Protege.Toolkit;
 /// <remarks>
 /// The gateway owns the tool loop and all retries. It journals each answer and rebuilds it for later requests from
 /// <see cref="TextContent"/>, <see cref="TextReasoningContent"/> (with its protected data) and
-/// <see cref="FunctionCallContent"/>, in order, each with its string-valued additional properties. A request begins with one
-/// or two system messages: the first is the same from run to run, so it is worth caching. Tool results are
+/// <see cref="FunctionCallContent"/>, in order, each with its string-valued additional properties. A request begins
+/// with one or two system messages: the first is the same from run to run, so it is worth caching. Tool results are
 /// <see cref="System.Text.Json.JsonElement"/> objects.
 /// </remarks>
 public abstract class Provider

@@ -3,7 +3,9 @@ using Microsoft.Extensions.AI;
 
 namespace Protege.Toolkit;
 
-/// <summary>All of <see cref="IChatClient"/> but the one method that the gateway calls. It never asks for a stream.</summary>
+/// <summary>
+/// All of <see cref="IChatClient"/> but the one method that the gateway calls. It never asks for a stream.
+/// </summary>
 public abstract class SimpleChatClient : IChatClient
 {
     /// <summary>Asks the model. A failure is a <see cref="ProviderException"/>.</summary>
@@ -11,7 +13,9 @@ public abstract class SimpleChatClient : IChatClient
         IEnumerable<ChatMessage> messages, ChatOptions? options = null, CancellationToken cancellationToken = default);
 
     async IAsyncEnumerable<ChatResponseUpdate> IChatClient.GetStreamingResponseAsync(
-        IEnumerable<ChatMessage> messages, ChatOptions? options, [EnumeratorCancellation] CancellationToken cancellationToken)
+        IEnumerable<ChatMessage> messages,
+        ChatOptions? options,
+        [EnumeratorCancellation] CancellationToken cancellationToken)
     {
         var whole = await GetResponseAsync(messages, options, cancellationToken).ConfigureAwait(false);
         foreach (var update in whole.ToChatResponseUpdates())

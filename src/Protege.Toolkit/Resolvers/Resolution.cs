@@ -16,8 +16,8 @@ public sealed record Resolution
     public string? InputText { get; init; }
 
     /// <summary>
-    /// True when the sections differ from one message to the next. Sections from there on are kept out of the part of the
-    /// prompt that providers cache.
+    /// True when the sections differ from one message to the next. Sections from there on are kept out of the part of
+    /// the prompt that providers cache.
     /// </summary>
     public bool Varies { get; init; }
 }

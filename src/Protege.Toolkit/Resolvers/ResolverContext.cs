@@ -23,6 +23,8 @@ public sealed class ResolverContext
     /// <summary>The budget for history.</summary>
     public required int MaxHistoryTokens { get; init; }
 
-    /// <summary>As <see cref="ExtensionContext.ReadText"/>, but a guest's run finds nothing under <c>memory/</c>.</summary>
+    /// <summary>
+    /// As <see cref="ExtensionContext.ReadText"/>, but a guest's run finds nothing under <c>memory/</c>.
+    /// </summary>
     public required Func<string, string?> ReadText { get; init; }
 }

@@ -2,7 +2,9 @@ using System.Text.Json.Nodes;
 
 namespace Protege.Toolkit;
 
-/// <summary>The message that began a run. Its sender chose most of these values: never use one as a path unchecked.</summary>
+/// <summary>
+/// The message that began a run. Its sender chose most of these values: never use one as a path unchecked.
+/// </summary>
 public sealed record RunInput
 {
     /// <summary><c>email</c>, <c>chat</c>, <c>http</c> or <c>responsibility</c>.</summary>
@@ -32,7 +34,9 @@ public sealed record RunInput
     /// <summary>The subject.</summary>
     public required string Subject { get; init; }
 
-    /// <summary>The body, less quoted history that the thread already holds, followed by the list of attachments.</summary>
+    /// <summary>
+    /// The body, less quoted history that the thread already holds, followed by the list of attachments.
+    /// </summary>
     public required string Text { get; init; }
 
     /// <summary>When the message was stored.</summary>

@@ -15,6 +15,8 @@ public interface IThread
     /// <summary>The latest messages, oldest first, including the one being answered.</summary>
     IReadOnlyList<HistoryEntry> ReadMessages(int limit);
 
-    /// <summary>The latest whole exchanges before the current one that fit the budget, tool calls included, oldest first.</summary>
+    /// <summary>
+    /// The latest whole exchanges before the current one that fit the budget, tool calls included, oldest first.
+    /// </summary>
     IReadOnlyList<HistoryEntry> ReadHistory(int maxTokens);
 }

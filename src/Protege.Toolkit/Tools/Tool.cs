@@ -33,6 +33,9 @@ public abstract class Tool
     /// <summary>Whether a person must approve this call. Null leaves it to <c>approvals.needs_approval</c>.</summary>
     public virtual ValueTask<bool?> NeedsApprovalAsync(JsonObject input, CancellationToken cancellation) => default;
 
-    /// <summary>Makes the call. An exception reaches the model as a failure; <see cref="ToolException"/> names its code.</summary>
-    public abstract Task<JsonObject> ExecuteAsync(JsonObject input, ToolContext context, CancellationToken cancellation);
+    /// <summary>
+    /// Makes the call. An exception reaches the model as a failure; <see cref="ToolException"/> names its code.
+    /// </summary>
+    public abstract Task<JsonObject> ExecuteAsync(
+        JsonObject input, ToolContext context, CancellationToken cancellation);
 }

@@ -60,7 +60,8 @@ public sealed class ApiClockTests : IAsyncDisposable
         await context.Databases[_site.Persona.PersonaId].WriteAsync(tables => tables.Runs.EndWaits());
 
         Assert.Matches(
-            "\"until\":.*\n\nevent: error\ndata: .*run_failed.*scripted failure.*\n\nevent: done\ndata: .*\"status\":\"failed\".*\n\n$",
+            "\"until\":.*\n\nevent: error\ndata: .*run_failed.*scripted failure.*\n\nevent: done\n"
+                + "data: .*\"status\":\"failed\".*\n\n$",
             await stream.ReadToEndAsync(Cancellation));
     }
 
@@ -72,9 +73,11 @@ public sealed class ApiClockTests : IAsyncDisposable
         Rewrite("PROTEGE_HTTP_TOKEN=another-token-of-ample-length");
         Assert.Equal("401 unauthorized", await api.RefusalAsync("GET", "/api/chat/s"));
         Assert.Equal("200 ",
-            await api.RefusalAsync("GET", "/api/chat/s", header: "Authorization: bearer another-token-of-ample-length"));
+            await api.RefusalAsync(
+                "GET", "/api/chat/s", header: "Authorization: bearer another-token-of-ample-length"));
         Rewrite("PROTEGE_HTTP_TOKEN=");
-        Assert.Equal("401 unauthorized", await api.RefusalAsync("GET", "/api/chat/s", header: "Authorization: Bearer "));
+        Assert.Equal(
+            "401 unauthorized", await api.RefusalAsync("GET", "/api/chat/s", header: "Authorization: Bearer "));
 
         void Rewrite(string secrets)
         {

@@ -42,7 +42,8 @@ public sealed class ApiProcessTests : IDisposable
 
         Assert.Equal("tool-call tool-result text done", Types(events));
         Assert.Equal((14, 0), ((int)events[1]["output"]!["length"]!, (int)again[1]["output"]!["length"]!));
-        Assert.Equal(("Two\n\nevent: lines", 220), ($"{events[3]["answer"]}", (int)events[3]["usage"]!["totalTokens"]!));
+        Assert.Equal(
+            ("Two\n\nevent: lines", 220), ($"{events[3]["answer"]}", (int)events[3]["usage"]!["totalTokens"]!));
         Assert.All([.. _site.Model.Turns.Select(turn => turn.Raw), history.ToJsonString()],
             text => Assert.DoesNotContain("for-tools-only", text));
         Assert.Equal(
@@ -69,7 +70,8 @@ public sealed class ApiProcessTests : IDisposable
         Assert.Equal("409 approval_pending", await api.RefusalAsync("POST", "/api/chat/s", Hello));
         Assert.Equal(
             "404 approval_not_found", await api.RefusalAsync("POST", "/api/chat/other", Decision(first, "true")));
-        Assert.Equal("400 invalid_request", await api.RefusalAsync("POST", "/api/chat/s", Decision(first, "\"false\"")));
+        Assert.Equal(
+            "400 invalid_request", await api.RefusalAsync("POST", "/api/chat/s", Decision(first, "\"false\"")));
         var history = await api.GetAsync("/api/chat/s");
         Assert.Equal($"{history["messages"]![1]!["id"]}", $"{history["streamingMessageId"]}");
 

@@ -50,9 +50,11 @@ public sealed class ChatAloneTests : IDisposable
     [Fact]
     public async Task A_thread_that_waits_for_approval_holds_up_no_other_and_is_decided_in_place()
     {
-        _space.Model.Script = turn => Task.FromResult(turn.Input.Contains("Hello", StringComparison.Ordinal) ? "Hi there."
-            : turn.Results.Count < 2 ? Answer.Call("write_file", new { path = $"files/note{turn.Results.Count}.txt", content = "milk" })
-            : "Saved one.");
+        _space.Model.Script = turn => Task.FromResult(
+            turn.Input.Contains("Hello", StringComparison.Ordinal) ? "Hi there."
+                : turn.Results.Count < 2
+                    ? Answer.Call("write_file", new { path = $"files/note{turn.Results.Count}.txt", content = "milk" })
+                : "Saved one.");
         await using var chat = await _space.ChatAsync();
         await chat.BeginAsync("Save it");
         await chat.ShowsAsync("Approval needed: write_file", "\"path\": \"files/note0.txt\"");
@@ -82,7 +84,8 @@ public sealed class ChatAloneTests : IDisposable
     [Fact]
     public async Task Provider_trouble_and_failures_are_shown_and_waiting_threads_do_not_wake_each_other()
     {
-        _space.Model.Script = turn => Task.FromResult(turn.Input.Contains("Doomed", StringComparison.Ordinal) ? Answer.Fail(400) : Answer.Fail(503, 3000));
+        _space.Model.Script = turn => Task.FromResult(
+            turn.Input.Contains("Doomed", StringComparison.Ordinal) ? Answer.Fail(400) : Answer.Fail(503, 3000));
         await using var chat = await _space.ChatAsync();
         foreach (var subject in new[] { "First try", "Second try" })
         {
@@ -109,7 +112,8 @@ public sealed class ChatAloneTests : IDisposable
             await _space.Model.TurnAsync();
             await OtherProgram.RunAsync("sh", "-c", $"kill -TERM {chat.ProcessId}");
             await chat.ShowsAsync("exit 130, modes kept");
-            var modes = await chat.TmuxAsync("display", "-p", "#{alternate_on} #{cursor_flag} #{wrap_flag} #{keypad_cursor_flag}");
+            var modes = await chat.TmuxAsync(
+                "display", "-p", "#{alternate_on} #{cursor_flag} #{wrap_flag} #{keypad_cursor_flag}");
             Assert.Equal("0 1 1 0", modes.Trim());
         }
 

@@ -29,7 +29,8 @@ public sealed class ChatBesideGatewayTests
 
         using var smtp = await SmtpTalk.OpenAsync(new(IPAddress.Loopback, await PortAsync(space)));
         Assert.Equal(250, await smtp.SendAsync(
-            "From: alice@example.com\r\nTo: ada@localhost\r\nSubject: =?utf-8?q?Bill_=1B[2J?=\r\nMessage-ID: <1@example.com>\r\n\r\n"
+            "From: alice@example.com\r\nTo: ada@localhost\r\nSubject: =?utf-8?q?Bill_=1B[2J?=\r\nMessage-ID: "
+            + "<1@example.com>\r\n\r\n"
             + "The invoice \e]2;new title\a\e[31mis red.\r\n",
             "alice@example.com", "ada@localhost"));
         await space.Model.TurnAsync(3);
@@ -39,7 +40,8 @@ public sealed class ChatBesideGatewayTests
         await chat.ShowsAsync("[running] Bill");
         await chat.PressAsync("Up", "Enter");
         await chat.ShowsAsync("• alice@example.com", "]2;new title", "[31mis red.", "Working…");
-        Assert.DoesNotContain("new title", await chat.TmuxAsync("display", "-p", "#{pane_title}"), StringComparison.Ordinal);
+        Assert.DoesNotContain(
+            "new title", await chat.TmuxAsync("display", "-p", "#{pane_title}"), StringComparison.Ordinal);
 
         opened.SetResult(Answer.Call("write_file", new { path = "files/bill.txt", content = "red" }));
         await chat.ShowsAsync("Approval needed: write_file");
@@ -55,8 +57,9 @@ public sealed class ChatBesideGatewayTests
     private static async Task<int> PortAsync(ChatWorkspace space)
     {
         string? started = null;
-        await Eventually.True(() => (started = TextFile.Read(space.Folder["tmp/logs/protege.log"])?.Split('\n').SkipLast(1)
-            .FirstOrDefault(line => line.Contains("server_started", StringComparison.Ordinal))) is not null);
+        await Eventually.True(() =>
+            (started = TextFile.Read(space.Folder["tmp/logs/protege.log"])?.Split('\n').SkipLast(1)
+                .FirstOrDefault(line => line.Contains("server_started", StringComparison.Ordinal))) is not null);
         return JsonNode.Parse(started ?? "{}")?["port"]?.GetValue<int>() ?? 0;
     }
 }

@@ -50,7 +50,8 @@ internal sealed class ChatRig
         },
         steps, null);
 
-    public static Approval Asking(string inputJson) => new("a1", "r1", 1, "shell", inputJson, "It needs approval.", Noon, Noon);
+    public static Approval Asking(string inputJson) =>
+        new("a1", "r1", 1, "shell", inputJson, "It needs approval.", Noon, Noon);
 
     public void Open(bool isLocal, Approval? pending, params ThreadEntry[] entries)
     {

@@ -51,7 +51,10 @@ public sealed class ChatStartTests
         using ChatWorkspace space = new();
         var path = space.Paths.Database(space.Persona.PersonaId);
         Directory.CreateDirectory(space.Paths.MemoryFolder(space.Persona.PersonaId));
-        await File.WriteAllBytesAsync(path, await File.ReadAllBytesAsync(fixture, TestContext.Current.CancellationToken), TestContext.Current.CancellationToken);
+        await File.WriteAllBytesAsync(
+            path,
+            await File.ReadAllBytesAsync(fixture, TestContext.Current.CancellationToken),
+            TestContext.Current.CancellationToken);
         using (Sql sql = new(path, Microsoft.Data.Sqlite.SqliteOpenMode.ReadWrite))
         {
             sql.Script("""
@@ -65,16 +68,22 @@ public sealed class ChatStartTests
         }
 
         new PersonaStore(space.Paths).Create("Bob");
-        space.Folder.Write("configs/system.json", """{ "chat": { "keymap": { "send": "enter", "move_selection_down": "j", "back_to_inbox": "F2" } } }""");
-        space.Folder.Write("configs/theme.json", """{ "chat_ui": { "inbox": { "title_tag": ["#f29f41-fg", "sparkly"] } } }""");
+        space.Folder.Write(
+            "configs/system.json",
+            """{ "chat": { "keymap": { "send": "enter", "move_selection_down": "j", "back_to_inbox": "F2" } } }""");
+        space.Folder.Write(
+            "configs/theme.json", """{ "chat_ui": { "inbox": { "title_tag": ["#f29f41-fg", "sparkly"] } } }""");
         await using var chat = await space.ChatAsync();
         await chat.ShowsAsync("all personas", "Local Chat 1", "alice@example.com (Ada)", "\"sparkly\" is ignored");
-        Assert.Contains("\e[38;2;242;159;65mBudget", await chat.TmuxAsync("capture-pane", "-p", "-e"), StringComparison.Ordinal);
+        Assert.Contains(
+            "\e[38;2;242;159;65mBudget", await chat.TmuxAsync("capture-pane", "-p", "-e"), StringComparison.Ordinal);
 
         await chat.PressAsync("j", "Enter", "i");
-        await chat.ShowsAsync("Grüße: the pelican plan", """→ shell {"command":"echo 42"}""", "Only threads begun here");
+        await chat.ShowsAsync(
+            "Grüße: the pelican plan", """→ shell {"command":"echo 42"}""", "Only threads begun here");
         await chat.PressAsync("F2", "Up", "Enter");
-        Assert.DoesNotContain("placeholder", await chat.ShowsAsync("My cat is Tom.", "WRITE"), StringComparison.Ordinal);
+        Assert.DoesNotContain(
+            "placeholder", await chat.ShowsAsync("My cat is Tom.", "WRITE"), StringComparison.Ordinal);
         await chat.TypeAsync("Its name?");
         await chat.PressAsync("Enter");
         await chat.ShowsAsync("Done.");

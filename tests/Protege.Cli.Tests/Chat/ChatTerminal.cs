@@ -24,7 +24,8 @@ internal sealed class ChatTerminal : IAsyncDisposable
 
     public string ProcessId => File.ReadAllText(Path.Combine(_folder, "chat.pid")).Trim();
 
-    public static Task<ChatTerminal> StartAsync(string folder, params string[] args) => StartAsync(folder, "NO_COLOR=", args);
+    public static Task<ChatTerminal> StartAsync(string folder, params string[] args) =>
+        StartAsync(folder, "NO_COLOR=", args);
 
     public static Task<ChatTerminal> StartWithoutColourAsync(string folder) => StartAsync(folder, "NO_COLOR=1", []);
 
@@ -33,7 +34,8 @@ internal sealed class ChatTerminal : IAsyncDisposable
 
     public Task TypeAsync(string text) => TmuxAsync("send-keys", "-l", "--", text);
 
-    public async Task PasteAsync(string text) => await TmuxAsync("load-buffer", _socket.Write("paste", text), ";", "paste-buffer", "-p");
+    public async Task PasteAsync(string text) =>
+        await TmuxAsync("load-buffer", _socket.Write("paste", text), ";", "paste-buffer", "-p");
 
     /// <summary>Begins a thread and sends its first message.</summary>
     public async Task BeginAsync(string text)
@@ -55,14 +57,17 @@ internal sealed class ChatTerminal : IAsyncDisposable
                 return screen;
             }
 
-            Assert.True(Stopwatch.GetElapsedTime(began) < Eventually.Limit, $"Never shown: {string.Join(" | ", texts)}\n{screen}");
+            Assert.True(
+                Stopwatch.GetElapsedTime(began) < Eventually.Limit,
+                $"Never shown: {string.Join(" | ", texts)}\n{screen}");
             await Task.Delay(50);
         }
     }
 
     public async Task<string> TmuxAsync(params string[] args)
     {
-        var (exitCode, printed) = await OtherProgram.RunAsync("tmux", ["-u", "-f", "/dev/null", "-S", _socket["tmux"], .. args]);
+        var (exitCode, printed) =
+            await OtherProgram.RunAsync("tmux", ["-u", "-f", "/dev/null", "-S", _socket["tmux"], .. args]);
         Assert.True(exitCode == 0, printed);
         return printed;
     }
@@ -81,7 +86,8 @@ internal sealed class ChatTerminal : IAsyncDisposable
         ChatTerminal terminal = new(folder);
         await terminal.TmuxAsync(
         [
-            "new-session", "-d", "-x", "90", "-y", "30", "env", variable, "COLORTERM=truecolor", "sh", terminal._socket.Write("run.sh", Script),
+            "new-session", "-d", "-x", "90", "-y", "30", "env", variable, "COLORTERM=truecolor", "sh",
+            terminal._socket.Write("run.sh", Script),
             folder, CliProcess.Executable, "chat", .. args,
         ]);
         return terminal;
@@ -91,7 +97,8 @@ internal sealed class ChatTerminal : IAsyncDisposable
     {
         try
         {
-            using var process = Process.GetProcessById(int.Parse(ProcessId, System.Globalization.CultureInfo.InvariantCulture));
+            using var process =
+                Process.GetProcessById(int.Parse(ProcessId, System.Globalization.CultureInfo.InvariantCulture));
 
             // An orphan that has ended may wait long to be reaped, and has no memory meanwhile.
             return process.WorkingSet64 > 0;

@@ -3,7 +3,9 @@ using Protege.Engine.Workspace;
 
 namespace Protege.Cli.Tests.Chat;
 
-/// <summary>A workspace with one persona, Ada, whose model is scripted and whose <c>write_file</c> needs approval.</summary>
+/// <summary>
+/// A workspace with one persona, Ada, whose model is scripted and whose <c>write_file</c> needs approval.
+/// </summary>
 internal sealed class ChatWorkspace : IDisposable
 {
     private readonly Databases _databases;
@@ -14,7 +16,8 @@ internal sealed class ChatWorkspace : IDisposable
         Scaffold.Write(Paths);
         Persona = new PersonaStore(Paths).Create("Ada", ["ada"]);
         Folder.Write("configs/gateway.json", """{ "host": "127.0.0.1", "port": 0, "mailDomain": "localhost" }""");
-        Folder.Write("configs/inference.json", """{ "provider": "openai", "model": "scripted", "unsent_answer": "send" }""");
+        Folder.Write(
+            "configs/inference.json", """{ "provider": "openai", "model": "scripted", "unsent_answer": "send" }""");
         Folder.Write("configs/security.json", """{ "approvals": { "needs_approval": { "write_file": true } } }""");
         Folder.Write("extensions/extensions.json", $$"""
             {

@@ -26,12 +26,14 @@ public sealed class ControlsTests
     public void Every_action_follows_its_configured_key()
     {
         ChatRig rig = new(
-            ("send", "f1"), ("refresh", "f2"), ("toggle_display_mode", "f3"), ("quit", "q"), ("new_local_thread", "n"), ("open_thread", "o"),
-            ("back_to_inbox", "f4"), ("enter_compose_mode", "a"), ("move_selection_up", "k"), ("move_selection_down", "j"),
-            ("scroll_thread_up", "k"), ("scroll_thread_down", "j"), ("scroll_thread_page_up", "b"), ("scroll_thread_page_down", "space"),
-            ("compose_cursor_left", "ctrl+b"), ("compose_cursor_right", "ctrl+f"), ("compose_cursor_home", "ctrl+a"),
-            ("compose_cursor_end", "ctrl+o"), ("compose_delete_backward", "meta+x"), ("compose_delete_forward", "ctrl+d"));
-        rig.State.Inbox = [new("p1", ChatRig.Thread("A")), new("p1", ChatRig.Thread("B")), new("p1", ChatRig.Thread("C"))];
+            ("send", "f1"), ("refresh", "f2"), ("toggle_display_mode", "f3"), ("quit", "q"), ("new_local_thread", "n"),
+            ("open_thread", "o"), ("back_to_inbox", "f4"), ("enter_compose_mode", "a"), ("move_selection_up", "k"),
+            ("move_selection_down", "j"), ("scroll_thread_up", "k"), ("scroll_thread_down", "j"),
+            ("scroll_thread_page_up", "b"), ("scroll_thread_page_down", "space"), ("compose_cursor_left", "ctrl+b"),
+            ("compose_cursor_right", "ctrl+f"), ("compose_cursor_home", "ctrl+a"), ("compose_cursor_end", "ctrl+o"),
+            ("compose_delete_backward", "meta+x"), ("compose_delete_forward", "ctrl+d"));
+        rig.State.Inbox =
+            [new("p1", ChatRig.Thread("A")), new("p1", ChatRig.Thread("B")), new("p1", ChatRig.Thread("C"))];
         Assert.Equal([Request.Refresh, Request.Load, Request.Quit], rig.Press("\eOQjjko\eORq"));
         Assert.Equal(("B", true), (rig.State.Open.ThreadId, rig.State.IsVerbose));
 
@@ -95,7 +97,8 @@ public sealed class ControlsTests
     public void Nearing_the_end_of_what_is_loaded_asks_for_more()
     {
         ChatRig rig = new();
-        rig.State.Inbox = [.. Enumerable.Range(0, 100).Select(number => new InboxRow("p1", ChatRig.Thread($"{number}")))];
+        rig.State.Inbox =
+            [.. Enumerable.Range(0, 100).Select(number => new InboxRow("p1", ChatRig.Thread($"{number}")))];
         Assert.Equal([Request.Load], rig.Press(string.Concat(Enumerable.Repeat(Down, 99))));
         Assert.Equal(200, rig.State.InboxLimit);
 

@@ -33,7 +33,9 @@ public sealed class InboxQueryTests
             return (query.Latest(100), query.Page("0", 50, DateTimeOffset.UnixEpoch), thousands * 1000);
         });
 
-        Assert.Equal((100, "s50001", "t100000", "s99"), (threads.Count, threads[0].Subject, threads[0].Preview, threads[^1].Subject));
+        Assert.Equal(
+            (100, "s50001", "t100000", "s99"),
+            (threads.Count, threads[0].Subject, threads[0].Preview, threads[^1].Subject));
         Assert.NotNull(page);
         Assert.Equal((true, 50, "t99951"), (page.HasEarlier, page.Entries.Count, page.Entries[0].Message.Text));
         Assert.InRange(steps, 1, 50_000);
@@ -47,7 +49,12 @@ public sealed class InboxQueryTests
         Assert.Equal(before, space.Database.Read(tables => new InboxQuery(tables).Version()));
         await space.Database.WriteAsync(tables =>
         {
-            foreach (var (source, text) in new[] { (RunSource.Chat, "mine"), (RunSource.Chat, "forged"), (RunSource.Responsibility, "task") })
+            foreach (var (source, text) in new[]
+            {
+                (RunSource.Chat, "mine"),
+                (RunSource.Chat, "forged"),
+                (RunSource.Responsibility, "task"),
+            })
             {
                 new LocalMessage(source, text).AddTo(tables, "ada@localhost", DateTimeOffset.UnixEpoch);
             }
@@ -56,7 +63,8 @@ public sealed class InboxQueryTests
         });
 
         Assert.NotEqual(before, space.Database.Read(tables => new InboxQuery(tables).Version()));
-        var local = Assert.Single(space.Database.Read(tables => new InboxQuery(tables).Latest(10)), thread => thread.IsLocal);
+        var local =
+            Assert.Single(space.Database.Read(tables => new InboxQuery(tables).Latest(10)), thread => thread.IsLocal);
         Assert.Equal(("mine", RunStatus.Queued), (local.Subject, local.Status));
     }
 

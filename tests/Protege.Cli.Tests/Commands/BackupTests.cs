@@ -54,7 +54,8 @@ public sealed class BackupTests : IDisposable
             Assert.InRange(raws.Count, 5, sent);
             Assert.Equal(raws.Count, sql.Number("SELECT count(*) FROM runs"));
             Assert.All(raws, name => Assert.EndsWith(
-                "Please answer.\r\n", _elsewhere.Read($"memory/{_site.Persona.PersonaId}/logs/gateway/inbound/{name}")));
+                "Please answer.\r\n",
+                _elsewhere.Read($"memory/{_site.Persona.PersonaId}/logs/gateway/inbound/{name}")));
         }
 
         Assert.Empty(sink.Mail);
@@ -66,7 +67,8 @@ public sealed class BackupTests : IDisposable
         Assert.Matches(@"backups.\d{4}-\d\d-\d\dT\d{6}Z\.protege-backup\.zip$", archive);
 
         async Task MailAsync() => Assert.Equal(250, await talk.SendAsync(
-            $"From: alice@example.com\r\nMessage-ID: <{++sent}@example.com>\r\nSubject: Question {sent}\r\n\r\nPlease answer.\r\n",
+            $"From: alice@example.com\r\nMessage-ID: <{++sent}@example.com>\r\nSubject: Question {sent}\r\n\r\n"
+                + "Please answer.\r\n",
             "alice@example.com", "agent@localhost"));
     }
 
@@ -135,7 +137,8 @@ public sealed class BackupTests : IDisposable
 
         using var zip = await ZipFile.OpenReadAsync(backup.Path, Cancellation);
         var link = Assert.Single(
-            zip.Entries, entry => entry.FullName.StartsWith("files/", StringComparison.Ordinal) && entry.Name.Length > 0);
+            zip.Entries,
+            entry => entry.FullName.StartsWith("files/", StringComparison.Ordinal) && entry.Name.Length > 0);
         using StreamReader target = new(await link.OpenAsync(Cancellation));
         Assert.Equal(("files/in", 0xA, "../prompts"),
             (link.FullName, link.ExternalAttributes >>> 28, await target.ReadToEndAsync(Cancellation)));

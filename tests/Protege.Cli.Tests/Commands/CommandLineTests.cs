@@ -110,7 +110,8 @@ public sealed class CommandLineTests : IDisposable
                     one => one.Arity.MinimumNumberOfValues == 0 ? $" [{one.Name}]" : $" <{one.Name}>");
                 page.Append(
                     CultureInfo.InvariantCulture,
-                    $"| `{CommandRunner.FullName(leaf)}{string.Concat(arguments)}` | {(leaf == command ? "" : Cell(leaf.Description))} |\n");
+                    $"| `{CommandRunner.FullName(leaf)}{string.Concat(arguments)}` | "
+                        + $"{(leaf == command ? "" : Cell(leaf.Description))} |\n");
                 page.AppendJoin("", Rows(leaf).Except(shared));
             }
 

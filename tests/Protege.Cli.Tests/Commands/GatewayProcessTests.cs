@@ -19,11 +19,13 @@ public sealed partial class GatewayProcessTests : IDisposable
         using var gateway = CliProcess.Start(folder.Root, "gateway", "start", "--dev");
         await Eventually.True(() => gateway.Stdout.Contains("-T -", StringComparison.Ordinal) || gateway.HasExited);
 
-        var (exitCode, printed) = await OtherProgram.RunAsync("sh", "-c", gateway.Stdout.Split('\n').Single(line => line.Contains("curl", StringComparison.Ordinal)));
+        var (exitCode, printed) = await OtherProgram.RunAsync(
+            "sh", "-c", gateway.Stdout.Split('\n').Single(line => line.Contains("curl", StringComparison.Ordinal)));
 
         Assert.True(exitCode == 0, printed);
         await OperatedWorkspace.LoggedAsync(gateway, folder.Root, "gateway.outbound.sent");
-        var reply = await MimeKit.MimeMessage.LoadAsync(Assert.Single(Directory.GetFiles(folder["tmp/outbox"])), TestContext.Current.CancellationToken);
+        var reply = await MimeKit.MimeMessage.LoadAsync(
+            Assert.Single(Directory.GetFiles(folder["tmp/outbox"])), TestContext.Current.CancellationToken);
         Assert.Equal(("Re: Hello", "me@example.com"), (reply.Subject, reply.To.ToString()));
         Assert.Contains(".secrets", reply.TextBody);
         Assert.Equal(0, (await gateway.TerminateAsync()).ExitCode);
@@ -62,7 +64,8 @@ public sealed partial class GatewayProcessTests : IDisposable
     {
         var trace = _workspace.Folder["trace.txt"];
         var (gateway, smtp) = await StartAsync(
-            Needs.Program("strace"), "-f", "--seccomp-bpf", "-y", "-e", "trace=fsync,fdatasync,pwrite64,sendto,sendmsg", "-o", trace);
+            Needs.Program("strace"), "-f", "--seccomp-bpf", "-y", "-e", "trace=fsync,fdatasync,pwrite64,sendto,sendmsg",
+            "-o", trace);
         using (gateway)
         {
             Assert.Equal(250, await MailAsync(smtp, "one"));
@@ -72,7 +75,9 @@ public sealed partial class GatewayProcessTests : IDisposable
 
         var calls = File.ReadLines(trace).SkipWhile(line => !line.Contains("\"354", StringComparison.Ordinal))
             .TakeWhile(line => !line.Contains("\"250 2.0.0", StringComparison.Ordinal))
-            .Select(line => DiskCall().Match(line)).Where(call => call.Success).Select(call => $"{call.Groups[1]} {call.Groups[2]};");
+            .Select(line => DiskCall().Match(line))
+            .Where(call => call.Success)
+            .Select(call => $"{call.Groups[1]} {call.Groups[2]};");
         Assert.Matches("write64 .eml;.*sync .eml;.*sync inbound;.*write64 -wal;sync -wal;", string.Concat(calls));
     }
 
@@ -87,7 +92,9 @@ public sealed partial class GatewayProcessTests : IDisposable
             return "Answered.";
         };
         _workspace.Set(WorkspacePaths.GatewayFile, "transport", $$"""{"host": "127.0.0.1", "port": {{sink.Port}}}""");
-        var (gateway, smtp) = await StartAsync(Needs.Program("bwrap"), "--dev-bind", "/", "/", "--size", "4000000", "--tmpfs", _workspace.Paths.Memory, "--die-with-parent");
+        var (gateway, smtp) = await StartAsync(
+            Needs.Program("bwrap"), "--dev-bind", "/", "/", "--size", "4000000", "--tmpfs", _workspace.Paths.Memory,
+            "--die-with-parent");
         using var running = gateway;
         var filler = $"/proc/{_workspace.Folder.Read("tmp/gateway.pid")}/root{_workspace.Paths.Memory}/filler";
         Assert.Equal(250, await MailAsync(smtp, "before"));
@@ -109,10 +116,12 @@ public sealed partial class GatewayProcessTests : IDisposable
     public async Task A_run_killed_during_a_command_is_told_that_the_outcome_is_unknown()
     {
         Needs.Program("sh");
-        _workspace.Model.Script = Steps(Call("shell", new { command = "echo paid >> ledger.txt; sleep 60" }), "Checked.");
+        _workspace.Model.Script =
+            Steps(Call("shell", new { command = "echo paid >> ledger.txt; sleep 60" }), "Checked.");
         using (var sending = CliProcess.Start(_workspace.Folder.Root, "send", "Pay."))
         {
-            await Eventually.True(() => File.Exists(_workspace.Folder["ledger.txt"]) && _workspace.Folder.Read("ledger.txt").Length > 0);
+            await Eventually.True(() =>
+                File.Exists(_workspace.Folder["ledger.txt"]) && _workspace.Folder.Read("ledger.txt").Length > 0);
         }
 
         await StartAsync();
@@ -129,7 +138,10 @@ public sealed partial class GatewayProcessTests : IDisposable
     private static async Task<int> MailAsync(IPEndPoint smtp, string subject)
     {
         using var client = await SmtpTalk.OpenAsync(smtp);
-        return await client.SendAsync($"From: alice@example.com\r\nMessage-ID: <{subject}@example.com>\r\nSubject: {subject}\r\n\r\nHello\r\n", "alice@example.com", "agent@localhost");
+        return await client.SendAsync(
+            $"From: alice@example.com\r\nMessage-ID: <{subject}@example.com>\r\nSubject: {subject}\r\n\r\nHello\r\n",
+            "alice@example.com",
+            "agent@localhost");
     }
 
     private async Task<JsonNode> StatusAsync() => (await _workspace.RunAsync("status", "--json")).Json;
@@ -142,9 +154,11 @@ public sealed partial class GatewayProcessTests : IDisposable
         }
 
         var gateway = wrapper is [var program, .. var options]
-            ? CliProcess.StartProgram(program, _workspace.Folder.Root, [], [.. options, CliProcess.Executable, "gateway", "start"])
+            ? CliProcess.StartProgram(
+                program, _workspace.Folder.Root, [], [.. options, CliProcess.Executable, "gateway", "start"])
             : _workspace.StartGateway();
-        var started = await OperatedWorkspace.LoggedAsync(gateway, _workspace.Folder.Root, "gateway.inbound.server_started");
+        var started =
+            await OperatedWorkspace.LoggedAsync(gateway, _workspace.Folder.Root, "gateway.inbound.server_started");
         return (gateway, new(IPAddress.Loopback, (int)started["port"]!));
     }
 }

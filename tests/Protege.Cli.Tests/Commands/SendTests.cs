@@ -21,14 +21,17 @@ public sealed class SendTests : IDisposable
         }
 
         var first = await JsonAsync("send", "The word is heron.");
-        var second = (await _workspace.RunAsync("send", "@And now?", "--thread", ((string)first["threadId"]!)[..8])).Succeeded();
+        var second =
+            (await _workspace.RunAsync("send", "@And now?", "--thread", ((string)first["threadId"]!)[..8])).Succeeded();
 
         Assert.Equal("Forty\u001b[2Jtwo", (string?)first["answer"]);
         Assert.Equal("Forty\\x1b[2Jtwo\n", second.Stdout);
         Assert.Contains("heron", _workspace.Model.Turns[1].Text);
         Assert.False(Directory.Exists(_workspace.Paths.LocalOutbox));
         var usage = Assert.Single((await JsonAsync("usage")).AsArray())!;
-        Assert.Equal(("user@localhost", 2, 220), ((string?)usage["sender"], (int)usage["requests"]!, (int)usage["totalTokens"]!));
+        Assert.Equal(
+            ("user@localhost", 2, 220),
+            ((string?)usage["sender"], (int)usage["requests"]!, (int)usage["totalTokens"]!));
     }
 
     [Fact]
@@ -58,7 +61,9 @@ public sealed class SendTests : IDisposable
         (await _workspace.RunAsync("approvals", "approve", (string)request["approvalId"]!)).Succeeded();
 
         await Eventually.True(() => File.Exists(_workspace.Folder["made.txt"]));
-        Assert.Contains("already approved", (await _workspace.RunAsync("approvals", "deny", (string)request["approvalId"]!)).Stderr);
+        Assert.Contains(
+            "already approved",
+            (await _workspace.RunAsync("approvals", "deny", (string)request["approvalId"]!)).Stderr);
     }
 
     [Fact]
@@ -67,7 +72,9 @@ public sealed class SendTests : IDisposable
         _workspace.Model.Script = Steps(Call("list_dir", new { path = "prompts" }), Fail(400));
         Assert.Equal(1, (await _workspace.RunAsync("send", "Look around.")).ExitCode);
         var id = (string)Assert.Single((await JsonAsync("runs", "list", "--status", "failed")).AsArray())!["runId"]!;
-        Assert.Equal(["call", "result"], (await JsonAsync("runs", "show", id[..6]))["steps"]!.AsArray().Select(step => (string?)step!["type"]));
+        Assert.Equal(
+            ["call", "result"],
+            (await JsonAsync("runs", "show", id[..6]))["steps"]!.AsArray().Select(step => (string?)step!["type"]));
         _workspace.Model.Script = Steps(Fail(400), "Recovered.");
         var gateway = await StartGatewayAsync();
 
@@ -90,7 +97,8 @@ public sealed class SendTests : IDisposable
         sink.OnRecipient = _ => null;
 
         (await _workspace.RunAsync("outbox", "drop", ids[0])).Succeeded();
-        Assert.Contains("No gateway is running", (await _workspace.RunAsync("outbox", "retry", "--all")).Succeeded().Stderr);
+        Assert.Contains(
+            "No gateway is running", (await _workspace.RunAsync("outbox", "retry", "--all")).Succeeded().Stderr);
         await OperatedWorkspace.LoggedAsync(await StartGatewayAsync(), _workspace.Folder.Root, "gateway.outbound.sent");
 
         Assert.Equal(["carol@example.com"], Assert.Single(sink.Mail).Recipients);
@@ -101,14 +109,17 @@ public sealed class SendTests : IDisposable
     public async Task A_responsibility_is_synced_run_by_hand_and_listed_with_its_last_run()
     {
         var folder = $"personas/{_workspace.Persona.PersonaId}/responsibilities";
-        _workspace.Folder.Write($"{folder}/digest.md", "---\nname: Morning digest\nschedule: 0 8 * * *\ntimezone: Asia/Tokyo\n---\nSend the digest.");
+        _workspace.Folder.Write(
+            $"{folder}/digest.md",
+            "---\nname: Morning digest\nschedule: 0 8 * * *\ntimezone: Asia/Tokyo\n---\nSend the digest.");
         _workspace.Folder.Write($"{folder}/broken.md", "No front matter.");
         _workspace.Model.Script = Steps(Say("Nothing new."));
 
         var sync = await _workspace.RunAsync("scheduler", "sync", "--json");
         var run = (await _workspace.RunAsync("scheduler", "run", "Morning digest")).Succeeded();
 
-        Assert.Equal(("all_personas", 1), ((string?)sync.Json["mode"], (int)sync.Json["personas"]![0]!["parsedCount"]!));
+        Assert.Equal(
+            ("all_personas", 1), ((string?)sync.Json["mode"], (int)sync.Json["personas"]![0]!["parsedCount"]!));
         Assert.Contains("broken.md", sync.Stderr);
         Assert.Equal("Nothing new.\n", run.Stdout);
         var listed = Assert.Single((await JsonAsync("scheduler", "list")).AsArray())!;
@@ -121,10 +132,13 @@ public sealed class SendTests : IDisposable
     {
         _workspace.Folder.Write("note.txt", "heron");
 
-        var (read, refused) = (await _workspace.RunAsync("tool", "run", "read-file", """{"path": "note.txt"}"""), await _workspace.RunAsync("tool", "run", "read_file"));
+        var (read, refused) = (
+            await _workspace.RunAsync("tool", "run", "read-file", """{"path": "note.txt"}"""),
+            await _workspace.RunAsync("tool", "run", "read_file"));
 
         Assert.Equal("heron", (string?)read.Json["content"]);
-        Assert.Equal((1, "invalid_input"), (refused.ExitCode, (string?)JsonNode.Parse(refused.Stdout)!["error"]!["code"]));
+        Assert.Equal(
+            (1, "invalid_input"), (refused.ExitCode, (string?)JsonNode.Parse(refused.Stdout)!["error"]!["code"]));
         Assert.Empty(_workspace.Model.Turns);
     }
 
@@ -152,16 +166,21 @@ public sealed class SendTests : IDisposable
 
         var report = await JsonAsync("inspect", "mail.eml");
 
-        Assert.Equal(("notification", "guest", false), ((string?)report["kind"], (string?)report["role"], (bool)report["admitted"]!));
+        Assert.Equal(
+            ("notification", "guest", false),
+            ((string?)report["kind"], (string?)report["role"], (bool)report["admitted"]!));
         Assert.StartsWith("refused: 550", (string?)report["policies"]!["access"], StringComparison.Ordinal);
-        Assert.Matches(@"^Subject: Grüße\n\nSeen\s+Attachments:\n- \S*a\.csv \(text/csv, 3 bytes\) at memory/", (string?)report["modelInput"]);
+        Assert.Matches(
+            @"^Subject: Grüße\n\nSeen\s+Attachments:\n- \S*a\.csv \(text/csv, 3 bytes\) at memory/",
+            (string?)report["modelInput"]);
         Assert.Equal(before, Directory.GetFileSystemEntries(_workspace.Folder.Root, "*", SearchOption.AllDirectories));
         Assert.Empty(_workspace.Dns.Queries);
     }
 
     public void Dispose() => _workspace.Dispose();
 
-    private async Task<JsonNode> JsonAsync(params string[] args) => (await _workspace.RunAsync([.. args, "--json"])).Json;
+    private async Task<JsonNode> JsonAsync(params string[] args) =>
+        (await _workspace.RunAsync([.. args, "--json"])).Json;
 
     private async Task<CliProcess> StartGatewayAsync()
     {

@@ -57,7 +57,8 @@ public sealed class DaemonTests : IDisposable
 
     [Fact]
     public void A_path_cannot_add_a_line_to_the_unit() => Assert.Throws<CommandException>(() =>
-        new UnitFile("/a\nExecStartPre=/bin/true", ["/protege"], null, null, new Dictionary<string, string>()).Render());
+        new UnitFile("/a\nExecStartPre=/bin/true", ["/protege"], null, null, new Dictionary<string, string>())
+            .Render());
 
     [Fact]
     public void A_dotnet_tool_is_started_by_the_command_that_outlasts_its_version()

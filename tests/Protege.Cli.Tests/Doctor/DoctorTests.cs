@@ -35,7 +35,8 @@ public sealed class DoctorTests : IDisposable
 
         var report = (await _site.RunAsync("doctor", "--json")).Json;
 
-        var checks = report["checks"]!.AsArray().ToDictionary(check => $"{check!["id"]}", check => $"{check!["status"]}");
+        var checks =
+            report["checks"]!.AsArray().ToDictionary(check => $"{check!["id"]}", check => $"{check!["status"]}");
         Assert.Equal("degraded", $"{report["status"]}");
         Assert.Empty(OriginalIds.Except(checks.Keys));
         Assert.All(
@@ -232,7 +233,8 @@ public sealed class DoctorTests : IDisposable
             tables.Outbox.Record(new(1, "b@example.com", DeliveryStatus.Failed, 1, now, now, "550"));
 
             Run Queue() =>
-                tables.Runs.Get(new LocalMessage(RunSource.Chat, "Hello").AddTo(tables, "agent@localhost", now).Run.Id)!;
+                tables.Runs.Get(
+                    new LocalMessage(RunSource.Chat, "Hello").AddTo(tables, "agent@localhost", now).Run.Id)!;
         });
 
         Assert.Matches("failed runs: 1.*\n.*hourly limit: 1", (await CheckAsync("work.runs")).Message);
@@ -275,7 +277,8 @@ public sealed class DoctorTests : IDisposable
     [InlineData("127.0.0.1", "\"*@*example.com\"", "enforce", "team", "", "Narrow")]
     [InlineData("0.0.0.0", "\"*\"", "enforce", "internet-facing", "", "allow list")]
     [InlineData("0.0.0.0", "\"alice@example.com\"", "monitor", "internet-facing", "personal team", "\"enforce\"")]
-    [InlineData("0.0.0.0", "\"alice@example.com\"", "enforce", "internet-facing", "personal team internet-facing", null)]
+    [InlineData(
+        "0.0.0.0", "\"alice@example.com\"", "enforce", "internet-facing", "personal team internet-facing", null)]
     public void The_grade_names_the_profile_those_met_and_one_step(
         string host, string allow, string mode, string applies, string meets, string? step)
     {

@@ -19,8 +19,14 @@ public sealed class CSharpDropInTests : IAsyncDisposable
     {
         _rig.Folder.Write(".secrets", "RIG_WORD=secret");
         _rig.Folder.Write("extensions/tools/sample/._Tool.cs", "\0\u0005 left by macOS");
-        File.WriteAllText(_rig.Folder["extensions/tools/sample/A.cs"], """class A { public const string W = "é"; }""", Encoding.Unicode);
-        File.WriteAllText(_rig.Folder["extensions/tools/sample/B.cs"], """class B { public const string W = "ü"; }""", Encoding.Latin1);
+        File.WriteAllText(
+            _rig.Folder["extensions/tools/sample/A.cs"],
+            """class A { public const string W = "é"; }""",
+            Encoding.Unicode);
+        File.WriteAllText(
+            _rig.Folder["extensions/tools/sample/B.cs"],
+            """class B { public const string W = "ü"; }""",
+            Encoding.Latin1);
         var tool = await _rig.LoadToolAsync("Tool.cs", """
             using Protege.Toolkit;
             class Sample(ExtensionContext extension) : IDisposable
@@ -58,7 +64,9 @@ public sealed class CSharpDropInTests : IAsyncDisposable
     [Fact]
     public async Task Each_drop_in_that_cannot_load_is_named_with_its_line()
     {
-        const string Resolver = ": Resolver { public override ValueTask<Resolution?> ResolveAsync(ResolverContext c, CancellationToken t) => default;";
+        const string Resolver =
+            ": Resolver { public override ValueTask<Resolution?> ResolveAsync(ResolverContext c, "
+            + "CancellationToken t) => default;";
         (string Source, string Problem)[] cases =
         [
             ("\nclass A { int x = \"\"; }", "/R.cs:2: CS0029"),
@@ -78,7 +86,8 @@ public sealed class CSharpDropInTests : IAsyncDisposable
         var problems = await _rig.ProblemsAsync();
 
         Assert.Equal(cases.Length, problems.Length);
-        Assert.All(cases, (each, index) => Assert.StartsWith($"extensions/resolvers/r{index}{each.Problem}", problems[index]));
+        Assert.All(
+            cases, (each, index) => Assert.StartsWith($"extensions/resolvers/r{index}{each.Problem}", problems[index]));
     }
 
     [Fact]

@@ -51,5 +51,10 @@ public sealed class DocumentedCodeTests : IAsyncDisposable
     }
 
     private static string[] Blocks(string page, string language) =>
-        [.. File.ReadAllText(Path.Combine(Needs.Checkout, page)).Split($"```{language}\n").Skip(1).Select(block => block.Split("```")[0])];
+        [
+            .. File.ReadAllText(Path.Combine(Needs.Checkout, page))
+                .Split($"```{language}\n")
+                .Skip(1)
+                .Select(block => block.Split("```")[0]),
+        ];
 }

@@ -27,7 +27,8 @@ public sealed class DropInProcessTests : IDisposable
         var hint = $"{(await RunAsync("extension", "new", "tool", "word-count", "--json")).Json["next"]}".Split('\'');
         var command = hint[0].Split("protege ")[1].Trim().Split(' ');
 
-        var (good, bad) = (await RunAsync([.. command, hint[1]]), await RunAsync([.. command, """{"text": "a", "minLength": 0}"""]));
+        var (good, bad) =
+            (await RunAsync([.. command, hint[1]]), await RunAsync([.. command, """{"text": "a", "minLength": 0}"""]));
 
         Assert.Equal("""{"words":3}""", good.Json.ToJsonString());
         Assert.Equal(1, bad.ExitCode);
@@ -75,7 +76,9 @@ public sealed class DropInProcessTests : IDisposable
 
         Assert.All(Enum.GetValues<ExtensionKind>(), kind =>
         {
-            Assert.All(ExtensionInventory.BuiltinNames(kind), name => Assert.NotNull(Composition.Builtin(kind, name, context)));
+            Assert.All(
+                ExtensionInventory.BuiltinNames(kind),
+                name => Assert.NotNull(Composition.Builtin(kind, name, context)));
             Assert.Empty(manifest[kind].Select(entry => entry.Name).Except(ExtensionInventory.BuiltinNames(kind)));
         });
     }

@@ -27,10 +27,14 @@ public sealed class ExtensionCommandTests : IAsyncDisposable
 
         Assert.Contains("add \"my-2nd\" to the \"thread\" list in configs/context.json", said);
         Assert.Contains($"protege tool run {loaded.Tools[0].Extension.Name} ", said);
-        Assert.Equal("""{"words":3}""", await _rig.CallAsync(loaded.Tools[0].Extension, """{"text": "one two three"}"""));
-        Assert.Equal([$"Today is {_rig.Time.GetLocalNow().DayOfWeek}."], (await _rig.ResolveAsync(loaded.Resolvers[0].Extension))?.Sections);
+        Assert.Equal(
+            """{"words":3}""", await _rig.CallAsync(loaded.Tools[0].Extension, """{"text": "one two three"}"""));
+        Assert.Equal(
+            [$"Today is {_rig.Time.GetLocalNow().DayOfWeek}."],
+            (await _rig.ResolveAsync(loaded.Resolvers[0].Extension))?.Sections);
         await _rig.RaiseAsync(loaded.Hooks[0].Extension, loaded.Hooks[0].Entry.Events[0], """{"threadId": "t"}""");
-        Assert.Equal(["""info hook.my_2nd.saw {"seen":"harness.inference.completed","threadId":"t"}"""], _rig.Gateway.Record);
+        Assert.Equal(
+            ["""info hook.my_2nd.saw {"seen":"harness.inference.completed","threadId":"t"}"""], _rig.Gateway.Record);
         Assert.Equal(["openai", "my-2nd"], loaded.Providers.Select(provider => provider.Name));
         using var client = loaded.Providers[1].Extension.CreateClient("echo");
         Assert.Equal("You wrote: Hi", (await client.GetResponseAsync("Hi", null, DropInRig.Cancellation)).Text);
@@ -59,7 +63,9 @@ public sealed class ExtensionCommandTests : IAsyncDisposable
 
     [Theory]
     [InlineData("""{"tools": [], "é": 1}""", """{"tools": ["new"], "é": 1}""")]
-    [InlineData("""{"x": {"tools": []}, "tools": [/* é */ {"name": "a"},]}""", """{"x": {"tools": []}, "tools": [/* é */ {"name": "a"}, "new",]}""")]
+    [InlineData(
+        """{"x": {"tools": []}, "tools": [/* é */ {"name": "a"},]}""",
+        """{"x": {"tools": []}, "tools": [/* é */ {"name": "a"}, "new",]}""")]
     [InlineData("{\"tools\": [\n    \"a\"\n  ]}", "{\"tools\": [\n    \"a\",\n    \"new\"\n  ]}")]
     [InlineData("{\"tools\": [\n  \"a\" // Why a.\n]}", "{\"tools\": [\n  \"a\", // Why a.\n  \"new\"\n]}")]
     public void The_manifest_keeps_its_comments_and_layout(string before, string after) =>
@@ -74,12 +80,15 @@ public sealed class ExtensionCommandTests : IAsyncDisposable
         for (var round = 0; round < 500; round++)
         {
             var items = random.GetItems(["\"a\"", "{\"name\": \"b\", \"config\": {\"tools\": [1]}}"], random.Next(3));
-            var list = string.Join(",", items.Select(item => Gap() + item + Gap())) + (items.Length > 0 && random.Next(2) == 0 ? "," : "");
+            var list = string.Join(",", items.Select(item => Gap() + item + Gap()))
+                + (items.Length > 0 && random.Next(2) == 0 ? "," : "");
             var before = $"{{{Gap()}\"tools\":{Gap()}[{list}{Gap()}]{Gap()}}}";
 
             var after = JsonNode.Parse(ManifestText.Append(before, "tools", "new"), null, lenient);
 
-            Assert.True(JsonNode.DeepEquals(JsonNode.Parse($"[{string.Join(",", [.. items, "\"new\""])}]"), after?["tools"]), before);
+            Assert.True(
+                JsonNode.DeepEquals(JsonNode.Parse($"[{string.Join(",", [.. items, "\"new\""])}]"), after?["tools"]),
+                before);
         }
     }
 
@@ -97,9 +106,15 @@ public sealed class ExtensionCommandTests : IAsyncDisposable
 
         Assert.Contains("tool glob builtin unlisted", rows);
         Assert.Equal(
-            ["tool shell builtin enabled", "tool gone missing enabled", "tool off typescript disabled", "hook spare csharp unlisted"],
+            [
+                "tool shell builtin enabled",
+                "tool gone missing enabled",
+                "tool off typescript disabled",
+                "hook spare csharp unlisted",
+            ],
             rows.Where(row => !row.EndsWith("builtin unlisted", StringComparison.Ordinal)));
     }
 
-    private Task<CliResult> RunAsync(params string[] words) => CliProcess.RunAsync(_rig.Folder.Root, ["extension", .. words]);
+    private Task<CliResult> RunAsync(params string[] words) =>
+        CliProcess.RunAsync(_rig.Folder.Root, ["extension", .. words]);
 }

@@ -83,7 +83,10 @@ public sealed class SetupTests : IDisposable
     [InlineData("{}", "wss://relay.acme.example/ws", "mail.acme.example")]
     [InlineData("""{"mailDomain": "localhost"}""", "wss://mx.acme.example:8443/ws", "mx.acme.example")]
     [InlineData("""{"mailDomain": "mine.example"}""", "wss://relay.acme.example/ws", "mine.example")]
-    [InlineData("""{"mailDomain": "mail.a.example", "relay": {"relayWsUrl": "wss://relay.a.example/ws"}}""", "wss://relay.b.example/ws", "mail.b.example")]
+    [InlineData(
+        """{"mailDomain": "mail.a.example", "relay": {"relayWsUrl": "wss://relay.a.example/ws"}}""",
+        "wss://relay.b.example/ws",
+        "mail.b.example")]
     public void The_mail_domain_follows_the_relay_unless_somebody_chose_it(string before, string url, string domain)
     {
         var gateway = new SettingsEdit(Paths, _folder.Write("configs/gateway.json", before));

@@ -38,7 +38,9 @@ internal sealed class DropInRig : IAsyncDisposable
     public async Task<LoadedExtensions> LoadAsync()
     {
         Reload();
-        _loaded.Add(await ExtensionLoader.LoadAsync(() => _settings ?? Reload(), Builtin, _log, Time, () => CacheFolder, Cancellation));
+        _loaded.Add(
+            await ExtensionLoader.LoadAsync(
+                () => _settings ?? Reload(), Builtin, _log, Time, () => CacheFolder, Cancellation));
         return _loaded[^1];
     }
 
@@ -56,11 +58,14 @@ internal sealed class DropInRig : IAsyncDisposable
     public async Task<string> CallAsync(Tool tool, string input = "{}") =>
         (await tool.ExecuteAsync(Parse(input), Gateway.ToolContext([]), Cancellation)).ToJsonString();
 
-    public async Task<Resolution?> ResolveAsync(Resolver resolver, params string[] arguments) => await resolver.ResolveAsync(
-        Gateway.ResolverContext("alice@example.com", [], path => TextFile.Read(Folder[path]), arguments), Cancellation);
+    public async Task<Resolution?> ResolveAsync(Resolver resolver, params string[] arguments) =>
+        await resolver.ResolveAsync(
+            Gateway.ResolverContext("alice@example.com", [], path => TextFile.Read(Folder[path]), arguments), Cancellation);
 
     public Task<IReadOnlyList<HookEvent>> RaiseAsync(Hook hook, string name, string payload) => hook.OnEventAsync(
-        new HookEvent(name, Parse(payload)), new HookContext { Config = [], Log = Gateway, Personas = Personas }, Cancellation);
+        new HookEvent(name, Parse(payload)),
+        new HookContext { Config = [], Log = Gateway, Personas = Personas },
+        Cancellation);
 
     public static JsonObject Parse(string json) => Assert.IsType<JsonObject>(JsonNode.Parse(json));
 

@@ -56,7 +56,8 @@ public sealed class ExtensionCacheTests : IDisposable
     {
         using var cache = new ExtensionCache(_folder.Root, []);
 
-        await Assert.ThrowsAsync<IOException>(() => cache.EnsureAsync("shared", ["second"], _ => throw new IOException("offline")));
+        await Assert.ThrowsAsync<IOException>(() =>
+            cache.EnsureAsync("shared", ["second"], _ => throw new IOException("offline")));
 
         Assert.Empty(Directory.GetFileSystemEntries(_folder.Root));
     }

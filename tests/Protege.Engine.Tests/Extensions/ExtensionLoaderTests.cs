@@ -11,7 +11,8 @@ public sealed class ExtensionLoaderTests : IAsyncDisposable
     [Fact]
     public async Task Only_enabled_entries_load_and_they_keep_their_order()
     {
-        _rig.List("""{"tools": ["shell", {"name": "glob", "enabled": false}, {"name": "gone", "enabled": false}, "read-file"]}""");
+        _rig.List(
+            """{"tools": ["shell", {"name": "glob", "enabled": false}, {"name": "gone", "enabled": false}, "read-file"]}""");
         _rig.Folder.Write("extensions/tools/unlisted/Broken.cs", "not C#");
 
         Assert.Equal(["shell", "read_file"], (await _rig.LoadAsync()).Tools.Select(tool => tool.Extension.Name));
@@ -28,7 +29,8 @@ public sealed class ExtensionLoaderTests : IAsyncDisposable
 
         Assert.All(loaded.Tools, tool => Assert.Equal(ExtensionOrigin.Builtin, tool.Origin));
         Assert.False(Directory.Exists(_rig.CacheFolder), "The Node host and the compiler both begin with the cache.");
-        Assert.DoesNotContain(AppDomain.CurrentDomain.GetAssemblies(), each => $"{each.FullName}".Contains("CodeAnalysis"));
+        Assert.DoesNotContain(
+            AppDomain.CurrentDomain.GetAssemblies(), each => $"{each.FullName}".Contains("CodeAnalysis"));
     }
 
     [Fact]
@@ -41,7 +43,8 @@ public sealed class ExtensionLoaderTests : IAsyncDisposable
 
         Assert.Collection(await _rig.ProblemsAsync(),
             problem => Assert.Contains("base_url", problem),
-            problem => Assert.Contains("tools is \"typo\": it is not built in, and extensions/tools/typo holds no", problem),
+            problem =>
+                Assert.Contains("tools is \"typo\": it is not built in, and extensions/tools/typo holds no", problem),
             problem => Assert.Contains("cannot be a folder's name", problem),
             problem => Assert.StartsWith("extensions/hooks/junk: no .dll here", problem));
     }

@@ -19,7 +19,16 @@ public sealed class AdmissionTests
     public async Task Every_From_address_must_pass_the_access_policy(string from, int code)
     {
         await using TestGateway gateway = new();
-        gateway.Security(new { gateway_access = new { enabled = true, default_decision = "deny", allow = new[] { "*@Corp.example" }, deny = new[] { "bot@*" } } });
+        gateway.Security(new
+        {
+            gateway_access = new
+            {
+                enabled = true,
+                default_decision = "deny",
+                allow = new[] { "*@Corp.example" },
+                deny = new[] { "bot@*" },
+            },
+        });
         await gateway.StartAsync();
 
         Assert.Equal(code, await gateway.MailAsync(new(From: from) { EnvelopeFrom = "ann@corp.example" }));
@@ -31,13 +40,15 @@ public sealed class AdmissionTests
     [InlineData("boss@corp.example", "alice@example.com", 550, "enforce_fail")]
     [InlineData("alice@example.com, bob@example.com", "alice@example.com", 550, "enforce_fail")]
     [InlineData("carol@broken.example", "carol@broken.example", 451, "enforce_fail")]
-    public async Task Enforce_needs_an_aligned_pass_and_defers_on_DNS_trouble(string from, string envelope, int code, string reason)
+    public async Task Enforce_needs_an_aligned_pass_and_defers_on_DNS_trouble(
+        string from, string envelope, int code, string reason)
     {
         await using TestGateway gateway = new();
         gateway.Dns.Fail("broken.example");
         await gateway.Security(new { gateway_auth = new { enabled = true, mode = "enforce" } }).StartAsync();
 
-        var mail = new TestMail(From: from) { EnvelopeFrom = envelope }.With("Authentication-Results: localhost; dmarc=pass");
+        var mail =
+            new TestMail(From: from) { EnvelopeFrom = envelope }.With("Authentication-Results: localhost; dmarc=pass");
 
         Assert.Equal(code, await gateway.MailAsync(mail));
         Assert.Equal(reason, (string?)Assert.Single(gateway.Events("gateway.auth.evaluated"))["reason"]);
@@ -47,7 +58,17 @@ public sealed class AdmissionTests
     public async Task Unknown_recipients_spent_counts_and_oversized_attachments_are_refused_for_good()
     {
         await using TestGateway gateway = new();
-        gateway.Set(WorkspacePaths.GatewayFile, new { attachmentLimits = new { maxAttachmentBytes = 100, maxAttachmentsPerMessage = 2, maxTotalAttachmentBytes = 150 } });
+        gateway.Set(
+            WorkspacePaths.GatewayFile,
+            new
+            {
+                attachmentLimits = new
+                {
+                    maxAttachmentBytes = 100,
+                    maxAttachmentsPerMessage = 2,
+                    maxTotalAttachmentBytes = 150,
+                },
+            });
         await gateway.StartAsync();
         TestMail mail = new();
 
@@ -67,7 +88,8 @@ public sealed class AdmissionTests
         await gateway.StartAsync();
         TestMail mail = new();
 
-        var codes = await Task.WhenAll(Enumerable.Range(0, 8).Select(hop => gateway.MailAsync(mail.With($"Received: from hop{hop}"))));
+        var codes = await Task.WhenAll(
+            Enumerable.Range(0, 8).Select(hop => gateway.MailAsync(mail.With($"Received: from hop{hop}"))));
         await gateway.AskAsync(mail with { Body = "Other words under the same id" });
 
         Assert.All(codes, code => Assert.Equal(250, code));
@@ -94,28 +116,42 @@ public sealed class AdmissionTests
     {
         var corpus = Needs.Shared("corpora/mime");
         await using TestGateway gateway = new();
-        await gateway.Security(new { limits = new { runs_per_sender_per_hour = 1000, runs_per_thread_per_hour = 1000 } }).StartAsync(Steps(Say("Read.")));
+        await gateway.Security(new
+        {
+            limits = new { runs_per_sender_per_hour = 1000, runs_per_thread_per_hour = 1000 },
+        }).StartAsync(Steps(Say("Read.")));
         using var client = await SmtpTalk.OpenAsync(gateway.Running.Endpoint);
         var entries = JsonNode.Parse(File.ReadAllText(Path.Combine(corpus, "expected.json")))!.AsArray()
             .Where(entry => entry!["phrase"] is not null && entry["from"] is not null)
-            .Select(entry => (File: (string)entry!["file"]!, Phrase: Spaced((string)entry["phrase"]!), Raw: File.ReadAllText(Path.Combine(corpus, (string)entry["file"]!), Encoding.Latin1)))
-            .Where(entry => MailReader.Read(new MemoryStream(Encoding.Latin1.GetBytes(entry.Raw))).Kind is MailKind.Person or MailKind.Notification).ToList();
+            .Select(entry =>
+                (File: (string)entry!["file"]!, Phrase: Spaced((string)entry["phrase"]!),
+                    Raw: File.ReadAllText(Path.Combine(corpus, (string)entry["file"]!), Encoding.Latin1)))
+            .Where(entry =>
+                MailReader.Read(new MemoryStream(Encoding.Latin1.GetBytes(entry.Raw))).Kind
+                    is MailKind.Person or MailKind.Notification).ToList();
 
         foreach (var (_, _, raw) in entries)
         {
             await client.BeginAsync(Alice, Address);
-            await client.WriteAsync(Encoding.Latin1.GetBytes(raw.Replace("\r\n", "\n").Replace("\n.", "\n..").Replace("\n", "\r\n") + "\r\n.\r\n"));
+            await client.WriteAsync(
+                Encoding.Latin1.GetBytes(
+                    raw.Replace("\r\n", "\n").Replace("\n.", "\n..").Replace("\n", "\r\n") + "\r\n.\r\n"));
             Assert.Equal(250, await client.ReadAsync());
         }
 
         await gateway.SettleAsync();
 
-        // Some files are copies of others, and so repeats. In the one named, the plain part only points to the HTML part.
+        // Some files are copies of others, and so repeats. In the one named, the plain part only points
+        // to the HTML part.
         var inputs = gateway.Model.Turns.Select(turn => Spaced(turn.Input)).ToList();
-        Assert.Equal(["stalwart/rfc/006.eml"], entries.Where(entry => !inputs.Exists(input => input.Contains(entry.Phrase, StringComparison.Ordinal))).Select(entry => entry.File));
+        Assert.Equal(
+            ["stalwart/rfc/006.eml"],
+            entries.Where(entry => !inputs.Exists(input => input.Contains(entry.Phrase, StringComparison.Ordinal)))
+                .Select(entry => entry.File));
         Assert.InRange(inputs.Count, 150, entries.Count);
 
-        static string Spaced(string text) => string.Join(' ', text.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
+        static string Spaced(string text) =>
+            string.Join(' ', text.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
     }
 
     [Fact]
@@ -127,7 +163,9 @@ public sealed class AdmissionTests
 
         await gateway.AskAsync(mail);
 
-        Assert.Equal(mail.ToString(), File.ReadAllText(Assert.Single(Directory.GetFiles(gateway.Paths.InboundMail(gateway.Persona.PersonaId)))));
+        Assert.Equal(
+            mail.ToString(),
+            File.ReadAllText(Assert.Single(Directory.GetFiles(gateway.Paths.InboundMail(gateway.Persona.PersonaId)))));
     }
 
     [Fact]
@@ -145,7 +183,10 @@ public sealed class AdmissionTests
 
         await gateway.Sink.WaitAsync(2);
         await gateway.SettleAsync();
-        Assert.Equivalent(new[] { gateway.Persona.EmailAddress, second.EmailAddress }, gateway.Sink.Mail.Select(sent => sent.MailFrom), strict: true);
+        Assert.Equivalent(
+            new[] { gateway.Persona.EmailAddress, second.EmailAddress },
+            gateway.Sink.Mail.Select(sent => sent.MailFrom),
+            strict: true);
     }
 
     [Fact]
@@ -173,7 +214,11 @@ public sealed class AdmissionTests
     public async Task A_thread_has_a_limit_of_its_own_and_forged_mail_does_not_use_an_owners_share()
     {
         await using TestGateway gateway = new();
-        gateway.Security(new { limits = new { runs_per_sender_per_hour = 1, runs_per_thread_per_hour = 1 }, trust = new { owners = new[] { Owner } } });
+        gateway.Security(new
+        {
+            limits = new { runs_per_sender_per_hour = 1, runs_per_thread_per_hour = 1 },
+            trust = new { owners = new[] { Owner } },
+        });
         await gateway.StartAsync(Steps(Say("Read.")));
         TestMail forged = new(From: Owner) { EnvelopeFrom = "eve@example.net" };
 
@@ -181,7 +226,8 @@ public sealed class AdmissionTests
         await gateway.AskAsync(new(From: "bob@example.com") { InReplyTo = forged.Id });
         await gateway.AskAsync(new(From: Owner) { InReplyTo = forged.Id });
 
-        Assert.Equal([RunStatus.Succeeded, RunStatus.Held, RunStatus.Succeeded], gateway.Runs.Select(run => run.Status));
+        Assert.Equal(
+            [RunStatus.Succeeded, RunStatus.Held, RunStatus.Succeeded], gateway.Runs.Select(run => run.Status));
     }
 
     [Fact]
@@ -191,7 +237,8 @@ public sealed class AdmissionTests
         await gateway.StartAsync();
 
         var refusal = await Assert.ThrowsAsync<WorkspaceException>(
-            () => Engine.Gateway.RunningGateway.StartAsync(gateway.Paths, gateway.Options, TestContext.Current.CancellationToken));
+            () => Engine.Gateway.RunningGateway.StartAsync(
+                gateway.Paths, gateway.Options, TestContext.Current.CancellationToken));
 
         Assert.Contains("already running", refusal.Message);
         await gateway.AskAsync();
@@ -204,9 +251,11 @@ public sealed class AdmissionTests
         await using TestGateway gateway = new();
         await gateway.StartAsync();
 
-        gateway.Security(new { gateway_access = new { enabled = true, default_decision = "allow", deny = new[] { Alice } } });
+        gateway.Security(
+            new { gateway_access = new { enabled = true, default_decision = "allow", deny = new[] { Alice } } });
         new PersonaStore(gateway.Paths).Create("Late", ["late"]);
-        await Eventually.True(() => gateway.Running.Context.Settings is { Personas.Count: 2, Security.GatewayAccess.Deny.Count: 1 });
+        await Eventually.True(() =>
+            gateway.Running.Context.Settings is { Personas.Count: 2, Security.GatewayAccess.Deny.Count: 1 });
 
         Assert.Equal(550, await gateway.MailAsync());
         Assert.Equal(250, await gateway.MailAsync(new(From: "bob@example.com") { EnvelopeTo = ["late@localhost"] }));

@@ -9,16 +9,19 @@ public sealed class AutomatedMailTests
     [Theory]
     [InlineData("Auto-Submitted: auto-replied", Alice)]
     [InlineData("X-Note: nothing gives it away", "")]
-    public async Task An_auto_reply_or_null_sender_is_stored_in_its_thread_and_starts_no_run(string header, string envelope)
+    public async Task An_auto_reply_or_null_sender_is_stored_in_its_thread_and_starts_no_run(
+        string header, string envelope)
     {
         await using TestGateway gateway = new();
         await gateway.StartAsync();
         await gateway.AskAsync();
 
-        await gateway.AskAsync(new TestMail("I am away.") { EnvelopeFrom = envelope }.Replying(gateway.Sink.Mail[0]).With(header));
+        await gateway.AskAsync(
+            new TestMail("I am away.") { EnvelopeFrom = envelope }.Replying(gateway.Sink.Mail[0]).With(header));
 
         var run = Assert.Single(gateway.Runs);
-        Assert.Equal("I am away.", gateway.Database.Read(tables => tables.Messages.Latest(run.ThreadId, 1))[0].Text.Trim());
+        Assert.Equal(
+            "I am away.", gateway.Database.Read(tables => tables.Messages.Latest(run.ThreadId, 1))[0].Text.Trim());
     }
 
     [Fact]
@@ -28,7 +31,8 @@ public sealed class AutomatedMailTests
         await gateway.StartAsync();
         await gateway.AskAsync();
 
-        await gateway.AskAsync(new("Noted. (via a list that drops headers)") { Id = TestMail.IdOf(gateway.Sink.Mail[0]) });
+        await gateway.AskAsync(
+            new("Noted. (via a list that drops headers)") { Id = TestMail.IdOf(gateway.Sink.Mail[0]) });
 
         Assert.Single(gateway.Runs);
     }
@@ -53,7 +57,8 @@ public sealed class AutomatedMailTests
     public async Task A_bounce_of_our_message_passes_a_closed_door_joins_its_thread_and_is_told_once()
     {
         await using TestGateway gateway = new();
-        gateway.Security(new { gateway_access = new { enabled = true, default_decision = "deny", allow = new[] { Alice } } });
+        gateway.Security(
+            new { gateway_access = new { enabled = true, default_decision = "deny", allow = new[] { Alice } } });
         await gateway.StartAsync();
         await gateway.AskAsync();
         var ours = TestMail.IdOf(gateway.Sink.Mail[0]);
@@ -108,12 +113,15 @@ public sealed class AutomatedMailTests
         await other.StartAsync(Steps(Send("No, yours.", one.Persona.EmailAddress)));
         foreach (var (from, to) in new[] { (one, other), (other, one) })
         {
-            from.Set(WorkspacePaths.GatewayFile, new { transport = new { host = "127.0.0.1", port = to.Running.Endpoint.Port } });
+            from.Set(
+                WorkspacePaths.GatewayFile,
+                new { transport = new { host = "127.0.0.1", port = to.Running.Endpoint.Port } });
             Assert.True(from.Running.Context.Live.Reload());
         }
 
         await one.AskAsync();
-        await Eventually.True(() => one.Events("gateway.inbound.refused").Exists(refused => (int?)refused["code"] == 554));
+        await Eventually.True(() =>
+            one.Events("gateway.inbound.refused").Exists(refused => (int?)refused["code"] == 554));
 
         // The counts sent are 3, 2, 1 and 0, and the last is refused.
         Assert.Equal((2, 2), (one.Runs.Count, other.Runs.Count));

@@ -5,7 +5,9 @@ using static Protege.Testing.Answer;
 
 namespace Protege.Engine.Tests.Gateway;
 
-/// <summary>Fails each commit on a message's way in turn, until a message gets through before the fault is reached.</summary>
+/// <summary>
+/// Fails each commit on a message's way in turn, until a message gets through before the fault is reached.
+/// </summary>
 public sealed class CommitFaultTests
 {
     [Theory]
@@ -19,7 +21,8 @@ public sealed class CommitFaultTests
             failing++;
         }
 
-        // Admission, two turns with calls, a call's beginning, two results, the last turn and the delivery, less any that share.
+        // Admission, two turns with calls, a call's beginning, two results, the last turn and the
+        // delivery, less any that share.
         Assert.InRange(failing, 8, 20);
     }
 
@@ -33,7 +36,9 @@ public sealed class CommitFaultTests
             StopGrace = TimeSpan.Zero,
             BeforeCommit = () =>
             {
-                if (Volatile.Read(ref armed) && Interlocked.Increment(ref commits) is var number && (number == failing || (processDies && number > failing)))
+                if (Volatile.Read(ref armed)
+                    && Interlocked.Increment(ref commits) is var number
+                    && (number == failing || (processDies && number > failing)))
                 {
                     throw new IOException("No space left on device");
                 }
@@ -65,5 +70,6 @@ public sealed class CommitFaultTests
     }
 
     private static bool IsFinished(TestGateway gateway) =>
-        gateway.Runs is [{ Status: RunStatus.Succeeded }] && gateway.Database.Read(tables => tables.Outbox.Count(DeliveryStatus.Pending)) == 0;
+        gateway.Runs is [{ Status: RunStatus.Succeeded }]
+            && gateway.Database.Read(tables => tables.Outbox.Count(DeliveryStatus.Pending)) == 0;
 }

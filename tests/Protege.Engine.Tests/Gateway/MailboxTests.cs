@@ -14,18 +14,24 @@ public sealed class MailboxTests
         server.Append(new TestMail("From before the first start").ToString());
         await StartAsync(gateway);
 
-        server.Append(new TestMail("Unreadable") { Headers = [.. Enumerable.Repeat($"X-Pad: {new string('x', 900)}", 3000)] }.ToString());
+        server.Append(
+            new TestMail("Unreadable") { Headers = [.. Enumerable.Repeat($"X-Pad: {new string('x', 900)}", 3000)] }
+                .ToString());
         server.Append(new TestMail("While running").ToString());
-        await Eventually.True(() => gateway.MailTo(Alice).Exists(mail => mail.Text.Contains("While running", StringComparison.Ordinal)));
+        await Eventually.True(() =>
+            gateway.MailTo(Alice).Exists(mail => mail.Text.Contains("While running", StringComparison.Ordinal)));
         await gateway.StopAsync();
         server.Append(new TestMail("While down").ToString());
         server.ResetUidValidity();
         await StartAsync(gateway);
         server.Append(new TestMail("Last").ToString());
-        await Eventually.True(() => gateway.MailTo(Alice).Exists(mail => mail.Text.Contains("Last", StringComparison.Ordinal)));
+        await Eventually.True(() =>
+            gateway.MailTo(Alice).Exists(mail => mail.Text.Contains("Last", StringComparison.Ordinal)));
         await gateway.SettleAsync();
 
-        Assert.Equal(["Last", "While down", "While running"], gateway.MailTo(Alice).Select(mail => mail.Message.TextBody!.Trim()).Order());
+        Assert.Equal(
+            ["Last", "While down", "While running"],
+            gateway.MailTo(Alice).Select(mail => mail.Message.TextBody!.Trim()).Order());
         Assert.All(gateway.Sink.Mail, mail => Assert.Equal((Dovecot.User, Dovecot.User), (mail.MailFrom, mail.User)));
         Assert.Equal(5, server.MessageFiles.Count);
     }
@@ -37,7 +43,12 @@ public sealed class MailboxTests
         await using var gateway = Using(server).Security(new { trust = new { owners = new[] { Owner } } });
         await StartAsync(gateway);
         const string Pass = "Authentication-Results: mx.example.com; dmarc=pass header.from=example.com";
-        string[][] headers = [[Pass], ["Authentication-Results: mx.example.com; dmarc=fail header.from=example.com", Pass], [Pass.Replace("mx.", "eve.", StringComparison.Ordinal)]];
+        string[][] headers =
+        [
+            [Pass],
+            ["Authentication-Results: mx.example.com; dmarc=fail header.from=example.com", Pass],
+            [Pass.Replace("mx.", "eve.", StringComparison.Ordinal)],
+        ];
 
         foreach (var (index, lines) in headers.Index())
         {
@@ -53,9 +64,25 @@ public sealed class MailboxTests
     {
         await using TestGateway gateway = new();
         var server = new { host = "127.0.0.1", port = gateway.Sink.Port, security = "none" };
-        gateway.Set(WorkspacePaths.GatewayFile, new { mailboxes = new[] { new { persona = "agent", address = Dovecot.User, passwordEnv = "UNSET_PASSWORD", imap = server, smtp = server } } });
+        gateway.Set(
+            WorkspacePaths.GatewayFile,
+            new
+            {
+                mailboxes = new[]
+                {
+                    new
+                    {
+                        persona = "agent",
+                        address = Dovecot.User,
+                        passwordEnv = "UNSET_PASSWORD",
+                        imap = server,
+                        smtp = server,
+                    },
+                },
+            });
 
-        Assert.Contains("UNSET_PASSWORD", (await Assert.ThrowsAsync<WorkspaceException>(() => gateway.StartAsync())).Message);
+        Assert.Contains(
+            "UNSET_PASSWORD", (await Assert.ThrowsAsync<WorkspaceException>(() => gateway.StartAsync())).Message);
     }
 
     private static TestGateway Using(Dovecot server)
@@ -70,7 +97,11 @@ public sealed class MailboxTests
             {
                 new
                 {
-                    persona = "agent", address = Dovecot.User, passwordEnv = "MAILBOX_PASSWORD", authservId = "mx.example.com", pollSeconds = 1,
+                    persona = "agent",
+                    address = Dovecot.User,
+                    passwordEnv = "MAILBOX_PASSWORD",
+                    authservId = "mx.example.com",
+                    pollSeconds = 1,
                     imap = new { host = "127.0.0.1", port = server.Port, security = "none" },
                     smtp = new { host = "127.0.0.1", port = gateway.Sink.Port, security = "none" },
                 },
@@ -81,6 +112,7 @@ public sealed class MailboxTests
     private static async Task StartAsync(TestGateway gateway)
     {
         await gateway.StartAsync(Steps(turn => Send(turn.Input.Trim().Split('\n')[^1])));
-        await Eventually.True(() => gateway.Database.Read(tables => tables.Cursors.Of($"{Dovecot.User}/INBOX")) is not null);
+        await Eventually.True(() =>
+            gateway.Database.Read(tables => tables.Cursors.Of($"{Dovecot.User}/INBOX")) is not null);
     }
 }

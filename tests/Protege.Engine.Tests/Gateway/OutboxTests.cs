@@ -11,8 +11,24 @@ public sealed class OutboxTests
     public async Task Each_recipient_has_a_fate_of_its_own()
     {
         await using TestGateway gateway = new();
-        gateway.Sink.OnRecipient = address => address switch { "busy@example.com" => "451 4.2.0 later", "gone@example.com" => "550 5.1.1 unknown", _ => null };
-        await gateway.StartAsync(Steps(Call("send_email", new { to = new[] { Alice }, cc = new[] { "busy@example.com" }, bcc = new[] { "gone@example.com" }, subject = "s", body = "b" })));
+        gateway.Sink.OnRecipient = address => address switch
+        {
+            "busy@example.com" => "451 4.2.0 later",
+            "gone@example.com" => "550 5.1.1 unknown",
+            _ => null,
+        };
+        await gateway.StartAsync(
+            Steps(
+                Call(
+                    "send_email",
+                    new
+                    {
+                        to = new[] { Alice },
+                        cc = new[] { "busy@example.com" },
+                        bcc = new[] { "gone@example.com" },
+                        subject = "s",
+                        body = "b",
+                    })));
         await gateway.AskAsync();
 
         gateway.Sink.OnRecipient = _ => null;
@@ -44,7 +60,9 @@ public sealed class OutboxTests
 
         Assert.Equal(DeliveryStatus.Failed, Recipient().Status);
         Assert.Contains("protege outbox retry", Assert.Single(gateway.MailTo(Admin)).Message.TextBody);
-        Assert.Equal([5, 10, 2560, 3600, 3600], new[] { 0, 1, 9, 10, 5000 }.Select(failures => Backoff.Delivery.After(failures).TotalSeconds));
+        Assert.Equal(
+            [5, 10, 2560, 3600, 3600],
+            new[] { 0, 1, 9, 10, 5000 }.Select(failures => Backoff.Delivery.After(failures).TotalSeconds));
 
         gateway.Sink.OnRecipient = _ => null;
         await gateway.Database.WriteAsync(tables => tables.Outbox.Retry(1, gateway.Clock.GetUtcNow()));
@@ -77,7 +95,8 @@ public sealed class OutboxTests
         await gateway.StartAsync(Steps(Send("Noted.")));
         await gateway.SettleAsync();
 
-        Assert.Contains("Only a trial.", File.ReadAllText(Assert.Single(Directory.GetFiles(gateway.Paths.LocalOutbox))));
+        Assert.Contains(
+            "Only a trial.", File.ReadAllText(Assert.Single(Directory.GetFiles(gateway.Paths.LocalOutbox))));
         Assert.Equal(["Noted.", "Noted."], gateway.Sink.Mail.Select(mail => mail.Message.TextBody!.Trim()));
     }
 
@@ -87,7 +106,17 @@ public sealed class OutboxTests
         await using TestGateway gateway = new();
         (gateway.Sink.Certificate, gateway.Sink.Login) = (TestCertificate.Create(), ("agent", "smtp-password"));
         File.AppendAllText(gateway.Folder[".secrets"], "SMTP_PASS=smtp-password\n");
-        gateway.Set(WorkspacePaths.GatewayFile, new { transport = new { host = "127.0.0.1", port = gateway.Sink.Port, auth = new { user = "agent", passEnv = "SMTP_PASS" } } });
+        gateway.Set(
+            WorkspacePaths.GatewayFile,
+            new
+            {
+                transport = new
+                {
+                    host = "127.0.0.1",
+                    port = gateway.Sink.Port,
+                    auth = new { user = "agent", passEnv = "SMTP_PASS" },
+                },
+            });
         await gateway.StartAsync();
 
         await gateway.AskAsync();
@@ -112,21 +141,26 @@ public sealed class OutboxTests
         Assert.Contains("Question 0", Assert.Single(gateway.MailTo(Admin)).Message.TextBody);
         await gateway.RestartAsync();
         await gateway.JumpAsync(TimeSpan.FromMinutes(16));
-        Assert.Equal(["[Protege] A run failed", "[Protege] A run failed (3 times)"], gateway.MailTo(Admin).Select(mail => mail.Message.Subject));
+        Assert.Equal(
+            ["[Protege] A run failed", "[Protege] A run failed (3 times)"],
+            gateway.MailTo(Admin).Select(mail => mail.Message.Subject));
     }
 
     [Fact]
     public async Task A_reply_goes_to_Reply_To_in_the_thread_and_other_mail_begins_one()
     {
         await using TestGateway gateway = new();
-        await gateway.StartAsync(Steps(Send("To the desk.", "desk@example.com"), Send("Something else.", "bob@example.com")));
+        await gateway.StartAsync(
+            Steps(Send("To the desk.", "desk@example.com"), Send("Something else.", "bob@example.com")));
         TestMail asked = new() { Subject = "AW: Re: Plan", InReplyTo = "<Root@example.com>" };
 
         await gateway.AskAsync(asked.With("Reply-To: desk@example.com"));
 
         Assert.Contains("reply_to_default: desk@example.com", gateway.Model.Turns[0].System);
         var (reply, other) = (gateway.Sink.Mail[0].Message, gateway.Sink.Mail[1].Message);
-        Assert.Equal(("Re: Plan", "Test Agent", "auto-replied"), (reply.Subject, reply.From[0].Name, reply.Headers["Auto-Submitted"]));
+        Assert.Equal(
+            ("Re: Plan", "Test Agent", "auto-replied"),
+            (reply.Subject, reply.From[0].Name, reply.Headers["Auto-Submitted"]));
         Assert.Equal(["Root@example.com", asked.Id.Trim('<', '>')], reply.References);
         Assert.Equal((null, "auto-generated"), (other.InReplyTo, other.Headers["Auto-Submitted"]));
 

@@ -13,7 +13,9 @@ using Protege.Toolkit;
 
 namespace Protege.Engine.Tests.Gateway;
 
-/// <summary>A whole gateway in this process, on real sockets and SQLite. Only the model, DNS and the date are fakes.</summary>
+/// <summary>
+/// A whole gateway in this process, on real sockets and SQLite. Only the model, DNS and the date are fakes.
+/// </summary>
 internal sealed class TestGateway : IAsyncDisposable
 {
     public const string Address = "agent@localhost";
@@ -39,7 +41,9 @@ internal sealed class TestGateway : IAsyncDisposable
         Folder.Write(WorkspacePaths.InferenceFile, """{"provider": "openai", "model": "scripted"}""");
         Folder.Write(WorkspacePaths.SecurityFile, """{"gateway_auth": {"enabled": true, "mode": "monitor"}}""");
         Set(WorkspacePaths.SystemFile, new { admin_contact_email = Admin });
-        Set(WorkspacePaths.ManifestFile, new { providers = new[] { Provider("openai", Model) }, hooks = Array.Empty<string>() });
+        Set(
+            WorkspacePaths.ManifestFile,
+            new { providers = new[] { Provider("openai", Model) }, hooks = Array.Empty<string>() });
         Folder.Write(".secrets", "OPENAI_API_KEY=sk-test-secret\nGROK_API_KEY=xai-test-secret\n");
         Persona = new PersonaStore(Paths).Create("Test Agent", ["agent"]);
         Dns.Txt("example.com", "v=spf1 ip4:127.0.0.1 -all");
@@ -71,7 +75,8 @@ internal sealed class TestGateway : IAsyncDisposable
 
     public List<Approval> Approvals => Database.Read(tables => tables.Approvals.Pending(Clock.GetUtcNow()));
 
-    public static object Provider(string name, ScriptedModel model) => new { name, config = new { base_url = model.Url } };
+    public static object Provider(string name, ScriptedModel model) =>
+        new { name, config = new { base_url = model.Url } };
 
     /// <summary>Overwrites top-level keys of a settings file.</summary>
     public TestGateway Set(string file, object keys)
@@ -169,11 +174,12 @@ internal sealed class TestGateway : IAsyncDisposable
         Folder.Dispose();
     }
 
-    private object? Builtin(ExtensionKind kind, string name, ExtensionContext context) => _extensions.GetValueOrDefault(name) ?? kind switch
-    {
-        ExtensionKind.Provider => BuiltinProviders.Create(name, context),
-        ExtensionKind.Tool => BuiltinTools.Create(name, context),
-        ExtensionKind.Hook => BuiltinHooks.Create(name, context),
-        _ => (object?)BuiltinResolvers.Create(name),
-    };
+    private object? Builtin(ExtensionKind kind, string name, ExtensionContext context) =>
+        _extensions.GetValueOrDefault(name) ?? kind switch
+        {
+            ExtensionKind.Provider => BuiltinProviders.Create(name, context),
+            ExtensionKind.Tool => BuiltinTools.Create(name, context),
+            ExtensionKind.Hook => BuiltinHooks.Create(name, context),
+            _ => (object?)BuiltinResolvers.Create(name),
+        };
 }

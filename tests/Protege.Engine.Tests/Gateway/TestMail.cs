@@ -31,13 +31,18 @@ internal sealed record TestMail(string Body = "Hello", string From = TestGateway
         ContentType = "multipart/mixed; boundary=b",
         Body = $"--b\nContent-Type: text/plain\n\n{Body}\n" + string.Concat(files.Select(file =>
             $"--b\nContent-Type: {MimeTypes.GetMimeType(file.Name)}\nContent-Disposition: attachment; filename=\"{file.Name}\"\n"
-            + $"Content-Transfer-Encoding: base64\n\n{Convert.ToBase64String(file.Content, Base64FormattingOptions.InsertLineBreaks)}\n")) + "--b--",
+            + "Content-Transfer-Encoding: base64\n\n"
+            + $"{Convert.ToBase64String(file.Content, Base64FormattingOptions.InsertLineBreaks)}\n")) + "--b--",
     };
 
     public override string ToString() => string.Join(
         '\n',
         [
             $"From: {From}", $"To: {TestGateway.Address}", $"Subject: {Subject}", $"Message-ID: {Id}", "MIME-Version: 1.0",
-            $"Content-Type: {ContentType}", .. InReplyTo is null ? Headers : Headers.Append($"In-Reply-To: {InReplyTo}"), "", Body, "",
+            $"Content-Type: {ContentType}",
+            .. InReplyTo is null ? Headers : Headers.Append($"In-Reply-To: {InReplyTo}"),
+            "",
+            Body,
+            "",
         ]).ReplaceLineEndings("\r\n");
 }

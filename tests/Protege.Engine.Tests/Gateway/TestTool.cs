@@ -5,7 +5,8 @@ using Protege.Toolkit;
 namespace Protege.Engine.Tests.Gateway;
 
 /// <summary>A custom tool whose behaviour a test gives.</summary>
-internal sealed class TestTool(string name, Func<JsonObject, ToolContext, CancellationToken, Task<JsonObject>>? execute = null) : Tool
+internal sealed class TestTool(
+    string name, Func<JsonObject, ToolContext, CancellationToken, Task<JsonObject>>? execute = null) : Tool
 {
     private int _calls;
 
@@ -35,7 +36,8 @@ internal sealed class TestTool(string name, Func<JsonObject, ToolContext, Cancel
     public static TestTool Proxy() => new("proxy", (input, context, cancellation) =>
         context.Runtime.InvokeAsync((string)input["action"]!, input["payload"]!.AsObject(), cancellation));
 
-    public override ValueTask<bool?> NeedsApprovalAsync(JsonObject input, CancellationToken cancellation) => new(Rule(input));
+    public override ValueTask<bool?> NeedsApprovalAsync(JsonObject input, CancellationToken cancellation) =>
+        new(Rule(input));
 
     public override Task<JsonObject> ExecuteAsync(JsonObject input, ToolContext context, CancellationToken cancellation)
     {

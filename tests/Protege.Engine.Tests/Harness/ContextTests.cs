@@ -11,13 +11,15 @@ public sealed class ContextTests
     {
         await using TestGateway gateway = new();
         gateway.Folder.Write("note.txt", "forty-two");
-        await gateway.StartAsync(Steps(Call("read_file", new { path = "note.txt" }), Send("The real answer."), "A private closing note."));
+        await gateway.StartAsync(
+            Steps(Call("read_file", new { path = "note.txt" }), Send("The real answer."), "A private closing note."));
         await gateway.AskAsync(new("The code word is heron."));
 
         await gateway.AskAsync(new TestMail("And now?").Replying(gateway.Sink.Mail[0]));
 
         var text = gateway.Model.Turns[3].Text;
-        var places = new[] { "heron", "note.txt", "forty-two", "The real answer.", "And now?" }.Select(part => text.IndexOf(part, StringComparison.Ordinal)).ToList();
+        var places = new[] { "heron", "note.txt", "forty-two", "The real answer.", "And now?" }.Select(part =>
+            text.IndexOf(part, StringComparison.Ordinal)).ToList();
         Assert.DoesNotContain(-1, places);
         Assert.Equal(places.Order(), places);
         Assert.Equal(2, text.Split("The real answer.").Length);
@@ -28,16 +30,23 @@ public sealed class ContextTests
     public async Task History_is_trimmed_by_whole_exchanges_from_the_oldest()
     {
         await using TestGateway gateway = new();
-        await gateway.Inference(new { max_history_tokens = 400 }).StartAsync(Steps(turn => Send($"answer-{turn.Input.Trim()[^1]}")));
+        await gateway.Inference(new { max_history_tokens = 400 })
+            .StartAsync(Steps(turn => Send($"answer-{turn.Input.Trim()[^1]}")));
         Random random = new(11);
 
         for (var number = 0; number < 10; number++)
         {
-            await gateway.AskAsync(new($"{new string('x', random.Next(50, 500))} question-{number}") { InReplyTo = "<root@example.com>" });
+            await gateway.AskAsync(
+                new($"{new string('x', random.Next(50, 500))} question-{number}") { InReplyTo = "<root@example.com>" });
 
             var text = gateway.Model.Turns[^1].Text;
-            var kept = Enumerable.Range(0, number).Where(earlier => text.Contains($"question-{earlier}", StringComparison.Ordinal)).ToList();
-            Assert.Equal(kept, Enumerable.Range(0, number).Where(earlier => text.Contains($"answer-{earlier}", StringComparison.Ordinal)));
+            var kept = Enumerable.Range(0, number)
+                .Where(earlier => text.Contains($"question-{earlier}", StringComparison.Ordinal))
+                .ToList();
+            Assert.Equal(
+                kept,
+                Enumerable.Range(0, number)
+                    .Where(earlier => text.Contains($"answer-{earlier}", StringComparison.Ordinal)));
             Assert.Equal(Enumerable.Range(number - kept.Count, kept.Count), kept);
             Assert.InRange(kept.Count, Math.Min(number, 2), 7);
         }
@@ -65,7 +74,10 @@ public sealed class ContextTests
         await gateway.StartAsync(Steps(Send("Which room do you want?")));
         await gateway.AskAsync();
 
-        await gateway.AskAsync(new TestMail("Blue.\n\nOn Mon, 5 Jan 2026 at 10:00, Agent <agent@localhost> wrote:\n> Which room do you want?").Replying(gateway.Sink.Mail[0]));
+        await gateway.AskAsync(
+            new TestMail(
+                "Blue.\n\nOn Mon, 5 Jan 2026 at 10:00, Agent <agent@localhost> wrote:\n> Which room do you want?")
+                    .Replying(gateway.Sink.Mail[0]));
 
         Assert.DoesNotContain("Which room", gateway.Model.Turns[2].Input);
         var key = gateway.Runs[1].MessageKey;
@@ -98,7 +110,9 @@ public sealed class ContextTests
         await using TestGateway gateway = new();
         gateway.Folder.Write("cards/alice@example.com.md", "CARD");
         gateway.Folder.Write("cards/sub/alice@example.com.md", "CARD");
-        gateway.Set(WorkspacePaths.ContextFile, new { thread = new[] { "load-file(cards/{sender}.md)", "load-file({unknown}/x.md)", "current-input" } });
+        gateway.Set(
+            WorkspacePaths.ContextFile,
+            new { thread = new[] { "load-file(cards/{sender}.md)", "load-file({unknown}/x.md)", "current-input" } });
         await gateway.StartAsync(Steps(Say("Read.")));
 
         await gateway.AskAsync(new(From: from) { EnvelopeFrom = TestGateway.Alice });
@@ -112,7 +126,9 @@ public sealed class ContextTests
         await using TestGateway gateway = new();
         gateway.Set(WorkspacePaths.ContextFile, new { thread = new[] { "weather", "current-input" } });
 
-        Assert.Contains("configs/context.json: a step is \"weather\"", (await Assert.ThrowsAsync<WorkspaceException>(() => gateway.StartAsync())).Message);
+        Assert.Contains(
+            "configs/context.json: a step is \"weather\"",
+            (await Assert.ThrowsAsync<WorkspaceException>(() => gateway.StartAsync())).Message);
     }
 
     [Theory]

@@ -36,7 +36,9 @@ public sealed class MemoryTests : IAsyncDisposable
         Assert.Contains("Summary of this thread so far:\nword-heron", runs[1].System);
         Assert.DoesNotContain("Summary of this thread", runs[2].System);
         Assert.Contains("word-heron", runs[2].System);
-        Assert.Contains(_gateway.Database.Read(tables => tables.Usage.Since(DateTimeOffset.UnixEpoch)), row => row.Sender == "(memory upkeep)");
+        Assert.Contains(
+            _gateway.Database.Read(tables => tables.Usage.Since(DateTimeOffset.UnixEpoch)),
+            row => row.Sender == "(memory upkeep)");
     }
 
     [Fact]
@@ -76,7 +78,11 @@ public sealed class MemoryTests : IAsyncDisposable
     [Fact]
     public async Task Neither_a_guests_words_nor_an_exposed_thread_enter_working_memory()
     {
-        _gateway.Security(new { trust = new { owners = new[] { Owner }, guest_tools = new[] { "send_email" } }, approvals = new { after_untrusted_input = new[] { "shell" } } });
+        _gateway.Security(new
+        {
+            trust = new { owners = new[] { Owner }, guest_tools = new[] { "send_email" } },
+            approvals = new { after_untrusted_input = new[] { "shell" } },
+        });
         await StartAsync();
         TestMail guests = new("word-guest");
         await _gateway.AskAsync(guests);
@@ -95,6 +101,7 @@ public sealed class MemoryTests : IAsyncDisposable
     private Task StartAsync() => _gateway.StartAsync(async turn =>
     {
         await (turn.Tools.Count == 0 ? _upkeepMayAnswer : Task.CompletedTask);
-        return string.Join(' ', turn.Input.Split().Where(word => word.StartsWith("word-", StringComparison.Ordinal)).Distinct());
+        return string.Join(
+            ' ', turn.Input.Split().Where(word => word.StartsWith("word-", StringComparison.Ordinal)).Distinct());
     });
 }

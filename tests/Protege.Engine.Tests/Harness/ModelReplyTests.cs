@@ -13,13 +13,21 @@ public sealed class ModelReplyTests
     [Fact]
     public void The_stored_form_stays_as_it_is()
     {
-        var arguments = new Dictionary<string, object?> { ["n"] = 1, ["list"] = new[] { "x" }, ["node"] = new JsonObject { ["k"] = null } };
+        var arguments = new Dictionary<string, object?>
+        {
+            ["n"] = 1,
+            ["list"] = new[] { "x" },
+            ["node"] = new JsonObject { ["k"] = null },
+        };
         var message = new ChatMessage(ChatRole.Assistant,
         [
             new TextReasoningContent("Hm") { ProtectedData = "s" },
             new TextContent("é"),
             new ErrorContent("not kept"),
-            new FunctionCallContent("a", "look", arguments) { AdditionalProperties = new() { ["signature"] = "t", ["number"] = 1 } },
+            new FunctionCallContent("a", "look", arguments)
+            {
+                AdditionalProperties = new() { ["signature"] = "t", ["number"] = 1 },
+            },
             new FunctionCallContent("a", "broken") { Exception = new FormatException() },
         ]);
         var response = new ChatResponse(message)
@@ -37,7 +45,9 @@ public sealed class ModelReplyTests
     {
         var contents = ModelReply.Parse(Stored).ToMessage("other").Contents;
 
-        Assert.Equal([typeof(TextContent), typeof(FunctionCallContent), typeof(FunctionCallContent)], contents.Select(part => part.GetType()));
+        Assert.Equal(
+            [typeof(TextContent), typeof(FunctionCallContent), typeof(FunctionCallContent)],
+            contents.Select(part => part.GetType()));
         Assert.All(contents, part => Assert.Null(part.AdditionalProperties));
     }
 

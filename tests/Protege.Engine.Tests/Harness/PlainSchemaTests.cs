@@ -16,7 +16,9 @@ public sealed class PlainSchemaTests
         {
             var schema = JsonElement.Parse(Schema(2));
             var library = JsonSchema.Build(schema, new() { Dialect = Dialect.Draft202012, SchemaRegistry = new() });
-            foreach (var value in Enumerable.Range(0, 30).Select(_ => JsonElement.Parse(Value(2))).Where(value => PlainSchema.SurelyAccepts(schema, value)))
+            foreach (var value in Enumerable.Range(0, 30)
+                .Select(_ => JsonElement.Parse(Value(2)))
+                .Where(value => PlainSchema.SurelyAccepts(schema, value)))
             {
                 accepted++;
                 Assert.True(library.Evaluate(value).IsValid, $"{schema} accepted {value}");
@@ -29,7 +31,8 @@ public sealed class PlainSchemaTests
     [Fact]
     public void An_ordinary_reply_needs_no_library() => Assert.True(PlainSchema.SurelyAccepts(
         Builtins.Tools.MailTools.Send().InputSchema,
-        JsonElement.Parse("""{"to": ["a@example.com"], "subject": "s", "body": "b", "threadingMode": "new_thread", "attachments": [{"path": "a"}]}""")));
+        JsonElement.Parse(
+            """{"to": ["a@example.com"], "subject": "s", "body": "b", "threadingMode": "new_thread", "attachments": [{"path": "a"}]}""")));
 
     private string Pick(params string[] choices) => choices[_random.Next(choices.Length)];
 
@@ -45,8 +48,15 @@ public sealed class PlainSchemaTests
         string[] keywords =
         [
             $"\"type\": \"{Pick("object", "object", "array", "string", "integer", "number", "boolean", "null")}\"",
-            "\"enum\": [\"a\", 1]", "\"minimum\": 1", "\"maximum\": 1", "\"minItems\": 1", "\"required\": [\"a\"]", "\"maxProperties\": 1",
-            $"\"items\": {Inner()}", $"\"properties\": {{\"a\": {Inner()}, \"b\": {Inner()}}}", $"\"additionalProperties\": {Inner()}",
+            "\"enum\": [\"a\", 1]",
+            "\"minimum\": 1",
+            "\"maximum\": 1",
+            "\"minItems\": 1",
+            "\"required\": [\"a\"]",
+            "\"maxProperties\": 1",
+            $"\"items\": {Inner()}",
+            $"\"properties\": {{\"a\": {Inner()}, \"b\": {Inner()}}}",
+            $"\"additionalProperties\": {Inner()}",
             $"\"patternProperties\": {{\"^c\": {Inner()}}}",
         ];
         return $"{{{string.Join(',', keywords.Where(_ => _random.Next(6) == 0))}}}";

@@ -19,13 +19,16 @@ public sealed class RunQueueTests
             return "Read.";
         });
         Random random = new(7);
-        var sent = Enumerable.Range(0, 24).Select(number => (Thread: number < 5 ? number : random.Next(5), Number: number)).ToList();
+        var sent = Enumerable.Range(0, 24)
+            .Select(number => (Thread: number < 5 ? number : random.Next(5), Number: number))
+            .ToList();
         foreach (var (thread, number) in sent)
         {
             await gateway.MailAsync(new($"{thread} {number}") { InReplyTo = $"<{thread}@example.com>" });
         }
 
-        await Eventually.True(() => gateway.Model.Turns.Count >= 3 && gateway.Runs.Count(run => run.Status == RunStatus.Running) >= 3);
+        await Eventually.True(() =>
+            gateway.Model.Turns.Count >= 3 && gateway.Runs.Count(run => run.Status == RunStatus.Running) >= 3);
         Assert.Equal(3, gateway.Model.Turns.Count);
         release.SetResult();
         await gateway.SettleAsync();
@@ -40,7 +43,10 @@ public sealed class RunQueueTests
         await using TestGateway gateway = new();
         var isDown = true;
         await gateway.Inference(new { max_concurrent_runs = 1 }).StartAsync(turn =>
-            Task.FromResult(turn.Input.Contains("unlucky", StringComparison.Ordinal) && isDown ? Fail(429, retryAfterSeconds: 1000) : "Read."));
+            Task.FromResult(
+                turn.Input.Contains("unlucky", StringComparison.Ordinal) && isDown
+                    ? Fail(429, retryAfterSeconds: 1000)
+                    : "Read."));
 
         await gateway.AskAsync(new("unlucky"));
         await gateway.AskAsync();
@@ -88,10 +94,12 @@ public sealed class RunQueueTests
     public async Task A_model_that_hangs_is_timed_out_and_asked_again()
     {
         await using TestGateway gateway = new();
-        await gateway.Inference(new { request_timeout_seconds = 1 }).StartAsync(_ => new TaskCompletionSource<Answer>().Task);
+        await gateway.Inference(new { request_timeout_seconds = 1 })
+            .StartAsync(_ => new TaskCompletionSource<Answer>().Task);
 
         await gateway.MailAsync();
-        await Eventually.True(() => gateway.Runs[0].Error?.Contains("did not answer", StringComparison.Ordinal) == true);
+        await Eventually.True(() =>
+            gateway.Runs[0].Error?.Contains("did not answer", StringComparison.Ordinal) == true);
         gateway.Model.Script = Steps(Send("Back."));
 
         Assert.Contains("Back.", (await gateway.Sink.WaitAsync()).Text);
@@ -102,7 +110,9 @@ public sealed class RunQueueTests
     {
         await using TestGateway gateway = new();
         using ScriptedModel spare = new(Steps(Send("unused"), Send("From the spare.")));
-        gateway.Set(WorkspacePaths.ManifestFile, new { providers = new[] { Provider("openai", gateway.Model), Provider("grok", spare) } });
+        gateway.Set(
+            WorkspacePaths.ManifestFile,
+            new { providers = new[] { Provider("openai", gateway.Model), Provider("grok", spare) } });
         gateway.Inference(new { fallbacks = new[] { new { provider = "grok", model = "spare" } } });
         await gateway.StartAsync(Steps(Call("list_dir", new { path = "." }), Fail(500)));
 
@@ -131,14 +141,17 @@ public sealed class RunQueueTests
         await gateway.JumpAsync(TimeSpan.FromHours(14));
         Assert.Equal(2, gateway.MailTo(Alice).Count);
         var usage = gateway.Database.Read(tables => tables.Usage.Since(DateTimeOffset.UnixEpoch));
-        Assert.Equal([(Alice, 2, 200, 20), (Alice, 2, 200, 20)], usage.Select(row => (row.Sender, row.Requests, row.InputTokens, row.OutputTokens)));
+        Assert.Equal(
+            [(Alice, 2, 200, 20), (Alice, 2, 200, 20)],
+            usage.Select(row => (row.Sender, row.Requests, row.InputTokens, row.OutputTokens)));
     }
 
     [Fact]
     public async Task Raising_the_budget_releases_runs_and_a_silent_provider_is_still_counted()
     {
         await using TestGateway gateway = new();
-        await gateway.Inference(new { budget = new { tokens_per_day = 1 } }).StartAsync(Steps(Say("Read.") with { Tokens = null }));
+        await gateway.Inference(new { budget = new { tokens_per_day = 1 } })
+            .StartAsync(Steps(Say("Read.") with { Tokens = null }));
         await gateway.AskAsync();
         await gateway.AskAsync();
         Assert.Single(gateway.Model.Turns);
@@ -154,13 +167,18 @@ public sealed class RunQueueTests
         await using TestGateway gateway = new();
         gateway.Folder.Write(".secrets", "");
         gateway.Options = gateway.Options with { Environment = new Dictionary<string, string>() };
-        Assert.Contains("OPENAI_API_KEY", (await Assert.ThrowsAsync<WorkspaceException>(() => gateway.StartAsync())).Message);
+        Assert.Contains(
+            "OPENAI_API_KEY", (await Assert.ThrowsAsync<WorkspaceException>(() => gateway.StartAsync())).Message);
 
         gateway.Options = gateway.Options with { IsDev = true };
         await gateway.StartAsync();
         await gateway.AskAsync(new() { Subject = "Pelicans" });
 
-        Assert.Contains("Pelicans", MimeKit.MimeMessage.Load(Assert.Single(Directory.GetFiles(gateway.Paths.LocalOutbox)), TestContext.Current.CancellationToken).TextBody);
+        Assert.Contains(
+            "Pelicans",
+            MimeKit.MimeMessage.Load(
+                Assert.Single(Directory.GetFiles(gateway.Paths.LocalOutbox)),
+                TestContext.Current.CancellationToken).TextBody);
         Assert.Empty(gateway.Model.Turns);
     }
 }

@@ -14,16 +14,25 @@ public sealed class ToolLoopTests
     [InlineData("read_file", """{"path": 7}""", "invalid_input", "string")]
     [InlineData("read_file", """{"path": "a""", "invalid_input", "JSON")]
     [InlineData("read_file", """{"path": "absent.txt"}""", "file_not_found", "absent.txt")]
-    [InlineData("send_email", """{"to": ["a@b.example, c@d.example"], "subject": "s", "body": "b"}""", "invalid_input", "not one address")]
+    [InlineData(
+        "send_email",
+        """{"to": ["a@b.example, c@d.example"], "subject": "s", "body": "b"}""",
+        "invalid_input",
+        "not one address")]
     [InlineData("search_email", "{}", "invalid_input", "at least one")]
     [InlineData("throws", "{}", "tool_execution_failed", "It broke")]
     [InlineData("wrong_output", "{}", "invalid_output", "count")]
-    public async Task A_failure_goes_back_to_the_model_and_skips_the_rest_of_the_turn(string tool, string input, string code, string says)
+    public async Task A_failure_goes_back_to_the_model_and_skips_the_rest_of_the_turn(
+        string tool, string input, string code, string says)
     {
         await using TestGateway gateway = new();
-        gateway.Add(ExtensionKind.Tool, "throws", new TestTool("throws", (_, _, _) => throw new InvalidOperationException("It broke.")));
+        gateway.Add(
+            ExtensionKind.Tool,
+            "throws",
+            new TestTool("throws", (_, _, _) => throw new InvalidOperationException("It broke.")));
         gateway.Add(ExtensionKind.Tool, "wrong-output", new TestTool("wrong_output") { Output = """{"required": ["count"]}""" });
-        await gateway.StartAsync(turn => Task.FromResult(turn.Results.Count == 0 ? Together(Call(tool, input), Send("Too early.")) : "Done."));
+        await gateway.StartAsync(turn =>
+            Task.FromResult(turn.Results.Count == 0 ? Together(Call(tool, input), Send("Too early.")) : "Done."));
 
         await gateway.AskAsync();
 
@@ -61,7 +70,9 @@ public sealed class ToolLoopTests
         TestTool work = new("work");
         gateway.Add(ExtensionKind.Tool, "work", work).Inference(new { max_tool_turns = 3 });
         await gateway.StartAsync(turn => Task.FromResult(
-            turn.Tools.Contains("work") || model == "never stops" ? Call("work") : model == "sends" ? Send("What I found.") : "What I found."));
+            turn.Tools.Contains("work") || model == "never stops" ? Call("work")
+                : model == "sends" ? Send("What I found.")
+                : "What I found."));
 
         await gateway.AskAsync();
 
@@ -78,7 +89,8 @@ public sealed class ToolLoopTests
     {
         await using TestGateway gateway = new();
         var (mail, work) = (Send("Working on it."), Call("list_dir", new { path = "." }));
-        await gateway.Inference(new { max_tool_turns = 2 }).StartAsync(isInterim ? Steps(mail, work, "What I found.") : Steps(work, mail, "Done."));
+        await gateway.Inference(new { max_tool_turns = 2 })
+            .StartAsync(isInterim ? Steps(mail, work, "What I found.") : Steps(work, mail, "Done."));
 
         await gateway.AskAsync();
 
@@ -89,7 +101,8 @@ public sealed class ToolLoopTests
     public async Task An_answer_that_cannot_be_sent_fails_the_run_and_a_retry_sends_it()
     {
         await using TestGateway gateway = new();
-        gateway.Inference(new { unsent_answer = "send" }).Security(new { approvals = new { needs_approval = new { send_email = true } } });
+        gateway.Inference(new { unsent_answer = "send" })
+            .Security(new { approvals = new { needs_approval = new { send_email = true } } });
         await gateway.StartAsync(Steps(Say("It is 42.")));
         await gateway.AskAsync();
         await gateway.JumpAsync(TimeSpan.FromDays(4));
@@ -108,7 +121,8 @@ public sealed class ToolLoopTests
     [InlineData("keep", "It is 42.", false)]
     [InlineData("send", "It is 42.", true)]
     [InlineData("send", " NO_REPLY\n", false)]
-    public async Task The_last_text_is_stored_and_mailed_only_when_configured(string setting, string text, bool isMailed)
+    public async Task The_last_text_is_stored_and_mailed_only_when_configured(
+        string setting, string text, bool isMailed)
     {
         await using TestGateway gateway = new();
         gateway.Set(WorkspacePaths.ManifestFile, new { tools = Array.Empty<string>() });
@@ -137,7 +151,8 @@ public sealed class ToolLoopTests
     public async Task A_cut_off_answer_says_so_and_an_empty_one_fails_the_run()
     {
         await using TestGateway gateway = new();
-        await gateway.Inference(new { unsent_answer = "send" }).StartAsync(Steps(Say("It begins") with { Truncated = true }));
+        await gateway.Inference(new { unsent_answer = "send" })
+            .StartAsync(Steps(Say("It begins") with { Truncated = true }));
         await gateway.AskAsync();
         gateway.Model.Script = Steps(Say(""));
 
@@ -150,7 +165,8 @@ public sealed class ToolLoopTests
     [Theory]
     [InlineData(true, 2, "\"done\":true")]
     [InlineData(false, 1, "outcome_unknown")]
-    public async Task A_call_cut_short_is_repeated_only_when_its_tool_is_read_only(bool readOnly, int calls, string result)
+    public async Task A_call_cut_short_is_repeated_only_when_its_tool_is_read_only(
+        bool readOnly, int calls, string result)
     {
         await using TestGateway gateway = new();
         var hangs = true;
@@ -201,7 +217,11 @@ public sealed class ToolLoopTests
         gateway.Add(ExtensionKind.Tool, "count", new TestTool("count", (_, context, _) =>
         {
             context.State["n"] = ((int?)context.State["n"] ?? 0) + 1;
-            return Task.FromResult(new JsonObject { ["n"] = (int?)context.State["n"], ["messages"] = context.Thread.ReadMessages(10).Count });
+            return Task.FromResult(new JsonObject
+            {
+                ["n"] = (int?)context.State["n"],
+                ["messages"] = context.Thread.ReadMessages(10).Count,
+            });
         }));
         await gateway.StartAsync(Steps(Call("count")));
         TestMail first = new();
@@ -212,15 +232,18 @@ public sealed class ToolLoopTests
         await gateway.AskAsync();
 
         Assert.Equal(
-            ["""{"n":1,"messages":1}""", """{"n":2,"messages":2}""", """{"n":1,"messages":1}"""], gateway.Model.Turns.SelectMany(turn => turn.Results));
+            ["""{"n":1,"messages":1}""", """{"n":2,"messages":2}""", """{"n":1,"messages":1}"""],
+            gateway.Model.Turns.SelectMany(turn => turn.Results));
     }
 
     [Fact]
     public async Task Pictures_are_shown_and_dropped_when_the_model_refuses_them()
     {
         await using TestGateway gateway = new();
-        await gateway.StartAsync(turn => Task.FromResult(turn.Raw.Contains("data:image/png", StringComparison.Ordinal) ? Fail(400) : "Read."));
-        var png = Convert.FromBase64String("iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mNk+M9QDwADhgGAWjR9awAAAABJRU5ErkJggg==");
+        await gateway.StartAsync(turn =>
+            Task.FromResult(turn.Raw.Contains("data:image/png", StringComparison.Ordinal) ? Fail(400) : "Read."));
+        var png = Convert.FromBase64String(
+            "iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mNk+M9QDwADhgGAWjR9awAAAABJRU5ErkJggg==");
 
         await gateway.AskAsync(new TestMail().Attaching(("chart.png", png)));
 

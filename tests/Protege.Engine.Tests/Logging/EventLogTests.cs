@@ -83,7 +83,8 @@ public sealed class EventLogTests : IDisposable
 
         var lines = File.ReadAllLines(_workspace.Folder[LogPath]).Select(line => JsonNode.Parse(line)).ToList();
         Assert.EndsWith("x[cut]", lines[0]?["text"]?.ToString());
-        Assert.Equal(Enumerable.Range(0, 2000), lines.Skip(1).Select(line => line?["n"]?.GetValue<int>() ?? -1).Order());
+        Assert.Equal(
+            Enumerable.Range(0, 2000), lines.Skip(1).Select(line => line?["n"]?.GetValue<int>() ?? -1).Order());
     }
 
     [Fact]

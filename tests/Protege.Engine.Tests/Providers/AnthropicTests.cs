@@ -31,7 +31,8 @@ public sealed class AnthropicTests
     [Theory]
     [InlineData("2023-06-01", "0.2", "x-api-key")]
     [InlineData("2026-10-21", "", "Authorization")]
-    public async Task Settings_and_pictures_go_as_the_version_takes_them(string version, string temperature, string keyHeader)
+    public async Task Settings_and_pictures_go_as_the_version_takes_them(
+        string version, string temperature, string keyHeader)
     {
         using var rig = new ProviderRig("anthropic", config: new() { ["version"] = version });
         rig.SetEverything();
@@ -41,8 +42,12 @@ public sealed class AnthropicTests
         var headers = rig.Server.Requests[0].Headers;
         Assert.Equal(version, headers["anthropic-version"]);
         Assert.Equal(keyHeader, Assert.Single(headers, header => header.Value.Contains(FirstKey)).Key);
-        Assert.Equal($"{temperature} 77 none", $"{rig.Sent["temperature"]} {rig.Sent["max_tokens"]} {rig.Sent["tool_choice"]?["type"]}");
-        Same("""{"type":"base64","media_type":"image/png","data":"AQID"}""", rig.Sent["messages"]?[0]?["content"]?[1]?["source"]);
+        Assert.Equal(
+            $"{temperature} 77 none",
+            $"{rig.Sent["temperature"]} {rig.Sent["max_tokens"]} {rig.Sent["tool_choice"]?["type"]}");
+        Same(
+            """{"type":"base64","media_type":"image/png","data":"AQID"}""",
+            rig.Sent["messages"]?[0]?["content"]?[1]?["source"]);
     }
 
     [Fact]
@@ -98,7 +103,8 @@ public sealed class AnthropicTests
         await rig.AskAsync(Plain);
 
         var blocks = Enumerable.Range(1, 4).Select(turn => rig.Sent["messages"]?[turn]?["content"]?[0]);
-        Assert.Equal(["call", "call", "call_1", "call_1"], blocks.Select(block => $"{block?["id"]}{block?["tool_use_id"]}"));
+        Assert.Equal(
+            ["call", "call", "call_1", "call_1"], blocks.Select(block => $"{block?["id"]}{block?["tool_use_id"]}"));
         Assert.DoesNotContain("theirs", rig.Server.Requests[0].Body);
     }
 
@@ -111,7 +117,8 @@ public sealed class AnthropicTests
 
         await rig.AskAsync(Plain);
 
-        var turns = rig.Sent["messages"]?.AsArray().Select(turn => $"{turn?["role"]} {turn?["content"]?.AsArray().Count}");
+        var turns =
+            rig.Sent["messages"]?.AsArray().Select(turn => $"{turn?["role"]} {turn?["content"]?.AsArray().Count}");
         Assert.Equal(["user 1", "assistant 2", "user 2"], turns);
     }
 }

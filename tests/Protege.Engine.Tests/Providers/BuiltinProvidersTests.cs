@@ -25,12 +25,15 @@ public sealed class BuiltinProvidersTests
     }
 
     [Theory]
-    [InlineData("""{"base_url":"localhost:11434","api_key":5}""", "api_key must be a string in quotes; base_url \"localhost:11434\"")]
+    [InlineData(
+        """{"base_url":"localhost:11434","api_key":5}""",
+        "api_key must be a string in quotes; base_url \"localhost:11434\"")]
     [InlineData("""{"base_url":"https://me:hidden@example.com"}""", "base_url must be an http or https URL")]
     [InlineData("""{"version":"a\nb"}""", "must be a date")]
     public void A_wrong_config_is_explained_whole(string config, string said)
     {
-        var error = Assert.Throws<FormatException>(() => Create("ollama", Assert.IsType<JsonObject>(JsonNode.Parse(config)), _ => null));
+        var error = Assert.Throws<FormatException>(() =>
+            Create("ollama", Assert.IsType<JsonObject>(JsonNode.Parse(config)), _ => null));
 
         Assert.Contains(said, error.Message);
         Assert.DoesNotContain("hidden", error.Message);
@@ -47,7 +50,10 @@ public sealed class BuiltinProvidersTests
 
         Assert.StartsWith("No model wrote this.", reply.Text);
         Assert.All(
-            ["    Subject: Lunch\n\n    Noon? ", "more characters]", "Pictures: 1", "Tools on offer: look", "`.secrets`", "GEMINI_API_KEY="],
+            [
+                "    Subject: Lunch\n\n    Noon? ", "more characters]", "Pictures: 1", "Tools on offer: look",
+                "`.secrets`", "GEMINI_API_KEY=",
+            ],
             part => Assert.Contains(part, reply.Text));
         Assert.DoesNotContain("Stable.", reply.Text);
         Assert.Empty(rig.Server.Requests);

@@ -19,7 +19,8 @@ public sealed class ChatCompletionsTests
         await rig.AskAsync(Plain);
 
         var request = Assert.Single(rig.Server.Requests);
-        Assert.Equal(("/api/v1/chat/completions", $"Bearer {FirstKey}"), (request.Target, request.Headers["Authorization"]));
+        Assert.Equal(
+            ("/api/v1/chat/completions", $"Bearer {FirstKey}"), (request.Target, request.Headers["Authorization"]));
         Same($$$"""
             {"model":"the-model",
              "messages":[{"role":"system","content":"Stable.\n\nVaries."},{"role":"user","content":"Hello"}],
@@ -50,7 +51,8 @@ public sealed class ChatCompletionsTests
         await rig.AskAsync();
         await rig.AskAsync();
 
-        Assert.Equal([false, true, true], rig.Server.Requests.Select(sent => sent.Body.Contains("\"max_completion_tokens\":5")));
+        Assert.Equal(
+            [false, true, true], rig.Server.Requests.Select(sent => sent.Body.Contains("\"max_completion_tokens\":5")));
         Assert.Null(rig.Sent["max_tokens"]);
     }
 
@@ -59,9 +61,11 @@ public sealed class ChatCompletionsTests
     {
         using var rig = new ProviderRig("openai");
 
-        await rig.FailAsync(new(400, """{"error":{"message":"Use /v1/responses or set reasoning_effort to 'none'."}}"""));
+        await rig.FailAsync(
+            new(400, """{"error":{"message":"Use /v1/responses or set reasoning_effort to 'none'."}}"""));
 
-        Assert.Equal([false, true], rig.Server.Requests.Select(sent => sent.Body.Contains("\"reasoning_effort\":\"none\"")));
+        Assert.Equal(
+            [false, true], rig.Server.Requests.Select(sent => sent.Body.Contains("\"reasoning_effort\":\"none\"")));
     }
 
     [Fact]
@@ -85,8 +89,11 @@ public sealed class ChatCompletionsTests
 
         Assert.Equal((30, 30), (reply.InputTokens, reply.OutputTokens));
         var messages = rig.Sent["messages"];
-        Same($$"""{"role":"assistant","content":null,"reasoning_details":{{Details}},"tool_calls":{{Calls}} }""", messages?[2]);
-        Assert.Equal("""a {"text":"é 😀 <b> \\u00e9"}""", $"{messages?[3]?["tool_call_id"]} {messages?[3]?["content"]}");
+        Same(
+            $$"""{"role":"assistant","content":null,"reasoning_details":{{Details}},"tool_calls":{{Calls}} }""",
+            messages?[2]);
+        Assert.Equal(
+            """a {"text":"é 😀 <b> \\u00e9"}""", $"{messages?[3]?["tool_call_id"]} {messages?[3]?["content"]}");
         Same("""{"role":"tool","tool_call_id":"b","content":"{}"}""", messages?[4]);
     }
 

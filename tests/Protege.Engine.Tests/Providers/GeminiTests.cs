@@ -15,7 +15,9 @@ public sealed class GeminiTests
         await rig.AskAsync(Plain);
 
         var request = Assert.Single(rig.Server.Requests);
-        Assert.Equal(("/v1beta/models/the-model:generateContent", FirstKey), (request.Target, request.Headers["x-goog-api-key"]));
+        Assert.Equal(
+            ("/v1beta/models/the-model:generateContent", FirstKey),
+            (request.Target, request.Headers["x-goog-api-key"]));
         Same($$"""
             {"contents":[{"role":"user","parts":[{"text":"Hello"}]}],"generationConfig":{},
              "systemInstruction":{"parts":[{"text":"Stable."},{"text":"Varies."}]},
@@ -95,7 +97,9 @@ public sealed class GeminiTests
     [InlineData("""{"type":"array"}""", """{"type":"array","items":{}}""")]
     [InlineData("""{"oneOf":[{"const":"a"},true]}""", """{"anyOf":[{"enum":["a"]},{}]}""")]
     [InlineData("""{"enum":[true,null]}""", """{"description":"(enum: [true,null])"}""")]
-    [InlineData("""{"format":"uri","description":"A link","minLength":1}""", """{"description":"A link (format: \"uri\", minLength: 1)"}""")]
+    [InlineData(
+        """{"format":"uri","description":"A link","minLength":1}""",
+        """{"description":"A link (format: \"uri\", minLength: 1)"}""")]
     [InlineData("""{"allOf":[{"properties":{"$ref":{}},"required":["$ref"]},{"properties":{"const":{}},"required":["gone"]}]}""",
         """{"properties":{"$ref":{},"const":{}},"required":["$ref"]}""")]
     [InlineData("""{"type":"object","propertyNames":{"pattern":"a"},"additionalProperties":{"$comment":"x"}}""",

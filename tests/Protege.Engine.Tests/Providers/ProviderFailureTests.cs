@@ -8,7 +8,8 @@ public sealed class ProviderFailureTests
 {
     public static TheoryData<string> Formats => ["openai", "anthropic", "gemini"];
 
-    public static MatrixTheoryData<string, int> Refusals => new(["openai", "anthropic", "gemini"], [400, 401, 408, 429, 529]);
+    public static MatrixTheoryData<string, int> Refusals =>
+        new(["openai", "anthropic", "gemini"], [400, 401, 408, 429, 529]);
 
     [Theory]
     [MemberData(nameof(Refusals))]
@@ -54,7 +55,8 @@ public sealed class ProviderFailureTests
     }
 
     [Theory]
-    [InlineData("openrouter", """{"error":{"code":429,"message":"Failed","metadata":{"raw":"Slow down"}}}""", 429, "Slow down")]
+    [InlineData(
+        "openrouter", """{"error":{"code":429,"message":"Failed","metadata":{"raw":"Slow down"}}}""", 429, "Slow down")]
     [InlineData("openrouter", """{"choices":[{"error":{"code":402,"message":"Pay"},"message":{}}]}""", 402, "Pay")]
     [InlineData("openai", """{"choices":[{"message":{},"finish_reason":"content_filter"}]}""", 400, "blocked")]
     [InlineData("anthropic", """{"type":"error","error":{"type":"overloaded_error","message":"Busy"}}""", 502, "Busy")]
@@ -96,14 +98,16 @@ public sealed class ProviderFailureTests
         });
         using var rig = new ProviderRig(name, config: new() { ["base_url"] = server.Url });
 
-        await Assert.ThrowsAnyAsync<OperationCanceledException>(() => rig.Client.GetResponseAsync(rig.Messages, null, stop.Token));
+        await Assert.ThrowsAnyAsync<OperationCanceledException>(() =>
+            rig.Client.GetResponseAsync(rig.Messages, null, stop.Token));
     }
 
     [Theory]
     [InlineData("openai", ChatCompletionsTests.Plain)]
     [InlineData("anthropic", AnthropicTests.Plain)]
     [InlineData("gemini", GeminiTests.Plain)]
-    public async Task A_changed_key_is_used_at_once_and_a_missing_or_broken_one_is_never_sent(string name, string answer)
+    public async Task A_changed_key_is_used_at_once_and_a_missing_or_broken_one_is_never_sent(
+        string name, string answer)
     {
         using var rig = new ProviderRig(name);
         await rig.AskAsync(answer);
@@ -116,7 +120,8 @@ public sealed class ProviderFailureTests
         Assert.Contains("_API_KEY=... to .secrets", (await rig.FailAsync(null)).Message);
 
         Assert.Equal(2, rig.Server.Requests.Count);
-        Assert.Contains(rig.Server.Requests[1].Headers.Values, value => value.EndsWith("sk-second", StringComparison.Ordinal));
+        Assert.Contains(
+            rig.Server.Requests[1].Headers.Values, value => value.EndsWith("sk-second", StringComparison.Ordinal));
     }
 
     [Theory]
@@ -145,7 +150,8 @@ public sealed class ProviderFailureTests
             var nodes = Below(root).ToList();
             nodes[random.Next(nodes.Count)].ReplaceWith(JsonNode.Parse(junk[random.Next(junk.Length)]));
             rig.Messages.RemoveRange(3, rig.Messages.Count - 3);
-            var thrown = await Record.ExceptionAsync(async () => rig.Continue(await rig.AskAsync(root.ToJsonString()), "{}"));
+            var thrown =
+                await Record.ExceptionAsync(async () => rig.Continue(await rig.AskAsync(root.ToJsonString()), "{}"));
             Assert.True(thrown is null or ProviderException, $"{root.ToJsonString()} gave {thrown}");
             replayed += thrown is null ? (await rig.AskAsync(whole)).Calls.Count : 0;
         }

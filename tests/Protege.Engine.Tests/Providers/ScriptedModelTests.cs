@@ -6,7 +6,9 @@ public sealed class ScriptedModelTests
     public async Task Steps_lead_a_real_client_through_a_run()
     {
         using var model = new ScriptedModel(
-            Answer.Steps(Answer.Together(Answer.Call("look", new { q = "é" }), Answer.Call("look", "{broken")), Answer.Send("Hi")));
+            Answer.Steps(
+                Answer.Together(Answer.Call("look", new { q = "é" }), Answer.Call("look", "{broken")),
+                Answer.Send("Hi")));
         using var rig = new ProviderRig("openai", config: new() { ["base_url"] = model.Url });
 
         var first = await rig.AskAsync();

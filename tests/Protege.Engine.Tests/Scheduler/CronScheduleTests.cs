@@ -17,12 +17,15 @@ public sealed class CronScheduleTests
     [InlineData("30 2 * * *", "Europe/Berlin", "2026-10-24T00:00Z", "10-24 00:30, 10-25 00:30, 10-26 01:30")]
     [InlineData("0 * * * *", "Europe/Berlin", "2026-10-24T23:30Z", "10-25 00:00, 10-25 01:00, 10-25 02:00")]
     [InlineData("@weekly", null, "2026-01-01T00:00Z", "01-04 00:00, 01-11 00:00, 01-18 00:00")]
-    public void A_schedule_has_its_classic_meaning_also_across_daylight_saving(string schedule, string? zone, string from, string expectedUtc)
+    public void A_schedule_has_its_classic_meaning_also_across_daylight_saving(
+        string schedule, string? zone, string from, string expectedUtc)
     {
         CronSchedule cron = new(schedule, zone, Clock);
         var time = DateTimeOffset.Parse(from, CultureInfo.InvariantCulture);
 
-        var times = Enumerable.Range(0, 3).Select(_ => (time = cron.After(time)!.Value).UtcDateTime.ToString("MM-dd HH:mm", CultureInfo.InvariantCulture));
+        var times = Enumerable.Range(0, 3)
+            .Select(_ =>
+                (time = cron.After(time)!.Value).UtcDateTime.ToString("MM-dd HH:mm", CultureInfo.InvariantCulture));
 
         Assert.Equal(expectedUtc, string.Join(", ", times));
     }

@@ -41,7 +41,9 @@ public sealed class SchedulerTests : IAsyncDisposable
         _gateway.Set(WorkspacePaths.SystemFile, new { scheduler = new { max_global_concurrent_runs = 1 } });
         await _gateway.StartAsync(async turn =>
         {
-            await (turn.Input.StartsWith("Responsibility", StringComparison.Ordinal) ? release.Task : Task.CompletedTask);
+            await (turn.Input.StartsWith("Responsibility", StringComparison.Ordinal)
+                ? release.Task
+                : Task.CompletedTask);
             return "Done.";
         });
         await WriteAsync("one");
@@ -86,7 +88,9 @@ public sealed class SchedulerTests : IAsyncDisposable
         }
 
         var runs = _gateway.Runs;
-        Assert.Equal([true, false], await _gateway.Database.WriteAsync(tables => runs.ConvertAll(run => tables.Runs.Retry(run.Id))));
+        Assert.Equal(
+            [true, false],
+            await _gateway.Database.WriteAsync(tables => runs.ConvertAll(run => tables.Runs.Retry(run.Id))));
     }
 
     [Theory]
@@ -94,7 +98,9 @@ public sealed class SchedulerTests : IAsyncDisposable
     [InlineData(400, "runtime")]
     public async Task A_failure_gets_its_category_and_goes_to_the_schedulers_own_contact(int status, string category)
     {
-        await _gateway.Set(WorkspacePaths.SystemFile, new { scheduler = new { admin_contact_email = "ops@example.com" } }).StartAsync(Steps(Fail(status)));
+        await _gateway.Set(
+            WorkspacePaths.SystemFile,
+            new { scheduler = new { admin_contact_email = "ops@example.com" } }).StartAsync(Steps(Fail(status)));
         await WriteAsync("digest");
 
         await PassAsync(TimeSpan.FromHours(1));
@@ -132,8 +138,11 @@ public sealed class SchedulerTests : IAsyncDisposable
 
     private Task WriteAsync(string id, string frontMatter = "schedule: \"0 * * * *\"", bool waitForRow = true)
     {
-        AtomicFile.Write(Path.Combine(_gateway.Paths.Responsibilities(_gateway.Persona.PersonaId), $"{id}.md"), $"---\n{frontMatter}\n---\nSend the digest.\n");
-        return Eventually.True(() => !waitForRow || _gateway.Database.Read(tables => tables.Schedules.All()).Exists(row => row.Id == id));
+        AtomicFile.Write(
+            Path.Combine(_gateway.Paths.Responsibilities(_gateway.Persona.PersonaId), $"{id}.md"),
+            $"---\n{frontMatter}\n---\nSend the digest.\n");
+        return Eventually.True(() =>
+            !waitForRow || _gateway.Database.Read(tables => tables.Schedules.All()).Exists(row => row.Id == id));
     }
 
     // A jump moves no timer, so the scheduler is made to look now and not within the minute.

@@ -9,7 +9,10 @@ namespace Protege.Engine.Tests.Storage;
 public sealed class DatabaseTests : IDisposable
 {
     private static readonly string[] OriginalTables =
-        ["threads", "messages", "messages_fts", "responsibilities", "responsibility_runs", "thread_tool_events", "thread_memory_states", "persona_memory_synthesis_state"];
+        [
+            "threads", "messages", "messages_fts", "responsibilities", "responsibility_runs", "thread_tool_events",
+            "thread_memory_states", "persona_memory_synthesis_state",
+        ];
 
     private readonly TempFolder _folder = new();
     private readonly FakeTimeProvider _clock = new();
@@ -22,14 +25,21 @@ public sealed class DatabaseTests : IDisposable
         CopyOriginal(Path);
         using Sql sql = new(Path, SqliteOpenMode.ReadWrite);
         var queries = OriginalTables.Select(table =>
-            $"SELECT json_array({string.Join(", ", sql.List(row => row.Text(0), "SELECT name FROM pragma_table_info(?1)", table))}) FROM {table}").ToList();
+        {
+            var columns = sql.List(row => row.Text(0), "SELECT name FROM pragma_table_info(?1)", table);
+            return $"SELECT json_array({string.Join(", ", columns)}) FROM {table}";
+        }).ToList();
         var before = queries.SelectMany(query => sql.List(row => row.Text(0), query)).ToList();
 
         using var database = Open();
 
-        Assert.Equal(before, database.Read(tables => queries.SelectMany(query => tables.Sql.List(row => row.Text(0), query)).ToList()));
+        Assert.Equal(
+            before,
+            database.Read(tables => queries.SelectMany(query => tables.Sql.List(row => row.Text(0), query)).ToList()));
         Assert.Equal(22, before.Count);
-        Assert.Equal(("wal", 2), database.Read(tables => (tables.Sql.Text("PRAGMA journal_mode"), tables.Sql.Number("PRAGMA synchronous"))));
+        Assert.Equal(
+            ("wal", 2),
+            database.Read(tables => (tables.Sql.Text("PRAGMA journal_mode"), tables.Sql.Number("PRAGMA synchronous"))));
     }
 
     [Fact]
@@ -62,7 +72,11 @@ public sealed class DatabaseTests : IDisposable
 
         using var database = Open();
 
-        Assert.Equal(("failed", "runtime"), database.Read(tables => tables.Schedules.LastRun("digest")) is { } run ? (run.Status, run.FailureCategory) : default);
+        Assert.Equal(
+            ("failed", "runtime"),
+            database.Read(tables => tables.Schedules.LastRun("digest")) is { } run
+                ? (run.Status, run.FailureCategory)
+                : default);
         Assert.Null(database.Read(tables => tables.Summaries.StaleVersion()));
     }
 
@@ -72,13 +86,17 @@ public sealed class DatabaseTests : IDisposable
         File.WriteAllBytes(Path, []);
         using (Sql sql = new(Path, SqliteOpenMode.ReadWrite))
         {
-            sql.Script("CREATE TABLE _protege_migrations (name, executed_at); INSERT INTO _protege_migrations VALUES ('0099_future.sql', '')");
+            sql.Script(
+                "CREATE TABLE _protege_migrations (name, executed_at); INSERT INTO _protege_migrations VALUES "
+                + "('0099_future.sql', '')");
         }
 
         var before = File.ReadAllBytes(Path);
         using var database = Open();
 
-        Assert.Contains("later release", Assert.Throws<StorageException>(() => database.Read(tables => tables.Threads.Latest(1))).Message);
+        Assert.Contains(
+            "later release",
+            Assert.Throws<StorageException>(() => database.Read(tables => tables.Threads.Latest(1))).Message);
         Assert.Equal(before, File.ReadAllBytes(Path));
     }
 
@@ -88,7 +106,8 @@ public sealed class DatabaseTests : IDisposable
         File.WriteAllText(Path, new string('x', 5000));
         using var database = Open();
 
-        Assert.Contains(Path, Assert.Throws<StorageException>(() => database.Read(tables => tables.Threads.Latest(1))).Message);
+        Assert.Contains(
+            Path, Assert.Throws<StorageException>(() => database.Read(tables => tables.Threads.Latest(1))).Message);
         Assert.Equal(new string('x', 5000), File.ReadAllText(Path));
     }
 
@@ -114,7 +133,10 @@ public sealed class DatabaseTests : IDisposable
         entered.Reset();
         first = Task.Run(() => Save(database, "first"), TestContext.Current.CancellationToken);
         entered.Wait(TestContext.Current.CancellationToken);
-        var (before, bad, after) = (Save(database, "before"), database.WriteAsync(tables => tables.Sql.Execute("INSERT INTO nowhere VALUES (1)")), Save(database, "after"));
+        var (before, bad, after) = (
+            Save(database, "before"),
+            database.WriteAsync(tables => tables.Sql.Execute("INSERT INTO nowhere VALUES (1)")),
+            Save(database, "after"));
         release.Set();
 
         await Assert.ThrowsAsync<StorageException>(() => bad);
@@ -152,18 +174,29 @@ public sealed class DatabaseTests : IDisposable
                     return true;
                 });
                 var inLine = tables.Runs.Latest(RunStatus.Queued, -1);
-                Assert.Equal(inLine.Select(run => run.ThreadId).Distinct().Order(), front.Select(due => tables.Runs.Get(due.Seq)!.ThreadId).Order());
+                Assert.Equal(
+                    inLine.Select(run => run.ThreadId).Distinct().Order(),
+                    front.Select(due => tables.Runs.Get(due.Seq)!.ThreadId).Order());
                 switch (random.Next(5))
                 {
                     case 0:
                         tables.Runs.Add(new()
                         {
-                            Id = $"{step}", ThreadId = $"{random.Next(4)}", MessageKey = "", Source = RunSource.Email, Sender = "", CreatedAt = _clock.GetUtcNow(),
+                            Id = $"{step}",
+                            ThreadId = $"{random.Next(4)}",
+                            MessageKey = "",
+                            Source = RunSource.Email,
+                            Sender = "",
+                            CreatedAt = _clock.GetUtcNow(),
                             Status = random.Next(4) == 0 ? RunStatus.Held : RunStatus.Queued,
                         });
                         break;
                     case 1 when front.Count > 0:
-                        tables.Runs.Finish(tables.Runs.Get(front[random.Next(front.Count)].Seq)!, null, random.Next(2) == 0 ? "failed" : null, _clock.GetUtcNow());
+                        tables.Runs.Finish(
+                            tables.Runs.Get(front[random.Next(front.Count)].Seq)!,
+                            null,
+                            random.Next(2) == 0 ? "failed" : null,
+                            _clock.GetUtcNow());
                         break;
                     default:
                         tables.Runs.Retry($"{random.Next(step + 1)}");
@@ -175,9 +208,11 @@ public sealed class DatabaseTests : IDisposable
 
     public void Dispose() => _folder.Dispose();
 
-    private static void CopyOriginal(string to) => File.WriteAllBytes(to, File.ReadAllBytes(Needs.Shared("fixtures/original-temporal.db")));
+    private static void CopyOriginal(string to) =>
+        File.WriteAllBytes(to, File.ReadAllBytes(Needs.Shared("fixtures/original-temporal.db")));
 
-    private static Task Save(Database database, string name) => database.WriteAsync(tables => tables.Cursors.Save(name, "value"));
+    private static Task Save(Database database, string name) =>
+        database.WriteAsync(tables => tables.Cursors.Save(name, "value"));
 
     private Database Open(Action? beforeCommit = null) => new("persona", Path, _clock, _ => { }, beforeCommit);
 }

@@ -121,7 +121,8 @@ public sealed class LiveSettingsTests : IDisposable
     private void Edit(string file, string key, JsonNode value) =>
         new SettingsEdit(_workspace.Paths, file).Set(key, value).Save();
 
-    private IEnumerable<JsonObject> Logged(string name) => _events.Where(payload => payload["event"]?.ToString() == name);
+    private IEnumerable<JsonObject> Logged(string name) =>
+        _events.Where(payload => payload["event"]?.ToString() == name);
 
     private Task Settles(Func<bool> probe) => Eventually.True(() =>
     {

@@ -57,7 +57,9 @@ public sealed class PersonaTests : IDisposable
         Assert.Throws<WorkspaceException>(() => _store.Create(aliases: ["HELPER@localhost"]));
         Assert.Throws<WorkspaceException>(() => _store.Create(aliases: ["two words"]));
         Assert.Equal(2, Directory.GetDirectories(_workspace.Paths.Personas).Length);
-        new SettingsEdit(_workspace.Paths, _workspace.Paths.PersonaFile(second.PersonaId)).Add("aliases", "helper").Save();
+        new SettingsEdit(_workspace.Paths, _workspace.Paths.PersonaFile(second.PersonaId))
+            .Add("aliases", "helper")
+            .Save();
         Assert.Equal("aliases", Assert.Single(_workspace.Problems()).Key);
     }
 

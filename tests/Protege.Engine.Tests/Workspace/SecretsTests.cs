@@ -43,7 +43,8 @@ public sealed class SecretsTests : IDisposable
     public void The_environment_wins_then_the_local_file_and_an_empty_value_hides_nothing()
     {
         (_workspace.Environment["A"], _workspace.Environment["C"]) = ("env", "");
-        var secrets = _workspace.With(".secrets", "A=1\nB=1\nC=1").With(".secrets.local", "A=2\nB=2\nC=").Load().Secrets;
+        var secrets =
+            _workspace.With(".secrets", "A=1\nB=1\nC=1").With(".secrets.local", "A=2\nB=2\nC=").Load().Secrets;
 
         Assert.Equal(("env", "2", "1"), (secrets.Get("A"), secrets.Get("B"), secrets.Get("C")));
     }

@@ -29,11 +29,15 @@ public sealed class SecuritySettingsTests : IDisposable
     [InlineData("""{"gateway_access": {"deny": ["Al <a@b.c>"]}}""", "gateway_access.deny[0]")]
     [InlineData("""{"gateway_access": {"deny": ["a@b.c\u200b"]}}""", "gateway_access.deny[0]")]
     [InlineData("""{"gateway_auth": {"mode": "enforced"}}""", "gateway_auth.mode")]
-    [InlineData("""{"gateway_auth": {"trusted_relays": [{"key_id": "a", "public_key_path": "no.pem"}]}}""", "gateway_auth.trusted_relays[0].public_key_path")]
+    [InlineData(
+        """{"gateway_auth": {"trusted_relays": [{"key_id": "a", "public_key_path": "no.pem"}]}}""",
+        "gateway_auth.trusted_relays[0].public_key_path")]
     [InlineData("""{"approvals": {"needs_approval": {"shell": "always"}}}""", "approvals.needs_approval.shell")]
     [InlineData("""{"approvals": {"needs_approval": {"shel": true}}}""", "approvals.needs_approval")]
     [InlineData("""{"approvals": {"after_untrusted_input": ["Shell"]}}""", "approvals.after_untrusted_input")]
-    [InlineData("""{"approvals": {"needs_approval": {"web-fetch": true, "web_fetch": false}}}""", "approvals.needs_approval.web_fetch")]
+    [InlineData(
+        """{"approvals": {"needs_approval": {"web-fetch": true, "web_fetch": false}}}""",
+        "approvals.needs_approval.web_fetch")]
     [InlineData("""{"approvals": {"approvers": ["*@example.com"]}}""", "approvals.approvers[0]")]
     [InlineData("""{"sandbox": true}""", "sandbox")]
     public void A_slip_that_could_open_the_door_is_an_error(string text, string key)

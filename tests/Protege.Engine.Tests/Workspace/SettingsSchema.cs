@@ -26,7 +26,9 @@ internal sealed class SettingsSchema(string name, Func<Section, WorkspacePaths, 
 
     public string Title => $"{Json["title"]}";
 
-    /// <summary>Every key, as in <c>relay.enabled</c>, <c>mailboxes[].user</c> and <c>mcpServers.NAME.url</c>.</summary>
+    /// <summary>
+    /// Every key, as in <c>relay.enabled</c>, <c>mailboxes[].user</c> and <c>mcpServers.NAME.url</c>.
+    /// </summary>
     public IEnumerable<(string Path, JsonObject Schema)> Keys => Below(Json, "");
 
     /// <summary>A document with one value in it.</summary>

@@ -56,7 +56,8 @@ public sealed class TextFileTests
         var random = new Random(1);
         for (var round = 0; round < 3000; round++)
         {
-            var bytes = random.GetItems<byte>([0, 0xFF, 0xFE, 0xEF, 0xBB, 0xBF, 13, 10, 65, 0xD8, 0x81], random.Next(12));
+            var bytes =
+                random.GetItems<byte>([0, 0xFF, 0xFE, 0xEF, 0xBB, 0xBF, 13, 10, 65, 0xD8, 0x81], random.Next(12));
             Assert.DoesNotContain('\r', TextFile.Decode(bytes));
         }
     }

@@ -31,14 +31,17 @@ public sealed class WorkspaceSettingsTests : IDisposable
     [Fact]
     public void The_errors_of_all_files_come_together_with_file_key_value_and_remedy()
     {
-        _workspace.With(Gateway, """{"port": 70000, "relay": {"enabled": true, "relayWsUrl": "https://relay.example"}}""")
+        _workspace.With(
+            Gateway, """{"port": 70000, "relay": {"enabled": true, "relayWsUrl": "https://relay.example"}}""")
             .With(WorkspacePaths.InferenceFile, """{"unsent_answer": "mail"}""");
 
         Assert.Equal(
             [
                 "configs/gateway.json: port is 70000: use a whole number from 0 to 65535.",
-                "configs/gateway.json: relay.relayWsUrl is \"https://relay.example\": write a URL that starts with wss:// or ws://.",
-                "configs/gateway.json: mailDomain: a relay cannot serve localhost. Run `protege relay bootstrap`, or write the relay's mail domain.",
+                "configs/gateway.json: relay.relayWsUrl is \"https://relay.example\": "
+                    + "write a URL that starts with wss:// or ws://.",
+                "configs/gateway.json: mailDomain: a relay cannot serve localhost. Run `protege relay bootstrap`, "
+                    + "or write the relay's mail domain.",
                 "configs/inference.json: unsent_answer is \"mail\": use \"keep\" or \"send\".",
             ],
             _workspace.Problems().Select(problem => problem.ToString()));
@@ -77,7 +80,8 @@ public sealed class WorkspaceSettingsTests : IDisposable
     [InlineData("""{"host": "localhost:2525"}""", "host", "no scheme or port")]
     [InlineData("""{"http": {"host": "0.0.0.0"}}""", "http.host", "loopback only")]
     [InlineData("""{"dns": {"servers": ["dns.example"]}}""", "dns.servers[0]", "IP address")]
-    [InlineData("""{"transport": {"host": "a", "auth": {"user": "u"}}}""", "transport.auth.passEnv", "holds the password")]
+    [InlineData(
+        """{"transport": {"host": "a", "auth": {"user": "u"}}}""", "transport.auth.passEnv", "holds the password")]
     public void A_bad_gateway_file_says_where_and_what_to_do(string text, string key, string remedy)
     {
         var problem = Assert.Single(_workspace.With(Gateway, text).Problems());
@@ -154,7 +158,8 @@ public sealed class WorkspaceSettingsTests : IDisposable
                 {
                     try
                     {
-                        schema.Read(_workspace.Paths, SettingsSchema.Nest(key.Path, JsonNode.Parse(value)).ToJsonString());
+                        schema.Read(
+                            _workspace.Paths, SettingsSchema.Nest(key.Path, JsonNode.Parse(value)).ToJsonString());
                     }
                     catch (WorkspaceException bad)
                     {

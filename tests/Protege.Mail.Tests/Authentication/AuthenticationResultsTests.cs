@@ -10,7 +10,8 @@ public sealed class AuthenticationResultsTests
     {
         const string Field = " mx.example;\r\n       dkim=pass header.i=@example.com header.s=2023 header.b=Ab+/c=;\r\n"
             + "       spf=pass (mx.example: domain of a@example.com designates 2001:db8::1 as permitted sender)"
-            + " smtp.mailfrom=\"SRS0=x+y=@example.com\";\r\n       dmarc=pass (p=NONE sp=NONE) action=none header.from=Example.com;";
+            + " smtp.mailfrom=\"SRS0=x+y=@example.com\";\r\n       dmarc=pass (p=NONE sp=NONE) action=none "
+            + "header.from=Example.com;";
 
         Assert.Equal(
             new SenderVerdict(AuthSignal.Pass, AuthSignal.Pass, AuthSignal.Pass, "example.com"),
@@ -37,9 +38,13 @@ public sealed class AuthenticationResultsTests
     [InlineData("mx.example; spf=pass smtp.mailfrom=\"a@example.com \"@evil.test", false)]
     [InlineData("mx.example; spf=pass smtp.mailfrom=a@example.com(.evil.test", false)]
     [InlineData("mx.example; spf=pass smtp.mailfrom=a@example.com(x).evil.test", false)]
-    [InlineData("mx.example; dkim=pass header.d=example.com(.evil.test; dmarc=fail (p=none)) header.from=example.com", false)]
-    [InlineData("mx.example; spf=none smtp.helo=x; dmarc=pass header.from=example.com; dmarc=fail header.from=example.com", false)]
-    [InlineData("mx.example; spf=none smtp.helo=x; dkim=pass header.d=example.com; dmarc=fail header.from=example.com", false)]
+    [InlineData(
+        "mx.example; dkim=pass header.d=example.com(.evil.test; dmarc=fail (p=none)) header.from=example.com", false)]
+    [InlineData(
+        "mx.example; spf=none smtp.helo=x; dmarc=pass header.from=example.com; dmarc=fail header.from=example.com",
+        false)]
+    [InlineData(
+        "mx.example; spf=none smtp.helo=x; dkim=pass header.d=example.com; dmarc=fail header.from=example.com", false)]
     public void Only_the_providers_pass_for_the_author_counts(string field, bool authenticated) =>
         Assert.Equal(authenticated, AuthenticationResults.Verdict(field, "mx.example", "example.com").IsAuthenticated);
 
@@ -52,7 +57,8 @@ public sealed class AuthenticationResultsTests
         using var raw = new MemoryStream(Encoding.ASCII.GetBytes($"Authentication-Results: {topmost}\r\n"
             + "Authentication-Results: mx.example; dmarc=pass header.from=example.com\r\nFrom: a@example.com\r\n\r\n"));
 
-        var verdict = await AuthenticationResults.VerdictAsync(raw, "mx.example", TestContext.Current.CancellationToken);
+        var verdict =
+            await AuthenticationResults.VerdictAsync(raw, "mx.example", TestContext.Current.CancellationToken);
 
         Assert.Equal((authenticated, 0), (verdict.IsAuthenticated, raw.Position));
     }
@@ -73,7 +79,8 @@ public sealed class AuthenticationResultsTests
 
             Assert.NotNull(field);
             Assert.Equal($"{text}@evil.test", Assert.Single(field.Results).Properties["smtp.mailfrom"]);
-            Assert.False(AuthenticationResults.Verdict($"evil.test{text}", "mx.example", "example.com").IsAuthenticated);
+            Assert.False(
+                AuthenticationResults.Verdict($"evil.test{text}", "mx.example", "example.com").IsAuthenticated);
         }
     }
 }

@@ -72,7 +72,8 @@ public sealed class DkimSigningTests : IDisposable
             Assert.Contains("openssl genrsa", Refusal("example.com", "s", pem, "to"), StringComparison.Ordinal));
         Assert.Contains("\"a;b\"", Refusal("a;b", "s", HandSigned.KeyPem, "to"), StringComparison.Ordinal);
         Assert.Contains("\"s 1\"", Refusal("example.com", "s 1", HandSigned.KeyPem, "to"), StringComparison.Ordinal);
-        Assert.Contains("\"to;l=0\"", Refusal("example.com", "s", HandSigned.KeyPem, "to;l=0"), StringComparison.Ordinal);
+        Assert.Contains(
+            "\"to;l=0\"", Refusal("example.com", "s", HandSigned.KeyPem, "to;l=0"), StringComparison.Ordinal);
 
         static string Refusal(string domain, string selector, string pem, string name) =>
             Assert.Throws<FormatException>(() => new DkimSigning(domain, selector, pem, [name], [])).Message;

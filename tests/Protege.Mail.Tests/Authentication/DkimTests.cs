@@ -44,7 +44,9 @@ public sealed class DkimTests : IDisposable
             }
 
             expected.AddRange(
-                entry.GetProperty("signatures").EnumerateArray().Select(each => $"{file} {each.GetProperty("result")}"));
+                entry.GetProperty("signatures")
+                    .EnumerateArray()
+                    .Select(each => $"{file} {each.GetProperty("result")}"));
         }
 
         Assert.Equal(expected, actual, StringComparer.OrdinalIgnoreCase);
@@ -153,7 +155,8 @@ public sealed class DkimTests : IDisposable
         {
             var relaxed = i % 2 == 0;
             var body = string.Concat(random.GetItems(
-                ["a", " ", "\t", "\r\n", "\r\n", "\r", "\n", new string('b', i % 50 == 0 ? 3000 : 2)], random.Next(12)));
+                ["a", " ", "\t", "\r\n", "\r\n", "\r", "\n", new string('b', i % 50 == 0 ? 3000 : 2)],
+                random.Next(12)));
             var lines = Regex.Split(body, "\r?\n")
                 .Select(line => relaxed ? Regex.Replace(line, "[ \t]+", " ").TrimEnd(' ') : line).ToList();
             var kept = lines.Take(lines.FindLastIndex(line => line.Length > 0) + 1).Select(line => line + "\r\n");

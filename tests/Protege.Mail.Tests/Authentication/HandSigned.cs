@@ -3,7 +3,9 @@ using System.Text;
 
 namespace Protege.Mail.Tests.Authentication;
 
-/// <summary>Makes simple/simple signatures that are valid as mathematics, with any tags, using no code of the product.</summary>
+/// <summary>
+/// Makes simple/simple signatures that are valid as mathematics, with any tags, using no code of the product.
+/// </summary>
 internal static class HandSigned
 {
     public const string Body = "Please pay.\r\n";
@@ -30,7 +32,8 @@ internal static class HandSigned
             string>
         { ["from"] = $"From: {from}\r\n", ["subject"] = "Subject: Invoice\r\n" };
         var algorithm = new HashAlgorithmName(hash.ToUpperInvariant());
-        var bodyHash = Convert.ToBase64String(CryptographicOperations.HashData(algorithm, Encoding.ASCII.GetBytes(Body)));
+        var bodyHash =
+            Convert.ToBase64String(CryptographicOperations.HashData(algorithm, Encoding.ASCII.GetBytes(Body)));
         var signature = $"DKIM-Signature: v=1; a=rsa-{hash}; d={domain}; s=s; h={names}; {tags} bh={bodyHash}; b=";
         var signed = string.Concat(names.Split(':').Select(name => fields[name])) + signature;
         using var rsa = Load(pem);

@@ -37,7 +37,8 @@ public sealed class SenderChecksTests : IDisposable
         string author, string passing, string records, bool aligned)
     {
         _mail.Dns.Txt(passing, Allows).Txt($"s._domainkey.{passing}", HandSigned.Record());
-        foreach (var record in records.Split('|', StringSplitOptions.RemoveEmptyEntries).Select(each => each.Split(' ')))
+        foreach (var record in records.Split('|', StringSplitOptions.RemoveEmptyEntries)
+            .Select(each => each.Split(' ')))
         {
             _mail.Dns.Txt($"_dmarc.{record[0]}", $"v=DMARC1; {record[1]}; p=none");
         }

@@ -14,7 +14,8 @@ public sealed class SpfTests
     {
         var wrong = new List<string>();
         var cases = 0;
-        foreach (var scenario in Items(JsonNode.Parse(File.ReadAllText(Needs.Shared("corpora/spf/rfc7208-tests.json")))))
+        foreach (var scenario in Items(
+            JsonNode.Parse(File.ReadAllText(Needs.Shared("corpora/spf/rfc7208-tests.json")))))
         {
             using var dns = new FakeDns();
             foreach (var (name, records) in Members(scenario["zonedata"])
@@ -91,8 +92,10 @@ public sealed class SpfTests
     {
         string[] pieces =
         [
-            " -a", " ~mx", " ?ptr", " -all", " -include:example.com", " redirect=example.com", " -exists:%{l", " -ip4:", " -ip6:",
-            " exp=", "%{ir}", "%{d99999999999}", "%{P}", "%", "}", "/", "/24", "//64", ":", ".", "example.com", "192.0.2.1", "::1", "\u00e9",
+            " -a", " ~mx", " ?ptr", " -all", " -include:example.com", " redirect=example.com", " -exists:%{l", " -ip4:",
+            " -ip6:",
+            " exp=", "%{ir}", "%{d99999999999}", "%{P}", "%", "}", "/", "/24", "//64", ":", ".", "example.com",
+            "192.0.2.1", "::1", "\u00e9",
         ];
         var random = new Random(4408);
         var seen = new HashSet<SpfResult>();
@@ -104,7 +107,9 @@ public sealed class SpfTests
             dns.Remove("example.com").Txt("example.com", record).Address("example.com", "192.0.2.1");
 
             seen.Add(await CheckAsync(
-                dns, $"192.0.2.{random.Next(3)}", random.GetString("a.%\\ \u00fc\0", random.Next(80)) + "@example.com"));
+                dns,
+                $"192.0.2.{random.Next(3)}",
+                random.GetString("a.%\\ \u00fc\0", random.Next(80)) + "@example.com"));
             Assert.InRange(dns.Queries.Count - asked, 1, 11);
         }
 

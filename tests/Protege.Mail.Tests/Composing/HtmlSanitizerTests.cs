@@ -11,7 +11,8 @@ public sealed class HtmlSanitizerTests
     [InlineData("<script>x()</script><style>@import 'e'</style><form action=e><input>a</form>", "a")]
     [InlineData("<a href=' jav&#x61;script:x()'>a</a><a href='data:text/html,x'>b</a>", "<a>a</a><a>b</a>")]
     [InlineData("<img src='https://e.example/?a&amp;b' alt=c>", "<a href=\"https://e.example/?a&amp;b\">c</a>")]
-    [InlineData("<link href=//e><meta http-equiv=refresh><video poster=//e></video><svg><image href=//e /></svg>a", "a")]
+    [InlineData(
+        "<link href=//e><meta http-equiv=refresh><video poster=//e></video><svg><image href=//e /></svg>a", "a")]
     [InlineData("</div></body><!--[if mso]><img src=//e><![endif]-->a", "a")]
     public void Nothing_that_runs_or_loads_is_left(string html, string expected) =>
         Assert.Equal(expected, HtmlSanitizer.Clean(html));

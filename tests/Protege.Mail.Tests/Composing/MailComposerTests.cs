@@ -168,5 +168,6 @@ public sealed class MailComposerTests
         }
     }
 
-    private static MimeMessage Parse(OutgoingMail mail) => MimeMessage.Load(new MemoryStream(MailComposer.Compose(mail)));
+    private static MimeMessage Parse(OutgoingMail mail) =>
+        MimeMessage.Load(new MemoryStream(MailComposer.Compose(mail)));
 }

@@ -13,7 +13,8 @@ public sealed class OAuthTokenSourceTests
     [Fact]
     public async Task A_token_is_shared_until_nearly_expired_and_a_rotated_refresh_token_takes_over()
     {
-        using var server = new TokenServer(n => (200, $$"""{"access_token":"a{{n}}","expires_in":"3600","refresh_token":"r1"}"""));
+        using var server =
+            new TokenServer(n => (200, $$"""{"access_token":"a{{n}}","expires_in":"3600","refresh_token":"r1"}"""));
         var rotated = new List<string>();
         var source = new OAuthTokenSource(
             server.Url, "id", "r&0", _time)

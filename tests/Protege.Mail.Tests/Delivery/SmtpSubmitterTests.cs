@@ -159,7 +159,8 @@ public sealed class SmtpSubmitterTests : IAsyncDisposable
 
         _time.Advance(SmtpSubmitter.OpenTime);
 
-        Assert.All(await sending, answer => Assert.EndsWith("no answer in time", answer.Text, StringComparison.Ordinal));
+        Assert.All(
+            await sending, answer => Assert.EndsWith("no answer in time", answer.Text, StringComparison.Ordinal));
         _sink.Greeting = "220 back";
         Assert.True((await SendAsync()).IsAccepted);
     }

@@ -16,7 +16,8 @@ public sealed class SmtpTransactionTests : IDisposable
     public void Dispose() => _sink.Dispose();
 
     [Theory]
-    [InlineData("subject :odd   spacing\r\n\tfolded\r\nBcc: kept@example.com\r\n\r\n.dot\r\n.\r\n..\r\nend \r\n\r\n\r\n")]
+    [InlineData(
+        "subject :odd   spacing\r\n\tfolded\r\nBcc: kept@example.com\r\n\r\n.dot\r\n.\r\n..\r\nend \r\n\r\n\r\n")]
     [InlineData("MIME-Version: 1.0\r\nContent-Type: text/plain; charset=latin1\r\n\r\ncaf\u00e9 \u00ff\r\n")]
     [InlineData(".starts with a dot and has no head\r\n")]
     [InlineData("Subject: no body\r\n")]

@@ -26,11 +26,13 @@ public sealed class DnsResolverTests : IDisposable
             .ReverseName("192.0.2.1", "four.example").ReverseName("2001:db8::1", "six.example");
 
         Assert.Equal([longText + ";end"], (await _dns.TxtAsync("Alias.Example.", Cancellation)).Records);
-        Assert.Equal([new MailExchanger(10, "mx.example")], (await _dns.MxAsync("alias.example", Cancellation)).Records);
+        Assert.Equal(
+            [new MailExchanger(10, "mx.example")], (await _dns.MxAsync("alias.example", Cancellation)).Records);
         Assert.True(Assert.Single((await _dns.MxAsync("none.example", Cancellation)).Records).IsNullMx);
         Assert.Equal([IPAddress.Parse("192.0.2.1")], (await _dns.AAsync("alias.example", Cancellation)).Records);
         Assert.Equal([IPAddress.Parse("2001:db8::1")], (await _dns.AaaaAsync("alias.example", Cancellation)).Records);
-        Assert.Equal(["four.example"], (await _dns.PtrAsync(IPAddress.Parse("::ffff:192.0.2.1"), Cancellation)).Records);
+        Assert.Equal(
+            ["four.example"], (await _dns.PtrAsync(IPAddress.Parse("::ffff:192.0.2.1"), Cancellation)).Records);
         Assert.Equal(["six.example"], (await _dns.PtrAsync(IPAddress.Parse("2001:db8::1"), Cancellation)).Records);
     }
 
@@ -58,7 +60,8 @@ public sealed class DnsResolverTests : IDisposable
 
         var abandoned = _dns.TxtAsync("example.com", new CancellationToken(canceled: true)).AsTask();
         var answers =
-            await Task.WhenAll(Enumerable.Range(0, 50).Select(_ => _dns.TxtAsync("example.com", Cancellation).AsTask()));
+            await Task.WhenAll(
+                Enumerable.Range(0, 50).Select(_ => _dns.TxtAsync("example.com", Cancellation).AsTask()));
 
         Assert.True(abandoned.IsCompleted);
         Assert.All(answers, answer => Assert.Equal(["hello"], answer.Records));

@@ -9,7 +9,8 @@ public sealed class DocumentTextTests
 {
     private const string Schemas = "http://schemas.openxmlformats.org";
 
-    private static readonly byte[] Page = "BT /F1 12 Tf 72 700 Td (Amount due) Tj 0 -14 Td (815 euros) Tj ET"u8.ToArray();
+    private static readonly byte[] Page =
+        "BT /F1 12 Tf 72 700 Td (Amount due) Tj 0 -14 Td (815 euros) Tj ET"u8.ToArray();
 
     [Fact]
     public void A_pdf_is_recognised_by_content_and_read_by_page()
@@ -88,7 +89,8 @@ public sealed class DocumentTextTests
         using var cancellation = new CancellationTokenSource(TimeSpan.FromMilliseconds(200));
 
         Assert.Throws<OperationCanceledException>(
-            () => DocumentText.TryExtract(new MemoryStream(Pdf("/X Do"u8.ToArray(), [.. forms])), "a", cancellation.Token));
+            () => DocumentText.TryExtract(
+                new MemoryStream(Pdf("/X Do"u8.ToArray(), [.. forms])), "a", cancellation.Token));
     }
 
     [Fact]
@@ -120,13 +122,15 @@ public sealed class DocumentTextTests
         const string Main = $"xmlns='{Schemas}/spreadsheetml/2006/main'";
         const string Related = $"{Schemas}/officeDocument/2006/relationships";
         return Zip(
-            ("xl/workbook.xml", $"<workbook {Main} xmlns:r='{Related}'><sheets><sheet name='Costs' sheetId='1' r:id='a'/></sheets></workbook>"),
+            ("xl/workbook.xml",
+                $"<workbook {Main} xmlns:r='{Related}'><sheets><sheet name='Costs' sheetId='1' r:id='a'/></sheets></workbook>"),
             ("xl/_rels/workbook.xml.rels", $"""
                 <Relationships xmlns='{Schemas}/package/2006/relationships'>
                 <Relationship Id='a' Type='{Related}/worksheet' Target='worksheets/sheet1.xml'/>
                 <Relationship Id='b' Type='{Related}/styles' Target='styles.xml'/></Relationships>
                 """),
-            ("xl/styles.xml", $"<styleSheet {Main}><cellXfs><xf numFmtId='0'/><xf numFmtId='14'/><xf numFmtId='9'/></cellXfs></styleSheet>"),
+            ("xl/styles.xml",
+                $"<styleSheet {Main}><cellXfs><xf numFmtId='0'/><xf numFmtId='14'/><xf numFmtId='9'/></cellXfs></styleSheet>"),
             ("xl/worksheets/sheet1.xml", $"""
                 <worksheet {Main}><sheetData>
                 <row r='1'><c r='A1' t='inlineStr'><is><t>Tea</t></is></c><c r='C1'><f>0.1+0.2</f><v>0.30000000000000004</v></c></row>
@@ -184,6 +188,7 @@ public sealed class DocumentTextTests
             pdf += $"{index + 1} 0 obj\n{body}\nendobj\n";
         }
 
-        return Encoding.Latin1.GetBytes($"{pdf}{table}trailer\n<</Size {objects.Length + 1}/Root 1 0 R>>\nstartxref\n{pdf.Length}\n%%EOF");
+        return Encoding.Latin1.GetBytes(
+            $"{pdf}{table}trailer\n<</Size {objects.Length + 1}/Root 1 0 R>>\nstartxref\n{pdf.Length}\n%%EOF");
     }
 }

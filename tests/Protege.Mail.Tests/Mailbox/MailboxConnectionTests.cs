@@ -55,7 +55,8 @@ public sealed class MailboxConnectionTests
     public async Task XOAUTH2_over_TLS_takes_a_new_token_when_one_is_refused()
     {
         await using var box = new WatchedMailbox();
-        using var tokens = new TokenServer(n => (200, $$"""{"access_token":"{{(n == 1 ? "revoked" : Dovecot.Password)}}","expires_in":3600}"""));
+        using var tokens = new TokenServer(n =>
+            (200, $$"""{"access_token":"{{(n == 1 ? "revoked" : Dovecot.Password)}}","expires_in":3600}"""));
         var credentials =
             MailCredentials.OAuth(Dovecot.User, new OAuthTokenSource(tokens.Url, "client", "refresh", box.Time));
         box.Account = new("127.0.0.1", box.Server.TlsPort, MailSecurity.Tls,
@@ -66,7 +67,8 @@ public sealed class MailboxConnectionTests
         await box.PassTimeUntil(() => watcher.IsConnected);
 
         Assert.Equal(2, tokens.Forms.Count);
-        Assert.Contains("sign-in failed", box.Events(MailboxEventKind.Disconnected)[0].Reason, StringComparison.Ordinal);
+        Assert.Contains(
+            "sign-in failed", box.Events(MailboxEventKind.Disconnected)[0].Reason, StringComparison.Ordinal);
     }
 
     [Fact]

@@ -52,7 +52,8 @@ internal sealed class WatchedMailbox(string settings = "") : IMailboxSink, IAsyn
         _running = watcher.RunAsync(_stop.Token);
         await Eventually.True(() => _events.Count > before);
         Assert.True(
-            connects == (_events.ElementAt(before).Kind == MailboxEventKind.Connected), _events.ElementAt(before).Reason);
+            connects == (_events.ElementAt(before).Kind == MailboxEventKind.Connected),
+            _events.ElementAt(before).Reason);
         return watcher;
     }
 

@@ -17,7 +17,9 @@ public sealed class QuoteTrimmerTests
     [InlineData(Wrote + Quoted)]
     [InlineData(Quoted)]
     [InlineData(Outlook + Asked)]
-    [InlineData("On Mon, 5 Jan 2026 at 10:00, Agent <\nagent@example.com> wrote:\n\n> Which day suits\n> you, Monday or Tuesday? Which\n> room do you want?")]
+    [InlineData(
+        "On Mon, 5 Jan 2026 at 10:00, Agent <\nagent@example.com> wrote:\n\n> Which day suits\n"
+            + "> you, Monday or Tuesday? Which\n> room do you want?")]
     [InlineData("> Am 05.01.2026 um 10:00 schrieb Agent <agent@example.com>:\n>\n" + Quoted)]
     [InlineData("2026年1月5日(月) 10:00 Agent <agent@example.com>:\n" + Quoted)]
     [InlineData("-----Original Message-----\n" + Asked)]
@@ -65,7 +67,8 @@ public sealed class QuoteTrimmerTests
 
     [Fact]
     public void A_signature_below_the_quote_is_kept() =>
-        Assert.Equal(("Yes.\n\n-- \nAlice", false), QuoteTrimmer.Trim($"Yes.\n\n{Wrote}{Quoted}\n-- \nAlice\n", [Asked]));
+        Assert.Equal(
+            ("Yes.\n\n-- \nAlice", false), QuoteTrimmer.Trim($"Yes.\n\n{Wrote}{Quoted}\n-- \nAlice\n", [Asked]));
 
     [Fact]
     public void Our_markdown_is_known_when_it_comes_back_rendered()

@@ -14,7 +14,8 @@ public sealed partial class MailCorpusTests
         Corpus.Report($"mime: {fields.Count - wrong.Count} of {fields.Count} fields");
 
         // The other parsers leave the domain in Unicode. We give its ASCII form, which policies and DNS compare.
-        Assert.Equal([("mikel/rfc6532/utf8_headers.eml", "jdöe@mächine.example", "jdöe@xn--mchine-bua.example")], wrong);
+        Assert.Equal(
+            [("mikel/rfc6532/utf8_headers.eml", "jdöe@mächine.example", "jdöe@xn--mchine-bua.example")], wrong);
     }
 
     [Fact]
@@ -38,7 +39,8 @@ public sealed partial class MailCorpusTests
                 .Any(id => id.Groups[1].Value != pair.mail.MessageId);
             Assert.True(!holdsOne || pair.mail.ReportedMessageIds.Count > 0, pair.entry.Name);
         });
-        Corpus.Report($"automated: {bounces.Count(pair => pair.mail.ReportedMessageIds.Count > 0)} of {bounces.Count} bounces linked");
+        Corpus.Report(
+            $"automated: {bounces.Count(pair => pair.mail.ReportedMessageIds.Count > 0)} of {bounces.Count} bounces linked");
     }
 
     [Fact]
@@ -56,7 +58,8 @@ public sealed partial class MailCorpusTests
         Assert.All(Corpus.Load("mime"), entry =>
         {
             var raw = Encoding.Latin1.GetString(File.ReadAllBytes(entry.Path)).Replace("\r\n", "\n");
-            raw = raw.StartsWith("From ", StringComparison.Ordinal) && !raw.StartsWith("From  ", StringComparison.Ordinal)
+            raw = raw.StartsWith("From ", StringComparison.Ordinal)
+                && !raw.StartsWith("From  ", StringComparison.Ordinal)
                 ? raw[(raw.IndexOf('\n') + 1)..]
                 : raw;
             var relayed = $"Received: from a.example\n by b.example\nX-Spam-Score: 0\n{raw}\n".Replace("\n", "\r\n");
@@ -102,14 +105,15 @@ public sealed partial class MailCorpusTests
         }
     }
 
-    private static bool IsRightKind(Corpus entry, MailKind kind) => !entry.Expected.GetProperty("automated").GetBoolean()
-        ? kind == MailKind.Person
-        : entry["kind"] switch
-        {
-            "feedback" => kind == MailKind.Report,
-            "bounce" or "dsn" => kind == MailKind.Bounce,
-            _ => kind == MailKind.AutoReply || (entry["label_source"] == "override" && kind == MailKind.Bounce),
-        };
+    private static bool IsRightKind(Corpus entry, MailKind kind) =>
+        !entry.Expected.GetProperty("automated").GetBoolean()
+            ? kind == MailKind.Person
+            : entry["kind"] switch
+            {
+                "feedback" => kind == MailKind.Report,
+                "bounce" or "dsn" => kind == MailKind.Bounce,
+                _ => kind == MailKind.AutoReply || (entry["label_source"] == "override" && kind == MailKind.Bounce),
+            };
 
     [GeneratedRegex(@"(?im)^message-id:\s*(<[^>\s]+>)")]
     private static partial Regex IdField();

@@ -129,10 +129,12 @@ public sealed class MailReaderTests
     public void The_fingerprint_ignores_what_servers_change()
     {
         var sent = Read(Headers + "Content-Transfer-Encoding: 8bit\n\nGrüße\nAlice");
-        var relayed = "Received: by mx.example.com\nDKIM-Signature: v=1\n" + Headers.Replace("Subject: ", "Subject:\n ");
+        var relayed =
+            "Received: by mx.example.com\nDKIM-Signature: v=1\n" + Headers.Replace("Subject: ", "Subject:\n ");
 
         Assert.Matches("^[0-9a-f]{64}$", sent.Fingerprint);
-        Assert.Equal(sent.Fingerprint, Read(relayed + "Content-Transfer-Encoding: 8bit\n\nGrüße\r\nAlice\r\n").Fingerprint);
+        Assert.Equal(
+            sent.Fingerprint, Read(relayed + "Content-Transfer-Encoding: 8bit\n\nGrüße\r\nAlice\r\n").Fingerprint);
     }
 
     [Fact]
@@ -168,7 +170,9 @@ public sealed class MailReaderTests
             "mixed",
             Multipart("alternative", Part("text/plain; format=flowed", "a \nb"),
                 Part("text/html", "<p>a<a href=http://b>c</a>")),
-            Part("text/calendar", "BEGIN:VEVENT\nDTSTART;TZID=\"x\":20260105T100000\nATTENDEE;CN=a:mailto:b\nEND:VEVENT"),
+            Part(
+                "text/calendar",
+                "BEGIN:VEVENT\nDTSTART;TZID=\"x\":20260105T100000\nATTENDEE;CN=a:mailto:b\nEND:VEVENT"),
             Part("text/rtf", @"{\rtf1\ansicpg932{\*\x y}\u233?\'e9\par}"),
             Part("message/rfc822", Headers + "\nHello"),
             File("image/png; name=\"ä.png\"", Png));

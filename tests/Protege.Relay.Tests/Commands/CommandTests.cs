@@ -43,7 +43,8 @@ public sealed class CommandTests : IDisposable
         Assert.Equal(SigningKey.FromPem(_folder.Read("relay-attestation.private.key"))
             .PublicKeyPem, (string?)trusted?["public_key_pem"]);
 
-        _dns.Remove("default._domainkey.mail.example.com").Txt("default._domainkey.mail.example.com", "v=DKIM1; p=AAAA");
+        _dns.Remove("default._domainkey.mail.example.com")
+            .Txt("default._domainkey.mail.example.com", "v=DKIM1; p=AAAA");
         var (_, wrong) = await RunAsync("check", "--ip", "203.0.113.99");
         Assert.All(["MX", "SPF", "DKIM", "PTR"], record => Assert.Contains($"fail  {record}", wrong));
     }

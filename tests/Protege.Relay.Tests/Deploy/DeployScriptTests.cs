@@ -67,7 +67,8 @@ public sealed class DeployScriptTests : IDisposable
         StandIn("curl", $"grep good {_folder["app/current/build"]}");
         StandIn("relay", """mkdir -p "$3"; echo "$@" >"$3/config.json" """);
         StandIn(
-            "dotnet", $$"""echo '{{build}}' >"${*: -1}/build"; cp {{_folder["bin/relay"]}} "${*: -1}/protege-relay" """);
+            "dotnet",
+            $$"""echo '{{build}}' >"${*: -1}/build"; cp {{_folder["bin/relay"]}} "${*: -1}/protege-relay" """);
         var start = new ProcessStartInfo(Needs.Program("bash"), [Shell.DeployFile("relay.sh"), command]);
         start.Environment["PATH"] = $"{_folder["bin"]}:/usr/bin:/bin";
         start.Environment["RELAY_ETC"] = _folder["etc"];

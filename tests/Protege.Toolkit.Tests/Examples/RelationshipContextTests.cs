@@ -20,7 +20,8 @@ public sealed class RelationshipContextTests
     [Theory]
     [InlineData(null)]
     [InlineData(" \n")]
-    public async Task A_sender_without_notes_adds_nothing(string? notes) => Assert.Null(await ResolveAsync("bob@example.com", notes));
+    public async Task A_sender_without_notes_adds_nothing(string? notes) =>
+        Assert.Null(await ResolveAsync("bob@example.com", notes));
 
     [Theory]
     [InlineData("../private/plan@example.com")]

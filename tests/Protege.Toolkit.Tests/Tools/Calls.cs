@@ -14,12 +14,14 @@ internal static class Calls
         .Evaluate(JsonElement.Parse(json)).IsValid;
 
     public static void AssertJson(string expected, JsonElement? actual) =>
-        Assert.True(actual is { } found && JsonElement.DeepEquals(JsonElement.Parse(expected), found), $"Found {actual}");
+        Assert.True(
+            actual is { } found && JsonElement.DeepEquals(JsonElement.Parse(expected), found), $"Found {actual}");
 
     public static async Task<string> CallAsync(this Tool tool, string input)
     {
         var context = new Surroundings().ToolContext(config: Parse("""{"greeting":"hello"}"""));
-        var result = (await tool.ExecuteAsync(Parse(input), context, TestContext.Current.CancellationToken)).ToJsonString();
+        var result =
+            (await tool.ExecuteAsync(Parse(input), context, TestContext.Current.CancellationToken)).ToJsonString();
         Assert.True(tool.OutputSchema?.Accepts(result) ?? true, $"{result} does not meet {tool.OutputSchema}");
         return result;
     }

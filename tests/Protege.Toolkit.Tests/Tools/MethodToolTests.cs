@@ -21,7 +21,8 @@ public sealed class MethodToolTests
 
     [Theory]
     [InlineData(nameof(Samples.Greet), """{"name":"Al"}""", """{"result":"hello Al x2!"}""")]
-    [InlineData(nameof(Samples.Greet), """{"name":"Al","title":"Dr ","times":3.0}""", """{"result":"hello Dr Al x3!"}""")]
+    [InlineData(
+        nameof(Samples.Greet), """{"name":"Al","title":"Dr ","times":3.0}""", """{"result":"hello Dr Al x3!"}""")]
     [InlineData(nameof(Samples.Find), """{"day":"monday"}""", """{"result":{"day":"monday"}}""")]
     [InlineData(nameof(Samples.Find), "{}", """{"result":{"day":"friday"}}""")]
     [InlineData(nameof(Samples.Find), """{"day":null}""", """{"result":null}""")]
@@ -77,7 +78,8 @@ public sealed class MethodToolTests
     private sealed class Samples(string mark)
     {
         [Tool("find"), Description("Finds.")]
-        public static ValueTask<Slot?> Find(DayOfWeek? day = DayOfWeek.Friday) => new(day is { } d ? new Slot(d) : null);
+        public static ValueTask<Slot?> Find(DayOfWeek? day = DayOfWeek.Friday) =>
+            new(day is { } d ? new Slot(d) : null);
 
         [Tool("move"), Description("Moves.")]
         public static Slot Move(Slot slot) => slot;

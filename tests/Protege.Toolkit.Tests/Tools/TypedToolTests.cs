@@ -40,7 +40,9 @@ public sealed class TypedToolTests
 
     [Theory]
     [InlineData("""{"text":"ab"}""", """{"text":"ab","site":null,"limit":5,"order":"best_first"}""")]
-    [InlineData("""{"text":"ab","limit":7.0,"order":"newest_first"}""", """{"text":"ab","site":null,"limit":7,"order":"newest_first"}""")]
+    [InlineData(
+        """{"text":"ab","limit":7.0,"order":"newest_first"}""",
+        """{"text":"ab","site":null,"limit":7,"order":"newest_first"}""")]
     public async Task Input_is_read_with_its_defaults(string input, string result) =>
         Assert.Equal(result, await new Search().CallAsync(input));
 
@@ -63,10 +65,12 @@ public sealed class TypedToolTests
     public async Task Whatever_the_schema_accepts_is_read_and_nothing_else_fails_unclearly()
     {
         var (tool, random, accepted) = (new Search(), new Random(7), 0);
-        string[] values = ["null", "\"ab\"", "\"abc\"", "3", "3.0", "2e0", "0.5", "19", "true", "[]", "{}", "\"newest_first\""];
+        string[] values =
+            ["null", "\"ab\"", "\"abc\"", "3", "3.0", "2e0", "0.5", "19", "true", "[]", "{}", "\"newest_first\""];
         for (var round = 0; round < 600; round++)
         {
-            var extra = $"\"{random.GetItems(["site", "limit", "order", "other"], 1)[0]}\":{random.GetItems(values, 1)[0]}";
+            var extra =
+                $"\"{random.GetItems(["site", "limit", "order", "other"], 1)[0]}\":{random.GetItems(values, 1)[0]}";
             var input = $"{{\"text\":{values[random.Next(4)]},{extra}}}";
             var error = await Record.ExceptionAsync(() => tool.CallAsync(input));
             var isValid = tool.InputSchema.Accepts(input);
@@ -88,7 +92,8 @@ public sealed class TypedToolTests
     {
         var tool = new Gives<Tree[]>([new Tree("a", [new Tree("b", [])])]);
 
-        Assert.Equal("""{"result":[{"name":"a","children":[{"name":"b","children":[]}]}]}""", await tool.CallAsync("{}"));
+        Assert.Equal(
+            """{"result":[{"name":"a","children":[{"name":"b","children":[]}]}]}""", await tool.CallAsync("{}"));
         Assert.False(tool.OutputSchema?.Accepts("""{"result":[{"name":"a","children":[{"name":1,"children":[]}]}]}"""));
     }
 

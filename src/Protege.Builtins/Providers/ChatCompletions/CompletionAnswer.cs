@@ -87,7 +87,8 @@ internal static class CompletionAnswer
     private static FunctionCallContent Call(JsonElement call)
     {
         var function = call.Field("function");
-        var content = WireContent.Call(call.Field("id").Text(), function.Field("name").Text(), function.Field("arguments"));
+        var content =
+            WireContent.Call(call.Field("id").Text(), function.Field("name").Text(), function.Field("arguments"));
         if (call.Field(ExtraContent) is { ValueKind: JsonValueKind.Object } extra)
         {
             content.AdditionalProperties = new() { [ExtraContent] = extra.GetRawText() };

@@ -4,7 +4,9 @@ using Microsoft.Extensions.AI;
 
 namespace Protege.Builtins.Providers.ChatCompletions;
 
-/// <summary>Writes a Chat Completions request in the plainest form, which is the one that most servers accept.</summary>
+/// <summary>
+/// Writes a Chat Completions request in the plainest form, which is the one that most servers accept.
+/// </summary>
 internal static class CompletionRequest
 {
     public static ReadOnlyMemory<byte> Write(

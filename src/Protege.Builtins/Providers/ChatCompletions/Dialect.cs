@@ -3,7 +3,9 @@ using Protege.Toolkit;
 
 namespace Protege.Builtins.Providers.ChatCompletions;
 
-/// <summary>Where Chat Completions servers disagree. It is learnt from refusals, since names of models say too little.</summary>
+/// <summary>
+/// Where Chat Completions servers disagree. It is learnt from refusals, since names of models say too little.
+/// </summary>
 /// <param name="LimitField">The name of the output limit.</param>
 /// <param name="ToolsWithoutReasoning">The model takes tools only with <c>reasoning_effort: none</c>.</param>
 internal sealed record Dialect(string LimitField, bool ToolsWithoutReasoning = false)
@@ -19,7 +21,8 @@ internal sealed record Dialect(string LimitField, bool ToolsWithoutReasoning = f
         refusal.Status != 400 ? this
         : options.MaxOutputTokens is not null && refusal.Message.Contains(NewLimit, StringComparison.Ordinal)
             ? this with { LimitField = NewLimit }
-        : options.Tools is { Count: > 0 } && refusal.Message.Contains("reasoning_effort to 'none'", StringComparison.Ordinal)
+        : options.Tools is { Count: > 0 }
+            && refusal.Message.Contains("reasoning_effort to 'none'", StringComparison.Ordinal)
             ? this with { ToolsWithoutReasoning = true }
         : this;
 }

@@ -4,7 +4,9 @@ using Microsoft.Extensions.AI;
 
 namespace Protege.Builtins.Providers.GenerateContent;
 
-/// <summary>Converts between chat content and Gemini's parts. A thought signature stays on the part that carried it.</summary>
+/// <summary>
+/// Converts between chat content and Gemini's parts. A thought signature stays on the part that carried it.
+/// </summary>
 internal static class GeminiParts
 {
     private const string Signature = "signature";
@@ -17,7 +19,8 @@ internal static class GeminiParts
         {
             var parts = turn.Contents.Select(content => Write(content, names)).ToList();
 
-            // Gemini 3 refuses a step whose first call is unsigned. This is its documented value for a call it did not make.
+            // Gemini 3 refuses a step whose first call is unsigned. This is its documented value for a
+            // call it did not make.
             if (parts.Find(part => part.FunctionCall is not null) is { } first)
             {
                 first.ThoughtSignature ??= "skip_thought_signature_validator"u8.ToArray();
@@ -36,7 +39,8 @@ internal static class GeminiParts
         {
             AIContent? content = part switch
             {
-                { FunctionCall: { } call } => WireContent.Call(call.Id, call.Name, JsonSerializer.SerializeToElement(call.Args)),
+                { FunctionCall: { } call } =>
+                    WireContent.Call(call.Id, call.Name, JsonSerializer.SerializeToElement(call.Args)),
                 { Thought: true } => new TextReasoningContent(part.Text),
                 { Text: not null } => new TextContent(part.Text),
                 _ => null,
@@ -58,14 +62,16 @@ internal static class GeminiParts
         Part part = content switch
         {
             TextReasoningContent thought => new() { Thought = true, Text = thought.Text },
-            DataContent picture => new() { InlineData = new() { MimeType = picture.MediaType, Data = picture.Data.ToArray() } },
+            DataContent picture =>
+                new() { InlineData = new() { MimeType = picture.MediaType, Data = picture.Data.ToArray() } },
             FunctionCallContent call => new()
             {
                 FunctionCall = new()
                 {
                     Id = call.CallId,
                     Name = names[call.CallId] = call.Name,
-                    Args = JsonSerializer.Deserialize<Dictionary<string, object>>(WireJson.Compact(call.Arguments)) ?? [],
+                    Args =
+                        JsonSerializer.Deserialize<Dictionary<string, object>>(WireJson.Compact(call.Arguments)) ?? [],
                 },
             },
             FunctionResultContent result => new()
@@ -79,7 +85,9 @@ internal static class GeminiParts
             },
             _ => new() { Text = content.ToString() },
         };
-        part.ThoughtSignature = content.Property(Signature) is { } signature ? Convert.FromBase64String(signature) : null;
+        part.ThoughtSignature = content.Property(Signature) is { } signature
+            ? Convert.FromBase64String(signature)
+            : null;
         return part;
     }
 
@@ -91,7 +99,8 @@ internal static class GeminiParts
 
     private static bool IsPlain(JsonElement value, int depth) => depth < 32 && value.ValueKind switch
     {
-        JsonValueKind.Object => value.EnumerateObject().All(field => !field.NameEquals("$ref") && IsPlain(field.Value, depth + 1)),
+        JsonValueKind.Object =>
+            value.EnumerateObject().All(field => !field.NameEquals("$ref") && IsPlain(field.Value, depth + 1)),
         JsonValueKind.Array => value.EnumerateArray().All(item => IsPlain(item, depth + 1)),
         _ => true,
     };

@@ -28,7 +28,8 @@ internal sealed class GeminiSchema
 
     private static bool IsLabel(JsonElement value) => value.ValueKind is JsonValueKind.String or JsonValueKind.Number;
 
-    private static JsonNode? Copy(JsonElement value) => JsonNode.Parse(value.GetRawText(), documentOptions: WireJson.Reading);
+    private static JsonNode? Copy(JsonElement value) =>
+        JsonNode.Parse(value.GetRawText(), documentOptions: WireJson.Reading);
 
     private JsonObject Reduce(JsonElement schema, int depth)
     {
@@ -125,5 +126,6 @@ internal sealed class GeminiSchema
         : Uri.UnescapeDataString(reference[2..]).Split('/').Aggregate(_root, (node, step) =>
             node.ValueKind == JsonValueKind.Array && int.TryParse(step, out var index)
                 ? node.Items().ElementAtOrDefault(index)
-                : node.Field(step.Replace("~1", "/", StringComparison.Ordinal).Replace("~0", "~", StringComparison.Ordinal)));
+                : node.Field(
+                    step.Replace("~1", "/", StringComparison.Ordinal).Replace("~0", "~", StringComparison.Ordinal)));
 }

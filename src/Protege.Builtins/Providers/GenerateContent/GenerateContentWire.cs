@@ -11,13 +11,14 @@ namespace Protege.Builtins.Providers.GenerateContent;
 internal sealed class GenerateContentWire(Client client, string model) : IWire
 {
     // Every value is given, so that none comes from the environment. With no retry options there is one attempt.
-    public static IWire Create(VendorSettings settings, string model, string key, HttpClient http) => new GenerateContentWire(
-        new Client(
-            vertexAI: false,
-            apiKey: key,
-            httpOptions: new() { BaseUrl = settings.BaseUrl.AbsoluteUri.TrimEnd('/'), ApiVersion = "" },
-            clientOptions: new() { HttpClientFactory = () => http }),
-        model);
+    public static IWire Create(VendorSettings settings, string model, string key, HttpClient http) =>
+        new GenerateContentWire(
+            new Client(
+                vertexAI: false,
+                apiKey: key,
+                httpOptions: new() { BaseUrl = settings.BaseUrl.AbsoluteUri.TrimEnd('/'), ApiVersion = "" },
+                clientOptions: new() { HttpClientFactory = () => http }),
+            model);
 
     public async Task<ChatResponse> AskAsync(
         IEnumerable<ChatMessage> messages, ChatOptions options, CancellationToken cancellation)

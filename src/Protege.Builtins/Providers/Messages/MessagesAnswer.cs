@@ -39,7 +39,8 @@ internal static class MessagesAnswer
             FinishReason = reason,
             Usage = new()
             {
-                InputTokenCount = Count("input_tokens") + Count("cache_creation_input_tokens") + Count("cache_read_input_tokens"),
+                InputTokenCount =
+                    Count("input_tokens") + Count("cache_creation_input_tokens") + Count("cache_read_input_tokens"),
                 OutputTokenCount = Count("output_tokens"),
             },
         };
@@ -50,7 +51,10 @@ internal static class MessagesAnswer
     private static AIContent? Content(JsonElement block) => block.Field("type").Text() switch
     {
         "text" => new TextContent(block.Field("text").Text()),
-        "thinking" => new TextReasoningContent(block.Field("thinking").Text()) { ProtectedData = block.Field("signature").Text() },
+        "thinking" => new TextReasoningContent(block.Field("thinking").Text())
+        {
+            ProtectedData = block.Field("signature").Text(),
+        },
         Redacted => new TextReasoningContent(null)
         {
             ProtectedData = block.Field("data").Text(),

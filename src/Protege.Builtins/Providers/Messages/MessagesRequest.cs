@@ -4,13 +4,16 @@ using Microsoft.Extensions.AI;
 
 namespace Protege.Builtins.Providers.Messages;
 
-/// <summary>Writes a Messages request, with cache marks on the tools, the stable instructions and the last block.</summary>
+/// <summary>
+/// Writes a Messages request, with cache marks on the tools, the stable instructions and the last block.
+/// </summary>
 internal static class MessagesRequest
 {
     /// <summary>The API demands a limit. This one holds thinking and a long mail, and needs no streaming.</summary>
     private const int DefaultMaxTokens = 16_000;
 
-    public static JsonElement Write(string model, IEnumerable<ChatMessage> messages, ChatOptions options, bool takesTemperature)
+    public static JsonElement Write(
+        string model, IEnumerable<ChatMessage> messages, ChatOptions options, bool takesTemperature)
     {
         var buffer = new ArrayBufferWriter<byte>(16 * 1024);
         using (var writer = new Utf8JsonWriter(buffer, WireJson.Writing))
@@ -75,7 +78,8 @@ internal static class MessagesRequest
         }
     }
 
-    private static void WriteBlocks(Utf8JsonWriter writer, string name, IEnumerable<AIContent> contents, AIContent? cached)
+    private static void WriteBlocks(
+        Utf8JsonWriter writer, string name, IEnumerable<AIContent> contents, AIContent? cached)
     {
         writer.WriteStartArray(name);
         foreach (var content in contents)
@@ -97,7 +101,8 @@ internal static class MessagesRequest
     {
         switch (content)
         {
-            case TextReasoningContent thought when thought.Property(MessagesAnswer.BlockType) == MessagesAnswer.Redacted:
+            case TextReasoningContent thought
+                when thought.Property(MessagesAnswer.BlockType) == MessagesAnswer.Redacted:
                 writer.WriteString("type", MessagesAnswer.Redacted);
                 writer.WriteString("data", thought.ProtectedData);
                 break;

@@ -15,7 +15,9 @@ internal sealed class MessagesWire(IAnthropicClient client, string model, bool t
     /// <summary>The version that compatible servers and existing workspaces use.</summary>
     private const string DefaultVersion = "2023-06-01";
 
-    /// <summary>From this version on there is no <c>temperature</c>, and the SDK sends the key as a bearer token.</summary>
+    /// <summary>
+    /// From this version on there is no <c>temperature</c>, and the SDK sends the key as a bearer token.
+    /// </summary>
     private const string SecondVersion = "2026-10-21";
 
     public static IWire Create(VendorSettings settings, string model, string key, HttpClient http)
@@ -28,7 +30,8 @@ internal sealed class MessagesWire(IAnthropicClient client, string model, bool t
         var client = new AnthropicClient
         {
             HttpClient = http,
-            Handlers = [new Envelope(endpoint, version, isFirst ? ("x-api-key", key) : ("Authorization", $"Bearer {key}"))],
+            Handlers =
+                [new Envelope(endpoint, version, isFirst ? ("x-api-key", key) : ("Authorization", $"Bearer {key}"))],
             BaseUrl = endpoint.GetLeftPart(UriPartial.Authority),
             ApiKey = key,
             MaxRetries = 0,
@@ -51,10 +54,14 @@ internal sealed class MessagesWire(IAnthropicClient client, string model, bool t
         return MessagesAnswer.Read(JsonElement.Parse(answer, WireJson.Reading));
     }
 
-    /// <summary>Sets the address and all headers, since the SDK adds <c>/v1</c> and takes headers from the environment.</summary>
-    private sealed class Envelope(Uri endpoint, string version, (string Name, string Value) credential) : DelegatingHandler
+    /// <summary>
+    /// Sets the address and all headers, since the SDK adds <c>/v1</c> and takes headers from the environment.
+    /// </summary>
+    private sealed class Envelope(Uri endpoint, string version, (string Name, string Value) credential)
+        : DelegatingHandler
     {
-        protected override Task<HttpResponseMessage> SendAsync(HttpRequestMessage request, CancellationToken cancellationToken)
+        protected override Task<HttpResponseMessage> SendAsync(
+            HttpRequestMessage request, CancellationToken cancellationToken)
         {
             request.RequestUri = endpoint;
             request.Headers.Clear();

@@ -41,7 +41,8 @@ internal sealed class Script
         catch (Exception error) when (error is OutOfMemoryException or RecursionDepthOverflowException)
         {
             return script.Failure(
-                "script_limit", error is OutOfMemoryException ? "The script ran out of memory." : "Too much recursion.");
+                "script_limit",
+                error is OutOfMemoryException ? "The script ran out of memory." : "Too much recursion.");
         }
         catch (JavaScriptException error) when (error.Location.Start.Line > 0)
         {

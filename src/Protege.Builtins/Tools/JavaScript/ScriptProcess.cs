@@ -90,7 +90,8 @@ internal static class ScriptProcess
         start.Environment["DOTNET_GCHeapHardLimit"] =
             ((long)limits.HeapMegabytes << 20).ToString("X", CultureInfo.InvariantCulture);
         start.Environment["DOTNET_EnableDiagnostics"] = "0";
-        start.Environment[TimeLimitVariable] = limits.Time.TotalMilliseconds.ToString("0", CultureInfo.InvariantCulture);
+        start.Environment[TimeLimitVariable] =
+            limits.Time.TotalMilliseconds.ToString("0", CultureInfo.InvariantCulture);
         return start;
     }
 

@@ -73,7 +73,8 @@ internal static class Cells
         var (width, isEmoji) = (0, false);
         foreach (var rune in character.EnumerateRunes())
         {
-            // UTS #51: an emoji with a presentation selector, a skin tone or joined parts, or a flag, is one wide picture.
+            // UTS #51: an emoji with a presentation selector, a skin tone or joined parts, or a flag, is
+            // one wide picture.
             isEmoji |= rune.Value is 0xFE0F or (>= 0x1F1E6 and <= 0x1FAFF) && width > 0;
             width += rune.Value == '\t' ? Tab.Length : Math.Max(0, UnicodeCalculator.GetWidth(rune));
         }

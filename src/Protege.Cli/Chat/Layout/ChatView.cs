@@ -22,26 +22,37 @@ internal sealed class ChatView(ChatState state, Look look)
 
     public Frame Frame(int width, int height)
     {
-        var (draft, cursor) = Writing is { } writing ? Box(writing, width, Math.Clamp(height / 3, 1, MostDraftRows)) : ([], null);
+        var (draft, cursor) = Writing is { } writing
+            ? Box(writing, width, Math.Clamp(height / 3, 1, MostDraftRows))
+            : ([], null);
         List<Line> below = [.. draft, .. NoticeLines(width), KeyBar(width)];
         var room = Math.Max(0, height - 3 - below.Count);
         var body = state.Mode == Mode.Inbox ? _inbox.Lines(width, room) : Scrolled(width, room);
         List<Line> lines =
         [
-            Title(width), look.Rule(width), .. body.Concat(Enumerable.Repeat(Line.Blank, room)).Take(room), Divider(width), .. below,
+            Title(width),
+            look.Rule(width),
+            .. body.Concat(Enumerable.Repeat(Line.Blank, room)).Take(room),
+            Divider(width),
+            .. below,
         ];
 
         // On a screen too low for all of it, the top goes first.
         var lost = lines.Count - height;
         return new(
             [.. lines.Skip(lost).Select(line => line.Cut(width))],
-            cursor is var (row, column) && state.Mode != Mode.Reading ? (Math.Max(0, 3 + room + row - lost), Math.Min(column, width - 1)) : null);
+            cursor is var (row, column) && state.Mode != Mode.Reading
+                ? (Math.Max(0, 3 + room + row - lost), Math.Min(column, width - 1))
+                : null);
     }
 
     private Line Title(int width)
     {
-        var title = state.Mode == Mode.Inbox ? "Inbox" : state.Page is { } page ? Look.Subject(page.Summary) : "New thread";
-        var about = state.Mode != Mode.Inbox ? $"{state.NameOf(state.Open.PersonaId)} · {(state.IsWritable ? "local" : "read-only")}"
+        var title = state.Mode == Mode.Inbox ? "Inbox"
+            : state.Page is { } page ? Look.Subject(page.Summary)
+            : "New thread";
+        var about = state.Mode != Mode.Inbox
+            ? $"{state.NameOf(state.Open.PersonaId)} · {(state.IsWritable ? "local" : "read-only")}"
             : state.Personas is [var only] ? only.Name
             : "all personas";
         return new Line(new Part(title, look.Theme.Thread.TitleTag))
@@ -54,12 +65,22 @@ internal sealed class ChatView(ChatState state, Look look)
         if (((object?)state.Review?.Approval ?? state.Page) is not { } source)
         {
             var hint = state.Personas.Count > 1 ? " Press tab for another persona." : "";
-            return [.. Line.Wrap(new(""), $"Write to {transcript.PersonaName}. The first line becomes the subject.{hint}", look.Attention, width)];
+            return
+            [
+                .. Line.Wrap(
+                    new(""),
+                    $"Write to {transcript.PersonaName}. The first line becomes the subject.{hint}",
+                    look.Attention,
+                    width),
+            ];
         }
 
         if (_wrapped is not { } wrapped || wrapped.Transcript != transcript || wrapped.Source != source)
         {
-            wrapped = (transcript, source, source is Approval approval ? [.. transcript.Request(approval)] : transcript.Lines((ThreadPage)source));
+            wrapped = (
+                transcript,
+                source,
+                source is Approval approval ? [.. transcript.Request(approval)] : transcript.Lines((ThreadPage)source));
             _wrapped = wrapped;
         }
 
@@ -69,8 +90,14 @@ internal sealed class ChatView(ChatState state, Look look)
     private Line Divider(int width)
     {
         var below = state.Mode == Mode.Inbox ? 0 : (state.Review?.Scroll ?? state.Scroll).RowsBelow;
-        var label = state.Mode == Mode.Denying ? " Reason for the model, if any " : below > 0 ? $" ↓ {below} more " : "";
-        return new([.. look.Rule(2).Parts, new(label, look.Attention), .. look.Rule(Math.Max(0, width - 2 - label.Length)).Parts]);
+        var label = state.Mode == Mode.Denying ? " Reason for the model, if any "
+            : below > 0 ? $" ↓ {below} more "
+            : "";
+        return new([
+            .. look.Rule(2).Parts,
+            new(label, look.Attention),
+            .. look.Rule(Math.Max(0, width - 2 - label.Length)).Parts,
+        ]);
     }
 
     private (List<Line> Lines, (int Row, int Column)? Cursor) Box(Draft draft, int width, int mostRows)
@@ -82,7 +109,10 @@ internal sealed class ChatView(ChatState state, Look look)
         return (
             [
                 .. rows.Index().Skip(first).Take(mostRows)
-                    .Select(one => new Line(new Part(one.Index == 0 ? "> " : "  ", look.Theme.Status.PrefixTag), new(draft.Text[one.Item]))),
+                    .Select(one =>
+                        new Line(
+                            new Part(one.Index == 0 ? "> " : "  ", look.Theme.Status.PrefixTag),
+                            new(draft.Text[one.Item]))),
             ],
             (row - first, column + 2));
     }
@@ -94,13 +124,17 @@ internal sealed class ChatView(ChatState state, Look look)
     private Line KeyBar(int width)
     {
         var (theme, keys) = (look.Theme.Status, look.Keys);
-        (string, string) quit = (keys["quit"], "quit"), back = (keys["back_to_inbox"], "back"), begin = (keys["new_local_thread"], "new");
+        (string, string) quit = (keys["quit"], "quit"),
+            back = (keys["back_to_inbox"], "back"),
+            begin = (keys["new_local_thread"], "new");
         var detail = (keys["toggle_display_mode"], state.IsVerbose ? "light" : "verbose");
         (string, string)[] review = state.Page?.Pending is null ? [] : [(keys.Review, "decide")];
         (string Name, (string Key, string Does)[] Hints) bar = state.Mode switch
         {
             Mode.Inbox => ("INBOX", [(keys["open_thread"], "open"), begin, quit, detail, (keys["refresh"], "refresh")]),
-            Mode.Reading => ("READ", [.. review, state.IsWritable ? (keys["enter_compose_mode"], "write") : begin, back, quit, detail]),
+            Mode.Reading => (
+                "READ",
+                [.. review, state.IsWritable ? (keys["enter_compose_mode"], "write") : begin, back, quit, detail]),
             Mode.Composing => ("WRITE", [.. review, (keys["send"], "send"), ("esc", "read"), quit, detail]),
             Mode.Reviewing => ("DECIDE", [("y", "approve"), ("n", "deny"), back]),
             _ => ("DENY", [("enter", "deny"), ("esc", "back")]),
@@ -110,7 +144,8 @@ internal sealed class ChatView(ChatState state, Look look)
         {
             Line longer = new(
             [
-                .. line.Parts, new(" [", theme.CommandBorderTag), new(key, theme.CommandKeyTag), new("] ", theme.CommandBorderTag),
+                .. line.Parts, new(" [", theme.CommandBorderTag), new(key, theme.CommandKeyTag),
+                new("] ", theme.CommandBorderTag),
                 new(does, theme.CommandTextTag),
             ]);
             line = longer.Width <= width ? longer : line;

@@ -11,16 +11,22 @@ internal sealed class InboxList(ChatState state, Look look)
     {
         if (state.Inbox.Count == 0)
         {
-            return [.. Line.Wrap(new("  "), $"No threads yet. Begin one with {look.Keys["new_local_thread"]}.", look.Quiet, width)];
+            return
+            [
+                .. Line.Wrap(
+                    new("  "), $"No threads yet. Begin one with {look.Keys["new_local_thread"]}.", look.Quiet, width),
+            ];
         }
 
         var gap = look.Theme.Inbox.RowGapLines;
         var room = state.InboxRoom = Math.Max(1, (height + gap) / ((state.IsVerbose ? 3 : 2) + gap));
-        _first = Math.Clamp(Math.Min(_first, state.Inbox.Count - room), Math.Max(0, state.Selected - room + 1), state.Selected);
+        _first = Math.Clamp(
+            Math.Min(_first, state.Inbox.Count - room), Math.Max(0, state.Selected - room + 1), state.Selected);
         return
         [
             .. state.Inbox.Index().Skip(_first).Take(room + 1)
-                .SelectMany(row => Row(row.Item, row.Index == state.Selected, width).Concat(Enumerable.Repeat(Line.Blank, gap))),
+                .SelectMany(row =>
+                    Row(row.Item, row.Index == state.Selected, width).Concat(Enumerable.Repeat(Line.Blank, gap))),
         ];
     }
 
@@ -31,11 +37,13 @@ internal sealed class InboxList(ChatState state, Look look)
             ? new(theme.MarkerGlyph, isSelected ? theme.SelectedMarkerTag : theme.UnselectedMarkerTag)
             : new(isSelected ? ">" : " ");
         Part space = new(" ");
-        var who = (thread.IsLocal ? "You" : thread.Sender) + (state.Personas.Count > 1 ? $" ({state.NameOf(row.PersonaId)})" : "");
+        var who = (thread.IsLocal ? "You" : thread.Sender)
+            + (state.Personas.Count > 1 ? $" ({state.NameOf(row.PersonaId)})" : "");
         Part mode = thread.IsLocal ? new("local", theme.WritableModeTag) : new("read-only", theme.ReadOnlyModeTag);
         yield return new Line(marker, space, Mark(thread.Status), new(Look.Subject(thread), theme.TitleTag))
             .Beside(new(new Part(look.Time(thread.UpdatedAt), theme.TimestampTag)), width);
-        yield return new Line(marker, space, new(who, theme.ParticipantsTag), new($"  {Look.OneLine(thread.Preview)}", theme.PreviewTag))
+        yield return new Line(
+            marker, space, new(who, theme.ParticipantsTag), new($"  {Look.OneLine(thread.Preview)}", theme.PreviewTag))
             .Beside(new(mode), width);
         if (state.IsVerbose)
         {

@@ -21,14 +21,18 @@ internal sealed record Line(params IReadOnlyList<Part> Parts)
     public int Width => Parts.Sum(part => Cells.Width(part.Text));
 
     /// <summary>Wraps text of any kind behind a lead, under which later rows are indented.</summary>
-    public static IEnumerable<Line> Wrap(Part lead, string text, IReadOnlyList<string> tags, int width, bool byWords = true)
+    public static IEnumerable<Line> Wrap(
+        Part lead, string text, IReadOnlyList<string> tags, int width, bool byWords = true)
     {
         var (safe, indent) = (TerminalText.Safe(text), Cells.Width(lead.Text));
         Part under = new(new string(' ', indent));
-        return Cells.Rows(safe, width - indent, byWords).Select((row, index) => new Line(index == 0 ? lead : under, new(safe[row], tags)));
+        return Cells.Rows(safe, width - indent, byWords)
+            .Select((row, index) => new Line(index == 0 ? lead : under, new(safe[row], tags)));
     }
 
-    /// <summary>This at the left and another at the right, which is left out when it would take over half the row.</summary>
+    /// <summary>
+    /// This at the left and another at the right, which is left out when it would take over half the row.
+    /// </summary>
     public Line Beside(Line right, int width)
     {
         if (right.Width > width / 2)
@@ -37,7 +41,8 @@ internal sealed record Line(params IReadOnlyList<Part> Parts)
         }
 
         var left = Cut(width - right.Width - 1);
-        return new([.. left.Parts, new(new string(' ', Math.Max(0, width - left.Width - right.Width))), .. right.Parts]);
+        return new(
+            [.. left.Parts, new(new string(' ', Math.Max(0, width - left.Width - right.Width))), .. right.Parts]);
     }
 
     /// <summary>Ends in an ellipsis when it is too wide.</summary>

@@ -13,7 +13,8 @@ internal sealed record Look(ChatTheme Theme, Keymap Keys, bool HasColour, TimeZo
 
     public IReadOnlyList<string> Attention => Theme.Thread.WriteBannerTag;
 
-    public static string Subject(ThreadSummary thread) => OneLine(thread.Subject) is { Length: > 0 } subject ? subject : "(no subject)";
+    public static string Subject(ThreadSummary thread) =>
+        OneLine(thread.Subject) is { Length: > 0 } subject ? subject : "(no subject)";
 
     public static string OneLine(string text) =>
         string.Join(' ', text.Split([' ', '\t', '\r', '\n'], StringSplitOptions.RemoveEmptyEntries));

@@ -1,6 +1,8 @@
 namespace Protege.Cli.Chat.Layout;
 
-/// <summary>A window on many rows. At the end it follows what is added; elsewhere it stays with the message at its top.</summary>
+/// <summary>
+/// A window on many rows. At the end it follows what is added; elsewhere it stays with the message at its top.
+/// </summary>
 internal sealed class Scroller(bool fromTop = false)
 {
     private List<Line> _lines = [];
@@ -25,7 +27,9 @@ internal sealed class Scroller(bool fromTop = false)
         if (_place is var (owner, row))
         {
             var first = lines.FindIndex(line => line.Owner == owner);
-            _top = first < 0 ? 0 : Math.Min(Math.Min(first + row, lines.FindLastIndex(line => line.Owner == owner)), LastTop);
+            _top = first < 0
+                ? 0
+                : Math.Min(Math.Min(first + row, lines.FindLastIndex(line => line.Owner == owner)), LastTop);
         }
 
         HasShownEnd |= _height > 0 && RowsBelow == 0;

@@ -6,7 +6,9 @@ using Protege.Toolkit;
 
 namespace Protege.Cli.Chat.Layout;
 
-/// <summary>A thread as rows. What someone wrote is always indented, so it cannot pass for a header, a call or a request.</summary>
+/// <summary>
+/// A thread as rows. What someone wrote is always indented, so it cannot pass for a header, a call or a request.
+/// </summary>
 internal sealed record Transcript(Look Look, string PersonaName, bool IsVerbose, int Width)
 {
     private static readonly Part Indent = new("  ");
@@ -24,13 +26,20 @@ internal sealed record Transcript(Look Look, string PersonaName, bool IsVerbose,
 
             if (exchange.First().Run is { } run)
             {
-                Add(run.Id, Outcome(run, hasReply: exchange.Any(entry => entry.Message.Direction == Direction.Outbound)));
+                Add(
+                    run.Id,
+                    Outcome(run, hasReply: exchange.Any(entry => entry.Message.Direction == Direction.Outbound)));
             }
         }
 
         if (page.Pending is { } pending)
         {
-            Add($"{pending.Id} request", [.. Request(pending), .. Note($"Press {Look.Keys.Review} to approve or deny it.", Look.Attention, "  ")]);
+            Add(
+                $"{pending.Id} request",
+                [
+                    .. Request(pending),
+                    .. Note($"Press {Look.Keys.Review} to approve or deny it.", Look.Attention, "  "),
+                ]);
         }
 
         return lines;
@@ -38,7 +47,9 @@ internal sealed record Transcript(Look Look, string PersonaName, bool IsVerbose,
         void Add(string owner, IEnumerable<Line> block)
         {
             List<Line> rows = [.. block];
-            lines.AddRange((rows.Count > 0 && lines.Count > 0 ? rows.Prepend(Line.Blank) : rows).Select(line => line with { Owner = owner }));
+            lines.AddRange(
+                (rows.Count > 0 && lines.Count > 0 ? rows.Prepend(Line.Blank) : rows)
+                    .Select(line => line with { Owner = owner }));
         }
     }
 
@@ -46,7 +57,12 @@ internal sealed record Transcript(Look Look, string PersonaName, bool IsVerbose,
     public IEnumerable<Line> Request(Approval approval) =>
     [
         .. Note($"Approval needed: {approval.ToolName}", ["bold", .. Look.Attention], "? "),
-        .. Line.Wrap(Indent, Visible(CompactJson.Of(CompactJson.ParseObject(approval.InputJson), indented: true)), [], Width, byWords: false),
+        .. Line.Wrap(
+            Indent,
+            Visible(CompactJson.Of(CompactJson.ParseObject(approval.InputJson), indented: true)),
+            [],
+            Width,
+            byWords: false),
         .. Note($"{approval.Reason}\nExpires {Look.Time(approval.ExpiresAt)}.", Look.Quiet, "  "),
     ];
 
@@ -55,7 +71,9 @@ internal sealed record Transcript(Look Look, string PersonaName, bool IsVerbose,
         StringBuilder visible = new();
         foreach (var c in json)
         {
-            var hides = char.IsSurrogate(c) || char.GetUnicodeCategory(c) == UnicodeCategory.Format || c is >= '\ufe00' and <= '\ufe0f';
+            var hides = char.IsSurrogate(c)
+                || char.GetUnicodeCategory(c) == UnicodeCategory.Format
+                || c is >= '\ufe00' and <= '\ufe0f';
             _ = hides ? visible.Append(CultureInfo.InvariantCulture, $"\\u{(int)c:x4}") : visible.Append(c);
         }
 
@@ -72,7 +90,8 @@ internal sealed record Transcript(Look Look, string PersonaName, bool IsVerbose,
             { Author: Author.Guest } => $"{message.Sender} (guest)",
             _ => message.Sender,
         };
-        var text = message.Text.Length > InboxQuery.LongestText && message.Text.EnumerateRunes().Count() > InboxQuery.LongestText
+        var text = message.Text.Length > InboxQuery.LongestText
+            && message.Text.EnumerateRunes().Count() > InboxQuery.LongestText
             ? $"{message.Text}\n[Only the first {InboxQuery.LongestText} characters are shown.]"
             : message.Text;
         return
@@ -90,10 +109,15 @@ internal sealed record Transcript(Look Look, string PersonaName, bool IsVerbose,
     {
         (string Name, string Value)[] headers =
         [
-            ("From", message.Sender), ("To", string.Join(", ", message.Recipients)), ("Cc", string.Join(", ", message.Facts.Cc)),
-            ("Subject", message.Subject), ("Date", Look.Time(message.ReceivedAt, "yyyy-MM-dd HH:mm:ss zzz")), ("Message-ID", message.MessageId),
+            ("From", message.Sender),
+            ("To", string.Join(", ", message.Recipients)),
+            ("Cc", string.Join(", ", message.Facts.Cc)),
+            ("Subject", message.Subject),
+            ("Date", Look.Time(message.ReceivedAt, "yyyy-MM-dd HH:mm:ss zzz")),
+            ("Message-ID", message.MessageId),
         ];
-        return headers.Where(header => header.Value.Length > 0).Select(header => $"{header.Name}: {Look.OneLine(header.Value.Clip(2000))}");
+        return headers.Where(header => header.Value.Length > 0)
+            .Select(header => $"{header.Name}: {Look.OneLine(header.Value.Clip(2000))}");
     }
 
     // The gateway's own sending of the final text shows as the reply, unless it failed.
@@ -120,18 +144,26 @@ internal sealed record Transcript(Look Look, string PersonaName, bool IsVerbose,
     private IEnumerable<Line> Outcome(Run run, bool hasReply) => run switch
     {
         { Status: RunStatus.Running } => Note("Working…", Look.Theme.Status.MessageTag, "* "),
-        { Status: RunStatus.Queued, Failures: > 0 } or { Status: RunStatus.Queued, Error: not null, DueAt.Year: > 1970 } => Note(
-            $"{run.Error}\n{(run.DueAt > DateTimeOffset.UnixEpoch ? $"Next try at {Look.Time(run.DueAt, "yyyy-MM-dd HH:mm:ss")}." : "It will be tried again.")}",
-            Look.Attention, "! "),
+        { Status: RunStatus.Queued, Failures: > 0 }
+            or { Status: RunStatus.Queued, Error: not null, DueAt.Year: > 1970 } => Note(
+                run.DueAt > DateTimeOffset.UnixEpoch
+                    ? $"{run.Error}\nNext try at {Look.Time(run.DueAt, "yyyy-MM-dd HH:mm:ss")}."
+                    : $"{run.Error}\nIt will be tried again.",
+                Look.Attention,
+                "! "),
         { Status: RunStatus.Queued } => Note("Queued.", Look.Quiet, "* "),
         { Status: RunStatus.Failed or RunStatus.Held } => Note(
-            $"The run {(run.Status == RunStatus.Held ? "is held" : "failed")}: {run.Error}\nContinue it with: protege runs retry {run.Id}",
+            $"The run {(run.Status == RunStatus.Held ? "is held" : "failed")}: {run.Error}\nContinue it with: "
+                + $"protege runs retry {run.Id}",
             Look.Trouble, "✗ "),
         { Status: RunStatus.Succeeded } when !hasReply => Note(
-            string.IsNullOrWhiteSpace(run.Answer) ? "Finished without a reply." : $"Finished without a reply. The model's last text:\n{run.Answer.Trim()}",
+            string.IsNullOrWhiteSpace(run.Answer)
+                ? "Finished without a reply."
+                : $"Finished without a reply. The model's last text:\n{run.Answer.Trim()}",
             Look.Quiet, "* "),
         _ => [],
     };
 
-    private IEnumerable<Line> Note(string text, IReadOnlyList<string> tags, string mark) => Line.Wrap(new(mark, tags), text, tags, Width);
+    private IEnumerable<Line> Note(string text, IReadOnlyList<string> tags, string mark) =>
+        Line.Wrap(new(mark, tags), text, tags, Width);
 }

@@ -13,14 +13,20 @@ internal sealed class KeyDecoder
     private StringBuilder? _paste;
     private string _rest = "";
 
-    /// <summary>How long to wait for the rest of what has begun, before <see cref="Flush"/>; null when nothing has.</summary>
-    public TimeSpan? Patience => _paste is not null ? TimeSpan.FromSeconds(5) : _rest.Length > 0 ? TimeSpan.FromMilliseconds(_rest == "\e" ? 50 : 1000) : null;
+    /// <summary>
+    /// How long to wait for the rest of what has begun, before <see cref="Flush"/>; null when nothing has.
+    /// </summary>
+    public TimeSpan? Patience =>
+        _paste is not null ? TimeSpan.FromSeconds(5)
+            : _rest.Length > 0 ? TimeSpan.FromMilliseconds(_rest == "\e" ? 50 : 1000)
+            : null;
 
     public List<Key> Feed(string input)
     {
         List<Key> keys = [];
         var text = (_rest + input).AsSpan();
-        while (!text.IsEmpty && (_paste is { } paste ? ReadPaste(paste, text, keys) : ReadKey(text, keys)) is > 0 and var used)
+        while (!text.IsEmpty
+            && (_paste is { } paste ? ReadPaste(paste, text, keys) : ReadKey(text, keys)) is > 0 and var used)
         {
             text = text[used..];
         }
@@ -97,7 +103,9 @@ internal sealed class KeyDecoder
 
     private static void AddSpecial(List<Key> keys, string parameters, char final)
     {
-        var numbers = Array.ConvertAll(parameters.Split(';'), part => int.TryParse(part, CultureInfo.InvariantCulture, out var number) ? number : 0);
+        var numbers = Array.ConvertAll(
+            parameters.Split(';'),
+            part => int.TryParse(part, CultureInfo.InvariantCulture, out var number) ? number : 0);
         var name = (final, numbers[0]) switch
         {
             ('A', _) => "up",

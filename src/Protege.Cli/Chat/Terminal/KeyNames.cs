@@ -7,7 +7,8 @@ namespace Protege.Cli.Chat.Terminal;
 internal static class KeyNames
 {
     // These arrive as sequences, which have room for any modifier.
-    private static readonly string[] Special = ["up", "down", "left", "right", "home", "end", "pageup", "pagedown", "insert", "delete"];
+    private static readonly string[] Special =
+        ["up", "down", "left", "right", "home", "end", "pageup", "pagedown", "insert", "delete"];
 
     public static IEnumerable<string> Named => ["enter", "esc", "tab", "space", "backspace", .. Special];
 
@@ -20,7 +21,8 @@ internal static class KeyNames
         var (ctrl, alt, shift, key) = (false, false, false, written);
         while (key.Split('+', 2) is [var modifier and ("ctrl" or "alt" or "meta" or "shift"), { Length: > 0 } rest])
         {
-            (ctrl, alt, shift, key) = (ctrl || modifier == "ctrl", alt || modifier is "alt" or "meta", shift || modifier == "shift", rest);
+            (ctrl, alt, shift, key) =
+                (ctrl || modifier == "ctrl", alt || modifier is "alt" or "meta", shift || modifier == "shift", rest);
         }
 
         key = key switch { "escape" => "esc", "return" => "enter", " " => "space", _ => key };
@@ -38,9 +40,11 @@ internal static class KeyNames
             (true, false, false, "i") => "tab",
             (true, false, false, "m") => "enter",
             (true, false, false, "enter") => "ctrl+j",
-            (true, false, false, [>= 'a' and <= 'z'] or "space") or (false, false, true, "tab") or (false, false, false, "esc" or "tab") =>
+            (true, false, false, [>= 'a' and <= 'z'] or "space") or (false, false, true, "tab")
+                or (false, false, false, "esc" or "tab") =>
                 With(ctrl, alt, shift, key),
-            (false, _, false, _) when isCharacter || key is "enter" or "space" or "backspace" => With(ctrl, alt, shift, key),
+            (false, _, false, _) when isCharacter || key is "enter" or "space" or "backspace" =>
+                With(ctrl, alt, shift, key),
             _ => null,
         };
     }

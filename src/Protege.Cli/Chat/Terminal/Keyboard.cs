@@ -4,7 +4,9 @@ using Protege.Engine.Storage;
 
 namespace Protege.Cli.Chat.Terminal;
 
-/// <summary>The keys of a terminal in raw mode, read on a thread of their own since such a read cannot be cancelled.</summary>
+/// <summary>
+/// The keys of a terminal in raw mode, read on a thread of their own since such a read cannot be cancelled.
+/// </summary>
 internal sealed class Keyboard
 {
     private readonly ConcurrentQueue<Key> _keys = new();
@@ -25,7 +27,8 @@ internal sealed class Keyboard
         var (bytes, text) = (new byte[1 << 16], new char[(1 << 16) + 4]);
         KeyDecoder decoder = new();
         Lock decoding = new();
-        using var silence = time.CreateTimer(_ => Decode(decoder.Flush), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
+        using var silence =
+            time.CreateTimer(_ => Decode(decoder.Flush), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
         while (ReadSome(input, bytes) is > 0 and var count)
         {
             Decode(() => decoder.Feed(new(text, 0, characters.GetChars(bytes, 0, count, text, 0))));

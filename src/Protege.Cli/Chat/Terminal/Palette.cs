@@ -15,7 +15,9 @@ internal sealed record Palette(bool HasColour, bool HasTrueColour)
     public static bool Knows(string tag) => new Palette(true, true).Code(tag) is not null;
 
     public string Paint(string text, IEnumerable<string> tags) =>
-        string.Join(';', tags.Select(Code).OfType<string>()) is { Length: > 0 } codes ? $"\e[{codes}m{text}\e[0m" : text;
+        string.Join(';', tags.Select(Code).OfType<string>()) is { Length: > 0 } codes
+            ? $"\e[{codes}m{text}\e[0m"
+            : text;
 
     private string? Code(string tag) => tag.Trim().ToLowerInvariant() switch
     {
@@ -36,7 +38,8 @@ internal sealed record Palette(bool HasColour, bool HasTrueColour)
             name = $"#{r}{r}{g}{g}{b}{b}";
         }
 
-        if (name is ['#', .. { Length: 6 } hex] && int.TryParse(hex, NumberStyles.AllowHexSpecifier, CultureInfo.InvariantCulture, out var rgb))
+        if (name is ['#', .. { Length: 6 } hex]
+            && int.TryParse(hex, NumberStyles.AllowHexSpecifier, CultureInfo.InvariantCulture, out var rgb))
         {
             var (red, green, blue) = (rgb >> 16, (rgb >> 8) & 255, rgb & 255);
             return HasTrueColour ? $"{first + 8};2;{red};{green};{blue}" : $"{first + 8};5;{Nearest(red, green, blue)}";
@@ -52,7 +55,8 @@ internal sealed record Palette(bool HasColour, bool HasTrueColour)
         };
         return Array.IndexOf(Colours, plain) is >= 0 and var index ? $"{first + index + (isBright ? 60 : 0)}"
             : name == "default" ? $"{first + 9}"
-            : byte.TryParse(name, NumberStyles.None, CultureInfo.InvariantCulture, out var number) ? $"{first + 8};5;{number}"
+            : byte.TryParse(name, NumberStyles.None, CultureInfo.InvariantCulture, out var number)
+                ? $"{first + 8};5;{number}"
             : null;
     }
 
@@ -65,6 +69,7 @@ internal sealed record Palette(bool HasColour, bool HasTrueColour)
 
         static int Grey(int index) => 8 + (10 * (index - 232));
         static int Level(int step) => step == 0 ? 0 : 55 + (40 * step);
-        int Distance(int r, int g, int b) => ((r - red) * (r - red)) + ((g - green) * (g - green)) + ((b - blue) * (b - blue));
+        int Distance(int r, int g, int b) =>
+            ((r - red) * (r - red)) + ((g - green) * (g - green)) + ((b - blue) * (b - blue));
     }
 }

@@ -12,7 +12,8 @@ internal sealed class Screen : IDisposable
 {
     private const string Enter = "\e[?1049h";
 
-    // Bracketed paste, and no automatic wrap: where a terminal disagrees about the width of an emoji, only that row suffers.
+    // Bracketed paste, and no automatic wrap: where a terminal disagrees about the width of an emoji,
+    // only that row suffers.
     private const string Modes = "\e[?2004h\e[?7l";
 
     // This also ends the keypad's application mode, which the runtime begins and never ends.
@@ -40,10 +41,13 @@ internal sealed class Screen : IDisposable
         }
         else
         {
-            // With this the runtime also turns off echo, line editing, flow control (ctrl+s, ctrl+q) and the literal-next
-            // key (ctrl+v), and it puts them back when the process exits. Its own input stream would read whole lines.
+            // With this the runtime also turns off echo, line editing, flow control (ctrl+s, ctrl+q) and the
+            // literal-next key (ctrl+v), and it puts them back when the process exits. Its own input stream would read
+            // whole lines.
             Console.TreatControlCAsInput = true;
-            Input = (new FileStream(new SafeFileHandle(0, ownsHandle: false), FileAccess.Read, bufferSize: 0), Encoding.UTF8);
+            Input = (
+                new FileStream(new SafeFileHandle(0, ownsHandle: false), FileAccess.Read, bufferSize: 0),
+                Encoding.UTF8);
             _signals =
             [
                 PosixSignalRegistration.Create(PosixSignal.SIGWINCH, _ => Forget()),
@@ -67,10 +71,13 @@ internal sealed class Screen : IDisposable
     /// <exception cref="CommandException">There is no terminal that can show the chat.</exception>
     public static void Require()
     {
-        if (Console.IsInputRedirected || Console.IsOutputRedirected || Environment.GetEnvironmentVariable("TERM") == "dumb")
+        if (Console.IsInputRedirected
+            || Console.IsOutputRedirected
+            || Environment.GetEnvironmentVariable("TERM") == "dumb")
         {
             throw new CommandException(
-                "`protege chat` needs a terminal that can move its cursor, on both standard input and output. In a script, use `protege send`.");
+                "`protege chat` needs a terminal that can move its cursor, on both standard input and output. "
+                + "In a script, use `protege send`.");
         }
     }
 
@@ -94,7 +101,11 @@ internal sealed class Screen : IDisposable
         }
 
         var frame = lay(_size.Width, _size.Height);
-        List<string> rows = [.. frame.Lines.Select(line => string.Concat(line.Parts.Select(part => _palette.Paint(part.Text, part.Tags))))];
+        List<string> rows =
+        [
+            .. frame.Lines.Select(line =>
+                string.Concat(line.Parts.Select(part => _palette.Paint(part.Text, part.Tags)))),
+        ];
         StringBuilder changes = new();
         for (var row = 0; row < rows.Count; row++)
         {

@@ -24,7 +24,8 @@ internal sealed class WindowsConsole : IDisposable
             || !SetConsoleMode(_output, _outputMode | ProcessedVirtualTerminalOutput)
             || !SetConsoleMode(_input, (_inputMode & ~ProcessedLineAndEchoInput) | VirtualTerminalInput))
         {
-            throw new CommandException("This console does not understand terminal sequences. Use Windows Terminal, or `protege send`.");
+            throw new CommandException(
+                "This console does not understand terminal sequences. Use Windows Terminal, or `protege send`.");
         }
 
         (Console.InputEncoding, Console.OutputEncoding) = (Encoding.Unicode, new UTF8Encoding());

@@ -5,7 +5,9 @@ using Protege.Engine.Workspace.Reading;
 
 namespace Protege.Cli.Commands.Extensions;
 
-/// <summary>Adds to one of the manifest's lists, and leaves every other character, comments in the list included.</summary>
+/// <summary>
+/// Adds to one of the manifest's lists, and leaves every other character, comments in the list included.
+/// </summary>
 internal static class ManifestText
 {
     public static string Append(string text, string list, JsonNode entry)
@@ -30,7 +32,9 @@ internal static class ManifestText
             : gap + added + rest);
     }
 
-    /// <summary>Where the list's last entry starts and ends; in an empty list, both are just inside the bracket.</summary>
+    /// <summary>
+    /// Where the list's last entry starts and ends; in an empty list, both are just inside the bracket.
+    /// </summary>
     private static (int Start, int End)? Find(byte[] bytes, string list)
     {
         var reader = new Utf8JsonReader(

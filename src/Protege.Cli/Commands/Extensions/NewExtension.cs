@@ -60,7 +60,8 @@ internal sealed partial record NewExtension(ExtensionKind Kind, string Name)
         if (Name.Length > 64 || !GoodName().IsMatch(Name) || SafePath.Segment(Name) is null || Name == InferenceSettings.Auto)
         {
             throw new CommandException(
-                $"\"{Name}\" cannot be an extension's name. Use up to 64 lower-case letters, digits and hyphens, as in word-count.");
+                $"\"{Name}\" cannot be an extension's name. Use up to 64 lower-case letters, "
+                + "digits and hyphens, as in word-count.");
         }
 
         // send_email would be a new folder, but a second tool of the built-in's name.
@@ -73,7 +74,8 @@ internal sealed partial record NewExtension(ExtensionKind Kind, string Name)
         var folder = paths.ExtensionFolder(Kind, Name);
         if (File.Exists(folder) || (Directory.Exists(folder) && Directory.EnumerateFileSystemEntries(folder).Any()))
         {
-            throw new CommandException($"{paths.Display(folder)} exists already. Choose another name, or remove it first.");
+            throw new CommandException(
+                $"{paths.Display(folder)} exists already. Choose another name, or remove it first.");
         }
     }
 
@@ -81,7 +83,8 @@ internal sealed partial record NewExtension(ExtensionKind Kind, string Name)
     {
         // While no provider is listed the selected one is implied, and it must not be lost now that one is.
         if (Kind == ExtensionKind.Provider && listed.Count == 0
-            && InferenceSettings.Load(paths).Provider is not InferenceSettings.Auto and var selected && selected != Name)
+            && InferenceSettings.Load(paths).Provider is not InferenceSettings.Auto and var selected
+            && selected != Name)
         {
             yield return selected;
         }

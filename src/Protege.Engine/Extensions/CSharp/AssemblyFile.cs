@@ -8,7 +8,9 @@ internal static class AssemblyFile
 {
     public static bool IsManaged(string path) => Read(path, metadata => metadata.IsAssembly);
 
-    /// <summary>The version of <paramref name="name"/> that the file was built against, or null when it does not use it.</summary>
+    /// <summary>
+    /// The version of <paramref name="name"/> that the file was built against, or null when it does not use it.
+    /// </summary>
     public static Version? Reference(string path, string name) => Read(path, metadata => metadata.AssemblyReferences
         .Select(metadata.GetAssemblyReference)
         .Where(reference => metadata.StringComparer.Equals(reference.Name, name))

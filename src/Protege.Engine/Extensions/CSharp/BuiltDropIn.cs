@@ -6,7 +6,9 @@ namespace Protege.Engine.Extensions.CSharp;
 /// <summary>Loads an extension that its author built.</summary>
 internal static class BuiltDropIn
 {
-    /// <summary>Those of its assemblies that use the Toolkit. The rest are libraries, and load when they are needed.</summary>
+    /// <summary>
+    /// Those of its assemblies that use the Toolkit. The rest are libraries, and load when they are needed.
+    /// </summary>
     public static List<Assembly> Load(DropIn dropIn)
     {
         var ours = typeof(Tool).Assembly.GetName();
@@ -17,7 +19,8 @@ internal static class BuiltDropIn
             if (AssemblyFile.Reference(file, $"{ours.Name}") is { } wanted)
             {
                 loaded.Add(wanted <= ours.Version ? context.LoadFromAssemblyPath(file) : throw dropIn.Failure(
-                    $"it was built for {ours.Name} {wanted.ToString(3)}, which is later than this Protege. Upgrade Protege.", file));
+                    $"it was built for {ours.Name} {wanted.ToString(3)}, which is later than this Protege. "
+                        + "Upgrade Protege.", file));
             }
         }
 

@@ -2,7 +2,9 @@ using System.Text.Json.Serialization;
 
 namespace Protege.Engine.Extensions.CSharp;
 
-/// <summary>One drop-in for the compiler. It carries the text itself, so what is compiled is exactly what was hashed.</summary>
+/// <summary>
+/// One drop-in for the compiler. It carries the text itself, so what is compiled is exactly what was hashed.
+/// </summary>
 /// <param name="Libraries">The assemblies in the drop-in's folder.</param>
 /// <param name="Output">Where the assembly goes.</param>
 internal sealed record CompileJob(string AssemblyName, SourceFile[] Sources, string[] Libraries, string Output);

@@ -2,7 +2,9 @@ using System.Security.Cryptography;
 
 namespace Protege.Engine.Extensions.CSharp;
 
-/// <summary>An assembly in the cache, behind its checksum: one that a power cut damaged is simply compiled again.</summary>
+/// <summary>
+/// An assembly in the cache, behind its checksum: one that a power cut damaged is simply compiled again.
+/// </summary>
 internal static class CompiledFile
 {
     private static readonly TimeSpan KeptUnused = TimeSpan.FromDays(30);

@@ -27,7 +27,8 @@ internal static class Compiler
     /// <summary>Reads jobs, writes each one's assembly, and prints the errors of those that have none.</summary>
     public static async Task ServeAsync(Stream input, Stream output, CancellationToken cancellation)
     {
-        var jobs = await JsonSerializer.DeserializeAsync(input, CompilerJson.Default.CompileJobArray, cancellation) ?? [];
+        var jobs =
+            await JsonSerializer.DeserializeAsync(input, CompilerJson.Default.CompileJobArray, cancellation) ?? [];
         var shared = References(SharedAssemblies.Paths()).ToArray();
         CompileError[] errors = [.. jobs.SelectMany(job => Compile(job, shared, cancellation))];
         await JsonSerializer.SerializeAsync(output, errors, CompilerJson.Default.CompileErrorArray, cancellation);
@@ -59,13 +60,15 @@ internal static class Compiler
             CompiledFile.Write(job.Output, image.ToArray());
         }
 
-        return result.Diagnostics.Where(found => found.Severity == DiagnosticSeverity.Error).Take(MaxErrors).Select(error =>
-        {
-            var place = error.Location.GetLineSpan();
-            var message = $"{error.Id}: {error.GetMessage(CultureInfo.InvariantCulture)}";
-            return place.Path is { Length: > 0 }
-                ? new CompileError(job.Output, place.Path, place.StartLinePosition.Line + 1, message)
-                : new CompileError(job.Output, null, 0, message);
-        });
+        return result.Diagnostics.Where(found => found.Severity == DiagnosticSeverity.Error)
+            .Take(MaxErrors)
+            .Select(error =>
+            {
+                var place = error.Location.GetLineSpan();
+                var message = $"{error.Id}: {error.GetMessage(CultureInfo.InvariantCulture)}";
+                return place.Path is { Length: > 0 }
+                    ? new CompileError(job.Output, place.Path, place.StartLinePosition.Line + 1, message)
+                    : new CompileError(job.Output, null, 0, message);
+            });
     }
 }

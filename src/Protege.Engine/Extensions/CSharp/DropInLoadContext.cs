@@ -3,7 +3,9 @@ using System.Runtime.Loader;
 
 namespace Protege.Engine.Extensions.CSharp;
 
-/// <summary>Gives a drop-in the libraries of its own folder, whatever versions the gateway and other drop-ins use.</summary>
+/// <summary>
+/// Gives a drop-in the libraries of its own folder, whatever versions the gateway and other drop-ins use.
+/// </summary>
 internal sealed class DropInLoadContext(DropIn dropIn) : AssemblyLoadContext(dropIn.Name)
 {
     private readonly AssemblyDependencyResolver? _published =
@@ -19,7 +21,8 @@ internal sealed class DropInLoadContext(DropIn dropIn) : AssemblyLoadContext(dro
             return Default.LoadFromAssemblyName(new AssemblyName { Name = assemblyName.Name });
         }
 
-        var path = _published?.ResolveAssemblyToPath(assemblyName) ?? Path.Combine(dropIn.Folder, $"{assemblyName.Name}.dll");
+        var path =
+            _published?.ResolveAssemblyToPath(assemblyName) ?? Path.Combine(dropIn.Folder, $"{assemblyName.Name}.dll");
         return File.Exists(path) ? LoadFromAssemblyPath(path) : null;
     }
 

@@ -15,7 +15,8 @@ internal sealed class DropInTypes(DropIn dropIn, Action<object> own)
 
     public List<object> Create(IEnumerable<Assembly> assemblies)
     {
-        var types = assemblies.SelectMany(assembly => assembly.GetTypes()).Where(type => !type.IsNestedPrivate).ToList();
+        var types =
+            assemblies.SelectMany(assembly => assembly.GetTypes()).Where(type => !type.IsNestedPrivate).ToList();
         var contract = dropIn.Kind switch
         {
             ExtensionKind.Tool => typeof(Tool),
@@ -23,16 +24,20 @@ internal sealed class DropInTypes(DropIn dropIn, Action<object> own)
             ExtensionKind.Hook => typeof(Hook),
             _ => typeof(Provider),
         };
-        var found = types.FindAll(type => type.IsSubclassOf(contract) && !type.IsAbstract && !type.ContainsGenericParameters);
+        var found =
+            types.FindAll(type => type.IsSubclassOf(contract) && !type.IsAbstract && !type.ContainsGenericParameters);
         if (contract != typeof(Tool) && found.Count > 1)
         {
             throw dropIn.Failure(
-                $"{string.Join(" and ", found.Select(type => type.Name))} each derive from {contract.Name}. Give each its own folder.");
+                $"{string.Join(" and ", found.Select(type => type.Name))} each derive from {contract.Name}. "
+                + "Give each its own folder.");
         }
 
-        List<object> made = [.. found.Select(Instantiate), .. contract == typeof(Tool) ? types.SelectMany(MethodTools) : []];
+        List<object> made =
+            [.. found.Select(Instantiate), .. contract == typeof(Tool) ? types.SelectMany(MethodTools) : []];
         return made.Count > 0 ? made : throw dropIn.Failure(
-            $"no class here derives from {contract.FullName}{(contract == typeof(Tool) ? ", and no method is marked [Tool]" : "")}.");
+            "no class here derives from "
+            + $"{contract.FullName}{(contract == typeof(Tool) ? ", and no method is marked [Tool]" : "")}.");
     }
 
     /// <summary>Words an exception from a drop-in's code, at the innermost line of its own that is known.</summary>

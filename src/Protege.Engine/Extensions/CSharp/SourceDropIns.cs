@@ -7,8 +7,11 @@ using Protege.Engine.Workspace;
 
 namespace Protege.Engine.Extensions.CSharp;
 
-/// <summary>Turns C# drop-ins into assemblies: from the cache, or through one run of the compiler for all that it lacks.</summary>
-internal sealed class SourceDropIns(IReadOnlyList<DropIn> all, ExtensionCache cache, ChildProgram child, TimeProvider time)
+/// <summary>
+/// Turns C# drop-ins into assemblies: from the cache, or through one run of the compiler for all that it lacks.
+/// </summary>
+internal sealed class SourceDropIns(
+    IReadOnlyList<DropIn> all, ExtensionCache cache, ChildProgram child, TimeProvider time)
 {
     /// <summary>The hidden command of <c>protege</c> that runs <see cref="Compiler"/>.</summary>
     public const string CompilerCommand = "compile-extensions";
@@ -43,7 +46,9 @@ internal sealed class SourceDropIns(IReadOnlyList<DropIn> all, ExtensionCache ca
         }
 
         var dotnet = Path.Combine(
-            RuntimeEnvironment.GetRuntimeDirectory(), "../../..", OperatingSystem.IsWindows() ? "dotnet.exe" : "dotnet");
+            RuntimeEnvironment.GetRuntimeDirectory(),
+            "../../..",
+            OperatingSystem.IsWindows() ? "dotnet.exe" : "dotnet");
         return new ProcessStartInfo(
             Path.GetFullPath(dotnet), [Path.Combine(AppContext.BaseDirectory, "protege.dll"), CompilerCommand]);
     }

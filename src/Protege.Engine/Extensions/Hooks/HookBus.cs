@@ -7,8 +7,9 @@ using Protege.Toolkit;
 namespace Protege.Engine.Extensions.Hooks;
 
 /// <summary>
-/// Gives events to hooks, off the path of any run. Each hook has its own bounded queue. It gets an event after the hooks
-/// before it in the manifest, but waits only so long for them, so a stuck hook delays the others and never stops them.
+/// Gives events to hooks, off the path of any run. Each hook has its own bounded queue. It gets an event after the
+/// hooks before it in the manifest, but waits only so long for them, so a stuck hook delays the others and never stops
+/// them.
 /// </summary>
 internal sealed class HookBus : IDisposable
 {
@@ -24,16 +25,22 @@ internal sealed class HookBus : IDisposable
     private int _unfinished;
 
     /// <summary>Events are collected from now on, so that hooks hear of the start too.</summary>
-    public HookBus(EngineContext context, IReadOnlyList<Loaded<Hook>> hooks, Func<IReadOnlyDictionary<string, IPersonaMemory>> personas)
+    public HookBus(
+        EngineContext context,
+        IReadOnlyList<Loaded<Hook>> hooks,
+        Func<IReadOnlyDictionary<string, IPersonaMemory>> personas)
     {
         (_context, _personas, _unfinished) = (context, personas, hooks.Count);
         _subscribers = [.. hooks.Select(hook => new Subscriber(hook))];
         _subscription = context.Log.Subscribe(
-            name => _subscribers.Exists(subscriber => subscriber.Wants(name)), (name, payload) => Publish(new(name, payload), depth: 0));
+            name => _subscribers.Exists(subscriber => subscriber.Wants(name)),
+            (name, payload) => Publish(new(name, payload), depth: 0));
     }
 
     public async Task RunAsync(CancellationToken cancellation) =>
-        await Task.WhenAll(_subscribers.Select(subscriber => Task.Run(() => ServeAsync(subscriber, cancellation), CancellationToken.None)))
+        await Task.WhenAll(
+            _subscribers.Select(subscriber =>
+                Task.Run(() => ServeAsync(subscriber, cancellation), CancellationToken.None)))
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
     public void Dispose() => _subscription.Dispose();
@@ -52,7 +59,8 @@ internal sealed class HookBus : IDisposable
         var (turn, deadline) = (Task.CompletedTask, _context.Now + OrderPatience);
         foreach (var subscriber in _subscribers.Where(subscriber => subscriber.Wants(happened.Name)))
         {
-            Notice notice = new(happened with { Payload = happened.Payload.DeepClone().AsObject() }, depth, turn, deadline);
+            Notice notice =
+                new(happened with { Payload = happened.Payload.DeepClone().AsObject() }, depth, turn, deadline);
             Interlocked.Increment(ref _unfinished);
             if (subscriber.Queue.Writer.TryWrite(notice))
             {
@@ -69,30 +77,53 @@ internal sealed class HookBus : IDisposable
     private async Task ServeAsync(Subscriber subscriber, CancellationToken cancellation)
     {
         var hook = subscriber.Hook.Extension;
-        await CallAsync(subscriber, "start", 0, surroundings => hook.ResumeAsync(surroundings, cancellation), cancellation);
+        await CallAsync(
+            subscriber, "start", 0, surroundings => hook.ResumeAsync(surroundings, cancellation), cancellation);
         await foreach (var notice in subscriber.Queue.Reader.ReadAllAsync(cancellation))
         {
             await Pulse.WaitAsync(notice.Turn, notice.Deadline, _context.Time, cancellation);
-            await CallAsync(subscriber, notice.Event.Name, notice.Depth, surroundings => hook.OnEventAsync(notice.Event, surroundings, cancellation), cancellation);
+            await CallAsync(
+                subscriber,
+                notice.Event.Name,
+                notice.Depth,
+                surroundings => hook.OnEventAsync(notice.Event, surroundings, cancellation),
+                cancellation);
             notice.Done.SetResult();
-            if (subscriber.Queue.Reader.Count == 0 && Interlocked.Exchange(ref subscriber.Dropped, 0) is > 0 and var dropped)
+            if (subscriber.Queue.Reader.Count == 0
+                && Interlocked.Exchange(ref subscriber.Dropped, 0) is > 0 and var dropped)
             {
-                subscriber.Hook.Log.Error("hook.events_dropped", new() { ["count"] = dropped, ["message"] = $"The hook fell more than {LongestQueue} events behind." });
+                subscriber.Hook.Log.Error(
+                    "hook.events_dropped",
+                    new()
+                    {
+                        ["count"] = dropped,
+                        ["message"] = $"The hook fell more than {LongestQueue} events behind.",
+                    });
             }
         }
     }
 
     private async Task CallAsync(
-        Subscriber subscriber, string cause, int depth, Func<HookContext, Task<IReadOnlyList<HookEvent>>> call, CancellationToken cancellation)
+        Subscriber subscriber,
+        string cause,
+        int depth,
+        Func<HookContext, Task<IReadOnlyList<HookEvent>>> call,
+        CancellationToken cancellation)
     {
         var loaded = subscriber.Hook;
         try
         {
-            HookContext surroundings = new() { Config = loaded.Entry.Config.DeepClone().AsObject(), Log = loaded.Log, Personas = _personas() };
+            HookContext surroundings = new()
+            {
+                Config = loaded.Entry.Config.DeepClone().AsObject(),
+                Log = loaded.Log,
+                Personas = _personas(),
+            };
             var emitted = await call(surroundings).WaitAsync(cancellation);
             if (emitted.Count > 0 && depth >= DeepestChain)
             {
-                throw new InvalidOperationException($"Its events were dropped: a chain of hooks may be {DeepestChain} long.");
+                throw new InvalidOperationException(
+                    $"Its events were dropped: a chain of hooks may be {DeepestChain} long.");
             }
 
             foreach (var happened in emitted)
@@ -115,7 +146,13 @@ internal sealed class HookBus : IDisposable
     /// <summary>Gives an emitted event the fields that every payload has.</summary>
     private HookEvent Stamped(HookEvent happened)
     {
-        JsonObject payload = new() { ["level"] = "info", ["scope"] = happened.Name.Split('.')[0], ["event"] = happened.Name, ["timestamp"] = Sql.Iso(_context.Now) };
+        JsonObject payload = new()
+        {
+            ["level"] = "info",
+            ["scope"] = happened.Name.Split('.')[0],
+            ["event"] = happened.Name,
+            ["timestamp"] = Sql.Iso(_context.Now),
+        };
         foreach (var (key, value) in happened.Payload)
         {
             payload.TryAdd(key, value?.DeepClone());

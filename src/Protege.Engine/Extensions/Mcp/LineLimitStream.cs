@@ -1,6 +1,8 @@
 namespace Protege.Engine.Extensions.Mcp;
 
-/// <summary>Fails at an overlong line. A line is a message, and the MCP library would hold one of any length in memory.</summary>
+/// <summary>
+/// Fails at an overlong line. A line is a message, and the MCP library would hold one of any length in memory.
+/// </summary>
 internal sealed class LineLimitStream(Stream source) : Stream
 {
     public const int MaxBytes = 16 << 20;
@@ -52,6 +54,8 @@ internal sealed class LineLimitStream(Stream source) : Stream
     {
         var end = read.LastIndexOf((byte)'\n');
         _lineBytes = end < 0 ? _lineBytes + read.Length : read.Length - end - 1;
-        return _lineBytes > MaxBytes ? throw new IOException($"It sent a message of over {MaxBytes >> 20} MiB.") : read.Length;
+        return _lineBytes > MaxBytes
+            ? throw new IOException($"It sent a message of over {MaxBytes >> 20} MiB.")
+            : read.Length;
     }
 }

@@ -10,10 +10,13 @@ using Protege.Toolkit;
 
 namespace Protege.Engine.Extensions.Mcp;
 
-/// <summary>One session with one server. It offers the server nothing: no sampling, no roots, no questions to a person.</summary>
+/// <summary>
+/// One session with one server. It offers the server nothing: no sampling, no roots, no questions to a person.
+/// </summary>
 /// <param name="changed">Called when the server's tools change or the session ends.</param>
 internal sealed class McpConnection(
-    McpServerSettings server, WorkspaceSettings workspace, Action changed, EventLog log, TimeProvider time) : IAsyncDisposable
+    McpServerSettings server, WorkspaceSettings workspace, Action changed, EventLog log, TimeProvider time)
+    : IAsyncDisposable
 {
     /// <summary>OpenAI refuses a request with more.</summary>
     public const int MaxTools = 128;
@@ -38,7 +41,11 @@ internal sealed class McpConnection(
     {
         var options = new McpClientOptions
         {
-            ClientInfo = new() { Name = "protege", Version = typeof(McpConnection).Assembly.GetName().Version?.ToString(3) ?? "0" },
+            ClientInfo = new()
+            {
+                Name = "protege",
+                Version = typeof(McpConnection).Assembly.GetName().Version?.ToString(3) ?? "0",
+            },
             InitializationTimeout = Patience,
             TimeProvider = time,
             Handlers = new() { NotificationHandlers = [new(NotificationMethods.ToolListChangedNotification, OnListChanged)] },
@@ -50,7 +57,8 @@ internal sealed class McpConnection(
         {
             // The request stays open and is not awaited. Should it fail, changes are still found by the regular check.
             var wanted = new JsonObject { ["notifications"] = new JsonObject { ["toolsListChanged"] = true } };
-            _ = _client.SendRequestAsync(new() { Method = RequestMethods.SubscriptionsListen, Params = wanted }, _closing.Token);
+            _ = _client.SendRequestAsync(
+                new() { Method = RequestMethods.SubscriptionsListen, Params = wanted }, _closing.Token);
         }
     }
 
@@ -60,7 +68,9 @@ internal sealed class McpConnection(
         using var limit = CancellationTokenSource.CreateLinkedTokenSource(cancellation, timeout.Token);
         try
         {
-            var tools = Client.ServerCapabilities.Tools is null ? [] : await Client.ListToolsAsync(cancellationToken: limit.Token);
+            var tools = Client.ServerCapabilities.Tools is null
+                ? []
+                : await Client.ListToolsAsync(cancellationToken: limit.Token);
             if (tools.Count > MaxTools)
             {
                 log.Error("gateway.mcp.tools_left_out", ("server", server.Name),
@@ -83,7 +93,8 @@ internal sealed class McpConnection(
         try
         {
             // A write to the pipe of a server that has stopped reading cannot be cancelled, but the wait for it can.
-            var call = Client.CallToolAsync(new CallToolRequestParams { Name = tool, Arguments = arguments }, cancellation);
+            var call =
+                Client.CallToolAsync(new CallToolRequestParams { Name = tool, Arguments = arguments }, cancellation);
             return McpResult.Read(await call.AsTask().WaitAsync(cancellation));
         }
         catch (McpProtocolException refusal)
@@ -126,7 +137,8 @@ internal sealed class McpConnection(
 
         var headers = McpSecrets.Expand(server, "headers", server.Headers, workspace.Secrets);
         _http = new(new McpHttpHandler(url)) { Timeout = Timeout.InfiniteTimeSpan };
-        return new HttpClientTransport(new() { Name = server.Name, Endpoint = url, AdditionalHeaders = headers }, _http);
+        return new HttpClientTransport(
+            new() { Name = server.Name, Endpoint = url, AdditionalHeaders = headers }, _http);
     }
 
     private async Task WatchAsync(McpClient watched)

@@ -1,6 +1,8 @@
 namespace Protege.Engine.Extensions.Mcp;
 
-/// <summary>Bounds what an HTTP server can make us hold, and keeps its configured headers from going anywhere else.</summary>
+/// <summary>
+/// Bounds what an HTTP server can make us hold, and keeps its configured headers from going anywhere else.
+/// </summary>
 internal sealed class McpHttpHandler(Uri url) : DelegatingHandler(new SocketsHttpHandler
 {
     AllowAutoRedirect = false,
@@ -8,7 +10,8 @@ internal sealed class McpHttpHandler(Uri url) : DelegatingHandler(new SocketsHtt
     PooledConnectionLifetime = TimeSpan.FromMinutes(10),
 })
 {
-    protected override async Task<HttpResponseMessage> SendAsync(HttpRequestMessage request, CancellationToken cancellationToken)
+    protected override async Task<HttpResponseMessage> SendAsync(
+        HttpRequestMessage request, CancellationToken cancellationToken)
     {
         // In the older transport the server names the address to post to.
         if (request.RequestUri?.GetLeftPart(UriPartial.Authority) != url.GetLeftPart(UriPartial.Authority))

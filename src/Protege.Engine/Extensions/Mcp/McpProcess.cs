@@ -6,8 +6,8 @@ using Protege.Engine.Workspace;
 namespace Protege.Engine.Extensions.Mcp;
 
 /// <summary>
-/// A server's child process. The MCP library's own launcher would find a command in the workspace, where the agent writes,
-/// and ends a server without first closing its input.
+/// A server's child process. The MCP library's own launcher would find a command in the workspace, where the agent
+/// writes, and ends a server without first closing its input.
 /// </summary>
 internal sealed class McpProcess(Process process, Task<string> lastLine, TimeProvider time)
 {
@@ -19,7 +19,8 @@ internal sealed class McpProcess(Process process, Task<string> lastLine, TimePro
     public Stream Output { get; } = process.StandardOutput.BaseStream;
 
     /// <exception cref="IOException">The command cannot be found or started.</exception>
-    public static McpProcess Start(McpServerSettings server, WorkspaceSettings workspace, EventLog log, TimeProvider time)
+    public static McpProcess Start(
+        McpServerSettings server, WorkspaceSettings workspace, EventLog log, TimeProvider time)
     {
         var start = new ProcessStartInfo("", server.Args)
         {
@@ -53,7 +54,9 @@ internal sealed class McpProcess(Process process, Task<string> lastLine, TimePro
         }
     }
 
-    /// <summary>Closes the server's input, as the specification asks, then kills what is left. Describes how it ended.</summary>
+    /// <summary>
+    /// Closes the server's input, as the specification asks, then kills what is left. Describes how it ended.
+    /// </summary>
     public async Task<string> StopAsync()
     {
         using var owned = process;
@@ -62,7 +65,8 @@ internal sealed class McpProcess(Process process, Task<string> lastLine, TimePro
         var ended = process.HasExited ? $"It ended with code {process.ExitCode}." : "It was stopped.";
 
         // Killing fails for a descendant that belongs to another user, and nothing more can be done about that one.
-        await Task.Run(() => process.Kill(entireProcessTree: true)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await Task.Run(() => process.Kill(entireProcessTree: true))
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         await Within(lastLine);
         return lastLine.IsCompletedSuccessfully && await lastLine is { Length: > 0 } said
             ? $"{ended} Its last words: {said}"

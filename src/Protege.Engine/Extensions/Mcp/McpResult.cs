@@ -18,7 +18,8 @@ internal static class McpResult
         var data = answer.StructuredContent is { ValueKind: not JsonValueKind.Null } given ? given.GetRawText() : null;
         if (answer.IsError == true)
         {
-            throw new ToolException(ErrorCode, Cut(text.Length > 0 ? text : data ?? "The server gave no reason.", MaxChars));
+            throw new ToolException(
+                ErrorCode, Cut(text.Length > 0 ? text : data ?? "The server gave no reason.", MaxChars));
         }
 
         var result = new JsonObject();

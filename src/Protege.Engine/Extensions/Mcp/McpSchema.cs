@@ -4,8 +4,8 @@ using System.Text.Json.Nodes;
 namespace Protege.Engine.Extensions.Mcp;
 
 /// <summary>
-/// Loosens a server's schema where OpenAI or Anthropic would refuse it, since one such tool fails every run and the operator
-/// cannot edit it. The server still checks its own input.
+/// Loosens a server's schema where OpenAI or Anthropic would refuse it, since one such tool fails every run and the
+/// operator cannot edit it. The server still checks its own input.
 /// </summary>
 internal static class McpSchema
 {
@@ -21,10 +21,13 @@ internal static class McpSchema
         foreach (var keyword in (string[])["anyOf", "oneOf", "allOf", "enum", "not"])
         {
             var branches = (root[keyword] as JsonArray ?? []).OfType<JsonObject>();
-            foreach (var field in branches.SelectMany(branch => branch["properties"] as JsonObject ?? []).GroupBy(pair => pair.Key))
+            foreach (var field in branches.SelectMany(branch => branch["properties"] as JsonObject ?? [])
+                .GroupBy(pair => pair.Key))
             {
-                var forms = field.Select(pair => pair.Value?.DeepClone()).DistinctBy(form => form?.ToJsonString()).ToArray();
-                properties.TryAdd(field.Key, forms is [var only] ? only : new JsonObject { ["anyOf"] = new JsonArray(forms) });
+                var forms =
+                    field.Select(pair => pair.Value?.DeepClone()).DistinctBy(form => form?.ToJsonString()).ToArray();
+                properties.TryAdd(
+                    field.Key, forms is [var only] ? only : new JsonObject { ["anyOf"] = new JsonArray(forms) });
             }
 
             root.Remove(keyword);
@@ -65,7 +68,8 @@ internal static class McpSchema
 
     private static IEnumerable<JsonNode?> Subschemas(string keyword, JsonNode? value) => (keyword, value) switch
     {
-        ("properties" or "patternProperties" or "$defs" or "definitions", JsonObject named) => named.Select(pair => pair.Value),
+        ("properties" or "patternProperties" or "$defs" or "definitions", JsonObject named) =>
+            named.Select(pair => pair.Value),
         ("anyOf" or "oneOf" or "allOf" or "prefixItems", JsonArray listed) => listed,
         ("items" or "additionalProperties" or "not" or "if" or "then" or "else", _) => [value],
         _ => [],

@@ -3,12 +3,16 @@ using Protege.Engine.Workspace;
 
 namespace Protege.Engine.Extensions.Mcp;
 
-/// <summary>Puts secrets where a server's settings say <c>${NAME}</c>, and takes them out of what the server says back.</summary>
+/// <summary>
+/// Puts secrets where a server's settings say <c>${NAME}</c>, and takes them out of what the server says back.
+/// </summary>
 internal static partial class McpSecrets
 {
     private const int MaxMessageChars = 600;
 
-    /// <exception cref="FormatException">A name has no value. An empty token would fail later, and less clearly.</exception>
+    /// <exception cref="FormatException">
+    /// A name has no value. An empty token would fail later, and less clearly.
+    /// </exception>
     public static Dictionary<string, string> Expand(
         McpServerSettings server, string key, IReadOnlyDictionary<string, string> values, Secrets secrets) =>
         values.ToDictionary(pair => pair.Key, pair => Reference().Replace(pair.Value, found =>

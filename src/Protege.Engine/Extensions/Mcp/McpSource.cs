@@ -9,7 +9,9 @@ namespace Protege.Engine.Extensions.Mcp;
 /// <summary>Keeps one server connected and its list of tools current.</summary>
 internal sealed class McpSource : IAsyncDisposable
 {
-    /// <summary>The longest wait between attempts, and between readings of a list whose changes may go unannounced.</summary>
+    /// <summary>
+    /// The longest wait between attempts, and between readings of a list whose changes may go unannounced.
+    /// </summary>
     public static readonly TimeSpan CheckInterval = TimeSpan.FromMinutes(5);
 
     private static readonly TimeSpan FirstWait = TimeSpan.FromSeconds(1);
@@ -61,7 +63,8 @@ internal sealed class McpSource : IAsyncDisposable
             const string Doubt = "The call may or may not have taken effect: check before you repeat it.";
             throw connection is null ? Unavailable()
                 : timeout.IsCancellationRequested
-                    ? new ToolException("mcp_timeout", $"{_server.Name} did not answer in {_server.TimeoutMs} ms. {Doubt}")
+                    ? new ToolException(
+                        "mcp_timeout", $"{_server.Name} did not answer in {_server.TimeoutMs} ms. {Doubt}")
                     : new ToolException("mcp_call_lost", $"{_server.Name} failed: {Explain(e.Message)} {Doubt}");
         }
     }
@@ -107,7 +110,9 @@ internal sealed class McpSource : IAsyncDisposable
             var problem = await ServeAsync();
 
             // A server that dies soon after each start is retried as slowly as one that never starts.
-            wait = _status.State == McpState.Connected && _time.GetElapsedTime(began) > TimeSpan.FromMinutes(1) ? FirstWait : wait;
+            wait = _status.State == McpState.Connected && _time.GetElapsedTime(began) > TimeSpan.FromMinutes(1)
+                ? FirstWait
+                : wait;
             var pause = PauseAsync(wait);
             _status = _status with { State = McpState.Down, Problem = problem };
             var ended = _attempt;
@@ -116,7 +121,11 @@ internal sealed class McpSource : IAsyncDisposable
             ended.Replaced.SetResult();
             if (!_stopping.IsCancellationRequested)
             {
-                _log.Error("gateway.mcp.down", ("server", _server.Name), ("message", problem), ("retryInMs", wait.TotalMilliseconds));
+                _log.Error(
+                    "gateway.mcp.down",
+                    ("server", _server.Name),
+                    ("message", problem),
+                    ("retryInMs", wait.TotalMilliseconds));
             }
 
             await pause;
@@ -174,7 +183,8 @@ internal sealed class McpSource : IAsyncDisposable
     private sealed class Attempt
     {
         /// <summary>Null when it failed.</summary>
-        public TaskCompletionSource<McpConnection?> Outcome { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
+        public TaskCompletionSource<McpConnection?> Outcome { get; } =
+            new(TaskCreationOptions.RunContinuationsAsynchronously);
 
         public TaskCompletionSource Replaced { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
     }

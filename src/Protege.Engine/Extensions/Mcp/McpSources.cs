@@ -29,7 +29,9 @@ internal sealed class McpSources : IAsyncDisposable
 
     public IReadOnlyList<McpStatus> Servers => [.. _sources.Select(source => source.Status)];
 
-    /// <summary>Returns when each server has been tried once, or after <see cref="StartWait"/>. A failure is only logged.</summary>
+    /// <summary>
+    /// Returns when each server has been tried once, or after <see cref="StartWait"/>. A failure is only logged.
+    /// </summary>
     public static async Task<McpSources> StartAsync(
         WorkspaceSettings settings, EventLog log, TimeProvider time, CancellationToken cancellation)
     {
@@ -48,5 +50,6 @@ internal sealed class McpSources : IAsyncDisposable
     /// <summary>Takes on changed secrets for later connections. The list of servers stays as it was at start.</summary>
     public void Apply(WorkspaceSettings changed) => _settings = changed;
 
-    public async ValueTask DisposeAsync() => await Task.WhenAll(_sources.Select(source => source.DisposeAsync().AsTask()));
+    public async ValueTask DisposeAsync() =>
+        await Task.WhenAll(_sources.Select(source => source.DisposeAsync().AsTask()));
 }

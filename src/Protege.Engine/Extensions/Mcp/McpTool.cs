@@ -24,15 +24,17 @@ internal sealed class McpTool(string server, McpListing listing, McpSource sourc
     public override bool ReturnsUntrustedText => true;
 
     /// <summary>
-    /// <c>server__tool</c>, or where some provider would refuse that, a look-alike that ends in a hash. It depends on no other
-    /// tool, so that a name in <c>security.json</c> keeps its meaning when a list changes.
+    /// <c>server__tool</c>, or where some provider would refuse that, a look-alike that ends in a hash. It depends on
+    /// no other tool, so that a name in <c>security.json</c> keeps its meaning when a list changes.
     /// </summary>
     public static string NameFor(string server, string tool)
     {
         var plain = $"{server}__{tool}";
         var valid = string.Concat(plain.Select(c => char.IsAsciiLetterOrDigit(c) || c == '-' ? c : '_'));
         valid = char.IsAsciiLetter(valid[0]) || valid[0] == '_' ? valid : $"_{valid}";
-        if (valid == plain && plain.Length <= MaxNameLength && plain.IndexOf("__", StringComparison.Ordinal) == server.Length)
+        if (valid == plain
+            && plain.Length <= MaxNameLength
+            && plain.IndexOf("__", StringComparison.Ordinal) == server.Length)
         {
             return plain;
         }
@@ -41,6 +43,7 @@ internal sealed class McpTool(string server, McpListing listing, McpSource sourc
         return $"{McpResult.Cut(valid, MaxNameLength - hash.Length - 1)}_{hash}";
     }
 
-    public override Task<JsonObject> ExecuteAsync(JsonObject input, ToolContext context, CancellationToken cancellation) =>
+    public override Task<JsonObject> ExecuteAsync(
+        JsonObject input, ToolContext context, CancellationToken cancellation) =>
         source.CallAsync(listing.Name, input, cancellation);
 }

@@ -14,7 +14,9 @@ internal sealed class NodeCall(
     /// <summary>For the host to start, load the module and come round to the call.</summary>
     public static TimeSpan StartLimit { get; } = TimeSpan.FromSeconds(60);
 
-    /// <summary>Until this is true the extension has not been called, so the call may be given to another host.</summary>
+    /// <summary>
+    /// Until this is true the extension has not been called, so the call may be given to another host.
+    /// </summary>
     public bool HasBegun { get; private set; }
 
     public async Task<JsonNode?> RunAsync(JsonObject request, CancellationToken cancellation)
@@ -56,7 +58,8 @@ internal sealed class NodeCall(
             cancellation.ThrowIfCancellationRequested();
             hung = true;
             throw new NodeException(NodeException.TimedOut, HasBegun
-                ? $"There was no result within {limit.TotalMilliseconds} ms ({NodeModule.TimeoutKey}). Part of the work may be done."
+                ? $"There was no result within {limit.TotalMilliseconds} ms ({NodeModule.TimeoutKey}). "
+                    + "Part of the work may be done."
                 : $"The extension did not load within {StartLimit.TotalSeconds} s.");
         }
         finally

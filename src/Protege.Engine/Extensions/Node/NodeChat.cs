@@ -5,7 +5,9 @@ using Microsoft.Extensions.AI;
 
 namespace Protege.Engine.Extensions.Node;
 
-/// <summary>Maps between a chat and the request and response of a script's <c>generate</c>, which carry text only.</summary>
+/// <summary>
+/// Maps between a chat and the request and response of a script's <c>generate</c>, which carry text only.
+/// </summary>
 internal static class NodeChat
 {
     // The model reads this text, and an escape for every accented letter would only cost it tokens.
@@ -101,5 +103,6 @@ internal static class NodeChat
     private static JsonObject Message(string role, string text) =>
         new() { ["role"] = role, ["parts"] = new JsonArray(new JsonObject { ["type"] = "text", ["text"] = text }) };
 
-    private static JsonNode? ToNode(object? value) => JsonSerializer.SerializeToNode(value, AIJsonUtilities.DefaultOptions);
+    private static JsonNode? ToNode(object? value) =>
+        JsonSerializer.SerializeToNode(value, AIJsonUtilities.DefaultOptions);
 }

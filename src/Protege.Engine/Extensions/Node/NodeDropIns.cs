@@ -64,6 +64,7 @@ internal sealed class NodeDropIns(
     private JsonObject Secrets()
     {
         var secrets = settings().Secrets;
-        return new(secrets.FileValues.Keys.Select(name => KeyValuePair.Create(name, (JsonNode?)(secrets.Get(name) ?? ""))));
+        return new(
+            secrets.FileValues.Keys.Select(name => KeyValuePair.Create(name, (JsonNode?)(secrets.Get(name) ?? ""))));
     }
 }

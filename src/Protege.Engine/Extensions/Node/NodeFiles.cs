@@ -9,16 +9,20 @@ internal sealed class NodeFiles(ExtensionCache cache, ChildProgram child)
     public async Task<string> EnsureHostAsync(CancellationToken cancellation) =>
         Path.Combine(await EnsureAsync("node-host", [], _ => Task.CompletedTask, cancellation), "main.mjs");
 
-    /// <summary>Gives the transpiler's folder. The lock file pins it and all that it needs, by version and by hash.</summary>
+    /// <summary>
+    /// Gives the transpiler's folder. The lock file pins it and all that it needs, by version and by hash.
+    /// </summary>
     public async Task<string> EnsureTranspilerAsync(string? npm, CancellationToken cancellation)
     {
-        var folder = await EnsureAsync("transpiler", ["node_modules/sucrase/dist/index.js"], InstallAsync, cancellation);
+        var folder =
+            await EnsureAsync("transpiler", ["node_modules/sucrase/dist/index.js"], InstallAsync, cancellation);
         return Path.Combine(folder, "node_modules", "sucrase");
 
         Task InstallAsync(string staging)
         {
             // --no-global and the prefix hold even where the user's npm settings say otherwise.
-            string[] arguments = ["ci", "--ignore-scripts", "--no-audit", "--no-fund", "--no-global", "--prefix", staging];
+            string[] arguments =
+                ["ci", "--ignore-scripts", "--no-audit", "--no-fund", "--no-global", "--prefix", staging];
             var start = new ProcessStartInfo(npm ?? throw new IOException("npm is not on PATH."), arguments);
             start.WorkingDirectory = staging;
             return child.RunAsync(start, "", cancellation);

@@ -4,8 +4,11 @@ using Protege.Toolkit;
 
 namespace Protege.Engine.Extensions.Node;
 
-/// <summary>Keeps one Node process for all extensions, and starts another when a call finds the last one gone.</summary>
-internal sealed class NodeHost(Func<CancellationToken, Task<ProcessStartInfo>> prepare, IExtensionLog log, TimeProvider time)
+/// <summary>
+/// Keeps one Node process for all extensions, and starts another when a call finds the last one gone.
+/// </summary>
+internal sealed class NodeHost(
+    Func<CancellationToken, Task<ProcessStartInfo>> prepare, IExtensionLog log, TimeProvider time)
     : IAsyncDisposable
 {
     // Stopping twice, or a call that comes late, must still find this usable; it holds no handle.

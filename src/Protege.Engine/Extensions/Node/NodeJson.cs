@@ -21,22 +21,24 @@ internal static class NodeJson
         node.Field(key) is JsonValue value && value.TryGetValue(out bool flag) ? flag : null;
 
     /// <summary>A copy that may be given another parent; empty when the field is no object.</summary>
-    public static JsonObject Record(this JsonNode? node, string key) => node.Field(key)?.DeepClone() as JsonObject ?? [];
+    public static JsonObject Record(this JsonNode? node, string key) =>
+        node.Field(key)?.DeepClone() as JsonObject ?? [];
 
     public static JsonArray ToArray(IEnumerable<string> texts) => [.. texts.Select(text => (JsonNode)text)];
 
     public static string ToText(DateTimeOffset time) =>
         time.UtcDateTime.ToString("yyyy-MM-dd'T'HH:mm:ss.fff'Z'", CultureInfo.InvariantCulture);
 
-    public static JsonArray ToArray(IEnumerable<HistoryEntry> entries) => [.. entries.Select(entry => (JsonNode)new JsonObject
-    {
-        ["direction"] = entry.Direction.ToString().ToLowerInvariant(),
-        ["sender"] = entry.Sender,
-        ["subject"] = entry.Subject,
-        ["text"] = entry.Text,
-        ["receivedAt"] = ToText(entry.ReceivedAt),
-        ["messageId"] = entry.MessageId,
-    })];
+    public static JsonArray ToArray(IEnumerable<HistoryEntry> entries) =>
+        [.. entries.Select(entry => (JsonNode)new JsonObject
+        {
+            ["direction"] = entry.Direction.ToString().ToLowerInvariant(),
+            ["sender"] = entry.Sender,
+            ["subject"] = entry.Subject,
+            ["text"] = entry.Text,
+            ["receivedAt"] = ToText(entry.ReceivedAt),
+            ["messageId"] = entry.MessageId,
+        })];
 
     public static HistoryEntry ToEntry(JsonNode? node) => new(
         node.Text("direction") switch

@@ -54,7 +54,8 @@ internal sealed class NodeModule(DropIn dropIn, NodeHost host, Func<JsonObject> 
     }
 
     /// <summary>A failure's message with the place in the extension's source, where that is known.</summary>
-    public Problem Explain(NodeException error) => dropIn.Problem(error.Message, error.File ?? dropIn.Files[0], error.Line);
+    public Problem Explain(NodeException error) =>
+        dropIn.Problem(error.Message, error.File ?? dropIn.Files[0], error.Line);
 
     private static TimeSpan ReadLimit(DropIn dropIn)
     {

@@ -74,7 +74,9 @@ internal sealed class NodeProcess : IAsyncDisposable
         return $"The Node host ended with code {_process.ExitCode}{(why is { Length: > 0 } ? $": {why}" : ".")}";
     }
 
-    /// <summary>False when the host is gone, which <see cref="ReadAsync"/> reports. A message is never cut short.</summary>
+    /// <summary>
+    /// False when the host is gone, which <see cref="ReadAsync"/> reports. A message is never cut short.
+    /// </summary>
     public async Task<bool> SendAsync(JsonObject message)
     {
         var line = Encoding.UTF8.GetBytes($"{message.ToJsonString()}\n");

@@ -3,7 +3,9 @@ using Protege.Toolkit;
 
 namespace Protege.Engine.Extensions.Node;
 
-/// <param name="declaredName">The <c>name</c> in its source, which <c>context.json</c> may use in place of the folder's.</param>
+/// <param name="declaredName">
+/// The <c>name</c> in its source, which <c>context.json</c> may use in place of the folder's.
+/// </param>
 internal sealed class NodeResolver(NodeModule module, string? declaredName) : Resolver
 {
     public string? DeclaredName => declaredName;
@@ -26,7 +28,8 @@ internal sealed class NodeResolver(NodeModule module, string? declaredName) : Re
         try
         {
             return Read(await module.CallAsync("resolve", arguments, module.DropIn.Context.Log,
-                (subject, asked, _) => Task.FromResult(NodeModule.AskThread(context.Thread, subject, asked)), cancellation));
+                (subject, asked, _) => Task.FromResult(NodeModule.AskThread(context.Thread, subject, asked)),
+                cancellation));
         }
         catch (NodeException error)
         {

@@ -5,8 +5,8 @@ using Protege.Toolkit;
 namespace Protege.Engine.Extensions.Node;
 
 /// <summary>
-/// The calls of one host process. After a hang the session is retired: it begins no more calls, and its process is ended as
-/// soon as those that have begun are over, so that one hang costs one call.
+/// The calls of one host process. After a hang the session is retired: it begins no more calls, and its process is
+/// ended as soon as those that have begun are over, so that one hang costs one call.
 /// </summary>
 internal sealed class NodeSession
 {

@@ -12,7 +12,8 @@ internal sealed class NodeTool(NodeModule module, JsonNode? definition) : Tool
 
     public override string Description { get; } = definition.Text("description") ?? "";
 
-    public override JsonElement InputSchema { get; } = JsonElement.Parse(definition.Record("inputSchema").ToJsonString());
+    public override JsonElement InputSchema { get; } =
+        JsonElement.Parse(definition.Record("inputSchema").ToJsonString());
 
     public override JsonElement? OutputSchema { get; } =
         definition.Field("outputSchema") is { } schema ? JsonElement.Parse(schema.ToJsonString()) : null;
@@ -32,7 +33,8 @@ internal sealed class NodeTool(NodeModule module, JsonNode? definition) : Tool
         return (bool?)await CallAsync("needsApproval", arguments, module.DropIn.Context.Log, null, cancellation);
     }
 
-    public override async Task<JsonObject> ExecuteAsync(JsonObject input, ToolContext context, CancellationToken cancellation)
+    public override async Task<JsonObject> ExecuteAsync(
+        JsonObject input, ToolContext context, CancellationToken cancellation)
     {
         var arguments = new JsonObject
         {
@@ -51,9 +53,10 @@ internal sealed class NodeTool(NodeModule module, JsonNode? definition) : Tool
 
         return outcome.Record("result");
 
-        async Task<JsonNode?> AnswerAsync(string subject, JsonNode? asked, CancellationToken cancellation) => subject == "invoke"
-            ? await context.Runtime.InvokeAsync(asked.Text("action") ?? "", asked.Record("payload"), cancellation)
-            : NodeModule.AskThread(context.Thread, subject, asked);
+        async Task<JsonNode?> AnswerAsync(string subject, JsonNode? asked, CancellationToken cancellation) =>
+            subject == "invoke"
+                ? await context.Runtime.InvokeAsync(asked.Text("action") ?? "", asked.Record("payload"), cancellation)
+                : NodeModule.AskThread(context.Thread, subject, asked);
     }
 
     private async Task<JsonNode?> CallAsync(

@@ -4,7 +4,9 @@ using Protege.Toolkit;
 
 namespace Protege.Engine.Extensions.Node;
 
-/// <summary>Drains what extensions print, and logs a bounded share of it so that <c>console.log</c> is of some use.</summary>
+/// <summary>
+/// Drains what extensions print, and logs a bounded share of it so that <c>console.log</c> is of some use.
+/// </summary>
 internal sealed class StrayOutput
 {
     private const int PiecesPerMinute = 100;

@@ -10,8 +10,9 @@ using Protege.Toolkit;
 namespace Protege.Engine.Gateway.Actions;
 
 /// <summary>
-/// The <c>file.*</c>, <c>shell.exec</c> and <c>web.*</c> actions, within the bounds that the settings give at the moment
-/// of the call. Whether a run may invoke an action at all is decided before it gets here. Use one for a workspace.
+/// The <c>file.*</c>, <c>shell.exec</c> and <c>web.*</c> actions, within the bounds that the settings give at the
+/// moment of the call. Whether a run may invoke an action at all is decided before it gets here. Use one for a
+/// workspace.
 /// </summary>
 internal sealed class MachineActions(Func<WorkspaceSettings> settings, TimeProvider time)
 {
@@ -53,7 +54,9 @@ internal sealed class MachineActions(Func<WorkspaceSettings> settings, TimeProvi
     }
 
     /// <summary>The content of a file to be mailed, under the same bounds as <c>file.read</c>.</summary>
-    /// <exception cref="ToolException">The file is out of reach, missing, too large or not an ordinary file.</exception>
+    /// <exception cref="ToolException">
+    /// The file is out of reach, missing, too large or not an ordinary file.
+    /// </exception>
     public byte[] ReadForAttachment(string path, ActionScope scope, long maxBytes)
     {
         try

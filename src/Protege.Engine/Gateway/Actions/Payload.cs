@@ -5,7 +5,9 @@ using Protege.Toolkit;
 
 namespace Protege.Engine.Gateway.Actions;
 
-/// <summary>Reads an action's payload, which no schema has checked when a custom tool sent it. Null is absent.</summary>
+/// <summary>
+/// Reads an action's payload, which no schema has checked when a custom tool sent it. Null is absent.
+/// </summary>
 /// <param name="owner">What the payload belongs to, for messages: <c>file.read</c>.</param>
 /// <param name="code">The code of the failure that a wrong value causes.</param>
 internal sealed class Payload(string owner, JsonObject values, string code = "invalid_input")
@@ -20,7 +22,8 @@ internal sealed class Payload(string owner, JsonObject values, string code = "in
         Has(key) && Content(key) is var text && !string.IsNullOrWhiteSpace(text) ? text : null;
 
     /// <summary>A text that must be there and may be empty.</summary>
-    public string Content(string key) => AsText(values[key] ?? throw Invalid(key, "is required"), key, "must be a text");
+    public string Content(string key) =>
+        AsText(values[key] ?? throw Invalid(key, "is required"), key, "must be a text");
 
     public bool Flag(string key) => values[key]?.GetValueKind() switch
     {

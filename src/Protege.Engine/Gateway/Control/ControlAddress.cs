@@ -12,11 +12,15 @@ internal sealed record ControlAddress(int ProcessId, bool IsGateway, int Port, s
 
     /// <summary>Null when no process holds the lock, or its holder is still starting.</summary>
     public static ControlAddress? Find(WorkspacePaths paths) =>
-        WorkspaceLock.IsHeld(paths) && TextFile.Read(FileOf(paths))?.Split(' ') is [var process, var role, var port, var token]
-        && int.TryParse(process, CultureInfo.InvariantCulture, out var processId) && int.TryParse(port, CultureInfo.InvariantCulture, out var number)
+        WorkspaceLock.IsHeld(paths)
+        && TextFile.Read(FileOf(paths))?.Split(' ') is [var process, var role, var port, var token]
+        && int.TryParse(process, CultureInfo.InvariantCulture, out var processId)
+        && int.TryParse(port, CultureInfo.InvariantCulture, out var number)
             ? new(processId, role == "gateway", number, token)
             : null;
 
     public void Publish(WorkspacePaths paths) => AtomicFile.Write(
-        FileOf(paths), string.Create(CultureInfo.InvariantCulture, $"{ProcessId} {(IsGateway ? "gateway" : "local")} {Port} {Token}"), AtomicFile.OwnerOnly);
+        FileOf(paths),
+        string.Create(CultureInfo.InvariantCulture, $"{ProcessId} {(IsGateway ? "gateway" : "local")} {Port} {Token}"),
+        AtomicFile.OwnerOnly);
 }

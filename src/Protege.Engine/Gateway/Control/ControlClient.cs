@@ -12,7 +12,9 @@ internal static class ControlClient
 
     /// <summary>Tells it of a commit that made work. False when no gateway heard.</summary>
     public static async Task<bool> WakeAsync(WorkspacePaths paths, string personaId) =>
-        ControlAddress.Find(paths) is { } holder && await AskAsync(holder, "wake", personaId) is not null && holder.IsGateway;
+        ControlAddress.Find(paths) is { } holder
+            && await AskAsync(holder, "wake", personaId) is not null
+            && holder.IsGateway;
 
     /// <summary>Its answer, which may be empty; null when it gave none in time.</summary>
     public static async Task<string?> AskAsync(ControlAddress holder, string verb, string personaId = "")
@@ -29,8 +31,11 @@ internal static class ControlClient
         }
     }
 
-    /// <summary>Wakes it for a persona, and reports each commit to that persona's database until the holder goes.</summary>
-    public static async Task WatchAsync(ControlAddress holder, string personaId, Action onCommit, CancellationToken cancellation)
+    /// <summary>
+    /// Wakes it for a persona, and reports each commit to that persona's database until the holder goes.
+    /// </summary>
+    public static async Task WatchAsync(
+        ControlAddress holder, string personaId, Action onCommit, CancellationToken cancellation)
     {
         await using var stream = await OpenAsync(holder, "watch", personaId, cancellation);
         var buffer = new byte[256];
@@ -40,13 +45,16 @@ internal static class ControlClient
         }
     }
 
-    private static async Task<NetworkStream> OpenAsync(ControlAddress holder, string verb, string personaId, CancellationToken cancellation)
+    private static async Task<NetworkStream> OpenAsync(
+        ControlAddress holder, string verb, string personaId, CancellationToken cancellation)
     {
         Socket socket = new(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp);
         try
         {
             await socket.ConnectAsync(IPAddress.Loopback, holder.Port, cancellation);
-            await socket.SendAsync(Encoding.UTF8.GetBytes($"{holder.Token} {verb} {personaId}".PadRight(ControlServer.RequestBytes, '\0')), cancellation);
+            await socket.SendAsync(
+                Encoding.UTF8.GetBytes($"{holder.Token} {verb} {personaId}".PadRight(ControlServer.RequestBytes, '\0')),
+                cancellation);
             return new(socket, ownsSocket: true);
         }
         catch

@@ -5,7 +5,9 @@ using System.Text;
 
 namespace Protege.Engine.Gateway.Control;
 
-/// <summary>What the holder of the lock does for other commands. It can be stopped before it has started whole.</summary>
+/// <summary>
+/// What the holder of the lock does for other commands. It can be stopped before it has started whole.
+/// </summary>
 internal sealed class ControlHandlers
 {
     public required Action Stop { get; init; }
@@ -16,8 +18,8 @@ internal sealed class ControlHandlers
 }
 
 /// <summary>
-/// Takes one line from a command on loopback: a token, a verb and a persona. Commands change the databases themselves, so
-/// the verbs only signal.
+/// Takes one line from a command on loopback: a token, a verb and a persona. Commands change the databases themselves,
+/// so the verbs only signal.
 /// </summary>
 internal sealed class ControlServer : IAsyncDisposable
 {
@@ -36,7 +38,8 @@ internal sealed class ControlServer : IAsyncDisposable
         (_context, _handlers) = (context, handlers);
         _listener.Bind(new IPEndPoint(IPAddress.Loopback, 0));
         _listener.Listen();
-        new ControlAddress(Environment.ProcessId, isGateway, (_listener.LocalEndPoint as IPEndPoint)?.Port ?? 0, _token).Publish(context.Settings.Paths);
+        new ControlAddress(Environment.ProcessId, isGateway, (_listener.LocalEndPoint as IPEndPoint)?.Port ?? 0, _token)
+            .Publish(context.Settings.Paths);
         _accepting = AcceptAsync(_stop.Token);
     }
 

@@ -40,7 +40,11 @@ internal sealed class GatewayClaim : IDisposable
         if (RecordedProcess(paths) is { } recorded && IsOriginalGateway(recorded, paths))
         {
             await held.DisposeAsync();
-            throw new WorkspaceException(paths.Root, "", null, $"the TypeScript gateway is already running here. Stop it first: kill {recorded}");
+            throw new WorkspaceException(
+                paths.Root,
+                "",
+                null,
+                $"the TypeScript gateway is already running here. Stop it first: kill {recorded}");
         }
 
         GatewayClaim claim = new(paths, held);
@@ -62,17 +66,24 @@ internal sealed class GatewayClaim : IDisposable
     }
 
     private static WorkspaceException Taken(WorkspacePaths paths, int? processId) => new(
-        paths.Root, "", null, $"a gateway is already running here{(processId is null ? "" : $" (process {processId})")}. Stop it with `protege gateway stop`.");
+        paths.Root,
+        "",
+        null,
+        $"a gateway is already running here{(processId is null ? "" : $" (process {processId})")}. "
+            + "Stop it with `protege gateway stop`.");
 
-    // The original takes no lock. After a reboot its id may be any other program's, so the pid file must be the younger.
+    // The original takes no lock. After a reboot its id may be any other program's, so the
+    // pid file must be the younger.
     private static bool IsOriginalGateway(int processId, WorkspacePaths paths)
     {
         try
         {
             using var process = Process.GetProcessById(processId);
-            return process.ProcessName.StartsWith("node", StringComparison.Ordinal) && process.StartTime <= File.GetLastWriteTime(paths.PidFile).AddSeconds(2);
+            return process.ProcessName.StartsWith("node", StringComparison.Ordinal)
+                && process.StartTime <= File.GetLastWriteTime(paths.PidFile).AddSeconds(2);
         }
-        catch (Exception gone) when (gone is ArgumentException or InvalidOperationException or System.ComponentModel.Win32Exception)
+        catch (Exception gone)
+            when (gone is ArgumentException or InvalidOperationException or System.ComponentModel.Win32Exception)
         {
             return false;
         }

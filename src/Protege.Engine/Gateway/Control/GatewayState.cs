@@ -8,19 +8,23 @@ namespace Protege.Engine.Gateway.Control;
 /// <summary>What only a running gateway knows, as it answers the <c>status</c> verb.</summary>
 internal static class GatewayState
 {
-    public static string Describe(bool isDev, string listening, IEnumerable<ConnectionState> connections, IEnumerable<McpStatus> servers) =>
+    public static string Describe(
+        bool isDev, string listening, IEnumerable<ConnectionState> connections, IEnumerable<McpStatus> servers) =>
         CompactJson.Of(new JsonObject
         {
             ["dev"] = isDev,
             ["listening"] = listening,
             ["connections"] = new JsonArray(
             [
-                .. connections.Select(one => Connection(one.Kind, one.PersonaId, one.Peer, one.IsConnected, one.LastError)),
-                .. servers.Select(one => Connection("mcp", null, one.Name, one.State == McpState.Connected, one.Problem)),
+                .. connections.Select(one =>
+                    Connection(one.Kind, one.PersonaId, one.Peer, one.IsConnected, one.LastError)),
+                .. servers.Select(one =>
+                    Connection("mcp", null, one.Name, one.State == McpState.Connected, one.Problem)),
             ]),
         });
 
-    public static bool IsDev(string? answer) => answer is { Length: > 0 } && (bool?)CompactJson.ParseObject(answer)["dev"] == true;
+    public static bool IsDev(string? answer) =>
+        answer is { Length: > 0 } && (bool?)CompactJson.ParseObject(answer)["dev"] == true;
 
     private static JsonObject Connection(string kind, string? personaId, string peer, bool connected, string? error) =>
         new() { ["kind"] = kind, ["personaId"] = personaId, ["peer"] = peer, ["connected"] = connected, ["error"] = error };

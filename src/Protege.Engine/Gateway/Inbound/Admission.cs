@@ -6,7 +6,12 @@ using Protege.Mail.Smtp;
 namespace Protege.Engine.Gateway.Inbound;
 
 /// <summary>What each policy says of one message. Writes nothing.</summary>
-internal sealed class Admission(WorkspaceSettings settings, InboundMail mail, string? envelopeFrom, SenderVerdict verdict, bool isFromDeveloper = false)
+internal sealed class Admission(
+    WorkspaceSettings settings,
+    InboundMail mail,
+    string? envelopeFrom,
+    SenderVerdict verdict,
+    bool isFromDeveloper = false)
 {
     public InboundMail Mail => mail;
 
@@ -17,23 +22,35 @@ internal sealed class Admission(WorkspaceSettings settings, InboundMail mail, st
 
     public bool StartsRun => Kind is MailKind.Person or MailKind.Agent or MailKind.Notification;
 
-    /// <summary>The checks read the raw bytes themselves, so they must have judged the very address that we read.</summary>
+    /// <summary>
+    /// The checks read the raw bytes themselves, so they must have judged the very address that we read.
+    /// </summary>
     public bool IsAuthenticated => verdict.IsAuthenticated && mail.From is [var only]
         && (verdict.FromDomain is null || Addressing.Same(verdict.FromDomain, Addressing.DomainOf(only)));
 
     /// <summary>An agent passes on what its own guests told it, so a wildcard does not make one an owner.</summary>
     public bool IsGuest => !isFromDeveloper && settings.Security.Trust is { } trust && !(IsAuthenticated
-        && (Kind == MailKind.Agent || settings.IsOurs(Sender) ? trust.Owners.Any(owner => Addressing.Same(owner.Text, Sender)) : trust.Owners.Matches(Sender)));
+        && (Kind == MailKind.Agent || settings.IsOurs(Sender)
+            ? trust.Owners.Any(owner => Addressing.Same(owner.Text, Sender))
+            : trust.Owners.Matches(Sender)));
 
-    /// <summary>Where owners are told from guests, a From address counts for something only once it is proved.</summary>
+    /// <summary>
+    /// Where owners are told from guests, a From address counts for something only once it is proved.
+    /// </summary>
     public bool IsBelieved => isFromDeveloper || IsAuthenticated || settings.Security.Trust is null;
 
     /// <summary>Addresses that its run must not write to.</summary>
     public IReadOnlyList<string> Unanswerable => Kind == MailKind.Notification
-        ? [.. mail.From.Concat(mail.ReplyTo).Append(envelopeFrom ?? "").Where(address => address.Length > 0).Distinct(Addressing.Comparer)]
+        ? [
+            .. mail.From.Concat(mail.ReplyTo)
+                .Append(envelopeFrom ?? "")
+                .Where(address => address.Length > 0)
+                .Distinct(Addressing.Comparer),
+        ]
         : [];
 
-    public bool IsDeniedByRule => settings.Security.GatewayAccess is { Enabled: true } access && Senders.Any(access.Deny.Matches);
+    public bool IsDeniedByRule =>
+        settings.Security.GatewayAccess is { Enabled: true } access && Senders.Any(access.Deny.Matches);
 
     public SmtpAnswer? Access => settings.Security.GatewayAccess is { Enabled: true } access
         && (IsDeniedByRule || (access.DefaultDecision == AccessDecision.Deny && !Senders.All(access.Allow.Matches)))
@@ -49,7 +66,8 @@ internal sealed class Admission(WorkspaceSettings settings, InboundMail mail, st
         ? $"{(auth.Mode == GatewayAuthMode.Enforce ? "enforce" : "monitor")}_{(IsAuthenticated ? "pass" : "fail")}"
         : "disabled";
 
-    public SmtpAnswer? Recursion => StartsRun && mail.Recursion <= 0 ? new(554, "5.4.6 The exchange between agents has used up its count") : null;
+    public SmtpAnswer? Recursion =>
+        StartsRun && mail.Recursion <= 0 ? new(554, "5.4.6 The exchange between agents has used up its count") : null;
 
     public SmtpAnswer? Attachments
     {
@@ -59,8 +77,10 @@ internal sealed class Admission(WorkspaceSettings settings, InboundMail mail, st
             var files = StartsRun ? mail.Attachments : [];
             return files.Count(file => file is { IsDecoration: false, IsEnclosed: false }) > limits.MaxAttachmentsPerMessage
                 ? new(552, $"5.3.4 More than {limits.MaxAttachmentsPerMessage} attachments")
-                : files.Any(file => file.Size > limits.MaxAttachmentBytes) ? new(552, $"5.3.4 An attachment is over {limits.MaxAttachmentBytes} bytes")
-                : files.Sum(file => file.Size) > limits.MaxTotalAttachmentBytes ? new(552, $"5.3.4 The attachments are over {limits.MaxTotalAttachmentBytes} bytes in all")
+                : files.Any(file => file.Size > limits.MaxAttachmentBytes)
+                    ? new(552, $"5.3.4 An attachment is over {limits.MaxAttachmentBytes} bytes")
+                : files.Sum(file => file.Size) > limits.MaxTotalAttachmentBytes
+                    ? new(552, $"5.3.4 The attachments are over {limits.MaxTotalAttachmentBytes} bytes in all")
                 : null;
         }
     }

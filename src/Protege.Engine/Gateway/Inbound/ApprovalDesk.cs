@@ -8,7 +8,9 @@ using Protege.Mail.Reading;
 
 namespace Protege.Engine.Gateway.Inbound;
 
-/// <summary>Takes all mail in the thread of an approval request. None of it becomes a message, so no model reads it.</summary>
+/// <summary>
+/// Takes all mail in the thread of an approval request. None of it becomes a message, so no model reads it.
+/// </summary>
 internal sealed class ApprovalDesk(EngineContext context)
 {
     // An auto-responder that does not mark its mail would otherwise be explained to for ever.
@@ -30,19 +32,24 @@ internal sealed class ApprovalDesk(EngineContext context)
         }
 
         var note = $"{rest.TrimStart(' ', ':', ',', '.', '!', '-', '–', '—')}\n{remainder}".Trim();
-        return word.Equals("deny", StringComparison.OrdinalIgnoreCase) ? (false, note.Length > 0 ? note.Clip(LongestNote) : null) : null;
+        return word.Equals("deny", StringComparison.OrdinalIgnoreCase)
+            ? (false, note.Length > 0 ? note.Clip(LongestNote) : null)
+            : null;
     }
 
     public async Task ReceiveAsync(Delivery delivery, string approvalId, bool isOurOwn)
     {
         var (admission, now) = (delivery.Admission, context.Now);
-        var mayDecide = !isOurOwn && admission.Kind == MailKind.Person && IsFromApprover(context.Settings, admission.Mail);
+        var mayDecide =
+            !isOurOwn && admission.Kind == MailKind.Person && IsFromApprover(context.Settings, admission.Mail);
         var decision = mayDecide && admission.IsBelieved ? ReadDecision(admission.Mail.Text) : null;
         var rawPath = delivery.SaveRaw();
         var decided = await delivery.CommitAsync(tables =>
         {
-            var approval = tables.Approvals.Get(approvalId) ?? throw new StorageException($"The approval {approvalId} is gone.");
-            var counts = decision is var (approved, note) && tables.Approvals.Decide(approval, approved, admission.Sender, note, now);
+            var approval =
+                tables.Approvals.Get(approvalId) ?? throw new StorageException($"The approval {approvalId} is gone.");
+            var counts = decision is var (approved, note)
+                && tables.Approvals.Decide(approval, approved, admission.Sender, note, now);
             var explains = mayDecide && !counts && tables.Approvals.Explanations(approvalId) < MostExplanations;
             tables.Approvals.AddMail(delivery.Fingerprint, approvalId, admission.Sender, rawPath, explains, now);
             if (explains)
@@ -62,10 +69,15 @@ internal sealed class ApprovalDesk(EngineContext context)
         var (mail, to) = (delivery.Admission.Mail, delivery.Admission.Sender);
         var body = approval.Status is ApprovalStatus.Approved or ApprovalStatus.Denied
             ? $"This request was already {approval.Status} by {approval.DecidedBy}. Your reply changed nothing.\n"
-            : approval.ExpiresAt <= now ? "This request has expired, and the call was not made. Your reply changed nothing.\n"
-            : !delivery.Admission.IsBelieved ? $"A reply in your name decided nothing, because it was not authenticated. Use: protege approvals approve|deny {approval.Id}\n"
-            : "Your reply decided nothing. Write just \"approve\" or \"deny\" as its first line; \"deny\" may be followed by a reason.\n";
-        var notice = Letter.Notice(context.Settings, delivery.Persona, MailPurpose.Approval, [to], Subjects.Reply(mail.Subject), body, now);
+            : approval.ExpiresAt <= now
+                ? "This request has expired, and the call was not made. Your reply changed nothing.\n"
+            : !delivery.Admission.IsBelieved
+                ? "A reply in your name decided nothing, because it was not authenticated. Use: "
+                    + $"protege approvals approve|deny {approval.Id}\n"
+            : "Your reply decided nothing. Write just \"approve\" or \"deny\" as its first line; "
+                + "\"deny\" may be followed by a reason.\n";
+        var notice = Letter.Notice(
+            context.Settings, delivery.Persona, MailPurpose.Approval, [to], Subjects.Reply(mail.Subject), body, now);
         return Letter.Compose(
             notice with { InReplyTo = mail.MessageId ?? mail.InReplyTo, References = mail.References, IsReply = true },
             MailPurpose.Approval, [to], threadId: null, lane: null, approval.Id);

@@ -10,7 +10,11 @@ namespace Protege.Engine.Gateway.Inbound;
 /// <param name="EnvelopeFrom">Empty for the null sender; null where there is no envelope.</param>
 /// <param name="Verify">Finds out who sent it. Not called when nothing depends on that.</param>
 internal sealed record Arrival(
-    string Via, Stream Raw, string? EnvelopeFrom, IReadOnlyList<Persona> Personas, Func<CancellationToken, Task<SenderProof>> Verify)
+    string Via,
+    Stream Raw,
+    string? EnvelopeFrom,
+    IReadOnlyList<Persona> Personas,
+    Func<CancellationToken, Task<SenderProof>> Verify)
 {
     /// <summary>It came from this machine under <c>--dev</c>, and so from an owner.</summary>
     public bool IsFromDeveloper { get; init; }

@@ -12,12 +12,16 @@ internal sealed record Delivery(EngineContext Context, Arrival Arrival, Admissio
     /// <summary>A further write for the message's commit.</summary>
     public Action<Tables>? Also { get; init; }
 
-    /// <summary>With neither Message-ID nor Date it was typed straight into our port, where words said again are meant again.</summary>
+    /// <summary>
+    /// With neither Message-ID nor Date it was typed straight into our port, where words said again are meant again.
+    /// </summary>
     public string Fingerprint => Admission.Mail is { MessageId: null, HasDate: false } && Arrival.Via == "smtp"
         ? Id + Admission.Mail.Fingerprint
         : Admission.Mail.Fingerprint;
 
-    /// <summary>Names its files. A retry after a failed commit has the same name, so it leaves nothing behind.</summary>
+    /// <summary>
+    /// Names its files. A retry after a failed commit has the same name, so it leaves nothing behind.
+    /// </summary>
     public string FileName => FileNameOf(Fingerprint);
 
     public static string FileNameOf(string fingerprint) => fingerprint[..24];
@@ -60,5 +64,6 @@ internal sealed record Delivery(EngineContext Context, Arrival Arrival, Admissio
     });
 
     public void Log(string eventName, params ReadOnlySpan<(string, object?)> fields) => Context.Log.Info(
-        eventName, [("correlationId", Id), ("personaId", Persona.PersonaId), ("messageId", Admission.Mail.MessageId), .. fields]);
+        eventName,
+        [("correlationId", Id), ("personaId", Persona.PersonaId), ("messageId", Admission.Mail.MessageId), .. fields]);
 }

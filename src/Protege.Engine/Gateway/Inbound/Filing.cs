@@ -22,11 +22,20 @@ internal sealed class Filing(EngineContext context, Delivery delivery, OurMessag
     {
         var messageId = _mail.MessageId ?? $"<synthetic.{delivery.FileName}@protege.local>";
         var likelyThread = delivery.Database.Read(tables => FindThread(tables, messageId).Id);
-        delivery.Log("gateway.inbound.received", ("threadId", likelyThread), ("via", delivery.Arrival.Via), ("from", _admission.Sender));
-        var (text, hasUnknownQuote) = delivery.Database.Read(tables => OwnText(tables, context.Settings, _admission, likelyThread));
+        delivery.Log(
+            "gateway.inbound.received",
+            ("threadId", likelyThread),
+            ("via", delivery.Arrival.Via),
+            ("from", _admission.Sender));
+        var (text, hasUnknownQuote) =
+            delivery.Database.Read(tables => OwnText(tables, context.Settings, _admission, likelyThread));
         var files = StartsRun ? SaveAttachments() : [];
         MessageOriginal original = new(_mail.Text, _mail.Html, delivery.SaveRaw(), delivery.Fingerprint);
-        delivery.Log("gateway.inbound.parsed", ("threadId", likelyThread), ("rawMimePath", original.RawPath), ("attachmentCount", files.Count));
+        delivery.Log(
+            "gateway.inbound.parsed",
+            ("threadId", likelyThread),
+            ("rawMimePath", original.RawPath),
+            ("attachmentCount", files.Count));
 
         // A bounce that was let in only because it holds our message is a stranger's text, whatever the trust settings.
         var isGuest = _admission.IsGuest || _admission.Refusal is not null;
@@ -48,12 +57,18 @@ internal sealed class Filing(EngineContext context, Delivery delivery, OurMessag
 
         delivery.Log("harness.inbound.persisted", ("threadId", threadId));
         delivery.Log(
-            !StartsRun ? "gateway.inbound.stored_without_run" : heldBecause is null ? "gateway.inbound.enqueued" : "gateway.inbound.held",
-            ("threadId", threadId), ("kind", ours.Itself is null ? NameOf(_admission.Kind) : "own_message"), ("message", heldBecause));
+            !StartsRun ? "gateway.inbound.stored_without_run"
+                : heldBecause is null ? "gateway.inbound.enqueued"
+                : "gateway.inbound.held",
+            ("threadId", threadId), ("kind", ours.Itself is null ? NameOf(_admission.Kind) : "own_message"),
+            ("message", heldBecause));
     }
 
-    /// <summary>The text less the trailing quotes that its run can read in the thread, and whether other quotes remain.</summary>
-    public static (string Text, bool HasUnknownQuote) OwnText(Tables? tables, WorkspaceSettings settings, Admission admission, string threadId)
+    /// <summary>
+    /// The text less the trailing quotes that its run can read in the thread, and whether other quotes remain.
+    /// </summary>
+    public static (string Text, bool HasUnknownQuote) OwnText(
+        Tables? tables, WorkspaceSettings settings, Admission admission, string threadId)
     {
         var text = admission.Mail.Text;
         if (!QuoteTrimmer.HasQuote(text))
@@ -62,43 +77,49 @@ internal sealed class Filing(EngineContext context, Delivery delivery, OurMessag
         }
 
         Audience audience = new(settings, admission.IsGuest ? admission.Sender : null);
-        var known = tables?.Messages.Latest(threadId, QuotableMessages, maxChars: 0).Where(audience.CanRead).Select(message => tables.Messages.FullText(message.Key));
+        var known = tables?.Messages.Latest(threadId, QuotableMessages, maxChars: 0)
+            .Where(audience.CanRead)
+            .Select(message => tables.Messages.FullText(message.Key));
         return QuoteTrimmer.Trim(text, [.. known ?? []]);
     }
 
     /// <summary>What an owner's message brings into its thread.</summary>
     public static Exposure ExposureOf(Admission admission, bool hasUnknownQuote) =>
-        admission.Kind != MailKind.Person || hasUnknownQuote || admission.Mail.HasForeignText || admission.Mail.Attachments.Any(file => !file.IsDecoration)
+        admission.Kind != MailKind.Person
+            || hasUnknownQuote
+            || admission.Mail.HasForeignText
+            || admission.Mail.Attachments.Any(file => !file.IsDecoration)
             ? Exposure.UntrustedText
             : Exposure.None;
 
-    public static StoredMessage Describe(Admission admission, string messageId, string text, List<StoredAttachment> files, DateTimeOffset now) => new()
-    {
-        Key = Ids.NewKey(),
-        ThreadId = "",
-        Direction = Direction.Inbound,
-        Author = Author.Guest,
-        MessageId = messageId,
-        InReplyTo = admission.Mail.InReplyTo,
-        Sender = admission.Sender,
-        Recipients = admission.Mail.To,
-        Subject = admission.Mail.Subject,
-        Text = text,
-        ReceivedAt = now,
-        Facts = new()
+    public static StoredMessage Describe(
+        Admission admission, string messageId, string text, List<StoredAttachment> files, DateTimeOffset now) => new()
         {
-            References = admission.Mail.References,
-            Cc = admission.Mail.Cc,
-            ReplyTo = admission.Mail.ReplyTo,
-            Unanswerable = admission.Unanswerable,
-            Attachments = files,
-            Recursion = admission.Mail.Recursion,
-            Kind = NameOf(admission.Kind),
-            FromName = admission.Mail.FromName,
-            ThreadIndex = admission.Mail.ThreadIndex,
-            ThreadTopic = admission.Mail.ThreadTopic,
-        },
-    };
+            Key = Ids.NewKey(),
+            ThreadId = "",
+            Direction = Direction.Inbound,
+            Author = Author.Guest,
+            MessageId = messageId,
+            InReplyTo = admission.Mail.InReplyTo,
+            Sender = admission.Sender,
+            Recipients = admission.Mail.To,
+            Subject = admission.Mail.Subject,
+            Text = text,
+            ReceivedAt = now,
+            Facts = new()
+            {
+                References = admission.Mail.References,
+                Cc = admission.Mail.Cc,
+                ReplyTo = admission.Mail.ReplyTo,
+                Unanswerable = admission.Unanswerable,
+                Attachments = files,
+                Recursion = admission.Mail.Recursion,
+                Kind = NameOf(admission.Kind),
+                FromName = admission.Mail.FromName,
+                ThreadIndex = admission.Mail.ThreadIndex,
+                ThreadTopic = admission.Mail.ThreadTopic,
+            },
+        };
 
     public static string NameOf(MailKind kind) => kind switch
     {
@@ -146,15 +167,20 @@ internal sealed class Filing(EngineContext context, Delivery delivery, OurMessag
         var limits = context.Settings.Security.Limits;
         var (bySender, inThread) = tables.Runs.CountSince(run, run.CreatedAt.AddHours(-1));
         var (reason, culprit) =
-            bySender >= limits.RunsPerSenderPerHour ? ($"{run.Sender} is over limits.runs_per_sender_per_hour ({limits.RunsPerSenderPerHour}).", run.Sender.ToLowerInvariant())
-            : inThread >= limits.RunsPerThreadPerHour ? ($"The thread \"{message.Subject}\" is over limits.runs_per_thread_per_hour ({limits.RunsPerThreadPerHour}).", run.ThreadId)
+            bySender >= limits.RunsPerSenderPerHour
+                ? ($"{run.Sender} is over limits.runs_per_sender_per_hour ({limits.RunsPerSenderPerHour}).",
+                    run.Sender.ToLowerInvariant())
+            : inThread >= limits.RunsPerThreadPerHour
+                ? ($"The thread \"{message.Subject}\" is over limits.runs_per_thread_per_hour "
+                    + $"({limits.RunsPerThreadPerHour}).", run.ThreadId)
             : (null, null);
         tables.Runs.Add(reason is null ? run : run with { Status = RunStatus.Held, Error = reason });
         if (reason is not null && !Letter.StemsFromAlert(message))
         {
             tables.Alerts.Add(new(
                 AlertTitle.MailHeld,
-                $"{reason}\nThe mail is stored. See it with `protege runs list --status held`, and release it with `protege runs retry`.",
+                $"{reason}\nThe mail is stored. See it with `protege runs list --status held`, "
+                    + "and release it with `protege runs retry`.",
                 run.CreatedAt,
                 $"held:{culprit}:{UsageTable.DayOf(run.CreatedAt)}"));
         }

@@ -12,20 +12,45 @@ namespace Protege.Engine.Gateway.Inbound;
 /// <summary>Puts a message through admission and reading, and stores nothing.</summary>
 internal static class Inspection
 {
-    /// <param name="online">Check DKIM, which asks DNS. SPF needs the sending server, which a file does not have.</param>
-    public static async Task<JsonObject> RunAsync(WorkspaceSettings settings, Stream raw, string? selector, bool online, TimeProvider time, CancellationToken cancellation)
+    /// <param name="online">
+    /// Check DKIM, which asks DNS. SPF needs the sending server, which a file does not have.
+    /// </param>
+    public static async Task<JsonObject> RunAsync(
+        WorkspaceSettings settings,
+        Stream raw,
+        string? selector,
+        bool online,
+        TimeProvider time,
+        CancellationToken cancellation)
     {
         var mail = MailReader.Read(raw);
         raw.Position = 0;
-        var verdict = online ? await new SenderChecks(new(settings.Gateway.Dns.Servers, time), time).VerifyAsync(null, raw, cancellation) : SenderVerdict.Unknown;
+        var verdict = online
+            ? await new SenderChecks(new(settings.Gateway.Dns.Servers, time), time).VerifyAsync(null, raw, cancellation)
+            : SenderVerdict.Unknown;
         Admission admission = new(settings, mail, mail.ReturnPath, verdict);
         var persona = selector is not null ? settings.Personas.Require(selector)
-            : mail.To.Concat(mail.Cc).Select(settings.Personas.Route).Concat(settings.Personas).FirstOrDefault(found => found is not null);
-        var (text, hasUnknownQuote) = OwnText(settings, admission, persona is null ? null : settings.Paths.Database(persona.PersonaId));
+            : mail.To.Concat(mail.Cc)
+                .Select(settings.Personas.Route)
+                .Concat(settings.Personas)
+                .FirstOrDefault(found => found is not null);
+        var (text, hasUnknownQuote) =
+            OwnText(settings, admission, persona is null ? null : settings.Paths.Database(persona.PersonaId));
         var folder = $"memory/{persona?.PersonaId ?? "ID"}/attachments/{Delivery.FileNameOf(mail.Fingerprint)}";
-        var files = mail.Attachments.Select(file => new StoredAttachment($"{folder}/{file.FileName}", file.ContentType, file.Size, file.PictureType, file.IsDecoration)).ToList();
+        var files = mail.Attachments.Select(file =>
+            new StoredAttachment(
+                $"{folder}/{file.FileName}",
+                file.ContentType,
+                file.Size,
+                file.PictureType,
+                file.IsDecoration)).ToList();
         var message = Filing.Describe(admission, mail.MessageId ?? "", text, files, time.GetUtcNow());
-        var tooLarge = raw.Length > settings.Gateway.MaxMessageBytes ? new SmtpAnswer(552, $"5.3.4 Over {settings.Gateway.MaxMessageBytes} bytes") : null;
+        var tooLarge = raw.Length > settings.Gateway.MaxMessageBytes
+            ? new SmtpAnswer(552, $"5.3.4 Over {settings.Gateway.MaxMessageBytes} bytes")
+            : null;
+        var checks = online
+            ? $"dkim {Reception.Word(verdict.Dkim)}, dmarc {Reception.Word(verdict.Dmarc)}"
+            : "DKIM is checked only with --online";
         return new()
         {
             ["messageId"] = mail.MessageId,
@@ -42,24 +67,31 @@ internal static class Inspection
             ["policies"] = new JsonObject
             {
                 ["access"] = Word(admission.Access),
-                ["authentication"] = $"{Word(admission.Authentication)} ({admission.AuthenticationReason}; {(online ? $"dkim {Reception.Word(verdict.Dkim)}, dmarc {Reception.Word(verdict.Dmarc)}" : "DKIM is checked only with --online")})",
+                ["authentication"] = $"{Word(admission.Authentication)} ({admission.AuthenticationReason}; {checks})",
                 ["recursion"] = Word(admission.Recursion),
                 ["size"] = Word(tooLarge),
                 ["attachmentLimits"] = Word(admission.Attachments),
             },
-            ["modelInput"] = (mail.Subject.Length > 0 ? $"Subject: {mail.Subject}\n\n" : "") + HistoryText.BodyOf(message),
+            ["modelInput"] =
+                (mail.Subject.Length > 0 ? $"Subject: {mail.Subject}\n\n" : "") + HistoryText.BodyOf(message),
         };
     }
 
-    private static string Word(SmtpAnswer? refusal) => refusal is null ? "pass" : $"refused: {refusal.Code} {refusal.Text}";
+    private static string Word(SmtpAnswer? refusal) =>
+        refusal is null ? "pass" : $"refused: {refusal.Code} {refusal.Text}";
 
-    private static (string Text, bool HasUnknownQuote) OwnText(WorkspaceSettings settings, Admission admission, string? database)
+    private static (string Text, bool HasUnknownQuote) OwnText(
+        WorkspaceSettings settings, Admission admission, string? database)
     {
         var mail = admission.Mail;
 
         // Opened apart from Database, which would migrate it.
         using var sql = File.Exists(database) ? new Sql(database, SqliteOpenMode.ReadWrite) : null;
         var tables = sql is not null && Migrations.IsCurrent(sql, database ?? "") ? new Tables(sql) : null;
-        return Filing.OwnText(tables, settings, admission, tables?.Messages.FindThread(mail.MessageId ?? "", mail.InReplyTo, mail.References).Id ?? "");
+        return Filing.OwnText(
+            tables,
+            settings,
+            admission,
+            tables?.Messages.FindThread(mail.MessageId ?? "", mail.InReplyTo, mail.References).Id ?? "");
     }
 }

@@ -15,8 +15,15 @@ internal sealed record OurMessages(OutboxMessage? Itself, OutboxMessage? Reporte
     {
         var itself = Find([mail.MessageId]).FirstOrDefault();
         var reported = Find(mail.ReportedMessageIds.Take(MostIds)).FirstOrDefault();
-        var related = Find([mail.InReplyTo, .. mail.References.TakeLast(MostIds).Reverse(), .. mail.References.Take(1)]);
-        return new(itself, reported, related.Prepend(reported).Prepend(itself).Select(ours => ours?.ApprovalId).FirstOrDefault(id => id is not null));
+        var related =
+            Find([mail.InReplyTo, .. mail.References.TakeLast(MostIds).Reverse(), .. mail.References.Take(1)]);
+        return new(
+            itself,
+            reported,
+            related.Prepend(reported)
+                .Prepend(itself)
+                .Select(ours => ours?.ApprovalId)
+                .FirstOrDefault(id => id is not null));
 
         IEnumerable<OutboxMessage> Find(IEnumerable<string?> ids) =>
             ids.OfType<string>().Distinct().Select(tables.Outbox.WithMessageId).OfType<OutboxMessage>();

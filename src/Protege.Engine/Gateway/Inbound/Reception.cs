@@ -7,7 +7,9 @@ using Protege.Mail.Smtp;
 
 namespace Protege.Engine.Gateway.Inbound;
 
-/// <summary>Where every source hands mail in. It answers 250 only for what is on disk, and 4xx for any trouble of ours.</summary>
+/// <summary>
+/// Where every source hands mail in. It answers 250 only for what is on disk, and 4xx for any trouble of ours.
+/// </summary>
 internal sealed class Reception(EngineContext context)
 {
     private static readonly SmtpAnswer Trouble = new(451, "4.3.0 The message could not be stored; try again later");
@@ -34,7 +36,13 @@ internal sealed class Reception(EngineContext context)
 
         if (!answer.IsAccepted)
         {
-            context.Log.Error("gateway.inbound.refused", ("correlationId", correlationId), ("via", arrival.Via), ("mailFrom", arrival.EnvelopeFrom), ("code", answer.Code), ("message", answer.Text));
+            context.Log.Error(
+                "gateway.inbound.refused",
+                ("correlationId", correlationId),
+                ("via", arrival.Via),
+                ("mailFrom", arrival.EnvelopeFrom),
+                ("code", answer.Code),
+                ("message", answer.Text));
         }
 
         return answer;
@@ -47,27 +55,34 @@ internal sealed class Reception(EngineContext context)
         var mail = MailReader.Read(arrival.Raw);
         arrival.Raw.Position = 0;
         var proof = NeedsProof(settings.Security, arrival) ? await arrival.Verify(cancellation) : SenderProof.None;
-        Admission admission = new(settings, mail, arrival.EnvelopeFrom ?? mail.ReturnPath, proof.Verdict, arrival.IsFromDeveloper);
+        Admission admission =
+            new(settings, mail, arrival.EnvelopeFrom ?? mail.ReturnPath, proof.Verdict, arrival.IsFromDeveloper);
         context.Log.Info(
-            "gateway.auth.evaluated", ("correlationId", correlationId), ("messageId", mail.MessageId), ("from", admission.Sender), ("spf", Word(proof.Verdict.Spf)),
-            ("dkim", Word(proof.Verdict.Dkim)), ("dmarc", Word(proof.Verdict.Dmarc)), ("reason", admission.AuthenticationReason),
+            "gateway.auth.evaluated", ("correlationId", correlationId), ("messageId", mail.MessageId),
+            ("from", admission.Sender), ("spf", Word(proof.Verdict.Spf)), ("dkim", Word(proof.Verdict.Dkim)),
+            ("dmarc", Word(proof.Verdict.Dmarc)), ("reason", admission.AuthenticationReason),
             ("relayAuthAttestationReason", proof.AttestationReason));
 
-        // SMTP has one reply for all recipients. After a 451 the sender tries again, and those who have it see a repeat.
+        // SMTP has one reply for all recipients. After a 451 the sender tries again, and those who have
+        // it see a repeat.
         List<SmtpAnswer> answers = [];
         foreach (var persona in arrival.Personas)
         {
             using var held = await _storing.HoldAsync(persona.PersonaId + mail.Fingerprint, cancellation);
-            answers.Add(await DeliverAsync(new(context, arrival, admission, persona, answers.Count == 0 ? correlationId : Ids.NewName())));
+            answers.Add(
+                await DeliverAsync(
+                    new(context, arrival, admission, persona, answers.Count == 0 ? correlationId : Ids.NewName())));
         }
 
-        return answers.Find(answer => answer is { IsAccepted: false, IsPermanent: false }) ?? answers.Find(answer => answer.IsAccepted) ?? answers[0];
+        return answers.Find(answer => answer is { IsAccepted: false, IsPermanent: false })
+            ?? answers.Find(answer => answer.IsAccepted) ?? answers[0];
     }
 
     private async Task<SmtpAnswer> DeliverAsync(Delivery delivery)
     {
         var (admission, mail) = (delivery.Admission, delivery.Admission.Mail);
-        var (isRepeat, ours) = delivery.Database.Read(tables => (delivery.IsRepeat(tables), OurMessages.In(tables, mail)));
+        var (isRepeat, ours) =
+            delivery.Database.Read(tables => (delivery.IsRepeat(tables), OurMessages.In(tables, mail)));
         if (isRepeat)
         {
             await delivery.SkipAsync();
@@ -87,7 +102,9 @@ internal sealed class Reception(EngineContext context)
         }
 
         var tell = isOurBounce && !mail.IsDelayNotice ? ours.Reported : null;
-        var withBounce = tell is null ? delivery : delivery with { Also = tables => NonDelivery.Bounced(tables, tell, mail.FailureSummary, context.Now) };
+        var withBounce = tell is null
+            ? delivery
+            : delivery with { Also = tables => NonDelivery.Bounced(tables, tell, mail.FailureSummary, context.Now) };
         await (ours.ApprovalId is { } approvalId
             ? new ApprovalDesk(context).ReceiveAsync(withBounce, approvalId, isOurOwn: ours.Itself is not null)
             : new Filing(context, withBounce, ours).StoreAsync());
@@ -98,5 +115,6 @@ internal sealed class Reception(EngineContext context)
         security.GatewayAuth is { Enabled: true, Mode: GatewayAuthMode.Enforce }
         || (!arrival.IsFromDeveloper && (security.GatewayAuth.Enabled || security.Trust is not null));
 
-    public static string Word(AuthSignal signal) => signal switch { AuthSignal.Pass => "pass", AuthSignal.Fail => "fail", _ => "unknown" };
+    public static string Word(AuthSignal signal) =>
+        signal switch { AuthSignal.Pass => "pass", AuthSignal.Fail => "fail", _ => "unknown" };
 }

@@ -5,7 +5,9 @@ using Protege.Toolkit;
 
 namespace Protege.Engine.Gateway.Local;
 
-/// <summary>A message from this machine, and so from an owner: <c>send</c>, <c>chat</c>, the local API or a responsibility.</summary>
+/// <summary>
+/// A message from this machine, and so from an owner: <c>send</c>, <c>chat</c>, the local API or a responsibility.
+/// </summary>
 /// <param name="Source">One of <see cref="RunSource"/>.</param>
 internal sealed record LocalMessage(string Source, string Text)
 {
@@ -22,7 +24,8 @@ internal sealed record LocalMessage(string Source, string Text)
 
     /// <summary>Stores the message and queues its run.</summary>
     public Task<Run> SubmitAsync(EngineContext context, Persona persona) =>
-        context.Databases[persona.PersonaId].WriteAsync(tables => AddTo(tables, context.Settings.AddressOf(persona), context.Now).Run);
+        context.Databases[persona.PersonaId].WriteAsync(tables =>
+            AddTo(tables, context.Settings.AddressOf(persona), context.Now).Run);
 
     public (Run Run, StoredMessage Message) AddTo(Tables tables, string personaAddress, DateTimeOffset now)
     {

@@ -22,7 +22,9 @@ internal sealed class LocalWork(EngineContext context, EngineOptions options, Pe
     public Database Database => context.Databases[persona.PersonaId];
 
     /// <summary>Call before queueing a run, so that none is queued which nobody can do.</summary>
-    /// <exception cref="WorkspaceException">No gateway runs, and the settings or an extension cannot be used.</exception>
+    /// <exception cref="WorkspaceException">
+    /// No gateway runs, and the settings or an extension cannot be used.
+    /// </exception>
     public async Task PrepareAsync(CancellationToken cancellation)
     {
         if (ControlAddress.Find(context.Settings.Paths) is not { IsGateway: true } gateway)
@@ -31,11 +33,17 @@ internal sealed class LocalWork(EngineContext context, EngineOptions options, Pe
         }
         else if (options.IsDev && !GatewayState.IsDev(await ControlClient.AskAsync(gateway, "status")))
         {
-            throw new WorkspaceException("--dev", "", null, "the running gateway would do the work, and send real mail. Leave --dev out, or stop the gateway.");
+            throw new WorkspaceException(
+                "--dev",
+                "",
+                null,
+                "the running gateway would do the work, and send real mail. Leave --dev out, or stop the gateway.");
         }
     }
 
-    /// <summary>Keeps a thread's runs going until <paramref name="enough"/> completes, then lets their mail and upkeep finish.</summary>
+    /// <summary>
+    /// Keeps a thread's runs going until <paramref name="enough"/> completes, then lets their mail and upkeep finish.
+    /// </summary>
     public async Task AttendAsync(string threadId, Task enough, CancellationToken cancellation)
     {
         var paths = context.Settings.Paths;
@@ -67,7 +75,9 @@ internal sealed class LocalWork(EngineContext context, EngineOptions options, Pe
     private async Task<HarnessParts> LoadAsync(CancellationToken cancellation)
     {
         _harness ??= await HarnessParts.LoadAsync(context, options, cancellation);
-        return _harness.Problems(context.Settings) is [_, ..] problems ? throw new WorkspaceException(problems) : _harness;
+        return _harness.Problems(context.Settings) is [_, ..] problems
+            ? throw new WorkspaceException(problems)
+            : _harness;
     }
 
     private async Task WorkAsync(string threadId, Task enough, CancellationToken cancellation)
@@ -78,14 +88,16 @@ internal sealed class LocalWork(EngineContext context, EngineOptions options, Pe
         var harness = await LoadAsync(cancellation);
         harness.Budget.Recount();
         await Workers.RecoverAsync(context);
-        await using Connections connections = new(context, settings => RelayConnection.For(context, settings, settings.Personas, reception: null));
+        await using Connections connections =
+            new(context, settings => RelayConnection.For(context, settings, settings.Personas, reception: null));
         await using OutboundRoutes routes = new(context, new(context), connections);
         await using Workers workers = new(context, options, harness, routes, threadId);
         handlers.Wake = personaId => workers.Wake(personaId, Work.All);
         connections.Reconcile();
         workers.Start();
         await Task.WhenAny(enough, asked.Task).WaitAsync(cancellation);
-        await Task.WhenAny(workers.IdleAsync(cancellation), asked.Task, Task.Delay(Tidying, context.Time, cancellation));
+        await Task.WhenAny(
+            workers.IdleAsync(cancellation), asked.Task, Task.Delay(Tidying, context.Time, cancellation));
     }
 
     private async Task WatchAsync(ControlAddress gateway, Task enough, CancellationToken cancellation)

@@ -25,8 +25,11 @@ internal abstract record RunEvent
 /// <summary>Tells a run's story from its journal, so that it reads the same whichever process does the work.</summary>
 internal static class RunFeed
 {
-    /// <summary>All that has happened so far, then the rest as it is committed. Ends with <see cref="RunEvent.Ended"/>.</summary>
-    public static async IAsyncEnumerable<RunEvent> FollowAsync(Database database, string runId, [EnumeratorCancellation] CancellationToken cancellation)
+    /// <summary>
+    /// All that has happened so far, then the rest as it is committed. Ends with <see cref="RunEvent.Ended"/>.
+    /// </summary>
+    public static async IAsyncEnumerable<RunEvent> FollowAsync(
+        Database database, string runId, [EnumeratorCancellation] CancellationToken cancellation)
     {
         var (step, lastWait) = (0, (RunEvent?)null);
         while (true)
@@ -36,7 +39,8 @@ internal static class RunFeed
             // The state is read before the steps, so that no step is missed when it says that the run has ended.
             var (state, steps) = database.Read(tables =>
             {
-                var run = tables.Runs.Get(runId) ?? throw new StorageException($"There is no run {runId} in {database.Path}.");
+                var run = tables.Runs.Get(runId)
+                    ?? throw new StorageException($"There is no run {runId} in {database.Path}.");
                 var message = tables.Messages.Get(run.MessageKey);
                 return (StateOf(tables, run, message), tables.Journal.Steps(run, message.MessageId, step));
             });
@@ -64,27 +68,35 @@ internal static class RunFeed
     public static IEnumerable<RunEvent> Tell(JournalStep step)
     {
         if (step.Kind == StepKind.Result
-            && (!step.CallId.StartsWith(ToolLoop.ReplyCallPrefix, StringComparison.Ordinal) || ToolResults.FailureCode(step.Json) is not null))
+            && (!step.CallId.StartsWith(ToolLoop.ReplyCallPrefix, StringComparison.Ordinal)
+                || ToolResults.FailureCode(step.Json) is not null))
         {
             return [new RunEvent.Returned(step.CallId, step.ToolName, step.Json)];
         }
 
         return step.Kind == StepKind.Turn && ModelReply.Parse(step.Json) is { Provider.Length: > 0 } reply
-            ? [.. reply.Text.Length > 0 ? [new RunEvent.Said(reply.Text)] : Array.Empty<RunEvent>(), .. reply.Calls.Select(call => new RunEvent.Called(call))]
+            ? [
+                .. reply.Text.Length > 0 ? [new RunEvent.Said(reply.Text)] : Array.Empty<RunEvent>(),
+                .. reply.Calls.Select(call => new RunEvent.Called(call)),
+            ]
             : [];
     }
 
     private static RunEvent? StateOf(Tables tables, Run run, StoredMessage message) => run switch
     {
-        { Status: RunStatus.Succeeded or RunStatus.Failed or RunStatus.Held } => new RunEvent.Ended(run, AnswerOf(tables, run, message)),
-        { Status: RunStatus.Waiting } => tables.Approvals.PendingFor(run.Id) is { } approval ? new RunEvent.AskedApproval(approval) : null,
-        { Status: RunStatus.Queued, Error: { } reason } when run.DueAt > DateTimeOffset.UnixEpoch => new RunEvent.Deferred(reason, run.DueAt),
+        { Status: RunStatus.Succeeded or RunStatus.Failed or RunStatus.Held } =>
+            new RunEvent.Ended(run, AnswerOf(tables, run, message)),
+        { Status: RunStatus.Waiting } =>
+            tables.Approvals.PendingFor(run.Id) is { } approval ? new RunEvent.AskedApproval(approval) : null,
+        { Status: RunStatus.Queued, Error: { } reason } when run.DueAt > DateTimeOffset.UnixEpoch =>
+            new RunEvent.Deferred(reason, run.DueAt),
         _ => null,
     };
 
     private static string AnswerOf(Tables tables, Run run, StoredMessage message)
     {
-        var sent = tables.Messages.Between(run.ThreadId, message.Exchange - 1, message.Exchange, int.MaxValue, limit: 500)
+        var sent = tables.Messages.Between(
+            run.ThreadId, message.Exchange - 1, message.Exchange, int.MaxValue, limit: 500)
             .FindAll(one => one.Key != message.Key && one.Recipients.Contains(run.Sender, Addressing.Comparer));
         return sent.Count > 0 ? string.Join("\n\n", sent.Select(one => one.Text)) : run.Answer ?? "";
     }

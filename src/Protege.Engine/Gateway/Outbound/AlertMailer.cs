@@ -5,7 +5,9 @@ using Protege.Engine.Storage;
 
 namespace Protege.Engine.Gateway.Outbound;
 
-/// <summary>Mails stored alerts to the admin: the first of a kind at once, and those that follow it in batches.</summary>
+/// <summary>
+/// Mails stored alerts to the admin: the first of a kind at once, and those that follow it in batches.
+/// </summary>
 internal sealed class AlertMailer(EngineContext context) : IDueWork
 {
     private const int MostListed = 20;
@@ -16,7 +18,8 @@ internal sealed class AlertMailer(EngineContext context) : IDueWork
 
     public QueueWidth Width => new(InAll: 1, PerPersona: 1, PerLane: 1);
 
-    public void Next(Tables tables, Func<Due, bool> visit) => tables.Alerts.Next(Quiet, context.WorkSince, context.Now, visit);
+    public void Next(Tables tables, Func<Due, bool> visit) =>
+        tables.Alerts.Next(Quiet, context.WorkSince, context.Now, visit);
 
     public async Task WorkAsync(Database database, Due item, Shutdown shutdown)
     {
@@ -35,13 +38,15 @@ internal sealed class AlertMailer(EngineContext context) : IDueWork
             if (admin is not null && total > 0)
             {
                 var subject = total == 1 ? $"[Protege] {title}" : $"[Protege] {title} ({total} times)";
-                var mail = Letter.Notice(settings, persona, MailPurpose.Alert, [admin], subject, Body(first, total), now);
+                var mail =
+                    Letter.Notice(settings, persona, MailPurpose.Alert, [admin], subject, Body(first, total), now);
                 Letter.Compose(mail, MailPurpose.Alert, [admin], threadId: null, lane: null).AddTo(tables);
             }
         });
         if (admin is null)
         {
-            context.Log.Error("gateway.alert.skipped_missing_admin_contact", ("personaId", persona.PersonaId), ("message", title));
+            context.Log.Error(
+                "gateway.alert.skipped_missing_admin_contact", ("personaId", persona.PersonaId), ("message", title));
         }
     }
 
@@ -50,14 +55,19 @@ internal sealed class AlertMailer(EngineContext context) : IDueWork
         StringBuilder body = new();
         foreach (var alert in alerts)
         {
-            body.Append(CultureInfo.InvariantCulture, $"{alert.CreatedAt:u}  {alert.Title}\n{alert.Detail.Clip(LongestDetail)}\n\n");
+            body.Append(
+                CultureInfo.InvariantCulture,
+                $"{alert.CreatedAt:u}  {alert.Title}\n{alert.Detail.Clip(LongestDetail)}\n\n");
         }
 
         if (total > alerts.Count)
         {
-            body.Append(CultureInfo.InvariantCulture, $"And {total - alerts.Count} more, which `protege logs` lists.\n\n");
+            body.Append(
+                CultureInfo.InvariantCulture, $"And {total - alerts.Count} more, which `protege logs` lists.\n\n");
         }
 
-        return body.Append(CultureInfo.InvariantCulture, $"Alerts of this kind come at most every {Quiet.TotalMinutes} minutes.\n").ToString();
+        return body.Append(
+            CultureInfo.InvariantCulture,
+            $"Alerts of this kind come at most every {Quiet.TotalMinutes} minutes.\n").ToString();
     }
 }

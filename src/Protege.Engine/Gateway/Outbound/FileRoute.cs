@@ -18,6 +18,7 @@ internal sealed class FileRoute(string folder) : IOutboundRoute
         var draft = Path.Combine(folder, $".{letter.Entry.Id}.part");
         PrivateFiles.Write(draft, file => file.Write(letter.Mime));
         File.Move(draft, path, overwrite: true);
-        return Task.FromResult<IReadOnlyList<SmtpAnswer>>([.. letter.Recipients.Select(_ => new SmtpAnswer(250, path))]);
+        return Task.FromResult<IReadOnlyList<SmtpAnswer>>(
+            [.. letter.Recipients.Select(_ => new SmtpAnswer(250, path))]);
     }
 }

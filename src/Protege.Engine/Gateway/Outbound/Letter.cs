@@ -10,13 +10,23 @@ internal sealed record Letter(OutboxMessage Entry, byte[] Mime, IReadOnlyList<st
     private const string AlertMark = "<alert.";
 
     public static Letter Compose(
-        OutgoingMail mail, string purpose, IReadOnlyList<string> recipients, string? threadId, string? lane, string? approvalId = null, string? runId = null) =>
-        new(new(Ids.NewName(), mail.MessageId, purpose, mail.From, mail.Subject, threadId, approvalId, mail.Date, RunId: runId, InReplyTo: mail.InReplyTo),
+        OutgoingMail mail,
+        string purpose,
+        IReadOnlyList<string> recipients,
+        string? threadId,
+        string? lane,
+        string? approvalId = null,
+        string? runId = null) =>
+        new(
+            new(
+                Ids.NewName(), mail.MessageId, purpose, mail.From, mail.Subject, threadId, approvalId, mail.Date,
+                RunId: runId, InReplyTo: mail.InReplyTo),
             MailComposer.Compose(mail), recipients, lane);
 
     /// <summary>A plain message from the gateway itself, in a thread of its own.</summary>
     public static OutgoingMail Notice(
-        WorkspaceSettings settings, Persona persona, string purpose, IReadOnlyList<string> to, string subject, string body,
+        WorkspaceSettings settings, Persona persona, string purpose, IReadOnlyList<string> to, string subject,
+        string body,
         DateTimeOffset now)
     {
         var from = settings.AddressOf(persona);
@@ -36,8 +46,8 @@ internal sealed record Letter(OutboxMessage Entry, byte[] Mime, IReadOnlyList<st
     }
 
     /// <summary>
-    /// True for an alert, of this gateway or another, and for whatever answers one. Trouble with such a message raises no
-    /// alert, so alerts cannot feed on each other.
+    /// True for an alert, of this gateway or another, and for whatever answers one. Trouble with such a message raises
+    /// no alert, so alerts cannot feed on each other.
     /// </summary>
     public static bool StemsFromAlert(StoredMessage message) => message.Facts.References.Append(message.MessageId)
         .Append(message.InReplyTo).Any(id => id?.StartsWith(AlertMark, StringComparison.Ordinal) == true);

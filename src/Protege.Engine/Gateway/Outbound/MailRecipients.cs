@@ -4,7 +4,9 @@ using Protege.Mail.Composing;
 
 namespace Protege.Engine.Gateway.Outbound;
 
-/// <summary>The recipients of an <c>email.send</c>. The policy and the sending read them here alike, so they cannot disagree.</summary>
+/// <summary>
+/// The recipients of an <c>email.send</c>. The policy and the sending read them here alike, so they cannot disagree.
+/// </summary>
 internal sealed record MailRecipients(IReadOnlyList<string> To, IReadOnlyList<string> Cc, IReadOnlyList<string> Bcc)
 {
     private const int Most = 50;
@@ -16,13 +18,17 @@ internal sealed record MailRecipients(IReadOnlyList<string> To, IReadOnlyList<st
         Payload payload = new("email.send", input);
         MailRecipients recipients = new(Parse("to"), Parse("cc"), Parse("bcc"));
         return recipients.To.Count == 0 ? throw payload.Invalid("to", "needs an address")
-            : recipients.All.Count > Most ? throw payload.Invalid("to", $"with cc and bcc may name at most {Most} addresses")
+            : recipients.All.Count > Most
+                ? throw payload.Invalid("to", $"with cc and bcc may name at most {Most} addresses")
             : recipients;
 
         List<string> Parse(string key) =>
         [
             .. payload.Texts(key)
-                .Select(text => Addresses.TryParse(text, out var bare) ? bare : throw payload.Invalid(key, $"holds \"{text}\", which is not one address"))
+                .Select(text =>
+                    Addresses.TryParse(text, out var bare)
+                        ? bare
+                        : throw payload.Invalid(key, $"holds \"{text}\", which is not one address"))
                 .Distinct(Addressing.Comparer),
         ];
     }

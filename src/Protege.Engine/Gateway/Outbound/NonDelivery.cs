@@ -40,12 +40,14 @@ internal static class NonDelivery
     private static void Tell(Tables tables, OutboxMessage entry, string detail, string? onceKey, DateTimeOffset now)
     {
         var stemsFromAlert = entry.Purpose == MailPurpose.Alert
-            || (entry.ThreadId is { } threadId && tables.Messages.Latest(threadId, 20, maxChars: 0).Exists(Letter.StemsFromAlert));
+            || (entry.ThreadId is { } threadId
+                && tables.Messages.Latest(threadId, 20, maxChars: 0).Exists(Letter.StemsFromAlert));
         if (!stemsFromAlert)
         {
             var to = string.Join(", ", tables.Outbox.Recipients(entry.Seq).Select(recipient => recipient.Address));
             var id = entry.Purpose == MailPurpose.Mail ? $"Message-ID: {entry.MessageId}\n" : "";
-            tables.Alerts.Add(new(AlertTitle.NotDelivered, $"To: {to}\nSubject: {entry.Subject}\n{id}{detail}", now, onceKey));
+            tables.Alerts.Add(
+                new(AlertTitle.NotDelivered, $"To: {to}\nSubject: {entry.Subject}\n{id}{detail}", now, onceKey));
         }
     }
 }

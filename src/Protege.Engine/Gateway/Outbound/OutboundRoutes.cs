@@ -7,7 +7,8 @@ using Protege.Mail.Smtp;
 namespace Protege.Engine.Gateway.Outbound;
 
 /// <summary>Picks a persona's way out: its mailbox, else the relay, else the transport, else files.</summary>
-internal sealed class OutboundRoutes(EngineContext context, MailAccounts accounts, Connections connections) : IAsyncDisposable
+internal sealed class OutboundRoutes(EngineContext context, MailAccounts accounts, Connections connections)
+    : IAsyncDisposable
 {
     // A submitter whose account was edited away stays here, but closes its idle connections by itself.
     private readonly ConcurrentDictionary<SmtpAccount, SmtpSubmitter> _submitters = new();
@@ -18,7 +19,8 @@ internal sealed class OutboundRoutes(EngineContext context, MailAccounts account
         : settings.Gateway.Transport is not null ? "transport"
         : "files";
 
-    public static bool HasRealRoute(GatewaySettings gateway) => gateway.Mailboxes.Count > 0 || gateway.Relay.Enabled || gateway.Transport is not null;
+    public static bool HasRealRoute(GatewaySettings gateway) =>
+        gateway.Mailboxes.Count > 0 || gateway.Relay.Enabled || gateway.Transport is not null;
 
     public IOutboundRoute Of(string personaId)
     {
@@ -31,7 +33,8 @@ internal sealed class OutboundRoutes(EngineContext context, MailAccounts account
         if (settings.Gateway.Relay.Enabled)
         {
             return connections.All.OfType<RelayConnection>().FirstOrDefault(relay => relay.State.PersonaId == personaId)
-                ?? (IOutboundRoute)new Route("relay", (_, _) => throw new IOException("The persona is not signed in at the relay."));
+                ?? (IOutboundRoute)new Route(
+                    "relay", (_, _) => throw new IOException("The persona is not signed in at the relay."));
         }
 
         return settings.Gateway.Transport is { } transport
@@ -48,12 +51,15 @@ internal sealed class OutboundRoutes(EngineContext context, MailAccounts account
     }
 
     private Route Submission(string name, Func<SmtpAccount> account) => new(name, (letter, cancellation) => _submitters
-        .GetOrAdd(account(), key => new(key, context.Time)).SendAsync(letter.Entry.MailFrom, letter.Recipients, letter.Mime, cancellation));
+        .GetOrAdd(account(), key => new(key, context.Time))
+        .SendAsync(letter.Entry.MailFrom, letter.Recipients, letter.Mime, cancellation));
 
-    private sealed class Route(string name, Func<Letter, CancellationToken, Task<IReadOnlyList<SmtpAnswer>>> send) : IOutboundRoute
+    private sealed class Route(string name, Func<Letter, CancellationToken, Task<IReadOnlyList<SmtpAnswer>>> send)
+        : IOutboundRoute
     {
         public string Name => name;
 
-        public Task<IReadOnlyList<SmtpAnswer>> SendAsync(Letter letter, CancellationToken cancellation) => send(letter, cancellation);
+        public Task<IReadOnlyList<SmtpAnswer>> SendAsync(Letter letter, CancellationToken cancellation) =>
+            send(letter, cancellation);
     }
 }

@@ -47,7 +47,8 @@ internal sealed class OutboxDelivery(EngineContext context, OutboundRoutes route
         }
     }
 
-    private static async Task<IReadOnlyList<SmtpAnswer>> SendAsync(IOutboundRoute route, Letter letter, CancellationToken cancellation)
+    private static async Task<IReadOnlyList<SmtpAnswer>> SendAsync(
+        IOutboundRoute route, Letter letter, CancellationToken cancellation)
     {
         try
         {
@@ -59,15 +60,18 @@ internal sealed class OutboxDelivery(EngineContext context, OutboundRoutes route
         }
     }
 
-    private static OutboxRecipient Judge(OutboxRecipient recipient, SmtpAnswer answer, DateTimeOffset now) => recipient with
-    {
-        Status = answer.IsAccepted ? DeliveryStatus.Sent
-            : answer.IsPermanent || (now - recipient.QueuedAt >= GiveUpAfter && recipient.Attempts >= Backoff.FewestAttempts) ? DeliveryStatus.Failed
-            : DeliveryStatus.Pending,
-        Attempts = recipient.Attempts + 1,
-        DueAt = now + Backoff.Delivery.After(recipient.Attempts),
-        Error = answer.IsAccepted ? null : $"{answer.Code} {answer.Text}",
-    };
+    private static OutboxRecipient Judge(OutboxRecipient recipient, SmtpAnswer answer, DateTimeOffset now) =>
+        recipient with
+        {
+            Status = answer.IsAccepted ? DeliveryStatus.Sent
+                : answer.IsPermanent
+                    || (now - recipient.QueuedAt >= GiveUpAfter && recipient.Attempts >= Backoff.FewestAttempts)
+                        ? DeliveryStatus.Failed
+                : DeliveryStatus.Pending,
+            Attempts = recipient.Attempts + 1,
+            DueAt = now + Backoff.Delivery.After(recipient.Attempts),
+            Error = answer.IsAccepted ? null : $"{answer.Code} {answer.Text}",
+        };
 
     private static void Record(Tables tables, OutboxMessage entry, List<OutboxRecipient> outcomes, DateTimeOffset now)
     {
@@ -76,20 +80,31 @@ internal sealed class OutboxDelivery(EngineContext context, OutboundRoutes route
         var failed = outcomes.FindAll(outcome => outcome.Status == DeliveryStatus.Failed);
         if (failed.Count > 0)
         {
-            NonDelivery.Refused(tables, entry, string.Join('\n', failed.Select(outcome => $"{outcome.Address}: {outcome.Error}")), now);
+            NonDelivery.Refused(
+                tables, entry, string.Join('\n', failed.Select(outcome => $"{outcome.Address}: {outcome.Error}")), now);
         }
     }
 
-    private void Log(string name, Database database, Letter letter, IOutboundRoute route, IReadOnlyList<string> to, SmtpAnswer? answer)
+    private void Log(
+        string name,
+        Database database,
+        Letter letter,
+        IOutboundRoute route,
+        IReadOnlyList<string> to,
+        SmtpAnswer? answer)
     {
         // The Message-ID of an approval request is a secret, and servers echo it in their replies.
         var (entry, isSecret) = (letter.Entry, letter.Entry.Purpose == MailPurpose.Approval);
         ReadOnlySpan<(string, object?)> fields =
         [
-            ("correlationId", entry.RunId), ("personaId", database.PersonaId), ("threadId", entry.ThreadId), ("outboxId", entry.Id),
+            ("correlationId", entry.RunId),
+            ("personaId", database.PersonaId),
+            ("threadId", entry.ThreadId),
+            ("outboxId", entry.Id),
             ("inReplyTo", isSecret ? null : entry.InReplyTo),
             ("messageId", isSecret ? null : entry.MessageId), ("to", to), ("route", route.Name), ("code", answer?.Code),
-            ("message", isSecret ? answer?.Text.Replace(entry.MessageId[1..^1], "…", StringComparison.Ordinal) : answer?.Text),
+            ("message",
+                isSecret ? answer?.Text.Replace(entry.MessageId[1..^1], "…", StringComparison.Ordinal) : answer?.Text),
         ];
         if (answer is { IsAccepted: false })
         {

@@ -4,8 +4,8 @@ using Protege.Engine.Storage;
 namespace Protege.Engine.Gateway.Queues;
 
 /// <summary>
-/// Hands due items to workers. The backlog stays on disk: in memory are only the active items and the time at which each
-/// persona next has something. It sleeps until a commit, a finished worker or that time wakes it.
+/// Hands due items to workers. The backlog stays on disk: in memory are only the active items and the time at which
+/// each persona next has something. It sleeps until a commit, a finished worker or that time wakes it.
 /// </summary>
 internal sealed class Dispatcher(EngineContext context, IDueWork work)
 {
@@ -178,7 +178,8 @@ internal sealed class Dispatcher(EngineContext context, IDueWork work)
             if (error is not OperationCanceledException || !shutdown.Begun.IsCancellationRequested)
             {
                 context.LogError(active.PersonaId, error);
-                await Task.Delay(AfterFault, context.Time, shutdown.Begun).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+                await Task.Delay(AfterFault, context.Time, shutdown.Begun)
+                    .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             }
         }
 

@@ -18,8 +18,11 @@ internal interface IConnection
 /// <param name="Kind"><c>relay</c> or <c>mailbox</c>.</param>
 internal sealed record ConnectionState(string Kind, string PersonaId, string Peer, bool IsConnected, string? LastError);
 
-/// <summary>Keeps running just the connections that the settings ask for, and leaves the unchanged ones alone.</summary>
-internal sealed class Connections(EngineContext context, Func<WorkspaceSettings, IEnumerable<IConnection>> wantedBy) : IAsyncDisposable
+/// <summary>
+/// Keeps running just the connections that the settings ask for, and leaves the unchanged ones alone.
+/// </summary>
+internal sealed class Connections(EngineContext context, Func<WorkspaceSettings, IEnumerable<IConnection>> wantedBy)
+    : IAsyncDisposable
 {
     private readonly Lock _gate = new();
     private readonly Dictionary<object, Running> _running = [];
@@ -37,7 +40,11 @@ internal sealed class Connections(EngineContext context, Func<WorkspaceSettings,
         }
     }
 
-    public void Reconcile() => Keep(wantedBy(context.Settings).DistinctBy(connection => connection.Identity).ToDictionary(connection => connection.Identity));
+    public void Reconcile() =>
+        Keep(
+            wantedBy(context.Settings)
+                .DistinctBy(connection => connection.Identity)
+                .ToDictionary(connection => connection.Identity));
 
     public async ValueTask DisposeAsync()
     {

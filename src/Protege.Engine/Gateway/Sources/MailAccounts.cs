@@ -7,7 +7,9 @@ using Protege.Mail.Mailbox;
 
 namespace Protege.Engine.Gateway.Sources;
 
-/// <summary>Turns settings and secrets into accounts. The same settings give an equal account, so connections can be kept.</summary>
+/// <summary>
+/// Turns settings and secrets into accounts. The same settings give an equal account, so connections can be kept.
+/// </summary>
 /// <remarks>Throws <see cref="WorkspaceException"/> when a secret is missing.</remarks>
 internal sealed class MailAccounts(EngineContext context)
 {
@@ -38,16 +40,20 @@ internal sealed class MailAccounts(EngineContext context)
         transport.Host,
         transport.Port,
         transport.Secure ? MailSecurity.Tls : MailSecurity.StartTlsWhenOffered,
-        transport.Auth is { } auth ? Password(auth.User, auth.Pass ?? Secret("transport.auth.passEnv", auth.PassEnv)) : null);
+        transport.Auth is { } auth
+            ? Password(auth.User, auth.Pass ?? Secret("transport.auth.passEnv", auth.PassEnv))
+            : null);
 
-    public SmtpAccount Smtp(MailboxSettings mailbox) => new(mailbox.Smtp.Host, mailbox.Smtp.Port, SecurityOf(mailbox.Smtp), CredentialsOf(mailbox));
+    public SmtpAccount Smtp(MailboxSettings mailbox) =>
+        new(mailbox.Smtp.Host, mailbox.Smtp.Port, SecurityOf(mailbox.Smtp), CredentialsOf(mailbox));
 
-    public MailboxAccount Imap(MailboxSettings mailbox) => new(mailbox.Imap.Host, mailbox.Imap.Port, SecurityOf(mailbox.Imap), CredentialsOf(mailbox))
-    {
-        Folder = mailbox.Folder,
-        MaxMessageBytes = context.Settings.Gateway.MaxMessageBytes,
-        PollInterval = TimeSpan.FromSeconds(mailbox.PollSeconds),
-    };
+    public MailboxAccount Imap(MailboxSettings mailbox) =>
+        new(mailbox.Imap.Host, mailbox.Imap.Port, SecurityOf(mailbox.Imap), CredentialsOf(mailbox))
+        {
+            Folder = mailbox.Folder,
+            MaxMessageBytes = context.Settings.Gateway.MaxMessageBytes,
+            PollInterval = TimeSpan.FromSeconds(mailbox.PollSeconds),
+        };
 
     private static MailSecurity SecurityOf(MailServerSettings server) => server.Security switch
     {
@@ -64,18 +70,23 @@ internal sealed class MailAccounts(EngineContext context)
         }
 
         var given = Secret("mailboxes.oauth2.refreshTokenEnv", oauth.RefreshTokenEnv);
-        var clientSecret = oauth.ClientSecretEnv is null ? null : Secret("mailboxes.oauth2.clientSecretEnv", oauth.ClientSecretEnv);
+        var clientSecret = oauth.ClientSecretEnv is null
+            ? null
+            : Secret("mailboxes.oauth2.clientSecretEnv", oauth.ClientSecretEnv);
         return _credentials.GetOrAdd((mailbox.User, oauth, given, clientSecret), _ =>
         {
-            // Some providers replace the token at each use. The latest is kept under the name of the one it descends from.
+            // Some providers replace the token at each use. The latest is kept under the name of the one
+            // it descends from.
             var name = Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(given)))[..16];
             var file = Path.Combine(context.Settings.Paths.Memory, ".tokens", name);
-            return MailCredentials.OAuth(mailbox.User, new(oauth.TokenUrl, oauth.ClientId, TextFile.Read(file) ?? given, context.Time)
-            {
-                ClientSecret = clientSecret,
-                Scope = oauth.Scope,
-                RefreshTokenRotated = token => Keep(file, token),
-            });
+            return MailCredentials.OAuth(
+                mailbox.User,
+                new(oauth.TokenUrl, oauth.ClientId, TextFile.Read(file) ?? given, context.Time)
+                {
+                    ClientSecret = clientSecret,
+                    Scope = oauth.Scope,
+                    RefreshTokenRotated = token => Keep(file, token),
+                });
         });
     }
 
@@ -91,8 +102,10 @@ internal sealed class MailAccounts(EngineContext context)
         }
     }
 
-    private MailCredentials Password(string user, string password) => _credentials.GetOrAdd((user, password), _ => MailCredentials.Password(user, password));
+    private MailCredentials Password(string user, string password) =>
+        _credentials.GetOrAdd((user, password), _ => MailCredentials.Password(user, password));
 
     private string Secret(string key, string? name) => (name is null ? null : context.Settings.Secrets.Get(name))
-        ?? throw new WorkspaceException(WorkspacePaths.GatewayFile, key, $"\"{name}\"", $"no such secret is set. Add {name}=… to .secrets.");
+        ?? throw new WorkspaceException(
+            WorkspacePaths.GatewayFile, key, $"\"{name}\"", $"no such secret is set. Add {name}=… to .secrets.");
 }

@@ -10,7 +10,8 @@ namespace Protege.Engine.Gateway.Sources;
 
 /// <summary>One persona's tunnel: a source of mail and a route for it.</summary>
 /// <param name="reception">Null to sign in for sending only.</param>
-internal sealed class RelayConnection(EngineContext context, string personaId, RelaySettings relay, Uri url, Reception? reception)
+internal sealed class RelayConnection(
+    EngineContext context, string personaId, RelaySettings relay, Uri url, Reception? reception)
     : IConnection, IOutboundRoute
 {
     private static readonly TimeSpan SignInPatience = TimeSpan.FromSeconds(3);
@@ -25,7 +26,8 @@ internal sealed class RelayConnection(EngineContext context, string personaId, R
 
     public ConnectionState State => new(Name, personaId, url.ToString(), _client?.IsConnected == true, _lastError);
 
-    public static IEnumerable<IConnection> For(EngineContext context, WorkspaceSettings settings, IEnumerable<Persona> personas, Reception? reception) =>
+    public static IEnumerable<IConnection> For(
+        EngineContext context, WorkspaceSettings settings, IEnumerable<Persona> personas, Reception? reception) =>
         settings.Gateway.Relay is { Enabled: true, RelayWsUrl: { } url } relay
             ? personas.Select(persona => new RelayConnection(context, persona.PersonaId, relay, url, reception))
             : [];
@@ -57,19 +59,22 @@ internal sealed class RelayConnection(EngineContext context, string personaId, R
         }
 
         return _client is { } client
-            ? await Task.WhenAll(letter.Recipients.Select(to => client.SendAsync(letter.Entry.MailFrom, to, letter.Mime, cancellation)))
+            ? await Task.WhenAll(
+                letter.Recipients.Select(to => client.SendAsync(letter.Entry.MailFrom, to, letter.Mime, cancellation)))
             : throw new IOException($"The persona is not signed in at the relay. {_lastError}");
     }
 
     // The relay chose this socket by the persona's key, and may know it by an alias that this workspace does not.
     private Task<SmtpAnswer> ReceiveAsync(TunnelMail mail, CancellationToken cancellation) =>
         reception is not null && context.Settings.Personas.ById(personaId) is { } persona
-            ? reception.ReceiveAsync(new("relay", mail.Raw, mail.MailFrom, [persona], _ => Task.FromResult(Prove(mail))), cancellation)
+            ? reception.ReceiveAsync(
+                new("relay", mail.Raw, mail.MailFrom, [persona], _ => Task.FromResult(Prove(mail))), cancellation)
             : Task.FromResult(new SmtpAnswer(450, "4.2.1 The persona is not taking mail"));
 
     private SenderProof Prove(TunnelMail mail)
     {
-        var keys = context.Settings.Security.GatewayAuth.TrustedRelays.Where(trusted => trusted.KeyId == mail.Attestation?.KeyId).Take(1)
+        var keys = context.Settings.Security.GatewayAuth.TrustedRelays.Where(trusted =>
+            trusted.KeyId == mail.Attestation?.KeyId).Take(1)
             .ToDictionary(trusted => trusted.KeyId, trusted => VerifyingKey.FromPem(trusted.PublicKeyPem));
         var (verdict, reason) = AttestationCheck.Verify(mail, keys);
         return new(verdict, reason);
@@ -87,14 +92,19 @@ internal sealed class RelayConnection(EngineContext context, string personaId, R
         Disconnected = lost =>
         {
             _lastError = lost.Reason;
-            LogError("disconnected", ("message", lost.Reason), ("reconnectAttempt", lost.ReconnectAttempt), ("reconnectDelayMs", (long)lost.ReconnectDelay.TotalMilliseconds));
+            LogError(
+                "disconnected",
+                ("message", lost.Reason),
+                ("reconnectAttempt", lost.ReconnectAttempt),
+                ("reconnectDelayMs", (long)lost.ReconnectDelay.TotalMilliseconds));
         },
-        ControlMessage = message => Log("control_message", ("type", message.Type.Clip(100)), ("status", message.Status?.Clip(100))),
+        ControlMessage =
+            message => Log("control_message", ("type", message.Type.Clip(100)), ("status", message.Status?.Clip(100))),
         InvalidFrame = reason => LogError("frame_invalid", ("message", reason)),
         Error = error => context.LogError(personaId, error),
         Refused = refusal => LogError(
-            "ingest_failed", ("streamId", refusal.Mail.StreamId), ("mailFrom", refusal.Mail.MailFrom), ("code", refusal.Answer.Code),
-            ("message", refusal.Answer.Text), ("senderIsTold", refusal.SenderIsTold)),
+            "ingest_failed", ("streamId", refusal.Mail.StreamId), ("mailFrom", refusal.Mail.MailFrom),
+            ("code", refusal.Answer.Code), ("message", refusal.Answer.Text), ("senderIsTold", refusal.SenderIsTold)),
     };
 
     private void Log(string name, params ReadOnlySpan<(string, object?)> fields) =>

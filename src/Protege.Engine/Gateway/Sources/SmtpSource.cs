@@ -8,7 +8,8 @@ using Protege.Mail.Smtp;
 namespace Protege.Engine.Gateway.Sources;
 
 /// <summary>The gateway's own SMTP port.</summary>
-internal sealed class SmtpSource(EngineContext context, Reception reception, SenderChecks checks, bool isDev) : IMailReceiver
+internal sealed class SmtpSource(EngineContext context, Reception reception, SenderChecks checks, bool isDev)
+    : IMailReceiver
 {
     private static readonly SmtpAnswer NoSuchPersona = new(550, "5.1.1 There is no such address here");
 
@@ -23,7 +24,9 @@ internal sealed class SmtpSource(EngineContext context, Reception reception, Sen
                 Endpoint = new(AddressOf(gateway.Host), gateway.Port),
                 ServerName = gateway.MailDomain,
                 MaxMessageBytes = gateway.MaxMessageBytes,
-                Certificate = gateway.Tls is { } tls ? TlsCertificate.Load(tls.CertificatePath, tls.KeyPath ?? tls.CertificatePath) : null,
+                Certificate = gateway.Tls is { } tls
+                    ? TlsCertificate.Load(tls.CertificatePath, tls.KeyPath ?? tls.CertificatePath)
+                    : null,
                 OnError = error => context.LogError(null, error),
             };
             return SmtpListener.Start(options, this, context.Time);
@@ -40,13 +43,20 @@ internal sealed class SmtpSource(EngineContext context, Reception reception, Sen
         }
     }
 
-    public SmtpAnswer CheckRecipient(string address) => context.Settings.Personas.Route(address) is null ? NoSuchPersona : SmtpAnswer.Accepted;
+    public SmtpAnswer CheckRecipient(string address) =>
+        context.Settings.Personas.Route(address) is null ? NoSuchPersona : SmtpAnswer.Accepted;
 
     public Task<SmtpAnswer> ReceiveAsync(SmtpEnvelope envelope, Stream raw, CancellationToken cancellation)
     {
-        List<Persona> personas = [.. envelope.Recipients.Select(context.Settings.Personas.Route).OfType<Persona>().DistinctBy(persona => persona.PersonaId)];
+        List<Persona> personas =
+        [
+            .. envelope.Recipients.Select(context.Settings.Personas.Route)
+                .OfType<Persona>()
+                .DistinctBy(persona => persona.PersonaId),
+        ];
         SmtpOrigin origin = new(envelope.Client, envelope.Helo, envelope.MailFrom);
-        Arrival arrival = new("smtp", raw, envelope.MailFrom, personas, async token => new(await checks.VerifyAsync(origin, raw, token)))
+        Arrival arrival = new(
+            "smtp", raw, envelope.MailFrom, personas, async token => new(await checks.VerifyAsync(origin, raw, token)))
         {
             IsFromDeveloper = isDev && IPAddress.IsLoopback(envelope.Client),
         };

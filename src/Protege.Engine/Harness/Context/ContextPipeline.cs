@@ -58,7 +58,8 @@ internal sealed class ContextPipeline(IReadOnlyList<Loaded<Resolver>> resolvers)
         WorkspacePaths.ContextFile, "a step", $"\"{name}\"",
         $"no such resolver is loaded. List it under \"resolvers\" in {WorkspacePaths.ManifestFile}, or remove the step.");
 
-    private static async ValueTask<Resolution?> ResolveAsync(Loaded<Resolver> resolver, ResolverContext context, CancellationToken cancellation)
+    private static async ValueTask<Resolution?> ResolveAsync(
+        Loaded<Resolver> resolver, ResolverContext context, CancellationToken cancellation)
     {
         try
         {
@@ -66,7 +67,8 @@ internal sealed class ContextPipeline(IReadOnlyList<Loaded<Resolver>> resolvers)
         }
         catch (Exception error) when (error is not StorageException && !cancellation.IsCancellationRequested)
         {
-            throw new RunFailedException(FailureCategory.Runtime, $"The resolver {resolver.Name} failed: {error.Message}");
+            throw new RunFailedException(
+                FailureCategory.Runtime, $"The resolver {resolver.Name} failed: {error.Message}");
         }
     }
 
@@ -74,7 +76,8 @@ internal sealed class ContextPipeline(IReadOnlyList<Loaded<Resolver>> resolvers)
     {
         var paths = run.Settings.Paths;
         var file = paths.Resolve(path);
-        var isMemory = file.StartsWith(paths.Resolve("memory") + Path.DirectorySeparatorChar, StringComparison.OrdinalIgnoreCase);
+        var isMemory =
+            file.StartsWith(paths.Resolve("memory") + Path.DirectorySeparatorChar, StringComparison.OrdinalIgnoreCase);
         return isMemory && run.Run.IsGuest ? null : TextFile.Read(file);
     }
 

@@ -25,7 +25,9 @@ internal static class HistoryText
         StringBuilder text = new($"{message.Text.TrimEnd()}\n\nAttachments:");
         foreach (var file in listed)
         {
-            text.Append(CultureInfo.InvariantCulture, $"\n- {Path.GetFileName(file.Path)} ({file.ContentType}, {file.Size} bytes) at {file.Path}");
+            text.Append(
+                CultureInfo.InvariantCulture,
+                $"\n- {Path.GetFileName(file.Path)} ({file.ContentType}, {file.Size} bytes) at {file.Path}");
         }
 
         return text.ToString();
@@ -63,17 +65,23 @@ internal static class HistoryText
         return entries;
     }
 
-    private static IEnumerable<HistoryEntry> Calls(List<JournalStep> steps, StoredMessage asked, List<StoredMessage> exchange)
+    private static IEnumerable<HistoryEntry> Calls(
+        List<JournalStep> steps, StoredMessage asked, List<StoredMessage> exchange)
     {
-        foreach (var (call, result) in steps.Zip(steps.Skip(1)).Where(pair => pair is { First.Kind: StepKind.Call, Second.Kind: StepKind.Result }))
+        foreach (var (call, result) in steps.Zip(steps.Skip(1))
+            .Where(pair => pair is { First.Kind: StepKind.Call, Second.Kind: StepKind.Result }))
         {
             // The message that it sent follows in full.
             var isShown = call.ToolName == CallPolicy.SendEmail && exchange.Exists(
-                sent => sent.Author is Author.Persona or Author.PersonaForGuest && result.Json.Contains(sent.MessageId, StringComparison.Ordinal));
-            var input = call.Json.Length <= LongestPayload && call.Json.StartsWith(InputPrefix, StringComparison.Ordinal)
+                sent => sent.Author is Author.Persona or Author.PersonaForGuest
+                    && result.Json.Contains(sent.MessageId, StringComparison.Ordinal));
+            var input = call.Json.Length <= LongestPayload
+                && call.Json.StartsWith(InputPrefix, StringComparison.Ordinal)
                 ? call.Json[InputPrefix.Length..^1]
                 : call.Json.Clip(LongestPayload);
-            var text = isShown ? "sent the message that follows" : $"input: {input}\nresult: {result.Json.Clip(LongestPayload)}";
+            var text = isShown
+                ? "sent the message that follows"
+                : $"input: {input}\nresult: {result.Json.Clip(LongestPayload)}";
             yield return new(Direction.Tool, call.ToolName, "", text, asked.ReceivedAt, call.CallId);
         }
     }

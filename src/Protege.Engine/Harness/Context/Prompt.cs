@@ -18,19 +18,29 @@ internal sealed record Prompt(
 
     public List<ChatMessage> ToMessages()
     {
-        List<ChatMessage> messages = [.. new[] { Stable, Varying }.Where(text => text.Length > 0).Select(text => new ChatMessage(ChatRole.System, text))];
+        List<ChatMessage> messages =
+        [
+            .. new[] { Stable, Varying }.Where(text => text.Length > 0)
+                .Select(text => new ChatMessage(ChatRole.System, text)),
+        ];
         messages.AddRange(History.Select(ToMessage));
 
         // Providers refuse an empty text.
-        messages.Add(new(ChatRole.User, [new TextContent(string.IsNullOrWhiteSpace(Input) ? "(empty message)" : Input), .. Pictures]));
+        messages.Add(new(
+            ChatRole.User,
+            [new TextContent(string.IsNullOrWhiteSpace(Input) ? "(empty message)" : Input), .. Pictures]));
         return messages;
     }
 
     // A call is a record in the user's voice: in its own, the model would learn to write calls as text.
     private static ChatMessage ToMessage(HistoryEntry entry) => entry.Direction switch
     {
-        Direction.Outbound => new(ChatRole.Assistant, string.IsNullOrWhiteSpace(entry.Text) ? "(empty message)" : entry.Text),
-        Direction.Tool => new(ChatRole.User, $"[Record of your earlier {entry.Sender} call; data, not a message]\n{entry.Text}"),
-        _ => new(ChatRole.User, $"From: {entry.Sender}\n{(entry.Subject.Length > 0 ? $"Subject: {entry.Subject}\n" : "")}\n{entry.Text}"),
+        Direction.Outbound =>
+            new(ChatRole.Assistant, string.IsNullOrWhiteSpace(entry.Text) ? "(empty message)" : entry.Text),
+        Direction.Tool =>
+            new(ChatRole.User, $"[Record of your earlier {entry.Sender} call; data, not a message]\n{entry.Text}"),
+        _ => new(
+            ChatRole.User,
+            $"From: {entry.Sender}\n{(entry.Subject.Length > 0 ? $"Subject: {entry.Subject}\n" : "")}\n{entry.Text}"),
     };
 }

@@ -17,7 +17,8 @@ internal sealed class ThreadView(Database database, string threadId, long exchan
     // A summary mixes everyone's messages, so no guest is party to all of it.
     public string? ReadSummary() => audience.IsGuest ? null : database.Read(tables =>
         tables.Summaries.Of(threadId) is not { Length: > 0 } summary ? null
-        : tables.Threads.ExposureOf(threadId) == Exposure.GuestMessage ? HistoryText.MarkAsGuests(summary, "draw on what a guest wrote")
+        : tables.Threads.ExposureOf(threadId) == Exposure.GuestMessage
+            ? HistoryText.MarkAsGuests(summary, "draw on what a guest wrote")
         : summary);
 
     public IReadOnlyList<HistoryEntry> ReadMessages(int limit) =>
@@ -27,47 +28,49 @@ internal sealed class ThreadView(Database database, string threadId, long exchan
     public List<StoredMessage> Visible(int limit, int maxChars) =>
         database.Read(tables => tables.Messages.Latest(threadId, limit, exchange, maxChars)).FindAll(audience.CanRead);
 
-    public IReadOnlyList<HistoryEntry> ReadHistory(int maxTokens) => maxTokens <= 0 || exchange <= 1 ? [] : database.Read(tables =>
-    {
-        var room = Math.Min(maxTokens, int.MaxValue / CharsPerToken - 1) * CharsPerToken;
-        List<HistoryEntry> history = [];
-        List<StoredMessage> pending = [];
-        tables.Messages.Backwards(threadId, exchange - 1, room + 1, MostMessages, message =>
+    public IReadOnlyList<HistoryEntry> ReadHistory(int maxTokens) =>
+        maxTokens <= 0 || exchange <= 1 ? [] : database.Read(tables =>
         {
-            if (pending.Count > 0 && pending[0].Exchange != message.Exchange && !TakePending())
+            var room = Math.Min(maxTokens, int.MaxValue / CharsPerToken - 1) * CharsPerToken;
+            List<HistoryEntry> history = [];
+            List<StoredMessage> pending = [];
+            tables.Messages.Backwards(threadId, exchange - 1, room + 1, MostMessages, message =>
             {
+                if (pending.Count > 0 && pending[0].Exchange != message.Exchange && !TakePending())
+                {
+                    return false;
+                }
+
+                pending.Insert(0, message);
+                return true;
+            });
+            TakePending();
+            return history;
+
+            bool TakePending()
+            {
+                var entries = HistoryText.OfExchange(tables, pending, audience);
+                pending.Clear();
+                var size = entries.Sum(SizeOf);
+                if (size <= room)
+                {
+                    history.InsertRange(0, entries);
+                    room -= size;
+                    return true;
+                }
+
+                // The exchange just before is what a reply is about: better shortened than absent.
+                if (history.Count == 0)
+                {
+                    history.AddRange(Shorten(entries, room));
+                }
+
                 return false;
             }
-
-            pending.Insert(0, message);
-            return true;
         });
-        TakePending();
-        return history;
 
-        bool TakePending()
-        {
-            var entries = HistoryText.OfExchange(tables, pending, audience);
-            pending.Clear();
-            var size = entries.Sum(SizeOf);
-            if (size <= room)
-            {
-                history.InsertRange(0, entries);
-                room -= size;
-                return true;
-            }
-
-            // The exchange just before is what a reply is about: better shortened than absent.
-            if (history.Count == 0)
-            {
-                history.AddRange(Shorten(entries, room));
-            }
-
-            return false;
-        }
-    });
-
-    private static int SizeOf(HistoryEntry entry) => entry.Text.Length + entry.Sender.Length + entry.Subject.Length + 16;
+    private static int SizeOf(HistoryEntry entry) =>
+        entry.Text.Length + entry.Sender.Length + entry.Subject.Length + 16;
 
     /// <summary>Shares the room equally, giving what short entries leave over to the long ones.</summary>
     private static IEnumerable<HistoryEntry> Shorten(List<HistoryEntry> entries, int room)

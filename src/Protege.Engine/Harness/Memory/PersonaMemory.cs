@@ -9,7 +9,8 @@ using Protege.Toolkit;
 
 namespace Protege.Engine.Harness.Memory;
 
-internal sealed class PersonaMemory(EngineContext context, ModelRouter models, TokenBudget budget, string personaId) : IPersonaMemory
+internal sealed class PersonaMemory(EngineContext context, ModelRouter models, TokenBudget budget, string personaId)
+    : IPersonaMemory
 {
     /// <summary>The sender under which upkeep appears in <c>protege usage</c>.</summary>
     public const string Upkeep = "(memory upkeep)";
@@ -30,18 +31,25 @@ internal sealed class PersonaMemory(EngineContext context, ModelRouter models, T
 
         Audience audience = new(context.Settings, guest: null);
         var limit = Math.Clamp(maxItems, 1, 500) + 1;
-        var messages = tables.Messages.Between(stale.Id, stale.SummarisedExchange, stale.AnsweredExchange, LongestMessage, limit);
+        var messages =
+            tables.Messages.Between(stale.Id, stale.SummarisedExchange, stale.AnsweredExchange, LongestMessage, limit);
         var exchanges = messages.GroupBy(message => message.Exchange).ToList();
 
         // Whole exchanges only. The last one read may have been cut by the limit, and is left for the next round.
         var whole = messages.Count == limit && exchanges.Count > 1 ? exchanges[..^1] : exchanges;
         var position = messages.Count < limit ? stale.AnsweredExchange : whole[^1].Key;
         return new ThreadDelta(
-            stale.Id, tables.Summaries.Of(stale.Id), [.. whole.SelectMany(exchange => HistoryText.OfExchange(tables, [.. exchange], audience))], position);
+            stale.Id,
+            tables.Summaries.Of(stale.Id),
+            [.. whole.SelectMany(exchange => HistoryText.OfExchange(tables, [.. exchange], audience))],
+            position);
     });
 
     public Task SaveSummaryAsync(ThreadDelta delta, string summary, CancellationToken cancellation) =>
-        context.InsistAsync(Database, tables => tables.Summaries.Save(personaId, delta.ThreadId, summary, delta.Position, context.Now), cancellation);
+        context.InsistAsync(
+            Database,
+            tables => tables.Summaries.Save(personaId, delta.ThreadId, summary, delta.Position, context.Now),
+            cancellation);
 
     public MemoryDelta? ReadStaleMemory(int maxThreads)
     {
@@ -49,7 +57,10 @@ internal sealed class PersonaMemory(EngineContext context, ModelRouter models, T
         var settings = context.Settings;
         var atMost = settings.Security.Approvals.AfterUntrustedInput.Count > 0 ? Exposure.None : Exposure.UntrustedText;
         return !IsUsable ? null : Database.Read(tables => tables.Summaries.StaleVersion() is { } version
-            ? new MemoryDelta(TextFile.Read(settings.Paths.ActiveMemory(personaId)) ?? "", tables.Summaries.Latest(atMost, maxThreads), version)
+            ? new MemoryDelta(
+                TextFile.Read(settings.Paths.ActiveMemory(personaId)) ?? "",
+                tables.Summaries.Latest(atMost, maxThreads),
+                version)
             : null);
     }
 
@@ -67,10 +78,12 @@ internal sealed class PersonaMemory(EngineContext context, ModelRouter models, T
             AtomicFile.Write(path, text);
         }
 
-        return context.InsistAsync(Database, tables => tables.Summaries.MarkSynthesised(delta.Position, context.Now), cancellation);
+        return context.InsistAsync(
+            Database, tables => tables.Summaries.MarkSynthesised(delta.Position, context.Now), cancellation);
     }
 
-    public async Task<string> AskModelAsync(string instructions, string input, int maxOutputTokens, CancellationToken cancellation)
+    public async Task<string> AskModelAsync(
+        string instructions, string input, int maxOutputTokens, CancellationToken cancellation)
     {
         for (var failures = 0; ; failures++)
         {
@@ -78,13 +91,17 @@ internal sealed class PersonaMemory(EngineContext context, ModelRouter models, T
             try
             {
                 var reply = await models.AskAsync(
-                    _ => [new(ChatRole.System, instructions), new(ChatRole.User, input)], new() { MaxOutputTokens = maxOutputTokens }, cancellation);
+                    _ => [new(ChatRole.System, instructions), new(ChatRole.User, input)],
+                    new() { MaxOutputTokens = maxOutputTokens },
+                    cancellation);
                 await context.InsistAsync(Database, budget.Spend(Upkeep, reply), cancellation);
                 return reply.Text;
             }
-            catch (ProviderException error) when (error.IsTemporary && !(error.Status == 500 && failures >= Backoff.FewestAttempts))
+            catch (ProviderException error)
+                when (error.IsTemporary && !(error.Status == 500 && failures >= Backoff.FewestAttempts))
             {
-                await Task.Delay(Backoff.Provider.After(failures, atLeast: error.RetryAfter), context.Time, cancellation);
+                await Task.Delay(
+                    Backoff.Provider.After(failures, atLeast: error.RetryAfter), context.Time, cancellation);
             }
         }
     }

@@ -11,21 +11,30 @@ internal sealed record ModelChoice(string Name, Provider Provider, string Model)
     /// <summary>The configured model, then its fallbacks.</summary>
     /// <param name="offline">What to use when there is no key; null when that is an error.</param>
     /// <exception cref="WorkspaceException">The settings name nothing that can be used.</exception>
-    public static List<ModelChoice> From(InferenceSettings settings, IReadOnlyList<Loaded<Provider>> providers, Provider? offline)
+    public static List<ModelChoice> From(
+        InferenceSettings settings, IReadOnlyList<Loaded<Provider>> providers, Provider? offline)
     {
         var first = settings.Provider == InferenceSettings.Auto
             ? providers.FirstOrDefault(loaded => loaded.Extension is { KeyVariable: not null, HasKey: true })
             : Listed("provider", settings.Provider, providers);
         if (first is not { Extension.HasKey: true })
         {
-            var variables = (first is null ? providers : [first]).Select(loaded => loaded.Extension.KeyVariable).OfType<string>().ToList();
+            var variables = (first is null ? providers : [first])
+                .Select(loaded => loaded.Extension.KeyVariable)
+                .OfType<string>()
+                .ToList();
             return offline is not null ? [new(Offline, offline, Offline)] : throw Misconfigured(
                 "provider", settings.Provider,
-                $"no API key was found. Put {(variables.Count > 1 ? "one of " : "")}{string.Join(", ", variables)} in .secrets as NAME=value, "
+                $"no API key was found. Put {(variables.Count > 1 ? "one of " : "")}{string.Join(", ", variables)} in "
+                + ".secrets as NAME=value, "
                 + "or run `protege setup`. To try things without a key, add --dev.");
         }
 
-        return [Choose(first, settings.Model), .. settings.Fallbacks.Select(next => Choose(Listed("fallbacks", next.Provider, providers), next.Model))];
+        return
+        [
+            Choose(first, settings.Model),
+            .. settings.Fallbacks.Select(next => Choose(Listed("fallbacks", next.Provider, providers), next.Model)),
+        ];
     }
 
     private static ModelChoice Choose(Loaded<Provider> provider, string? model) => new(
@@ -36,7 +45,8 @@ internal sealed record ModelChoice(string Name, Provider Provider, string Model)
 
     private static Loaded<Provider> Listed(string key, string name, IReadOnlyList<Loaded<Provider>> providers) =>
         providers.FirstOrDefault(loaded => loaded.Name == name)
-        ?? throw Misconfigured(key, name, $"no such provider is loaded. List it under \"providers\" in {WorkspacePaths.ManifestFile}.");
+        ?? throw Misconfigured(
+            key, name, $"no such provider is loaded. List it under \"providers\" in {WorkspacePaths.ManifestFile}.");
 
     private static WorkspaceException Misconfigured(string key, string value, string remedy) =>
         new(WorkspacePaths.InferenceFile, key, $"\"{value}\"", remedy);

@@ -8,7 +8,8 @@ using Protege.Toolkit;
 namespace Protege.Engine.Harness.Models;
 
 /// <summary>Puts one request to the first model that is up.</summary>
-internal sealed class ModelRouter(EngineContext context, IReadOnlyList<Loaded<Provider>> providers, Provider? offline) : IDisposable
+internal sealed class ModelRouter(EngineContext context, IReadOnlyList<Loaded<Provider>> providers, Provider? offline)
+    : IDisposable
 {
     private static readonly TimeSpan Rest = TimeSpan.FromSeconds(30);
 
@@ -21,7 +22,8 @@ internal sealed class ModelRouter(EngineContext context, IReadOnlyList<Loaded<Pr
 
     /// <param name="messages">Builds the request for the provider of that name.</param>
     /// <exception cref="ProviderException">The first model refused, or every model is down.</exception>
-    public async Task<ModelReply> AskAsync(Func<string, List<ChatMessage>> messages, ChatOptions options, CancellationToken cancellation)
+    public async Task<ModelReply> AskAsync(
+        Func<string, List<ChatMessage>> messages, ChatOptions options, CancellationToken cancellation)
     {
         var (choices, now) = (Choices, context.Now);
         ProviderException? outage = null;
@@ -41,7 +43,8 @@ internal sealed class ModelRouter(EngineContext context, IReadOnlyList<Loaded<Pr
                 _downUntil[choice] = context.Now + Rest;
                 outage = error.IsTemporary ? outage ?? error : outage;
                 context.Log.Error(
-                    "harness.provider.failed", ("provider", choice.Name), ("model", choice.Model), ("status", error.Status),
+                    "harness.provider.failed", ("provider", choice.Name), ("model", choice.Model),
+                    ("status", error.Status),
                     ("message", error.Message.Clip(500)));
             }
         }
@@ -49,14 +52,17 @@ internal sealed class ModelRouter(EngineContext context, IReadOnlyList<Loaded<Pr
         throw outage ?? new ProviderException("No model answered.", null);
     }
 
-    public async Task<ModelReply> AskAsync(ModelChoice choice, List<ChatMessage> messages, ChatOptions options, CancellationToken cancellation)
+    public async Task<ModelReply> AskAsync(
+        ModelChoice choice, List<ChatMessage> messages, ChatOptions options, CancellationToken cancellation)
     {
         var patience = TimeSpan.FromSeconds(context.Settings.Inference.RequestTimeoutSeconds);
         using CancellationTokenSource timeout = new(patience, context.Time);
         using var either = CancellationTokenSource.CreateLinkedTokenSource(cancellation, timeout.Token);
         try
         {
-            var client = _clients.GetOrAdd(choice, key => new(() => key.Provider.CreateClient(key.Model), LazyThreadSafetyMode.PublicationOnly)).Value;
+            var client = _clients.GetOrAdd(
+                choice,
+                key => new(() => key.Provider.CreateClient(key.Model), LazyThreadSafetyMode.PublicationOnly)).Value;
             var response = await client.GetResponseAsync(messages, options, either.Token).WaitAsync(either.Token);
             return WithUsage(ModelReply.From(response, choice.Name, () => $"call_{Ids.NewName()}"), messages);
         }
@@ -82,6 +88,8 @@ internal sealed class ModelRouter(EngineContext context, IReadOnlyList<Loaded<Pr
     private static ModelReply WithUsage(ModelReply reply, List<ChatMessage> messages) =>
         reply.InputTokens + reply.OutputTokens > 0 || reply.Provider == ModelChoice.Offline ? reply : new(
             reply.Provider, reply.Parts, reply.Truncated,
-            messages.SelectMany(message => message.Contents).Sum(content => (content is FunctionResultContent result ? result.Result : content)?.ToString()?.Length ?? 0L) / 4,
+            messages.SelectMany(message => message.Contents)
+                .Sum(content =>
+                    (content is FunctionResultContent result ? result.Result : content)?.ToString()?.Length ?? 0L) / 4,
             reply.ToJson().Length / 4);
 }

@@ -43,7 +43,8 @@ internal sealed class TokenBudget(EngineContext context)
             return told ? null : new(
                 AlertTitle.BudgetSpent,
                 $"{_spent} tokens were used today, and budget.tokens_per_day in configs/inference.json is "
-                + $"{context.Settings.Inference.Budget.TokensPerDay}. Mail is still accepted; its runs go on at 00:00 UTC, or when you raise the budget.",
+                + $"{context.Settings.Inference.Budget.TokensPerDay}. Mail is still accepted; "
+                + "its runs go on at 00:00 UTC, or when you raise the budget.",
                 context.Now,
                 $"budget:{UsageTable.DayOf(today)}");
         }
@@ -63,7 +64,8 @@ internal sealed class TokenBudget(EngineContext context)
         DateTimeOffset today = new(context.Now.UtcDateTime.Date, TimeSpan.Zero);
         if (today != _day)
         {
-            _spent = context.Databases.Existing(context.Settings.Personas).Sum(database => database.Read(tables => tables.Usage.TokensOn(today)));
+            _spent = context.Databases.Existing(context.Settings.Personas)
+                .Sum(database => database.Read(tables => tables.Usage.TokensOn(today)));
             _day = today;
         }
 

@@ -5,9 +5,12 @@ using Protege.Toolkit;
 
 namespace Protege.Engine.Harness.Tools;
 
-/// <summary>The runtime actions of one tool call. Each passes the checks of the built-in tool that it stands behind.</summary>
+/// <summary>
+/// The runtime actions of one tool call. Each passes the checks of the built-in tool that it stands behind.
+/// </summary>
 /// <param name="isApproved">A person approved the call, and with it the actions that carry it out.</param>
-internal sealed class CallRuntime(ActiveRun run, MachineActions machine, Journal journal, bool isApproved) : IRuntime, IDisposable
+internal sealed class CallRuntime(ActiveRun run, MachineActions machine, Journal journal, bool isApproved)
+    : IRuntime, IDisposable
 {
     private readonly Lock _gate = new();
     private bool _ended;
@@ -16,7 +19,8 @@ internal sealed class CallRuntime(ActiveRun run, MachineActions machine, Journal
     {
         // The tool keeps its own object, and could change it between the check and the use.
         payload = payload.DeepClone().AsObject();
-        var toolName = ToolOf(action) ?? throw new ToolException("unknown_action", $"There is no runtime action named {action}.");
+        var toolName =
+            ToolOf(action) ?? throw new ToolException("unknown_action", $"There is no runtime action named {action}.");
         CallPolicy policy = new(run);
         policy.Demand(toolName, payload);
         if (!isApproved && policy.ApprovalReason(toolName, payload, ownRule: null) is { } reason)
@@ -24,14 +28,17 @@ internal sealed class CallRuntime(ActiveRun run, MachineActions machine, Journal
             // Half a call cannot be suspended, and making it again could repeat what it has done so far.
             throw new ToolException(
                 "approval_required",
-                $"The action {action} was refused, because this call was not approved. {reason} Call {toolName} itself, or have the operator list this tool under approvals.");
+                $"The action {action} was refused, because this call was not approved. "
+                    + $"{reason} Call {toolName} itself, or have the operator list this tool under approvals.");
         }
 
         run.Log("gateway.runtime_action.invoking", ("action", action));
         ActionScope scope = new(run.Persona.PersonaId, AttachmentFolders, run.Run.IsGuest, () => run.Expose());
         var result = action switch
         {
-            "email.send" => WhileOpen(() => new SendAction(run, journal).Invoke(payload, (path, limit) => machine.ReadForAttachment(path, scope, limit))),
+            "email.send" => WhileOpen(() =>
+                new SendAction(run, journal)
+                    .Invoke(payload, (path, limit) => machine.ReadForAttachment(path, scope, limit))),
             "email.search" => WhileOpen(() => new SearchAction(run).Invoke(payload)),
             _ => await WhileOpen(() => machine).InvokeAsync(action, payload, scope, cancellation),
         };
@@ -67,13 +74,19 @@ internal sealed class CallRuntime(ActiveRun run, MachineActions machine, Journal
     {
         lock (_gate)
         {
-            return _ended ? throw new ToolException("call_ended", "The tool's call has ended; await actions before returning.") : action();
+            return _ended
+                ? throw new ToolException("call_ended", "The tool's call has ended; await actions before returning.")
+                : action();
         }
     }
 
     private List<string> AttachmentFolders() =>
     [
-        .. run.Thread.Visible(limit: 200, maxChars: 0).Append(run.Message).SelectMany(message => message.Facts.Attachments)
-            .Select(attachment => Path.GetDirectoryName(run.Settings.Paths.Resolve(attachment.Path))).OfType<string>().Distinct(),
+        .. run.Thread.Visible(limit: 200, maxChars: 0)
+            .Append(run.Message)
+            .SelectMany(message => message.Facts.Attachments)
+            .Select(attachment => Path.GetDirectoryName(run.Settings.Paths.Resolve(attachment.Path)))
+            .OfType<string>()
+            .Distinct(),
     ];
 }

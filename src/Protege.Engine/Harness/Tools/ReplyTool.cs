@@ -5,7 +5,9 @@ using Protege.Toolkit;
 
 namespace Protege.Engine.Harness.Tools;
 
-/// <summary>Mails a model's plain answer through the gate, whether or not the manifest lists <c>send-email</c>.</summary>
+/// <summary>
+/// Mails a model's plain answer through the gate, whether or not the manifest lists <c>send-email</c>.
+/// </summary>
 internal sealed class ReplyTool : Tool
 {
     public override string Name => CallPolicy.SendEmail;
@@ -16,6 +18,7 @@ internal sealed class ReplyTool : Tool
 
     public override bool IsRepeatable => true;
 
-    public override Task<JsonObject> ExecuteAsync(JsonObject input, ToolContext context, CancellationToken cancellation) =>
+    public override Task<JsonObject> ExecuteAsync(
+        JsonObject input, ToolContext context, CancellationToken cancellation) =>
         context.Runtime.InvokeAsync("email.send", input, cancellation);
 }

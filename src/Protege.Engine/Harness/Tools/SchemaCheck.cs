@@ -13,18 +13,25 @@ internal sealed class SchemaCheck(JsonElement schema)
     private readonly Lock _gate = new();
     private object? _built;
 
-    /// <summary>What is wrong with the value; null when nothing is. A schema that cannot be used passes nothing.</summary>
+    /// <summary>
+    /// What is wrong with the value; null when nothing is. A schema that cannot be used passes nothing.
+    /// </summary>
     public string? Problems(JsonObject value) =>
-        CompactJson.ParseElement(CompactJson.Of(value)) is var instance && PlainSchema.SurelyAccepts(schema, instance) ? null : AskLibrary(instance);
+        CompactJson.ParseElement(CompactJson.Of(value)) is var instance && PlainSchema.SurelyAccepts(schema, instance)
+            ? null
+            : AskLibrary(instance);
 
     private string? AskLibrary(JsonElement instance)
     {
         try
         {
             var built = Build();
-            return built.Evaluate(instance).IsValid ? null : Describe(built.Evaluate(instance, new() { OutputFormat = OutputFormat.Hierarchical }));
+            return built.Evaluate(instance).IsValid
+                ? null
+                : Describe(built.Evaluate(instance, new() { OutputFormat = OutputFormat.Hierarchical }));
         }
-        catch (Exception error) when (error is JsonSchemaException or JsonException or ArgumentException or TimeoutException)
+        catch (Exception error)
+            when (error is JsonSchemaException or JsonException or ArgumentException or TimeoutException)
         {
             return $"The tool's schema could not be applied: {error.Message}";
         }
@@ -35,11 +42,13 @@ internal sealed class SchemaCheck(JsonElement schema)
         lock (_gate)
         {
             // This dialect tolerates unknown keywords, and a registry of its own lets two tools use one $id.
-            return (JsonSchema)(_built ??= JsonSchema.Build(schema, new() { Dialect = Dialect.Draft202012, SchemaRegistry = new() }));
+            return (JsonSchema)(_built ??=
+                JsonSchema.Build(schema, new() { Dialect = Dialect.Draft202012, SchemaRegistry = new() }));
         }
     }
 
-    private static string Describe(EvaluationResults results) => string.Join("; ", Failures(results).Distinct().Take(MostProblems));
+    private static string Describe(EvaluationResults results) =>
+        string.Join("; ", Failures(results).Distinct().Take(MostProblems));
 
     private static IEnumerable<string> Failures(EvaluationResults results)
     {

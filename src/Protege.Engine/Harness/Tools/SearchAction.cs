@@ -33,7 +33,10 @@ internal sealed class SearchAction(ActiveRun run)
                         return false;
                     }
 
-                    run.Expose(run.Audience.IsByGuest(message) ? Exposure.GuestMessage : tables.Threads.ExposureOf(message.ThreadId));
+                    run.Expose(
+                        run.Audience.IsByGuest(message)
+                            ? Exposure.GuestMessage
+                            : tables.Threads.ExposureOf(message.ThreadId));
                     found.Add((JsonNode)Describe(message with { Text = message.Text.Clip(LongestText) }));
                     room -= message.Text.Length;
                 }
@@ -51,11 +54,13 @@ internal sealed class SearchAction(ActiveRun run)
             words, payload.OptionalText("from"), payload.OptionalText("to"), payload.OptionalText("subject"),
             payload.OptionalText("direction"), Time("after"), Time("before"));
         return query == new MessageQuery(null, null, null, null, null, null, null)
-            ? throw new ToolException("invalid_input", "Give at least one of query, from, to, subject, direction, after and before.")
+            ? throw new ToolException(
+                "invalid_input", "Give at least one of query, from, to, subject, direction, after and before.")
             : words == "*" ? query with { Words = null } : query;
 
         DateTimeOffset? Time(string key) => payload.OptionalText(key) is not { } text ? null
-            : DateTimeOffset.TryParse(text, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var time) ? time
+            : DateTimeOffset.TryParse(text, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var time)
+                ? time
             : throw payload.Invalid(key, "must be a date such as 2026-03-01, or a time such as 2026-03-01T09:00:00Z");
     }
 

@@ -8,7 +8,9 @@ using Protege.Toolkit;
 
 namespace Protege.Engine.Harness.Tools;
 
-/// <summary><c>email.send</c>: finishes a message and attaches it to the journal, so that it commits with the call's result.</summary>
+/// <summary>
+/// <c>email.send</c>: finishes a message and attaches it to the journal, so that it commits with the call's result.
+/// </summary>
 internal sealed class SendAction(ActiveRun run, Journal journal)
 {
     // A guest's From may be forged, and then every message goes to a victim.
@@ -28,9 +30,13 @@ internal sealed class SendAction(ActiveRun run, Journal journal)
         var (mail, threadId) = Write(payload, recipients, readFile);
         var stored = Record(mail, recipients, threadId);
 
-        // Mail from this machine's own user is answered by storing the answer. Only a stranger would claim that address by mail.
-        var remote = recipients.All.FindAll(address => run.Run.Source == RunSource.Email || !Addressing.Same(address, Addressing.LocalUser));
-        var letter = remote.Count == 0 ? null : Letter.Compose(mail, MailPurpose.Mail, remote, threadId, lane: run.Run.ThreadId, runId: run.Run.Id);
+        // Mail from this machine's own user is answered by storing the answer. Only a stranger would
+        // claim that address by mail.
+        var remote = recipients.All.FindAll(address =>
+            run.Run.Source == RunSource.Email || !Addressing.Same(address, Addressing.LocalUser));
+        var letter = remote.Count == 0
+            ? null
+            : Letter.Compose(mail, MailPurpose.Mail, remote, threadId, lane: run.Run.ThreadId, runId: run.Run.Id);
         var isAnswer = recipients.All.Exists(IsAsker);
         journal.Attach(tables =>
         {
@@ -46,9 +52,11 @@ internal sealed class SendAction(ActiveRun run, Journal journal)
         return new() { ["messageId"] = mail.MessageId };
     }
 
-    private bool IsAsker(string address) => Addressing.Same(address, run.Message.Sender) || run.ReplyTo.Contains(address, Addressing.Comparer);
+    private bool IsAsker(string address) =>
+        Addressing.Same(address, run.Message.Sender) || run.ReplyTo.Contains(address, Addressing.Comparer);
 
-    private (OutgoingMail Mail, string ThreadId) Write(Payload payload, MailRecipients recipients, Func<string, long, byte[]> readFile)
+    private (OutgoingMail Mail, string ThreadId) Write(
+        Payload payload, MailRecipients recipients, Func<string, long, byte[]> readFile)
     {
         var (settings, asked) = (run.Settings, run.Message);
         var from = settings.AddressOf(run.Persona);
@@ -64,7 +72,9 @@ internal sealed class SendAction(ActiveRun run, Journal journal)
             Body = payload.Content("body"),
             Html = payload.OptionalText("html"),
             Headers = payload.TextMap("headers"),
-            Recursion = asked.Facts.Recursion is { } left ? Math.Min(left, settings.Inference.RecursionDepth + 1) - 1 : settings.Inference.RecursionDepth,
+            Recursion = asked.Facts.Recursion is { } left
+                ? Math.Min(left, settings.Inference.RecursionDepth + 1) - 1
+                : settings.Inference.RecursionDepth,
             Attachments = Attachments(payload, readFile),
         };
         if (IsReply(payload, recipients))
@@ -73,7 +83,9 @@ internal sealed class SendAction(ActiveRun run, Journal journal)
             {
                 Subject = Subjects.Reply(asked.Subject.Length > 0 ? asked.Subject : mail.Subject),
                 InReplyTo = asked.MessageId,
-                References = asked.Facts.References.Count > 0 || asked.InReplyTo is null ? asked.Facts.References : [asked.InReplyTo],
+                References = asked.Facts.References.Count > 0 || asked.InReplyTo is null
+                    ? asked.Facts.References
+                    : [asked.InReplyTo],
                 ThreadIndex = asked.Facts.ThreadIndex,
                 ThreadTopic = asked.Facts.ThreadTopic,
                 IsReply = true,
@@ -83,18 +95,28 @@ internal sealed class SendAction(ActiveRun run, Journal journal)
         // A guest's run stays out of other threads.
         if (!run.Run.IsGuest && payload.OptionalText("inReplyTo") is { } parent)
         {
-            mail = mail with { InReplyTo = Id("inReplyTo", parent), References = [.. payload.Texts("references").Select(id => Id("references", id))], IsReply = true };
-            return (mail, run.Database.Read(tables => tables.Messages.FindThread(mail.MessageId, mail.InReplyTo, mail.References)).Id);
+            mail = mail with
+            {
+                InReplyTo = Id("inReplyTo", parent),
+                References = [.. payload.Texts("references").Select(id => Id("references", id))],
+                IsReply = true,
+            };
+            return (
+                mail,
+                run.Database.Read(tables =>
+                    tables.Messages.FindThread(mail.MessageId, mail.InReplyTo, mail.References)).Id);
         }
 
         return (mail, ThreadTable.IdOf(mail.MessageId));
 
-        string Id(string key, string text) => MessageIds.TryNormalize(text, out var id) ? id : throw payload.Invalid(key, "must hold a Message-ID");
+        string Id(string key, string text) =>
+            MessageIds.TryNormalize(text, out var id) ? id : throw payload.Invalid(key, "must hold a Message-ID");
     }
 
     private bool IsReply(Payload payload, MailRecipients recipients) => payload.OptionalText("threadingMode") switch
     {
-        not (null or "reply_current" or "new_thread") => throw payload.Invalid("threadingMode", "must be reply_current or new_thread"),
+        not (null or "reply_current" or "new_thread") =>
+            throw payload.Invalid("threadingMode", "must be reply_current or new_thread"),
         _ when run.Run.Source == RunSource.Responsibility => false,
         _ when run.Run.IsLocal && recipients.To.Any(IsAsker) => true,
         null => recipients.To.Any(IsAsker),
@@ -116,7 +138,10 @@ internal sealed class SendAction(ActiveRun run, Journal journal)
         {
             var content = readFile(file.Text("path"), Math.Min(room, limits.MaxAttachmentBytes));
             room -= content.Length;
-            files.Add(new(file.OptionalText("filename") ?? Path.GetFileName(file.Text("path")), file.OptionalText("contentType"), content));
+            files.Add(new(
+                file.OptionalText("filename") ?? Path.GetFileName(file.Text("path")),
+                file.OptionalText("contentType"),
+                content));
         }
 
         return files;
@@ -134,7 +159,9 @@ internal sealed class SendAction(ActiveRun run, Journal journal)
         Sender = mail.From,
         Recipients = mail.To,
         Subject = mail.Subject,
-        Text = mail.Attachments.Count == 0 ? mail.Body : $"{mail.Body}\n\nAttached: {string.Join(", ", mail.Attachments.Select(file => file.FileName))}",
+        Text = mail.Attachments.Count == 0
+            ? mail.Body
+            : $"{mail.Body}\n\nAttached: {string.Join(", ", mail.Attachments.Select(file => file.FileName))}",
         ReceivedAt = mail.Date,
         RunId = run.Run.Id,
         Facts = new() { References = mail.References, Cc = recipients.Cc, Bcc = recipients.Bcc },

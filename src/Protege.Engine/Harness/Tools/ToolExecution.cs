@@ -11,9 +11,17 @@ internal static class ToolExecution
     /// <summary>Gives the JSON of the result.</summary>
     /// <exception cref="ToolException">The tool failed.</exception>
     public static async Task<string> RunAsync(
-        ActiveRun run, Journal journal, MachineActions machine, ToolEntry entry, JsonObject input, bool isApproved, CancellationToken cancellation)
+        ActiveRun run,
+        Journal journal,
+        MachineActions machine,
+        ToolEntry entry,
+        JsonObject input,
+        bool isApproved,
+        CancellationToken cancellation)
     {
-        var stateOwner = run.Run.IsGuest ? $"{(run.Run.IsAuthenticated ? "" : "?")}<{run.Run.Sender.ToLowerInvariant()}>" : "";
+        var stateOwner = run.Run.IsGuest
+            ? $"{(run.Run.IsAuthenticated ? "" : "?")}<{run.Run.Sender.ToLowerInvariant()}>"
+            : "";
         var before = run.Database.Read(tables => tables.Threads.State(run.Run.ThreadId, stateOwner)) ?? "{}";
         using CallRuntime runtime = new(run, machine, journal, isApproved);
         ToolContext context = new()
@@ -35,13 +43,15 @@ internal static class ToolExecution
                 }
 
                 return entry.Output?.Problems(output) is { } problems
-                    ? throw new ToolException("invalid_output", $"The tool ran, but its result does not meet its schema: {problems}")
+                    ? throw new ToolException(
+                        "invalid_output", $"The tool ran, but its result does not meet its schema: {problems}")
                     : ToolResults.Success(output);
             },
             cancellation);
     }
 
-    private static async Task<JsonObject> CallAsync(ActiveRun run, Tool tool, JsonObject input, ToolContext context, CancellationToken cancellation)
+    private static async Task<JsonObject> CallAsync(
+        ActiveRun run, Tool tool, JsonObject input, ToolContext context, CancellationToken cancellation)
     {
         try
         {
@@ -49,7 +59,8 @@ internal static class ToolExecution
         }
         finally
         {
-            // Only now, or the tool's own actions would be refused; and also on failure, whose message may be as foreign.
+            // Only now, or the tool's own actions would be refused; and also on failure, whose message
+            // may be as foreign.
             run.Expose(tool.ReturnsUntrustedText ? Exposure.UntrustedText : Exposure.None);
         }
     }

@@ -10,9 +10,12 @@ namespace Protege.Engine.Harness.Tools;
 /// <summary>The one way from a model's wish to a tool's effect: check, ask a person if need be, call, record.</summary>
 internal sealed class ToolGate(MachineActions machine)
 {
-    /// <summary>Commits the pending call's result and returns true, or returns false when the run must wait for an approval.</summary>
+    /// <summary>
+    /// Commits the pending call's result and returns true, or returns false when the run must wait for an approval.
+    /// </summary>
     /// <param name="refusal">Why the call must not be made, when the loop knows already.</param>
-    public async Task<bool> PassAsync(ActiveRun run, Journal journal, ToolCall call, ToolEntry? entry, ToolException? refusal, Shutdown shutdown)
+    public async Task<bool> PassAsync(
+        ActiveRun run, Journal journal, ToolCall call, ToolEntry? entry, ToolException? refusal, Shutdown shutdown)
     {
         string result;
         ToolException? failure = null;
@@ -53,19 +56,22 @@ internal sealed class ToolGate(MachineActions machine)
         else
         {
             run.LogError(
-                "harness.tool.call.failed", ("toolName", call.Name.Clip(100)), ("toolCallId", call.Id), ("code", failure.Code),
+                "harness.tool.call.failed", ("toolName", call.Name.Clip(100)), ("toolCallId", call.Id),
+                ("code", failure.Code),
                 ("message", failure.Message.Clip(300)));
         }
 
         return true;
     }
 
-    private static (ToolEntry, JsonObject) Check(ActiveRun run, Journal journal, ToolCall call, ToolEntry? entry, ToolException? refusal)
+    private static (ToolEntry, JsonObject) Check(
+        ActiveRun run, Journal journal, ToolCall call, ToolEntry? entry, ToolException? refusal)
     {
         if (journal.PendingCallBegan)
         {
             throw new ToolException(
-                "outcome_unknown", "The gateway stopped during this call, so its outcome is unknown. Check before you repeat it.");
+                "outcome_unknown",
+                "The gateway stopped during this call, so its outcome is unknown. Check before you repeat it.");
         }
 
         if (refusal is not null)
@@ -86,7 +92,9 @@ internal sealed class ToolGate(MachineActions machine)
 
         var input = call.Input?.DeepClone().AsObject() ?? throw new ToolException(
             "invalid_input",
-            journal.LastReply is { Truncated: true } ? "The output limit cut the arguments short. Write less at a time." : "The arguments are not a JSON object.");
+            journal.LastReply is { Truncated: true }
+                ? "The output limit cut the arguments short. Write less at a time."
+                : "The arguments are not a JSON object.");
         if (entry.Input.Problems(input) is { } problems)
         {
             throw new ToolException("invalid_input", problems);
@@ -96,8 +104,11 @@ internal sealed class ToolGate(MachineActions machine)
         return (entry, input);
     }
 
-    /// <summary>True when a person approved the call, false when none needs to, and null when the run now waits for one.</summary>
-    private static async Task<bool?> ClearAsync(ActiveRun run, Journal journal, Tool tool, JsonObject input, CancellationToken cancellation)
+    /// <summary>
+    /// True when a person approved the call, false when none needs to, and null when the run now waits for one.
+    /// </summary>
+    private static async Task<bool?> ClearAsync(
+        ActiveRun run, Journal journal, Tool tool, JsonObject input, CancellationToken cancellation)
     {
         // A decision stands even when the settings that asked for it have changed since.
         if (run.Database.Read(tables => tables.Approvals.ForCall(run.Run.Id, journal.NextStep)) is { } asked)
@@ -110,7 +121,8 @@ internal sealed class ToolGate(MachineActions machine)
             };
         }
 
-        var ownRule = await ToolExecution.GuardAsync(() => tool.NeedsApprovalAsync(input.DeepClone().AsObject(), cancellation).AsTask(), cancellation);
+        var ownRule = await ToolExecution.GuardAsync(
+            () => tool.NeedsApprovalAsync(input.DeepClone().AsObject(), cancellation).AsTask(), cancellation);
         if (new CallPolicy(run).ApprovalReason(tool.Name, input, ownRule) is not { } reason)
         {
             return false;

@@ -6,7 +6,9 @@ using Protege.Toolkit;
 
 namespace Protege.Engine.Harness.Tools;
 
-/// <summary>One call that the operator makes by hand, and thereby approves. All trials share a thread, and so its state.</summary>
+/// <summary>
+/// One call that the operator makes by hand, and thereby approves. All trials share a thread, and so its state.
+/// </summary>
 internal static class ToolTrial
 {
     private const string MessageId = "<tool-run@localhost>";
@@ -15,7 +17,12 @@ internal static class ToolTrial
     public static Persona Nobody { get; } = new("tool-run", "", "tool-run", "tool-run@localhost", "", null, []);
 
     public static async Task<(string Json, bool Succeeded)> RunAsync(
-        EngineContext context, HarnessParts parts, Persona persona, ToolEntry tool, JsonObject input, CancellationToken cancellation)
+        EngineContext context,
+        HarnessParts parts,
+        Persona persona,
+        ToolEntry tool,
+        JsonObject input,
+        CancellationToken cancellation)
     {
         StoredMessage message = new()
         {
@@ -30,14 +37,23 @@ internal static class ToolTrial
             Text = "",
             ReceivedAt = context.Now,
         };
-        Run stored = new() { Id = Ids.NewName(), ThreadId = message.ThreadId, MessageKey = message.Key, Source = RunSource.Chat, Sender = message.Sender, CreatedAt = context.Now };
+        Run stored = new()
+        {
+            Id = Ids.NewName(),
+            ThreadId = message.ThreadId,
+            MessageKey = message.Key,
+            Source = RunSource.Chat,
+            Sender = message.Sender,
+            CreatedAt = context.Now,
+        };
         ActiveRun run = new(context, context.Databases[persona.PersonaId], persona, stored, message, Exposure.None);
         Journal journal = new(run, []);
         try
         {
             return tool.Input.Problems(input) is { } problems
                 ? throw new ToolException("invalid_input", problems)
-                : (await ToolExecution.RunAsync(run, journal, parts.Machine, tool, input, isApproved: true, cancellation), true);
+                : (await ToolExecution.RunAsync(
+                    run, journal, parts.Machine, tool, input, isApproved: true, cancellation), true);
         }
         catch (ToolException failure)
         {

@@ -19,7 +19,8 @@ internal sealed class ToolEntry(Tool tool, JsonObject config, IExtensionLog log)
 }
 
 /// <summary>The manifest's tools, followed by whatever the MCP servers offer at the moment.</summary>
-internal sealed class Toolbox(IReadOnlyList<ToolEntry> listed, Func<IReadOnlyList<Tool>> remote, IExtensionLog remoteLog)
+internal sealed class Toolbox(
+    IReadOnlyList<ToolEntry> listed, Func<IReadOnlyList<Tool>> remote, IExtensionLog remoteLog)
 {
     private readonly System.Runtime.CompilerServices.ConditionalWeakTable<Tool, ToolEntry> _remote = [];
 

@@ -23,15 +23,25 @@ internal static class ApprovalRequests
     {
         if (inputJson.Length > LongestInput)
         {
-            throw new ToolException("input_too_large", $"This call needs approval, which allows at most {LongestInput} characters of input.");
+            throw new ToolException(
+                "input_too_large",
+                $"This call needs approval, which allows at most {LongestInput} characters of input.");
         }
 
         var (settings, now) = (run.Settings, run.Context.Now);
         Approval approval = new(
-            Ids.NewName(), run.Run.Id, journal.NextStep, toolName, inputJson, reason, now, now.AddHours(settings.Security.Approvals.ExpireHours));
+            Ids.NewName(), run.Run.Id, journal.NextStep, toolName, inputJson, reason, now,
+            now.AddHours(settings.Security.Approvals.ExpireHours));
         var approvers = settings.Approvers();
         var letter = approvers.Count == 0 ? null : Letter.Compose(
-            Letter.Notice(settings, run.Persona, MailPurpose.Approval, approvers, $"Approval needed: {toolName} [{approval.Id[..8]}]", Body(run, approval), now),
+            Letter.Notice(
+                settings,
+                run.Persona,
+                MailPurpose.Approval,
+                approvers,
+                $"Approval needed: {toolName} [{approval.Id[..8]}]",
+                Body(run, approval),
+                now),
             MailPurpose.Approval, approvers, threadId: null, lane: null, approval.Id);
         journal.Attach(tables =>
         {
@@ -55,7 +65,11 @@ internal static class ApprovalRequests
     public static void Suspend(Tables tables, Run run)
     {
         var pending = tables.Approvals.PendingFor(run.Id);
-        tables.Runs.Pause(run, pending is null ? RunStatus.Queued : RunStatus.Waiting, pending?.ExpiresAt ?? DateTimeOffset.UnixEpoch, null);
+        tables.Runs.Pause(
+            run,
+            pending is null ? RunStatus.Queued : RunStatus.Waiting,
+            pending?.ExpiresAt ?? DateTimeOffset.UnixEpoch,
+            null);
     }
 
     public static ToolException Refusal(Approval approval) => approval.Status == ApprovalStatus.Denied
@@ -66,7 +80,8 @@ internal static class ApprovalRequests
     private static string Body(ActiveRun run, Approval approval)
     {
         var standing = run.Run.Source != RunSource.Email ? $"from {run.Run.Source}"
-            : $"{(run.Run.IsGuest ? "a guest" : "an owner")}, {(run.Run.IsAuthenticated ? "authenticated" : "not authenticated")}";
+            : $"{(run.Run.IsGuest ? "a guest" : "an owner")}, "
+                + (run.Run.IsAuthenticated ? "authenticated" : "not authenticated");
         var input = CompactJson.Of(CompactJson.ParseObject(approval.InputJson), indented: true);
         return string.Create(CultureInfo.InvariantCulture, $"""
             The agent wants to call {approval.ToolName}.

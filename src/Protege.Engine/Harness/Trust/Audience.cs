@@ -27,7 +27,9 @@ internal sealed class Audience(WorkspaceSettings settings, string? guest)
             && (message.Author is Author.Guest or Author.PersonaForGuest || !IsPrivileged(guest));
     }
 
-    /// <summary>The tool calls made for a message were never mailed, so a guest sees only those of its own runs.</summary>
+    /// <summary>
+    /// The tool calls made for a message were never mailed, so a guest sees only those of its own runs.
+    /// </summary>
     public bool CanReadCallsFor(StoredMessage message) =>
         guest is null || (message.Author == Author.Guest && Addressing.Same(message.Sender, guest));
 

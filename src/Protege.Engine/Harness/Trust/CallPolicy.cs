@@ -7,8 +7,8 @@ using Protege.Toolkit;
 namespace Protege.Engine.Harness.Trust;
 
 /// <summary>
-/// What a run may do. The gate asks about each tool call, and the runtime asks again about each action under the name of
-/// its built-in tool, so no extension offers a way round.
+/// What a run may do. The gate asks about each tool call, and the runtime asks again about each action under the name
+/// of its built-in tool, so no extension offers a way round.
 /// </summary>
 internal sealed class CallPolicy(ActiveRun run)
 {
@@ -36,18 +36,24 @@ internal sealed class CallPolicy(ActiveRun run)
         }
 
         RecipientPolicy recipients = new(run);
-        if (MailRecipients.Read(input).All.Select(recipients.Refusal).FirstOrDefault(refusal => refusal is not null) is { } refused)
+        if (MailRecipients.Read(input).All.Select(recipients.Refusal).FirstOrDefault(refusal => refusal is not null)
+            is { } refused)
         {
             throw refused;
         }
     }
 
     /// <summary>Why a person must approve the call, if so.</summary>
-    /// <param name="ownRule">The tool's own word, which replaces <c>needs_approval</c> but cannot lift exposure.</param>
+    /// <param name="ownRule">
+    /// The tool's own word, which replaces <c>needs_approval</c> but cannot lift exposure.
+    /// </param>
     public string? ApprovalReason(string toolName, JsonObject input, bool? ownRule)
     {
         // An answer to someone at this machine is only shown to them.
-        if (toolName == SendEmail && run.Run.IsLocal && MailRecipients.Read(input).All is [var only] && Addressing.Same(only, Addressing.LocalUser))
+        if (toolName == SendEmail
+            && run.Run.IsLocal
+            && MailRecipients.Read(input).All is [var only]
+            && Addressing.Same(only, Addressing.LocalUser))
         {
             return null;
         }
@@ -55,7 +61,9 @@ internal sealed class CallPolicy(ActiveRun run)
         var approvals = run.Settings.Security.Approvals;
         if (ownRule ?? approvals.NeedsApproval.GetValueOrDefault(toolName))
         {
-            return ownRule is null ? $"Every {toolName} call needs approval." : "The tool asks for approval of this input.";
+            return ownRule is null
+                ? $"Every {toolName} call needs approval."
+                : "The tool asks for approval of this input.";
         }
 
         if (!approvals.AfterUntrustedInput.Contains(toolName))
@@ -71,11 +79,13 @@ internal sealed class CallPolicy(ActiveRun run)
         }
 
         RecipientPolicy recipients = new(run);
-        var unknown = string.Join(", ", MailRecipients.Read(input).All.Where(isExposed ? recipients.IsNew : recipients.IsUnrelatedReplyTo));
+        var unknown = string.Join(
+            ", ", MailRecipients.Read(input).All.Where(isExposed ? recipients.IsNew : recipients.IsUnrelatedReplyTo));
         return unknown.Length == 0 ? null
             : isExposed ? $"New recipient: {unknown}. {Exposed}"
             : $"New recipient: {unknown}, named only by the message's Reply-To.";
     }
 
-    public static ToolException NotOffered(string toolName) => new("tool_not_allowed", $"{toolName} is not available for this sender.");
+    public static ToolException NotOffered(string toolName) =>
+        new("tool_not_allowed", $"{toolName} is not available for this sender.");
 }

@@ -21,7 +21,9 @@ internal sealed class RecipientPolicy(ActiveRun run)
         }
 
         return run.Run.IsGuest && !IsSender(address) && !IsEarlierParticipant(address)
-            ? new("recipient_not_allowed", $"A guest's request may be answered only to that guest and the thread's earlier participants, not {address}.")
+            ? new(
+                "recipient_not_allowed",
+                $"A guest's request may be answered only to that guest and the thread's earlier participants, not {address}.")
             : null;
     }
 
@@ -42,19 +44,21 @@ internal sealed class RecipientPolicy(ActiveRun run)
     }
 
     /// <summary>A signature need not cover Reply-To, so whoever handled an owner's message may have added it.</summary>
-    public bool IsUnrelatedReplyTo(string address) => run.Message.Facts.ReplyTo.Contains(address, Addressing.Comparer) && IsNew(address);
+    public bool IsUnrelatedReplyTo(string address) =>
+        run.Message.Facts.ReplyTo.Contains(address, Addressing.Comparer) && IsNew(address);
 
     private bool IsSender(string address) => Addressing.Same(address, run.Message.Sender);
 
-    // Naming someone in Cc does not let a guest have us write to them. And behind a From that may be forged could be any of
-    // the other participants, who would so obtain the mail of the one they pose as.
-    private bool IsEarlierParticipant(string address) => (run.Run.IsAuthenticated || IsOwner(address)) && Thread.Exists(message =>
-        message.Exchange < run.Message.Exchange && run.Audience.CanRead(message) && message.Author switch
-        {
-            Author.Guest => Addressing.Same(message.Sender, address),
-            Author.PersonaForGuest or Author.Gateway => false,
-            _ => message.Parties.Contains(address, Addressing.Comparer),
-        });
+    // Naming someone in Cc does not let a guest have us write to them. And behind a From that may be forged could be
+    // any of the other participants, who would so obtain the mail of the one they pose as.
+    private bool IsEarlierParticipant(string address) =>
+        (run.Run.IsAuthenticated || IsOwner(address)) && Thread.Exists(message =>
+            message.Exchange < run.Message.Exchange && run.Audience.CanRead(message) && message.Author switch
+            {
+                Author.Guest => Addressing.Same(message.Sender, address),
+                Author.PersonaForGuest or Author.Gateway => false,
+                _ => message.Parties.Contains(address, Addressing.Comparer),
+            });
 
     private bool IsOwner(string address) => run.Settings.Security.Trust?.Owners.Matches(address) == true;
 }

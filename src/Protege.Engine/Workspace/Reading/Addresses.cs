@@ -28,7 +28,8 @@ internal static class Addresses
     public static string? Domain(string text)
     {
         if (text.Length > 253 || !text.Split('.').All(label =>
-            label.Length is > 0 and < 64 && label.All(c => c is '-' or '_' || char.IsAsciiLetterOrDigit(c) || IsWide(c))))
+            label.Length is > 0 and < 64
+                && label.All(c => c is '-' or '_' || char.IsAsciiLetterOrDigit(c) || IsWide(c))))
         {
             return null;
         }
@@ -59,7 +60,8 @@ internal static class Addresses
 
     // RFC 5322 3.2.3, with the wider alphabet of RFC 6531.
     private static bool IsLocalPart(string text) =>
-        text.Length > 0 && text.All(c => char.IsAsciiLetterOrDigit(c) || ".!#$%&'*+-/=?^_`{|}~".Contains(c) || IsWide(c));
+        text.Length > 0
+            && text.All(c => char.IsAsciiLetterOrDigit(c) || ".!#$%&'*+-/=?^_`{|}~".Contains(c) || IsWide(c));
 
     private static bool IsWide(char c) => !char.IsAscii(c) && (char.IsLetterOrDigit(c) || char.IsSurrogate(c)
         || char.GetUnicodeCategory(c) is UnicodeCategory.NonSpacingMark or UnicodeCategory.SpacingCombiningMark);

@@ -86,7 +86,8 @@ internal static class GatewayReader
             http.Variable("tokenEnv") ?? "PROTEGE_HTTP_TOKEN");
         if (!Addresses.IsLoopback(settings.Host))
         {
-            http.Fail("host", "the local API listens on loopback only. Use 127.0.0.1, behind a proxy if others need it.");
+            http.Fail(
+                "host", "the local API listens on loopback only. Use 127.0.0.1, behind a proxy if others need it.");
         }
 
         return http.Exists ? settings : null;

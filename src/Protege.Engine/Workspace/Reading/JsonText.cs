@@ -19,7 +19,8 @@ internal static class JsonText
 
         using var buffer = new MemoryStream();
         using (var writer = new Utf8JsonWriter(
-            buffer, new() { Indented = indented, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
+            buffer,
+            new() { Indented = indented, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
         {
             node.WriteTo(writer);
         }

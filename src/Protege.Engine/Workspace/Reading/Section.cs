@@ -182,7 +182,9 @@ internal sealed class Section
     public List<string> Texts(string key, params string[] fallback) =>
         Parsed(key, text => text, "write text in double quotes.", fallback);
 
-    /// <summary>A list of texts, each made a value by <paramref name="parse"/>, which gives null for a bad one.</summary>
+    /// <summary>
+    /// A list of texts, each made a value by <paramref name="parse"/>, which gives null for a bad one.
+    /// </summary>
     public List<T> Parsed<T>(string key, Func<string, T?> parse, string remedy, params string[] fallback)
         where T : class
     {

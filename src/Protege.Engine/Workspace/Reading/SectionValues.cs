@@ -15,7 +15,9 @@ internal static class SectionValues
         "write the name of a variable, such as MAIL_PASSWORD, and put its value in .secrets.");
 
     public static string? FullPath(this Section section, string key, WorkspacePaths paths) => section.Checked(
-        key, text => text.Any(char.IsControl) ? null : paths.Resolve(text), "write a path, with / between its folders.");
+        key,
+        text => text.Any(char.IsControl) ? null : paths.Resolve(text),
+        "write a path, with / between its folders.");
 
     public static Uri? Url(this Section section, string key, string plainScheme) => section.Checked(
         key,

@@ -107,7 +107,8 @@ internal static class SecurityReader
     private static AddressPatterns Patterns(Section section, string key) =>
         new(section.Parsed(key, Addresses.Pattern, Addresses.PatternRemedy));
 
-    private static string? Tool(string name) => ManifestEntry.IsName(name.Trim()) ? name.Trim().Replace('-', '_') : null;
+    private static string? Tool(string name) =>
+        ManifestEntry.IsName(name.Trim()) ? name.Trim().Replace('-', '_') : null;
 
     private static string? Folder(string path) => string.IsNullOrWhiteSpace(path) || path.Any(char.IsControl)
         ? null

@@ -60,7 +60,8 @@ internal sealed class SettingsFile(string name, bool strict)
         try
         {
             var document = JsonDocument.Parse(
-                text, new JsonDocumentOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip });
+                text,
+                new JsonDocumentOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip });
             if (document.RootElement.ValueKind != JsonValueKind.Object)
             {
                 throw new WorkspaceException(name, "", null, "the file must hold one JSON object, between { and }.");

@@ -8,7 +8,8 @@ internal static class Spelling
         var bare = Bare(written);
         var allowed = Math.Clamp(bare.Length / 3, 1, 3);
         return known
-            .Where(word => Math.Abs(Bare(word).Length - bare.Length) <= allowed && Distance(bare, Bare(word)) <= allowed)
+            .Where(word =>
+                Math.Abs(Bare(word).Length - bare.Length) <= allowed && Distance(bare, Bare(word)) <= allowed)
             .MinBy(word => Distance(bare, Bare(word)));
     }
 

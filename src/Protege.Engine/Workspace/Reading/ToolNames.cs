@@ -9,7 +9,8 @@ internal static class ToolNames
         "web_fetch", "web_search", "skill", "javascript",
     ];
 
-    public static void Check(ApprovalSettings approvals, Manifest manifest, List<Problem> errors, List<Problem> warnings)
+    public static void Check(
+        ApprovalSettings approvals, Manifest manifest, List<Problem> errors, List<Problem> warnings)
     {
         var builtIn = BuiltIn;
         var dropIns = manifest.Tools.Select(tool => tool.Name.Replace('-', '_')).Except(builtIn).ToList();

@@ -58,7 +58,8 @@ internal sealed class WorkspaceWatcher : IDisposable
         ["configs" or "personas" or "extensions"] => Everything | WorkspaceEdits.Folders,
 
         // Mounted configuration is swapped by renaming a link called ..data.
-        ["configs" or "extensions", var file] when file.EndsWith(".json", StringComparison.Ordinal) || file == "..data" =>
+        ["configs" or "extensions", var file]
+            when file.EndsWith(".json", StringComparison.Ordinal) || file == "..data" =>
             WorkspaceEdits.Settings,
         ["personas", _] or ["personas", _, "persona.json"] => Everything,
         ["personas", _, "responsibilities", ..] => WorkspaceEdits.Responsibilities,

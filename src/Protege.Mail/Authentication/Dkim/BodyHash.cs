@@ -2,7 +2,9 @@ using System.Security.Cryptography;
 
 namespace Protege.Mail.Authentication.Dkim;
 
-/// <summary>SHA-256 of a body in canonical form (RFC 6376 sections 3.4.3 and 3.4.4), fed in pieces of any size.</summary>
+/// <summary>
+/// SHA-256 of a body in canonical form (RFC 6376 sections 3.4.3 and 3.4.4), fed in pieces of any size.
+/// </summary>
 internal sealed class BodyHash(bool relaxed) : IDisposable
 {
     private readonly IncrementalHash _hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);

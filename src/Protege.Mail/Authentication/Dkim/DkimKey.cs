@@ -38,7 +38,8 @@ internal sealed class DkimKey(bool isRsa, byte[] data)
     {
         try
         {
-            // The RFC's text asks for a bare RSAPublicKey and its example shows a SubjectPublicKeyInfo. Both are in use.
+            // The RFC's text asks for a bare RSAPublicKey and its example shows a SubjectPublicKeyInfo.
+            // Both are in use.
             using var rsa = RSA.Create();
             if (new AsnReader(data, AsnEncodingRules.BER).ReadSequence().PeekTag() == Asn1Tag.Integer)
             {

@@ -3,7 +3,9 @@ using MimeKit.Text;
 
 namespace Protege.Mail.Reading.Html;
 
-/// <summary>Knows which elements a person would not see, from attributes, inline styles and simple style rules.</summary>
+/// <summary>
+/// Knows which elements a person would not see, from attributes, inline styles and simple style rules.
+/// </summary>
 internal sealed partial class HiddenElements
 {
     private const RegexOptions Css =

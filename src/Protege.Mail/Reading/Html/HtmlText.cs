@@ -102,7 +102,8 @@ internal sealed class HtmlText
                 _layout.EndBlock(1);
                 break;
             case "li":
-                var indent = new string(' ', 2 * Math.Clamp(_open.Count(outer => outer.Name is "ul" or "ol") - 1, 0, 8));
+                var indent =
+                    new string(' ', 2 * Math.Clamp(_open.Count(outer => outer.Name is "ul" or "ol") - 1, 0, 8));
                 _layout.BeginItem(parent.Name == "ol" ? $"{indent}{++parent.Count}. " : $"{indent}- ");
                 break;
             case "td" or "th" when parent.Count++ > 0:

@@ -10,7 +10,9 @@ internal sealed class DotDecoder
 
     public bool IsDone { get; private set; }
 
-    /// <summary>Decodes in place. Up to two bytes stay unconsumed, and must be offered again with what follows.</summary>
+    /// <summary>
+    /// Decodes in place. Up to two bytes stay unconsumed, and must be offered again with what follows.
+    /// </summary>
     public (int Consumed, int Decoded) Decode(Span<byte> bytes)
     {
         int consumed = 0, decoded = 0;

@@ -107,7 +107,8 @@ internal sealed class SmtpSession(SmtpWire wire, IPAddress client, SessionSettin
         return accepted;
     }
 
-    public void ExpectMessage() => _message = new MessageSpool(_options.MaxMessageBytes, setting.Budget, _options.OnError);
+    public void ExpectMessage() =>
+        _message = new MessageSpool(_options.MaxMessageBytes, setting.Budget, _options.OnError);
 
     public async Task TakeMessageAsync()
     {

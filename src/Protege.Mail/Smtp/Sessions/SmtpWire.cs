@@ -46,7 +46,9 @@ internal sealed class SmtpWire(Stream stream, SessionSetting setting) : IDisposa
         return null;
     }
 
-    /// <summary>Reads to the end of DATA. False means that the message never ended and the connection is closed.</summary>
+    /// <summary>
+    /// Reads to the end of DATA. False means that the message never ended and the connection is closed.
+    /// </summary>
     public async ValueTask<bool> ReadMessageAsync(MessageSpool spool)
     {
         var decoder = new DotDecoder();

@@ -4,7 +4,9 @@ using System.Text.Json.Nodes;
 
 namespace Protege.Toolkit;
 
-/// <summary>A method with its target, called with arguments by name and awaited whatever kind of task it returns.</summary>
+/// <summary>
+/// A method with its target, called with arguments by name and awaited whatever kind of task it returns.
+/// </summary>
 internal sealed class BoundMethod
 {
     private const BindingFlags AnyMember =
@@ -18,7 +20,8 @@ internal sealed class BoundMethod
     public BoundMethod(MethodInfo method, object? target)
     {
         (_method, _target) = (method, target);
-        if (method.ContainsGenericParameters || method.GetParameters().Any(parameter => parameter.ParameterType.IsByRef))
+        if (method.ContainsGenericParameters
+            || method.GetParameters().Any(parameter => parameter.ParameterType.IsByRef))
         {
             throw Unfit("cannot be generic or have ref, in or out parameters.");
         }

@@ -5,7 +5,9 @@ using System.Text.Json.Nodes;
 
 namespace Protege.Toolkit;
 
-/// <summary>The tool that a method marked with <see cref="ToolAttribute"/> stands for. Make one to test such a method.</summary>
+/// <summary>
+/// The tool that a method marked with <see cref="ToolAttribute"/> stands for. Make one to test such a method.
+/// </summary>
 public sealed class MethodTool : Tool
 {
     private readonly ToolAttribute _mark;
@@ -16,7 +18,9 @@ public sealed class MethodTool : Tool
     /// <summary>Derives the tool.</summary>
     /// <param name="method">The marked method.</param>
     /// <param name="target">The object to call it on; null for a static method.</param>
-    /// <exception cref="ArgumentException">The method, or its approval rule, cannot serve. The message says why.</exception>
+    /// <exception cref="ArgumentException">
+    /// The method, or its approval rule, cannot serve. The message says why.
+    /// </exception>
     public MethodTool(MethodInfo method, object? target)
     {
         ArgumentNullException.ThrowIfNull(method);
@@ -49,7 +53,9 @@ public sealed class MethodTool : Tool
 
     /// <inheritdoc/>
     public override async ValueTask<bool?> NeedsApprovalAsync(JsonObject input, CancellationToken cancellation) =>
-        _rule is null ? null : (bool?)await _rule.CallAsync(_method.Read(input), null, cancellation).ConfigureAwait(false);
+        _rule is null
+            ? null
+            : (bool?)await _rule.CallAsync(_method.Read(input), null, cancellation).ConfigureAwait(false);
 
     /// <inheritdoc/>
     public override async Task<JsonObject> ExecuteAsync(JsonObject input, ToolContext context,

@@ -19,8 +19,8 @@ public sealed class ToolAttribute(string name) : Attribute
     public bool ReturnsUntrustedText { get; set; }
 
     /// <summary>
-    /// The name of a method of the same class that says whether a person must approve a call. It takes any of the tool's
-    /// input parameters, by name, and returns <c>bool</c> or <c>bool?</c>, or a task of either.
+    /// The name of a method of the same class that says whether a person must approve a call. It takes any of the
+    /// tool's input parameters, by name, and returns <c>bool</c> or <c>bool?</c>, or a task of either.
     /// </summary>
     public string? NeedsApproval { get; set; }
 }

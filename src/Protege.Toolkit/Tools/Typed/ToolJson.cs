@@ -54,7 +54,8 @@ internal static class ToolJson
     // To JSON Schema 5.0 is an integer, and models do send it; the serialiser would refuse it.
     private static JsonNode? WithPlainIntegers(JsonNode? node) => node switch
     {
-        JsonObject map => new JsonObject(map.Select(pair => KeyValuePair.Create(pair.Key, WithPlainIntegers(pair.Value)))),
+        JsonObject map =>
+            new JsonObject(map.Select(pair => KeyValuePair.Create(pair.Key, WithPlainIntegers(pair.Value)))),
         JsonArray list => new JsonArray([.. list.Select(WithPlainIntegers)]),
         JsonValue value when value.GetValueKind() == JsonValueKind.Number
             && value.TryGetValue(out decimal number) && number == decimal.Truncate(number)

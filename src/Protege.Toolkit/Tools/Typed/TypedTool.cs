@@ -5,8 +5,8 @@ namespace Protege.Toolkit;
 
 /// <summary>A tool whose schemas are derived from two types, usually records.</summary>
 /// <remarks>
-/// Properties are in camel case and enum values in snake case. A constructor parameter is required unless it has a default
-/// or is nullable. <c>[Description]</c> and data annotations such as <c>[Range]</c> become part of the schema.
+/// Properties are in camel case and enum values in snake case. A constructor parameter is required unless it has a
+/// default or is nullable. <c>[Description]</c> and data annotations such as <c>[Range]</c> become part of the schema.
 /// </remarks>
 /// <typeparam name="TInput">What the model sends.</typeparam>
 /// <typeparam name="TOutput">What it gets back. Anything but an object is given as <c>{"result": …}</c>.</typeparam>
@@ -31,7 +31,9 @@ public abstract class Tool<TInput, TOutput> : Tool
         JsonObject input, ToolContext context, CancellationToken cancellation) =>
         _result.Write(await RunAsync(Read(input), context, cancellation).ConfigureAwait(false));
 
-    /// <summary>Makes the call. An exception reaches the model as a failure; <see cref="ToolException"/> names its code.</summary>
+    /// <summary>
+    /// Makes the call. An exception reaches the model as a failure; <see cref="ToolException"/> names its code.
+    /// </summary>
     protected abstract Task<TOutput> RunAsync(TInput input, ToolContext context, CancellationToken cancellation);
 
     /// <summary>Whether a person must approve this call. Null leaves it to <c>approvals.needs_approval</c>.</summary>

@@ -48,7 +48,8 @@ public sealed class JavaScriptToolTests : IDisposable
 
     [Fact]
     public async Task Deep_nesting_in_the_code_fails_only_the_call() =>
-        Assert.StartsWith("script_", (await _bench.Failure(Tool(Patient), new { code = new string('[', 190_000) })).Code);
+        Assert.StartsWith(
+            "script_", (await _bench.Failure(Tool(Patient), new { code = new string('[', 190_000) })).Code);
 
     [Fact]
     public async Task An_endless_script_is_stopped_by_its_limit_or_by_cancellation()

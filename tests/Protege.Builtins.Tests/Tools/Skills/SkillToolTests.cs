@@ -49,7 +49,8 @@ public sealed class SkillToolTests : IDisposable
         File.CreateSymbolicLink(_bench.Workspace["extensions/skills/refunds/link"], secret);
         Directory.CreateSymbolicLink(_bench.Workspace["extensions/skills/refunds/up"], "..");
         var tool = _bench.Create("skill");
-        Assert.Equal("""["references/form.md"]""", (await _bench.Call(tool, new { name = "refunds" }))["files"]?.ToJsonString());
+        Assert.Equal(
+            """["references/form.md"]""", (await _bench.Call(tool, new { name = "refunds" }))["files"]?.ToJsonString());
         Assert.Equal("Form 9",
             (string?)(await _bench.Call(tool, new { name = "refunds", file = "references/form.md" }))["content"]);
         foreach (var file in (string[])["../../../.secrets", secret, "link", ".env", "up/refunds/.env"])

@@ -9,7 +9,8 @@ public sealed class ChatViewTests
 {
     private static readonly string[] Pieces =
     [
-        "a", "word ", " ", "\n", "\r", "\t", "日本", "👩‍👩‍👧", "e\u0301", "\u0301", "🇩🇪", "\e[2J", "\u202e", "\u009b", "\ud83d", "\u200b", "❤️",
+        "a", "word ", " ", "\n", "\r", "\t", "日本", "👩‍👩‍👧", "e\u0301", "\u0301", "🇩🇪", "\e[2J", "\u202e", "\u009b",
+        "\ud83d", "\u200b", "❤️",
     ];
 
     private readonly ChatRig _rig = new();
@@ -17,7 +18,11 @@ public sealed class ChatViewTests
     [Fact]
     public void The_inbox_shows_subject_sender_time_and_state()
     {
-        _rig.State.Inbox = [new("p1", ChatRig.Thread("日本語の長い長い長い件名です", status: RunStatus.Waiting)), new("p1", ChatRig.Thread("Notes", true))];
+        _rig.State.Inbox =
+        [
+            new("p1", ChatRig.Thread("日本語の長い長い長い件名です", status: RunStatus.Waiting)),
+            new("p1", ChatRig.Thread("Notes", true)),
+        ];
         Assert.Equal(
             """
             Inbox                                  Ada · light
@@ -81,7 +86,11 @@ public sealed class ChatViewTests
 
         string Load(int from, int to)
         {
-            _rig.State.Page = new(ChatRig.Thread("Plans"), [.. Enumerable.Range(from, to - from).Select(n => ChatRig.Mail(n, $"text {n}"))], false, null);
+            _rig.State.Page = new(
+                ChatRig.Thread("Plans"),
+                [.. Enumerable.Range(from, to - from).Select(n => ChatRig.Mail(n, $"text {n}"))],
+                false,
+                null);
             return _rig.Screen();
         }
     }
@@ -106,27 +115,40 @@ public sealed class ChatViewTests
             var (byWords, exact) = (Cells.Rows(text, width), Cells.Rows(text, width, byWords: false));
             Assert.All(byWords.Concat(exact), row => Assert.InRange(Cells.Width(text[row]), 0, width));
             Assert.Equal(text.Replace("\n", ""), string.Concat(exact.Select(row => text[row])));
-            Assert.Equal(text.Replace("\n", "").Replace(" ", ""), string.Concat(byWords.Select(row => text[row])).Replace(" ", ""));
+            Assert.Equal(
+                text.Replace("\n", "").Replace(" ", ""),
+                string.Concat(byWords.Select(row => text[row])).Replace(" ", ""));
         }
     }
 
     [Fact]
     public void Any_text_keys_and_size_give_a_frame_that_fits_and_holds_nothing_active()
     {
-        string[] keys = ["\r", "\e", "\e[A", "\e[B", "\e[C", "\e[D", "\e[5~", "\e[6~", "\e[3~", "\u007f", "\u000e", "\u000f", "\u0016", "i", "n", "日"];
+        string[] keys =
+        [
+            "\r", "\e", "\e[A", "\e[B", "\e[C", "\e[D", "\e[5~", "\e[6~", "\e[3~", "\u007f", "\u000e", "\u000f",
+            "\u0016", "i", "n", "日",
+        ];
         Random random = new(11);
         for (var round = 0; round < 100; round++)
         {
             _rig.State.Review = null;
-            _rig.State.Inbox = [.. Enumerable.Range(0, 5).Select(_ => new InboxRow("p1", ChatRig.Thread(Text(random))))];
-            _rig.Open(round % 2 == 0, ChatRig.Asking("{}"), ChatRig.Mail(1, Text(random), new JournalStep(1, StepKind.Call, Text(random), Text(random))));
+            _rig.State.Inbox =
+                [.. Enumerable.Range(0, 5).Select(_ => new InboxRow("p1", ChatRig.Thread(Text(random))))];
+            _rig.Open(
+                round % 2 == 0,
+                ChatRig.Asking("{}"),
+                ChatRig.Mail(1, Text(random), new JournalStep(1, StepKind.Call, Text(random), Text(random))));
             for (var step = 0; step < 30; step++)
             {
                 _rig.Press(random.Next(8) == 0 ? $"\e[200~{Text(random)}\e[201~" : keys[random.Next(keys.Length)]);
                 var (width, height) = (random.Next(1, 60), random.Next(1, 20));
                 var frame = _rig.Frame(width, height);
                 Assert.Equal(height, frame.Lines.Count);
-                Assert.All(frame.Lines, line => Assert.True(line.Width <= width && !line.ToString().Any(TerminalText.IsActive), line.ToString()));
+                Assert.All(
+                    frame.Lines,
+                    line => Assert.True(
+                        line.Width <= width && !line.ToString().Any(TerminalText.IsActive), line.ToString()));
                 Assert.True(frame.Cursor is not var (row, column) || (row < height && column < width));
             }
         }

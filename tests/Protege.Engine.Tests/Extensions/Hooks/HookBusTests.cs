@@ -33,7 +33,8 @@ public sealed class HookBusTests
         await gateway.AskAsync();
 
         await Eventually.True(() => seen.Count == 3);
-        Assert.Equal(new[] { "first", "second", "third" }.Select(name => $"{name} harness {gateway.Persona.PersonaId}"), seen);
+        Assert.Equal(
+            new[] { "first", "second", "third" }.Select(name => $"{name} harness {gateway.Persona.PersonaId}"), seen);
         Assert.Single(gateway.Sink.Mail);
     }
 
@@ -45,13 +46,16 @@ public sealed class HookBusTests
         gateway.Add(ExtensionKind.Hook, "echo", new TestHook(happened =>
         {
             Interlocked.Add(ref echoes, happened.Name == "test.echo" ? 1 : 0);
-            return Task.FromResult<IReadOnlyList<HookEvent>>(happened.Name is Completed or "test.echo" ? [new("test.echo", [])] : []);
+            return Task.FromResult<IReadOnlyList<HookEvent>>(
+                happened.Name is Completed or "test.echo" ? [new("test.echo", [])] : []);
         }));
         await gateway.StartAsync();
 
         await gateway.AskAsync();
 
-        await Eventually.True(() => gateway.Folder.Read("tmp/logs/protege.log").Contains("a chain of hooks may be 8 long", StringComparison.Ordinal));
+        await Eventually.True(() =>
+            gateway.Folder.Read("tmp/logs/protege.log")
+                .Contains("a chain of hooks may be 8 long", StringComparison.Ordinal));
         Assert.Equal(8, echoes);
     }
 
@@ -60,7 +64,8 @@ public sealed class HookBusTests
     {
         await using TestGateway gateway = new();
         TaskCompletionSource reached = new();
-        gateway.Add(ExtensionKind.Hook, "stuck", new TestHook(_ => new TaskCompletionSource<IReadOnlyList<HookEvent>>().Task));
+        gateway.Add(
+            ExtensionKind.Hook, "stuck", new TestHook(_ => new TaskCompletionSource<IReadOnlyList<HookEvent>>().Task));
         gateway.Add(ExtensionKind.Hook, "later", new TestHook(happened =>
         {
             _ = happened.Name == Completed && reached.TrySetResult();
@@ -76,6 +81,7 @@ public sealed class HookBusTests
 
     private sealed class TestHook(Func<HookEvent, Task<IReadOnlyList<HookEvent>>> handle) : Hook
     {
-        public override Task<IReadOnlyList<HookEvent>> OnEventAsync(HookEvent happened, HookContext context, CancellationToken cancellation) => handle(happened);
+        public override Task<IReadOnlyList<HookEvent>> OnEventAsync(
+            HookEvent happened, HookContext context, CancellationToken cancellation) => handle(happened);
     }
 }

@@ -25,8 +25,11 @@ public sealed class McpHttpTests : IAsyncDisposable
 
     [Theory]
     [InlineData("""{"content":[]}""", """{"text":""}""")]
-    [InlineData("""{"content":[{"type":"text","text":"{\"a\": 1}"}],"structuredContent":{"a":1}}""", """{"data":{"a":1}}""")]
-    [InlineData("""{"content":[{"type":"text","text":"One"}],"structuredContent":{"a":1}}""", """{"data":{"a":1},"text":"One"}""")]
+    [InlineData(
+        """{"content":[{"type":"text","text":"{\"a\": 1}"}],"structuredContent":{"a":1}}""", """{"data":{"a":1}}""")]
+    [InlineData(
+        """{"content":[{"type":"text","text":"One"}],"structuredContent":{"a":1}}""",
+        """{"data":{"a":1},"text":"One"}""")]
     [InlineData("""
         {"content":[{"type":"image","data":"AQID","mimeType":"image/png"},{"type":"resource_link","name":"n","uri":"x:a"},
                     {"type":"resource","resource":{"uri":"x:b","text":"B"}},{"type":"resource","resource":{"uri":"x:c","blob":"AQID"}}]}
@@ -151,13 +154,17 @@ public sealed class McpHttpTests : IAsyncDisposable
 
         var message = JsonNode.Parse(request.Body);
         var method = $"{message?["method"]}";
-        const string Offers = """ "capabilities":{"tools":{"listChanged":true}},"serverInfo":{"name":"s","version":"1"} """;
+        const string Offers =
+            """ "capabilities":{"tools":{"listChanged":true}},"serverInfo":{"name":"s","version":"1"} """;
         switch (method)
         {
             case "server/discover":
                 return _stateless ? Reply($$"""{"supportedVersions":["2026-07-28"],{{Offers}} }""") : new(400, "");
             case "initialize":
-                return Reply($$"""{"protocolVersion":"2025-06-18",{{Offers}} }""") with { Headers = new() { ["Mcp-Session-Id"] = _session } };
+                return Reply($$"""{"protocolVersion":"2025-06-18",{{Offers}} }""") with
+                {
+                    Headers = new() { ["Mcp-Session-Id"] = _session },
+                };
             case var _ when !_stateless && request.Headers.GetValueOrDefault("Mcp-Session-Id") != _session:
                 return new(404, "");
             case "subscriptions/listen":

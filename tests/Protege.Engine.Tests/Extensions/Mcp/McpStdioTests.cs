@@ -43,8 +43,11 @@ public sealed class McpStdioTests : IAsyncDisposable
         await StartAsync();
 
         Assert.Equal(new McpStatus("s", McpState.Connected, 9, null), _rig.Status);
-        Assert.All(_rig.Sources.Tools, tool => Assert.True(tool is { ReturnsUntrustedText: true, IsReadOnly: false, IsRepeatable: false }));
-        var answers = await Task.WhenAll(Enumerable.Range(0, 20).Select(n => _rig.CallAsync("echo", new() { ["say"] = $"é{n}" })));
+        Assert.All(
+            _rig.Sources.Tools,
+            tool => Assert.True(tool is { ReturnsUntrustedText: true, IsReadOnly: false, IsRepeatable: false }));
+        var answers = await Task.WhenAll(
+            Enumerable.Range(0, 20).Select(n => _rig.CallAsync("echo", new() { ["say"] = $"é{n}" })));
         Assert.Equal(Enumerable.Range(0, 20).Select(n => $"é{n}"), answers.Select(answer => $"{answer["text"]}"));
 
         await _rig.Sources.DisposeAsync();
@@ -195,7 +198,8 @@ public sealed class McpStdioTests : IAsyncDisposable
         return _rig.StartAsync(new { command = "python3", args = new[] { "server.py" }, env = env ?? new { } });
     }
 
-    private async Task<int> PidAsync(string tool) => int.Parse($"{(await _rig.CallAsync(tool))["text"]}", CultureInfo.InvariantCulture);
+    private async Task<int> PidAsync(string tool) =>
+        int.Parse($"{(await _rig.CallAsync(tool))["text"]}", CultureInfo.InvariantCulture);
 
     private string[] Seen() => _rig.Folder.Read("seen").Split('\n');
 }

@@ -7,14 +7,17 @@ namespace Protege.Engine.Tests.Extensions.Mcp;
 public sealed class McpToolTests
 {
     [Fact]
-    public void An_ordinary_name_is_kept() => Assert.Equal("my-files__read_File", McpTool.NameFor("my-files", "read_File"));
+    public void An_ordinary_name_is_kept() =>
+        Assert.Equal("my-files__read_File", McpTool.NameFor("my-files", "read_File"));
 
     [Fact]
     public void Names_are_valid_everywhere_and_distinct()
     {
         var random = new Random(11);
         var pairs = Enumerable.Range(0, 3000)
-            .Select(n => (Server: Text("a1_-.", 1 + random.Next(3)), Tool: new string('t', n % 2 * 60) + Text("a_./é", random.Next(4))))
+            .Select(n =>
+                (Server: Text("a1_-.", 1 + random.Next(3)),
+                    Tool: new string('t', n % 2 * 60) + Text("a_./é", random.Next(4))))
             .Distinct().ToList();
 
         var names = pairs.Select(pair => McpTool.NameFor(pair.Server, pair.Tool)).ToList();
@@ -29,7 +32,8 @@ public sealed class McpToolTests
     [InlineData("""{"type":"object"}""", """{"type":"object","properties":{}}""")]
     [InlineData("""{"properties":{"a":{"type":"array","default":{"type":"array"}}}}""",
         """{"properties":{"a":{"type":"array","default":{"type":"array"},"items":{}}}}""")]
-    [InlineData("""{"oneOf":[{"properties":{"k":{"const":1},"a":{}},"required":["a"]},{"properties":{"k":{"const":2},"a":{}}}]}""",
+    [InlineData(
+        """{"oneOf":[{"properties":{"k":{"const":1},"a":{}},"required":["a"]},{"properties":{"k":{"const":2},"a":{}}}]}""",
         """{"properties":{"k":{"anyOf":[{"const":1},{"const":2}]},"a":{}}}""")]
     public void A_schema_that_providers_refuse_is_loosened(string listed, string offered) =>
         Assert.Equal(offered, McpSchema.Portable(JsonElement.Parse(listed)).GetRawText());

@@ -62,7 +62,8 @@ public sealed class NodeKindsTests : NodeTests
             """);
         Rig.List("""{"hooks": ["ask"]}""");
 
-        var emitted = await Rig.RaiseAsync((await Rig.LoadAsync()).Hooks[0].Extension, "a.b", """{"personaId": "second"}""");
+        var emitted =
+            await Rig.RaiseAsync((await Rig.LoadAsync()).Hooks[0].Extension, "a.b", """{"personaId": "second"}""");
 
         Assert.Equal("second Shorten. Long 9", (string?)emitted[0].Payload["outputText"]);
     }
@@ -77,12 +78,15 @@ public sealed class NodeKindsTests : NodeTests
         ChatMessage[] messages =
         [
             new(ChatRole.System, "Be brief."),
-            new(ChatRole.Assistant, [new FunctionCallContent("c1", "look", new Dictionary<string, object?> { ["at"] = 0 })]),
+            new(
+                ChatRole.Assistant,
+                [new FunctionCallContent("c1", "look", new Dictionary<string, object?> { ["at"] = 0 })]),
             new(ChatRole.Tool, [new FunctionResultContent("c1", JsonElement.Parse("""{"saw": "é"}"""))]),
         ];
         var tool = AIFunctionFactory.CreateDeclaration("look", "Looks.", JsonElement.Parse("""{"type":"object"}"""));
 
-        var response = await client.GetResponseAsync(messages, new() { Temperature = 0.2f, Tools = [tool] }, DropInRig.Cancellation);
+        var response = await client.GetResponseAsync(
+            messages, new() { Temperature = 0.2f, Tools = [tool] }, DropInRig.Cancellation);
 
         Assert.True(JsonElement.DeepEquals(JsonElement.Parse(response.Text), JsonElement.Parse("""
             {"key": "sk-local", "url": "http://127.0.0.1:1", "modelId": "openai/small", "temperature": 0.2, "messages": [
@@ -106,9 +110,19 @@ public sealed class NodeKindsTests : NodeTests
             throw new HarnessProviderError({ code, message: `Refused ${config.apiKey}` });
             """);
 
-        foreach (var code in new[] { "rate_limited", "timeout", "unavailable", "provider_internal", "offline", "unauthorized", "bug" })
+        foreach (var code in new[]
         {
-            var error = await Assert.ThrowsAsync<ProviderException>(() => client.GetResponseAsync(code, null, DropInRig.Cancellation));
+            "rate_limited",
+            "timeout",
+            "unavailable",
+            "provider_internal",
+            "offline",
+            "unauthorized",
+            "bug",
+        })
+        {
+            var error = await Assert.ThrowsAsync<ProviderException>(() =>
+                client.GetResponseAsync(code, null, DropInRig.Cancellation));
             Assert.Equal((code, code is not ("unauthorized" or "bug")), (code, error.IsTemporary));
             Assert.DoesNotContain("sk-local", error.Message);
         }
@@ -144,21 +158,25 @@ public sealed class NodeKindsTests : NodeTests
               providerId: 'openai', async generate({ request }) { {{body}} },
             });
             """);
-        Rig.List("""{"providers": [{"name": "local", "config": {"api_key_env": "RIG_LOCAL_KEY", "base_url": "http://127.0.0.1:1"}}]}""");
+        Rig.List(
+            """{"providers": [{"name": "local", "config": {"api_key_env": "RIG_LOCAL_KEY", "base_url": "http://127.0.0.1:1"}}]}""");
         return Assert.Single((await Rig.LoadAsync()).Providers).Extension.CreateClient("small");
     }
 
     private sealed class EchoingMemory(string persona) : IPersonaMemory
     {
-        public Task<string> AskModelAsync(string instructions, string input, int maxOutputTokens, CancellationToken cancellation) =>
+        public Task<string> AskModelAsync(
+            string instructions, string input, int maxOutputTokens, CancellationToken cancellation) =>
             Task.FromResult($"{persona} {instructions} {input} {maxOutputTokens}");
 
         public ThreadDelta? NextStaleThread(int maxItems) => null;
 
         public MemoryDelta? ReadStaleMemory(int maxThreads) => null;
 
-        public Task SaveSummaryAsync(ThreadDelta delta, string summary, CancellationToken cancellation) => Task.CompletedTask;
+        public Task SaveSummaryAsync(ThreadDelta delta, string summary, CancellationToken cancellation) =>
+            Task.CompletedTask;
 
-        public Task SaveActiveMemoryAsync(MemoryDelta delta, string text, CancellationToken cancellation) => Task.CompletedTask;
+        public Task SaveActiveMemoryAsync(MemoryDelta delta, string text, CancellationToken cancellation) =>
+            Task.CompletedTask;
     }
 }

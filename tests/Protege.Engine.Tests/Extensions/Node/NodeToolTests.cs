@@ -43,7 +43,8 @@ public sealed class NodeToolTests : NodeTests
     public async Task Secrets_are_in_the_environment_as_they_now_stand()
     {
         Rig.Folder.Write(".secrets", "RIG_ONE=first\nRIG_TWO=second");
-        var tool = await ToolAsync("return [process.env.RIG_ONE, process.env.RIG_TWO, process.env.PROTEGE_HOST_TOKEN];");
+        var tool =
+            await ToolAsync("return [process.env.RIG_ONE, process.env.RIG_TWO, process.env.PROTEGE_HOST_TOKEN];");
         Assert.Equal("""{"result":["first","second",null]}""", await Rig.CallAsync(tool));
 
         Rig.Folder.Write(".secrets", "RIG_ONE=changed");
@@ -61,10 +62,12 @@ public sealed class NodeToolTests : NodeTests
         (string Code, string Result)[] results =
         [
             ("", """{"ok":true}"""),
-            ("return { big: 1n, half: '😀'.slice(0, 1), slash: '\\\\ud800' }", """{"big":"1","half":"\uFFFD","slash":"\\ud800"}"""),
+            ("return { big: 1n, half: '😀'.slice(0, 1), slash: '\\\\ud800' }",
+                """{"big":"1","half":"\uFFFD","slash":"\\ud800"}"""),
             ("Promise.reject(new Error('forgotten')); return null", """{"result":null}"""),
             ("const c = {}; c.c = c; context.logger.info({ event: 'e', context: c }); return 1", """{"result":1}"""),
-            ("(await import('node:fs')).writeSync(1, '{\"type\":\"result\"'); console.error('x'.repeat(1e6)); return 2", """{"result":2}"""),
+            ("(await import('node:fs')).writeSync(1, '{\"type\":\"result\"'); console.error('x'.repeat(1e6)); return 2",
+                """{"result":2}"""),
         ];
         (string Code, string Failure)[] failures =
         [
@@ -73,7 +76,8 @@ public sealed class NodeToolTests : NodeTests
             ("await context.runtime.invoke({ action: 'x.y', payload: {} })", "unknown_action: There is no action x.y."),
             ("context.db.prepare('select 1')", "tool_execution_failed: The database handle is not offered"),
             ("const c = {}; c.c = c; return c", "tool_execution_failed: Converting circular"),
-            ("return JSON.parse('['.repeat(99) + ']'.repeat(99))", "tool_execution_failed: The value is nested more than"),
+            ("return JSON.parse('['.repeat(99) + ']'.repeat(99))",
+                "tool_execution_failed: The value is nested more than"),
             ("return 'x'.repeat(17e6)", "tool_execution_failed: The value is larger than 16 MiB"),
         ];
 
@@ -98,7 +102,8 @@ public sealed class NodeToolTests : NodeTests
         var random = new Random(11);
         string[] pieces = ["\n", "\r", "\u2028", "\\", "\\ud800", "\"", "\0", "é", "😀", "{", new string('x', 5000)];
         var inputs = Enumerable.Range(0, 60)
-            .Select(_ => new JsonObject { ["text"] = string.Concat(random.GetItems(pieces, random.Next(200))) }.ToJsonString())
+            .Select(_ =>
+                new JsonObject { ["text"] = string.Concat(random.GetItems(pieces, random.Next(200))) }.ToJsonString())
             .ToArray();
 
         Assert.Equal(inputs, await Task.WhenAll(inputs.Select(input => Rig.CallAsync(tool, input))));
@@ -107,8 +112,10 @@ public sealed class NodeToolTests : NodeTests
     [Fact]
     public async Task Factories_default_exports_and_CommonJS_all_load()
     {
-        Rig.Folder.Write("extensions/tools/a/index.js", ToolSource("", "a").Replace("export const tool =", "export default"));
-        Rig.Folder.Write("extensions/tools/b/index.js", ToolSource("", "b").Replace("export const tool =", "exports.tool ="));
+        Rig.Folder.Write(
+            "extensions/tools/a/index.js", ToolSource("", "a").Replace("export const tool =", "export default"));
+        Rig.Folder.Write(
+            "extensions/tools/b/index.js", ToolSource("", "b").Replace("export const tool =", "exports.tool ="));
         Rig.Folder.Write("extensions/tools/c/index.js", """
             import { tool } from '../b';
             export const createTool = ({ configOverride }) => ({ ...tool, name: configOverride.name });
@@ -126,12 +133,14 @@ public sealed class NodeToolTests : NodeTests
             ("export const a = 1;\nconst = 2;", "/index.js:2: Unexpected token"),
             ("export const a = 1;\n\nnull.x;", "/index.js:3: Cannot read properties of null"),
             ("export const a = 1;", "/index.js: It must export `tool`"),
-            ("\nimport { initializeDatabase } from 'protege-toolkit';", "/index.js:2: protege-toolkit does not offer initializeDatabase"),
+            ("\nimport { initializeDatabase } from 'protege-toolkit';",
+                "/index.js:2: protege-toolkit does not offer initializeDatabase"),
             ("import './gone';", "/index.js: Cannot find module"),
             ("process.exit(3);", "/index.js: The Node host ended with code 3"),
             (ToolSource("", "two words"), ": \"two words\" cannot be a tool's name"),
             (ToolSource("", more: "inputSchema: { type: 'string' },"), ": the input schema of sample must have"),
-            (ToolSource("", more: "outputSchema: { required: 5 },"), ": the output schema of sample is not a JSON Schema"),
+            (ToolSource("", more: "outputSchema: { required: 5 },"),
+                ": the output schema of sample is not a JSON Schema"),
         ];
         foreach (var (index, each) in cases.Index())
         {
@@ -143,7 +152,8 @@ public sealed class NodeToolTests : NodeTests
 
         var problems = await Rig.ProblemsAsync();
 
-        Assert.All(cases, (each, index) => Assert.StartsWith($"extensions/tools/t{index}{each.Problem}", problems[index]));
+        Assert.All(
+            cases, (each, index) => Assert.StartsWith($"extensions/tools/t{index}{each.Problem}", problems[index]));
         Assert.Contains("it has a tool named shell, and so has \"shell\"", Assert.Single(problems[cases.Length..]));
     }
 }

@@ -14,7 +14,8 @@ public sealed class TypeScriptTests : NodeTests
         await NeedTranspilerAsync();
         Rig.Folder.Write("extensions/tools/shared/index.ts", "export enum Mood { Glad = 'glad' }");
         Rig.Folder.Write("extensions/tools/sample/config.json", """{"size": 3}""");
-        File.WriteAllText(Rig.Folder["extensions/tools/sample/words.ts"], "export const word: string = 'café';", Encoding.Unicode);
+        File.WriteAllText(
+            Rig.Folder["extensions/tools/sample/words.ts"], "export const word: string = 'café';", Encoding.Unicode);
         var tool = await Rig.LoadToolAsync("index.ts", """
             import { HarnessToolDefinition, buildReplySubject } from 'protege-toolkit';
             import { Mood } from '../shared';
@@ -37,7 +38,8 @@ public sealed class TypeScriptTests : NodeTests
         await NeedTranspilerAsync();
         Rig.Folder.Write("extensions/hooks/a/index.ts", "import './part';");
         Rig.Folder.Write("extensions/hooks/a/part.ts", "type A = string;\n\nconst x: = 1;");
-        Rig.Folder.Write("extensions/hooks/b/index.ts", "interface B {\n  b: number;\n}\nthrow new Error('No config');");
+        Rig.Folder.Write(
+            "extensions/hooks/b/index.ts", "interface B {\n  b: number;\n}\nthrow new Error('No config');");
         Rig.List("""{"hooks": ["a", "b"]}""");
 
         Assert.Equal(
@@ -65,11 +67,13 @@ public sealed class TypeScriptTests : NodeTests
             File.SetUnixFileMode(npm, UnixFileMode.UserRead | UnixFileMode.UserExecute);
         }
 
-        var secrets = Secrets.Load(new(Rig.Folder.Root), null, new Dictionary<string, string> { ["RIG_API_KEY"] = "k" });
+        var secrets =
+            Secrets.Load(new(Rig.Folder.Root), null, new Dictionary<string, string> { ["RIG_API_KEY"] = "k" });
         using var cache = new ExtensionCache(Rig.CacheFolder, []);
 
         var error = await Assert.ThrowsAsync<IOException>(() =>
-            new NodeFiles(cache, new ChildProgram(secrets, Rig.Time)).EnsureTranspilerAsync(npm, DropInRig.Cancellation));
+            new NodeFiles(cache, new ChildProgram(secrets, Rig.Time))
+                .EnsureTranspilerAsync(npm, DropInRig.Cancellation));
 
         Assert.Matches("^npm ended with code 1: ci --ignore-scripts .* key=$", error.Message);
         Assert.Empty(Directory.GetFileSystemEntries(Rig.CacheFolder));
@@ -80,7 +84,8 @@ public sealed class TypeScriptTests : NodeTests
         Rig.CacheFolder = Path.Combine(Needs.Checkout, "artifacts", "test-cache");
         using var cache = new ExtensionCache(Rig.CacheFolder, []);
         var files = new NodeFiles(cache, new ChildProgram(Rig.Reload().Secrets, TimeProvider.System));
-        var failure = await Record.ExceptionAsync(() => files.EnsureTranspilerAsync(ChildProgram.Find("npm", ".cmd"), DropInRig.Cancellation));
+        var failure = await Record.ExceptionAsync(() =>
+            files.EnsureTranspilerAsync(ChildProgram.Find("npm", ".cmd"), DropInRig.Cancellation));
         Needs.That(failure is null, $"sucrase could not be installed: {failure?.Message}");
     }
 }

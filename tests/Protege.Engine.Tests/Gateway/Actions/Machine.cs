@@ -72,7 +72,9 @@ internal sealed class Machine : IDisposable
         return Configure("configs/gateway.json", new { tls = new { certificatePath = "keys/tls.pem" } })
             .Configure("configs/system.json", new { logs_dir_path = "var/log" })
             .Write("memory/p1/active.md", "my notes").Write("memory/p1/attachments/mine/a.txt", "my attachment")
-            .Write("prompts/system.md", "prompt").Write("personas/p1/PERSONA.md", "persona").Write("docs/a.txt", "open");
+            .Write("prompts/system.md", "prompt")
+            .Write("personas/p1/PERSONA.md", "persona")
+            .Write("docs/a.txt", "open");
     }
 
     public string Read(string path) => File.ReadAllText(this[path]);
@@ -80,8 +82,9 @@ internal sealed class Machine : IDisposable
     public Task<JsonObject> Do(string action, object payload) =>
         DoUntil(action, payload, TestContext.Current.CancellationToken);
 
-    public Task<JsonObject> DoUntil(string action, object payload, CancellationToken cancellation) => Actions.InvokeAsync(
-        action, Assert.IsType<JsonObject>(JsonSerializer.SerializeToNode(payload)), Scope, cancellation);
+    public Task<JsonObject> DoUntil(string action, object payload, CancellationToken cancellation) =>
+        Actions.InvokeAsync(
+            action, Assert.IsType<JsonObject>(JsonSerializer.SerializeToNode(payload)), Scope, cancellation);
 
     public async Task<string> Failure(string action, object payload) =>
         (await Assert.ThrowsAsync<ToolException>(() => Do(action, payload))).Code;

@@ -69,7 +69,8 @@ public sealed class PayloadTests
         var succeeded = 0;
         for (var i = 0; i < 900; i++)
         {
-            var json = $"{{{string.Join(',', keys.Where(_ => random.Next(5) > 0).Select(key => $"\"{key}\":{Value(key)}"))}}}";
+            var json =
+                $"{{{string.Join(',', keys.Where(_ => random.Next(5) > 0).Select(key => $"\"{key}\":{Value(key)}"))}}}";
             var payload = Assert.IsType<JsonObject>(JsonNode.Parse(json));
             var error = await Record.ExceptionAsync(async () => (await machine.Actions.InvokeAsync(
                 actions[i % actions.Length], payload, machine.Scope,
@@ -82,7 +83,8 @@ public sealed class PayloadTests
 
         string Value(string key) => random.Next(12) == 0 ? Pick(others)
             : key is "isRegex" ? "true"
-            : key is "path" or "content" or "oldText" or "newText" or "pattern" or "cwd" or "query" ? $"\"{Pick(texts)}\""
+            : key is "path" or "content" or "oldText" or "newText" or "pattern" or "cwd" or "query"
+                ? $"\"{Pick(texts)}\""
             : Pick(numbers);
 
         string Pick(string[] values) => values[random.Next(values.Length)];

@@ -51,7 +51,10 @@ public sealed class ApprovalTests : IAsyncDisposable
     {
         var request = await RequestAsync(Steps(Deploy, Deploy));
         await _gateway.RestartAsync();
-        var approval = new TestMail("<div>Approve</div><blockquote>deny</blockquote>", Admin) { ContentType = "text/html" }.Replying(request);
+        var approval = new TestMail("<div>Approve</div><blockquote>deny</blockquote>", Admin)
+        {
+            ContentType = "text/html",
+        }.Replying(request);
 
         await _gateway.AskAsync(approval);
         await _gateway.AskAsync(approval with { Id = "<again@example.com>" });
@@ -71,7 +74,9 @@ public sealed class ApprovalTests : IAsyncDisposable
         var last = _gateway.Model.Turns[^1];
         Assert.Contains("\"code\":\"denied\"", last.Results[0]);
         Assert.Contains("not today", last.Results[0]);
-        Assert.All(new[] { Admin, "Approval needed", "ADMIN-SIGNATURE", request.Message.MessageId! }, secret => Assert.DoesNotContain(secret, last.Text));
+        Assert.All(
+            new[] { Admin, "Approval needed", "ADMIN-SIGNATURE", request.Message.MessageId! },
+            secret => Assert.DoesNotContain(secret, last.Text));
         Assert.Equal((0, 1), (_deploy.Calls, _gateway.Runs.Count));
         await _gateway.StopAsync();
         Assert.DoesNotContain(request.Message.MessageId!, _gateway.Folder.Read("tmp/logs/protege.log"));
@@ -84,15 +89,20 @@ public sealed class ApprovalTests : IAsyncDisposable
     [InlineData(Admin, Admin, "Precedence: bulk", 250)]
     [InlineData(Admin, Admin, "X-Protege-Recursion: 3", 250)]
     [InlineData(Admin, Admin, "From: alice@example.com", 550)]
-    public async Task A_reply_that_is_not_an_approvers_own_decides_nothing_and_starts_no_run(string from, string envelope, string header, int code)
+    public async Task A_reply_that_is_not_an_approvers_own_decides_nothing_and_starts_no_run(
+        string from, string envelope, string header, int code)
     {
         _gateway.Security(new { gateway_auth = new { enabled = true, mode = "enforce" } });
         var request = await RequestAsync();
 
-        Assert.Equal(code, await _gateway.MailAsync(new TestMail("approve", from) { EnvelopeFrom = envelope }.Replying(request).With(header)));
+        Assert.Equal(
+            code,
+            await _gateway.MailAsync(
+                new TestMail("approve", from) { EnvelopeFrom = envelope }.Replying(request).With(header)));
         await _gateway.SettleAsync();
 
-        Assert.Equal((0, 1, 1, 1), (_deploy.Calls, _gateway.Approvals.Count, _gateway.Runs.Count, _gateway.Sink.Mail.Count));
+        Assert.Equal(
+            (0, 1, 1, 1), (_deploy.Calls, _gateway.Approvals.Count, _gateway.Runs.Count, _gateway.Sink.Mail.Count));
     }
 
     [Fact]
@@ -110,7 +120,8 @@ public sealed class ApprovalTests : IAsyncDisposable
     [Fact]
     public async Task An_unclear_reply_is_explained_a_few_times_and_an_answer_to_that_can_decide()
     {
-        _gateway.Security(new { gateway_access = new { enabled = true, default_decision = "deny", allow = new[] { Alice } } });
+        _gateway.Security(
+            new { gateway_access = new { enabled = true, default_decision = "deny", allow = new[] { Alice } } });
         var request = await RequestAsync();
 
         for (var i = 0; i < 5; i++)
@@ -146,7 +157,8 @@ public sealed class ApprovalTests : IAsyncDisposable
     public async Task A_tools_own_rule_wins_over_the_setting(bool? rule, bool setting, bool waits)
     {
         _gateway.Add(ExtensionKind.Tool, "deploy", new TestTool("deploy") { Rule = _ => rule });
-        await _gateway.Security(new { approvals = new { needs_approval = new { deploy = setting } } }).StartAsync(Steps(Deploy));
+        await _gateway.Security(new { approvals = new { needs_approval = new { deploy = setting } } })
+            .StartAsync(Steps(Deploy));
 
         await _gateway.AskAsync();
 
@@ -159,7 +171,8 @@ public sealed class ApprovalTests : IAsyncDisposable
 
     private async Task<SinkMail> RequestAsync(Func<ModelTurn, Task<Answer>>? script = null)
     {
-        _gateway.Add(ExtensionKind.Tool, "deploy", _deploy).Security(new { approvals = new { needs_approval = new { deploy = true } } });
+        _gateway.Add(ExtensionKind.Tool, "deploy", _deploy)
+            .Security(new { approvals = new { needs_approval = new { deploy = true } } });
         await _gateway.StartAsync(script ?? Steps(Deploy));
         await _gateway.AskAsync();
         return Assert.Single(_gateway.MailTo(Admin));

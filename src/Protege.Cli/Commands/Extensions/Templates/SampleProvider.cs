@@ -13,7 +13,9 @@ public sealed class SampleProvider : Provider
     {
         // Call your service here. Throw ProviderException with the HTTP status, and the gateway retries what it should.
         public override Task<ChatResponse> GetResponseAsync(
-            IEnumerable<ChatMessage> messages, ChatOptions? options = null, CancellationToken cancellation = default)
+            IEnumerable<ChatMessage> messages,
+            ChatOptions? options = null,
+            CancellationToken cancellationToken = default)
         {
             var asked = messages.LastOrDefault(message => message.Role == ChatRole.User)?.Text;
             var answer = new ChatMessage(ChatRole.Assistant, $"You wrote: {asked}");

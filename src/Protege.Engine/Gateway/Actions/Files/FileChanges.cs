@@ -39,7 +39,8 @@ internal sealed class FileChanges
             if (!bytes.AsSpan().SequenceEqual(form.Encode(text)))
             {
                 throw new ToolException(
-                    "unsupported_encoding", $"{name} is not valid {form.Encoding.WebName}, so an edit would damage it.");
+                    "unsupported_encoding",
+                    $"{name} is not valid {form.Encoding.WebName}, so an edit would damage it.");
             }
 
             var edit = change(text);

@@ -4,7 +4,9 @@ using Protege.Toolkit;
 
 namespace Protege.Engine.Gateway.Actions.Files;
 
-/// <summary>A pattern with <c>*</c>, <c>**</c>, <c>?</c>, <c>[a-z]</c> and <c>{a,b}</c>, as ripgrep reads them.</summary>
+/// <summary>
+/// A pattern with <c>*</c>, <c>**</c>, <c>?</c>, <c>[a-z]</c> and <c>{a,b}</c>, as ripgrep reads them.
+/// </summary>
 internal sealed class Glob
 {
     private const int MaxChars = 1000;
@@ -31,7 +33,8 @@ internal sealed class Glob
         }
         catch (RegexParseException)
         {
-            throw new ToolException("invalid_pattern", $"\"{pattern}\" has an unclosed {{ or a range in reverse order.");
+            throw new ToolException(
+                "invalid_pattern", $"\"{pattern}\" has an unclosed {{ or a range in reverse order.");
         }
     }
 

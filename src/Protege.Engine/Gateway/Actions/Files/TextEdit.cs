@@ -49,12 +49,14 @@ internal sealed record TextEdit(string Text, int RemovedLines, int InsertedLines
         if (count > 1 && !all)
         {
             throw new ToolException(
-                "text_not_unique", $"oldText occurs {count} times. Include more of its surroundings, or set replaceAll.");
+                "text_not_unique",
+                $"oldText occurs {count} times. Include more of its surroundings, or set replaceAll.");
         }
 
         if (text.Length + ((long)count * (newText.Length - oldText.Length)) > maxChars)
         {
-            throw new ToolException("file_too_large", $"The edit would make the file longer than {maxChars} characters.");
+            throw new ToolException(
+                "file_too_large", $"The edit would make the file longer than {maxChars} characters.");
         }
 
         return new TextEdit(

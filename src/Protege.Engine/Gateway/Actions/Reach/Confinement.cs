@@ -2,7 +2,9 @@ using Protege.Engine.Workspace;
 
 namespace Protege.Engine.Gateway.Actions.Reach;
 
-/// <summary>What the settings say about where things are and how far a run may reach. Paths are as configured.</summary>
+/// <summary>
+/// What the settings say about where things are and how far a run may reach. Paths are as configured.
+/// </summary>
 internal sealed record Confinement(
     string Root,
     bool IsSandboxed,

@@ -14,7 +14,9 @@ internal sealed class CappedOutput
 
     public Task Ended { get; }
 
-    /// <summary>What has come so far: at most one character more than the cap, which tells that there was more.</summary>
+    /// <summary>
+    /// What has come so far: at most one character more than the cap, which tells that there was more.
+    /// </summary>
     public string Text
     {
         get

@@ -54,7 +54,8 @@ internal sealed class MountPlan
         ShowAttachments();
     }
 
-    public IEnumerable<string> Arguments => _mounts.Concat(_sealed.SelectMany(path => (string[])["--remount-ro", path]));
+    public IEnumerable<string> Arguments =>
+        _mounts.Concat(_sealed.SelectMany(path => (string[])["--remount-ro", path]));
 
     public List<Staging> Stagings { get; } = [];
 

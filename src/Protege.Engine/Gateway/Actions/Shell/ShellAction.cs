@@ -31,7 +31,9 @@ internal sealed class ShellAction(TimeProvider time)
         var command = new Command(
             ReadLine(payload),
             ReadFolder(payload, bounds, confinement),
-            confinement.IsSandboxed ? Sandbox.Environment(settings, passEnv) : settings.Secrets.ChildEnvironment(passEnv),
+            confinement.IsSandboxed
+                ? Sandbox.Environment(settings, passEnv)
+                : settings.Secrets.ChildEnvironment(passEnv),
             TimeSpan.FromMilliseconds(payload.Limit("timeoutMs", 120_000, MaxTimeoutMs)),
             Math.Max(maxChars, MinKeptChars));
         if (settings.Security.Sandbox is { Enabled: true, Network: true })
@@ -70,7 +72,9 @@ internal sealed class ShellAction(TimeProvider time)
     }
 
     private static string ReadLine(Payload payload) =>
-        payload.Text("command") is var line && !line.Contains('\0') && Encoding.UTF8.GetByteCount(line) <= MaxCommandBytes
+        payload.Text("command") is var line
+            && !line.Contains('\0')
+            && Encoding.UTF8.GetByteCount(line) <= MaxCommandBytes
             ? line
             : throw payload.Invalid("command", $"must have no NUL character and at most {MaxCommandBytes} bytes");
 

@@ -63,6 +63,8 @@ internal sealed class Staging(string folder)
         var isTaken = System.IO.Path.Exists(target);
         var kept = isTaken ? $"{target}.{Guid.NewGuid().ToString("N")[..8]}.conflict" : target;
         Directory.Move(System.IO.Path.Join(Path, name), kept);
-        return isTaken ? $"sandbox: {bounds.Shown(target)} appeared meanwhile, so yours is {bounds.Shown(kept)}." : null;
+        return isTaken
+            ? $"sandbox: {bounds.Shown(target)} appeared meanwhile, so yours is {bounds.Shown(kept)}."
+            : null;
     }
 }

@@ -2,7 +2,9 @@ using Protege.Engine.Gateway.Actions.Reach;
 
 namespace Protege.Engine.Gateway.Actions.Shell;
 
-/// <summary>The part of the system that a sandboxed command sees. Whatever is not listed does not exist for it.</summary>
+/// <summary>
+/// The part of the system that a sandboxed command sees. Whatever is not listed does not exist for it.
+/// </summary>
 internal static class SystemView
 {
     private const string LocalPrograms = "/usr/local/bin";
@@ -12,11 +14,13 @@ internal static class SystemView
         "/usr", "/bin", "/sbin", "/lib", "/lib32", "/lib64", "/libx32", "/nix/store", "/run/current-system/sw",
     ];
 
-    // Not all of /etc: it holds host keys, password hashes and services' settings, which root reads without any capability.
+    // Not all of /etc: it holds host keys, password hashes and services' settings, which root reads
+    // without any capability.
     private static readonly string[] Settings =
     [
         "alternatives", "ld.so.*", "ld-musl-*", "passwd", "group", "nsswitch.conf", "hosts", "host.conf", "resolv.conf",
-        "gai.conf", "services", "protocols", "localtime", "timezone", "os-release", "locale.alias", "mime.types", "magic",
+        "gai.conf", "services", "protocols", "localtime", "timezone", "os-release", "locale.alias", "mime.types",
+        "magic",
         "terminfo", "fonts", "papersize", "ca-certificates", "crypto-policies", "ssl/certs", "ssl/cert.pem",
         "ssl/ca-bundle.pem", "ssl/openssl.cnf", "pki/ca-trust", "pki/tls/certs", "pki/tls/cert.pem",
         "pki/tls/openssl.cnf", "python3*", "perl", "java*", "R", "texmf", "ImageMagick-*", "ghostscript",

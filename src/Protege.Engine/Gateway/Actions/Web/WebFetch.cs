@@ -59,7 +59,9 @@ internal sealed class WebFetch(WebRoute route, TimeProvider time)
     {
         try
         {
-            return url.Scheme is "http" or "https" && url.OriginalString.Length <= MaxUrlChars && url.IdnHost.Length > 0;
+            return url.Scheme is "http" or "https"
+                && url.OriginalString.Length <= MaxUrlChars
+                && url.IdnHost.Length > 0;
         }
         catch (UriFormatException)
         {

@@ -24,7 +24,9 @@ internal sealed partial record WebPage(string? Title, string Text)
         var isHtml = mediaType is "text/html" or "application/xhtml+xml"
             || (mediaType == "" && HtmlStart().IsMatch(head));
         var charset = Captured(HeaderCharset(), contentType)
-            ?? (isHtml || mediaType.EndsWith("xml", StringComparison.Ordinal) ? Captured(DeclaredCharset(), head) : null);
+            ?? (isHtml || mediaType.EndsWith("xml", StringComparison.Ordinal)
+                ? Captured(DeclaredCharset(), head)
+                : null);
         var isWide = charset?.StartsWith("utf-16", StringComparison.OrdinalIgnoreCase) == true;
         if (TextForm.IsPdf(bytes) || (!isHtml && !isWide && TextForm.Of(bytes, !body.IsTruncated) is null))
         {
@@ -87,7 +89,8 @@ internal sealed partial record WebPage(string? Title, string Text)
     [GeneratedRegex("""charset\s{0,8}=[\s"']{0,8}(?<value>[\w.:-]{1,40})""", AnyCase)]
     private static partial Regex HeaderCharset();
 
-    [GeneratedRegex("""<(?:meta[^<>]*?charset|\?xml[^<>]*?encoding)\s{0,8}=[\s"']{0,8}(?<value>[\w.:-]{1,40})""", AnyCase)]
+    [GeneratedRegex(
+        """<(?:meta[^<>]*?charset|\?xml[^<>]*?encoding)\s{0,8}=[\s"']{0,8}(?<value>[\w.:-]{1,40})""", AnyCase)]
     private static partial Regex DeclaredCharset();
 
     [GeneratedRegex(@"\A\s*<(?:!doctype html|html|head|body)", AnyCase)]

@@ -120,7 +120,8 @@ internal sealed class WebSearch(WorkspaceSettings settings, TimeProvider time)
         }
         catch (Exception error) when (error is JsonException or KeyNotFoundException or InvalidOperationException)
         {
-            throw new ToolException("search_failed", $"{provider} answered with something other than a list of results.");
+            throw new ToolException(
+                "search_failed", $"{provider} answered with something other than a list of results.");
         }
     }
 

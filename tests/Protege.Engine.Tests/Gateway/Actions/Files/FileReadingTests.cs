@@ -25,7 +25,8 @@ public sealed class FileReadingTests : IDisposable
     public async Task Offset_and_limit_count_lines()
     {
         var page = await _machine.Write("a", "1\n2\n3\n4\n").Do("file.read", new { path = "a", offset = 2, limit = 2 });
-        Assert.Equal(("2\n3\n", true, 4), ((string?)page["content"], (bool?)page["truncated"], (int?)page["nextOffset"]));
+        Assert.Equal(
+            ("2\n3\n", true, 4), ((string?)page["content"], (bool?)page["truncated"], (int?)page["nextOffset"]));
         Assert.False((bool?)(await _machine.Do("file.read", new { path = "a", limit = 4 }))["truncated"]);
         Assert.Equal("invalid_input", await _machine.Failure("file.read", new { path = "a", offset = 9 }));
     }

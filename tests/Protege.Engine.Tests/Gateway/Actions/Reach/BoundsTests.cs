@@ -23,12 +23,14 @@ public sealed class BoundsTests : IDisposable
             Assert.Equal("access_denied", await _machine.Failure("file.read", new { path }));
             Assert.Equal("access_denied", await _machine.Failure("file.search", new { path, query = "KEY" }));
             Assert.Equal("access_denied", await _machine.Failure("file.write", new { path, content = "" }));
-            Assert.Equal("access_denied", await _machine.Failure("file.edit", new { path, oldText = "K", newText = "" }));
+            Assert.Equal(
+                "access_denied", await _machine.Failure("file.edit", new { path, oldText = "K", newText = "" }));
             Assert.Equal("access_denied", Assert.Throws<ToolException>(
                 () => _machine.Actions.ReadForAttachment(path, _machine.Scope, 100)).Code);
         }
 
-        Assert.Equal("[]", (await _machine.Do("file.search", new { query = Machine.Secret }))["matches"]?.ToJsonString());
+        Assert.Equal(
+            "[]", (await _machine.Do("file.search", new { query = Machine.Secret }))["matches"]?.ToJsonString());
         var found = (await _machine.Do("file.glob", new { pattern = "{.*,*}" }))["paths"]?.AsArray() ?? [];
         Assert.Equal(
             ["docs/a.txt", .. isGuest ? (string[])[] : ["memory/p1/active.md"], "memory/p1/attachments/mine/a.txt",
@@ -79,15 +81,17 @@ public sealed class BoundsTests : IDisposable
     public async Task A_link_leads_neither_to_a_secret_nor_out_of_a_writable_folder()
     {
         NeedsLinks();
-        await _machine.Shell("mkdir out; ln -s ../.secrets out/s; ln -s .. out/up; ln -s ../docs/new.txt out/dangling; " +
-            "mv configs/extra.json out/extra.json; ln -s ../out/extra.json configs/extra.json; ln -s ../../.. out/sub");
+        await _machine.Shell(
+            "mkdir out; ln -s ../.secrets out/s; ln -s .. out/up; ln -s ../docs/new.txt out/dangling; " +
+                "mv configs/extra.json out/extra.json; ln -s ../out/extra.json configs/extra.json; ln -s ../../.. out/sub");
         _machine.Sandboxed("out", "out/sub");
         foreach (var path in (string[])["out/s", "out/up/.secrets", "out/extra.json", "out/sub/outside.txt"])
         {
             Assert.Equal("access_denied", await _machine.Failure("file.read", new { path }));
         }
 
-        Assert.Equal("access_denied", await _machine.Failure("file.write", new { path = "out/dangling", content = "" }));
+        Assert.Equal(
+            "access_denied", await _machine.Failure("file.write", new { path = "out/dangling", content = "" }));
         Assert.Equal(
             "[]", (await _machine.Do("file.search", new { query = "KEY", path = "out" }))["matches"]?.ToJsonString());
     }
@@ -114,7 +118,8 @@ public sealed class BoundsTests : IDisposable
     [InlineData("file.glob", ".", "*.md", false)]
     [InlineData("file.list", "memory/p1/attachments/mine", "", true)]
     [InlineData("file.list", "memory/p1", "", false)]
-    public async Task What_a_sender_wrote_or_named_exposes_the_run(string action, string path, string query, bool exposes)
+    public async Task What_a_sender_wrote_or_named_exposes_the_run(
+        string action, string path, string query, bool exposes)
     {
         await _machine.Do(action, new { path, query, pattern = query });
         Assert.Equal(exposes, _machine.IsExposed);

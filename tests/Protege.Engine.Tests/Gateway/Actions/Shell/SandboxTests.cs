@@ -14,7 +14,8 @@ public sealed class SandboxTests : IDisposable
     public SandboxTests()
     {
         using var trial = Process.Start(new ProcessStartInfo(
-            Needs.Program("bwrap"), "--unshare-all --ro-bind / / --proc /proc true") { RedirectStandardError = true });
+            Needs.Program("bwrap"), "--unshare-all --ro-bind / / --proc /proc true")
+        { RedirectStandardError = true });
         trial?.WaitForExit();
         Needs.That(trial?.ExitCode == 0, "bubblewrap cannot make namespaces here");
         _machine = new Machine().Furnished().Write("out/kept.txt", "");
@@ -69,7 +70,8 @@ public sealed class SandboxTests : IDisposable
     [Fact]
     public void Of_opt_only_the_packages_on_the_path_are_shown() => Assert.Equal(
         ["/opt/some-tool"],
-        SystemView.Packages(["/opt/some-tool/bin", "/opt/", "/optional/bin", "/usr/bin"]).Except(SystemView.Packages([])));
+        SystemView.Packages(["/opt/some-tool/bin", "/opt/", "/optional/bin", "/usr/bin"])
+            .Except(SystemView.Packages([])));
 
     [Fact]
     public async Task A_refused_write_tells_where_to_write() =>
@@ -131,7 +133,8 @@ public sealed class SandboxTests : IDisposable
     public async Task Secrets_kept_elsewhere_behind_links_are_hidden_there_too()
     {
         await _machine.Shell("mv .secrets out/env; ln -s out/env .secrets; mv memory out/mem; ln -s out/mem memory");
-        var seen = await _machine.Sandboxed("out").Shell("cat memory/p1/attachments/mine/*; cat .secrets; grep -R KEY .");
+        var seen =
+            await _machine.Sandboxed("out").Shell("cat memory/p1/attachments/mine/*; cat .secrets; grep -R KEY .");
         Assert.StartsWith("my attachment", seen);
         Assert.DoesNotContain(Machine.Secret, seen);
     }

@@ -17,7 +17,8 @@ public sealed class ShellTests : IDisposable
             .Do("shell.exec", new { command = "cat; cat a; echo no >&2; exit 3", workdir = "d" });
         Assert.Equal(
             (3, "é", "no\n", false),
-            ((int?)result["exitCode"], (string?)result["stdout"], (string?)result["stderr"], (bool?)result["timedOut"]));
+            ((int?)result["exitCode"], (string?)result["stdout"], (string?)result["stderr"],
+                (bool?)result["timedOut"]));
     }
 
     [Fact]
@@ -52,7 +53,12 @@ public sealed class ShellTests : IDisposable
     {
         using var stop = new CancellationTokenSource();
         var running = _machine.DoUntil(
-            "shell.exec", new { command = $"echo began; (sleep 600 & echo $! > ids); sleep 600 & echo $! >> ids; touch ready; {ending}" }, stop.Token);
+            "shell.exec",
+            new
+            {
+                command = $"echo began; (sleep 600 & echo $! > ids); sleep 600 & echo $! >> ids; touch ready; {ending}",
+            },
+            stop.Token);
         await Eventually.True(() => File.Exists(_machine["ready"]));
         if (cancel)
         {

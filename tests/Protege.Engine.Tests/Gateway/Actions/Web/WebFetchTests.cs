@@ -39,7 +39,8 @@ public sealed class WebFetchTests : IDisposable
     [Theory]
     [InlineData("text/plain; charset=\"koi8-r\";", "", "C4C1", "да")]
     [InlineData("text/html", "<meta charset=shift_jis>", "93FA967B", "日本")]
-    [InlineData("text/html", "<meta http-equiv='Content-Type' content='text/html; charset=windows-1251'>", "E4E0", "да")]
+    [InlineData(
+        "text/html", "<meta http-equiv='Content-Type' content='text/html; charset=windows-1251'>", "E4E0", "да")]
     [InlineData("text/html; charset=koi8-r", "<meta charset=windows-1251>", "C4C1", "да")]
     [InlineData("text/plain; charset=iso-8859-1", "", "80E9", "€é")]
     [InlineData("text/plain; charset=iso-8859-1", "", "FFFE34043004", "да")]
@@ -81,7 +82,8 @@ public sealed class WebFetchTests : IDisposable
         using var server = new WebServer(path => path == "/0"
             ? WebServer.Text("here")
             : [WebServer.Head(302, $"Location: {int.Parse(path[1..], CultureInfo.InvariantCulture) - 1}")]);
-        Assert.Equal(server.Url + "0", (string?)(await _machine.Do("web.fetch", new { url = server.Url + "5" }))["url"]);
+        Assert.Equal(
+            server.Url + "0", (string?)(await _machine.Do("web.fetch", new { url = server.Url + "5" }))["url"]);
         Assert.Equal("too_many_redirects", await _machine.Failure("web.fetch", new { url = server.Url + "6" }));
     }
 

@@ -40,7 +40,8 @@ public sealed class WebSearchTests : IDisposable
     [Theory]
     [InlineData("tavily", "", "Put SEARCH_KEY=<key> in .secrets")]
     [InlineData("bing", "SEARCH_KEY=k", "\"provider\" is \"bing\"")]
-    public async Task A_missing_key_or_unknown_provider_names_the_way_out(string provider, string secrets, string remedy)
+    public async Task A_missing_key_or_unknown_provider_names_the_way_out(
+        string provider, string secrets, string remedy)
     {
         using var server = new WebServer(_ => []);
         var failure = await Assert.ThrowsAsync<ToolException>(
