@@ -1,8 +1,8 @@
 using System.Globalization;
 using System.Security.Cryptography;
 using System.Text;
-using Protege.Mail.Keys;
 using Protege.Engine.Workspace.Reading;
+using Protege.Mail.Keys;
 
 namespace Protege.Engine.Workspace;
 
