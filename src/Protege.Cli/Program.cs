@@ -34,5 +34,10 @@ internal static class Program
         VersionCommand.Create(),
     };
 
-    private static Task<int> Main(string[] args) => CommandRunner.RunAsync(CreateRoot(), args);
+    private static Task<int> Main(string[] args)
+    {
+        // A pattern in a tool's schema meets input that a stranger may have dictated, and the library sets no limit.
+        AppContext.SetData("REGEX_DEFAULT_MATCH_TIMEOUT", TimeSpan.FromSeconds(10));
+        return CommandRunner.RunAsync(CreateRoot(), args);
+    }
 }

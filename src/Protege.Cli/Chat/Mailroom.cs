@@ -71,6 +71,5 @@ internal sealed class Mailroom(EngineContext context, string? onlyPersona, ChatS
         (state.Inbox, state.Selected) = (rows, Math.Max(0, rows.FindIndex(row => row.Key == selected)));
     }
 
-    private List<(Tables, long?)> Versions() =>
-        [.. Shown.Select(database => database.Read(tables => new InboxQuery(tables).Version()))];
+    private List<(Tables, long?)> Versions() => [.. Shown.Select(InboxQuery.Version)];
 }

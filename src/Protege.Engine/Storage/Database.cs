@@ -39,14 +39,14 @@ internal sealed class Database : IDisposable
     /// <summary>Raised after each commit of this process.</summary>
     public Pulse Changed { get; } = new();
 
-    /// <param name="isLong">It may scan a whole table, and so must not hold up a write.</param>
-    public T Read<T>(Func<Tables, T> read, bool isLong = false)
+    /// <param name="apart">Never use the writer's connection, as for a scan that would hold up writes.</param>
+    public T Read<T>(Func<Tables, T> read, bool apart = false)
     {
         try
         {
             // Each commit empties the page cache of every other connection, so the writer's is used
             // whenever it is free.
-            if (!isLong && _writing.TryEnter())
+            if (!apart && _writing.TryEnter())
             {
                 try
                 {

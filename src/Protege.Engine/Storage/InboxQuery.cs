@@ -43,10 +43,9 @@ internal sealed class InboxQuery(Tables tables)
           ON last.rowid = (SELECT rowid FROM messages WHERE thread_id = t.id ORDER BY exchange DESC, rowid DESC LIMIT 1)
         """;
 
-    /// <summary>
-    /// Equal to an earlier one only if nobody has committed since. SQLite counts for each connection.
-    /// </summary>
-    public (Tables Connection, long? Commits) Version() => (tables, tables.Sql.Number("PRAGMA data_version"));
+    /// <summary>Equal to an earlier one only if nobody has committed since. SQLite counts others' commits.</summary>
+    public static (Tables Connection, long? Commits) Version(Database database) =>
+        database.Read(tables => (tables, tables.Sql.Number("PRAGMA data_version")), apart: true);
 
     public List<ThreadSummary> Latest(int limit) =>
         tables.Sql.List(Read, $"{Summaries} ORDER BY t.updated_at DESC LIMIT ?1", limit);

@@ -97,7 +97,7 @@ internal sealed class ImapSession(MailboxAccount account, TimeProvider time) : I
     /// <summary>Returns when there may be new mail, and after <paramref name="atMost"/> at the latest.</summary>
     public async Task WaitAsync(TimeSpan atMost, CancellationToken cancellation)
     {
-        var wait = new[] { atMost, CanIdle ? IdleTime : account.PollInterval }.Min();
+        var wait = new[] { atMost, IdleTime, account.PollInterval }.Min();
         if (_news.Task.IsCompleted || wait <= TimeSpan.Zero)
         {
             return;

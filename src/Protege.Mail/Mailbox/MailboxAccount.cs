@@ -10,6 +10,6 @@ internal sealed record MailboxAccount(string Host, int Port, MailSecurity Securi
 
     public long MaxMessageBytes { get; init; } = 36 << 20;
 
-    /// <summary>How often to look for mail when the server has no working IDLE.</summary>
+    /// <summary>How often to look for mail that IDLE has not announced.</summary>
     public TimeSpan PollInterval { get; init; } = TimeSpan.FromSeconds(30);
 }

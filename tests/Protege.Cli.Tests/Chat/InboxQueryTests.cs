@@ -45,8 +45,8 @@ public sealed class InboxQueryTests
     public async Task Mail_in_the_local_users_name_and_a_responsibility_are_read_only_and_each_commit_is_noticed()
     {
         using ChatWorkspace space = new();
-        var before = space.Database.Read(tables => new InboxQuery(tables).Version());
-        Assert.Equal(before, space.Database.Read(tables => new InboxQuery(tables).Version()));
+        var before = InboxQuery.Version(space.Database);
+        Assert.Equal(before, InboxQuery.Version(space.Database));
         await space.Database.WriteAsync(tables =>
         {
             foreach (var (source, text) in new[]
@@ -62,7 +62,7 @@ public sealed class InboxQueryTests
             tables.Sql.Script("UPDATE messages SET direction = 'inbound' WHERE subject = 'forged'");
         });
 
-        Assert.NotEqual(before, space.Database.Read(tables => new InboxQuery(tables).Version()));
+        Assert.NotEqual(before, InboxQuery.Version(space.Database));
         var local =
             Assert.Single(space.Database.Read(tables => new InboxQuery(tables).Latest(10)), thread => thread.IsLocal);
         Assert.Equal(("mine", RunStatus.Queued), (local.Subject, local.Status));

@@ -141,13 +141,10 @@ public sealed class AdmissionTests
 
         await gateway.SettleAsync();
 
-        // Some files are copies of others, and so repeats. In the one named, the plain part only points
-        // to the HTML part.
+        // Some files are copies of others, and so repeats, whose text came with the first.
         var inputs = gateway.Model.Turns.Select(turn => Spaced(turn.Input)).ToList();
-        Assert.Equal(
-            ["stalwart/rfc/006.eml"],
-            entries.Where(entry => !inputs.Exists(input => input.Contains(entry.Phrase, StringComparison.Ordinal)))
-                .Select(entry => entry.File));
+        Assert.All(entries, entry => Assert.True(
+            inputs.Exists(input => input.Contains(entry.Phrase, StringComparison.Ordinal)), entry.File));
         Assert.InRange(inputs.Count, 150, entries.Count);
 
         static string Spaced(string text) =>

@@ -43,6 +43,25 @@ public sealed class ToolLoopTests
         Assert.Empty(gateway.Sink.Mail);
     }
 
+    [Theory]
+    [InlineData("send_email", """{"to": ["alice@example.com"], "subject": "\ud800", "body": "a\udc00b"}""")]
+    [InlineData("read_file", """{"path": "a", "path": "b"}""")]
+    [InlineData("read_file", """{"path": {"x": 1, "x": 2}, "\ud800": 1}""")]
+    [InlineData("read_file", """{"path": "a\u0000b"}""")]
+    [InlineData("search_email", """{"query": "a\u0000b", "limit": 1e400}""")]
+    [InlineData("send_email", """{"to": ["alice@example.com"], "subject": "s", "body": "", "headers": {"": "\n"}}""")]
+    [InlineData("read_file", "[]")]
+    public async Task No_arguments_however_odd_end_the_run(string tool, string input)
+    {
+        await using TestGateway gateway = new();
+        await gateway.StartAsync(Steps(Call(tool, input)));
+
+        await gateway.AskAsync(new("Before\0after"));
+
+        Assert.Equal((RunStatus.Succeeded, null), (gateway.Runs[0].Status, gateway.Runs[0].Error));
+        Assert.Contains("after", gateway.Model.Turns[1].Input);
+    }
+
     [Fact]
     public async Task An_unknown_tool_ends_the_run_and_a_retry_continues_it()
     {

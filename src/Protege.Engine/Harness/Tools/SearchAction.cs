@@ -44,7 +44,7 @@ internal sealed class SearchAction(ActiveRun run)
                 return ++examined < MostExamined;
             });
             return new JsonObject { ["messages"] = found, ["truncated"] = truncated };
-        }, isLong: true);
+        }, apart: true);
     }
 
     private static MessageQuery QueryOf(Payload payload)
