@@ -26,6 +26,12 @@ internal sealed class Attendance(EngineContext context, EngineOptions options, P
             run = await queue();
             var told = TellAsync(work.Database, run, following.Token);
             await work.AttendAsync(run.ThreadId, told, interrupt.Token);
+            if (work.Database.Read(tables => tables.Outbox.Count(DeliveryStatus.Pending)) > 0
+                && ControlAddress.Find(context.Settings.Paths) is not { IsGateway: true })
+            {
+                Output.Error("Mail waits in the outbox until a gateway runs. See `protege outbox list`.");
+            }
+
             return await told;
         }
         catch (OperationCanceledException) when (interrupt.Token.IsCancellationRequested)

@@ -15,6 +15,9 @@ internal static class Output
     /// <summary>A new <c>--json</c> option.</summary>
     public static Option<bool> JsonOption() => new("--json") { Description = "Print JSON." };
 
+    /// <summary>For a command where scripts written for the original pass <c>--json</c> to no effect.</summary>
+    public static Option<bool> IgnoredJsonOption() => new("--json") { Hidden = true };
+
     public static void Json(JsonNode? node) => Write(TerminalText.SafeJson(JsonText.Format(node)) + "\n");
 
     public static void Line(string text = "") => Write(TerminalText.Safe(text) + "\n");

@@ -6,6 +6,8 @@ namespace Protege.Builtins.Hooks;
 
 internal static class BuiltinHooks
 {
+    public static IReadOnlyList<string> Names { get; } = ["thread-memory-updater", "active-memory-updater"];
+
     /// <summary>Null when no built-in hook has that name.</summary>
     /// <exception cref="FormatException">The hook's config is wrong.</exception>
     public static Hook? Create(string name, ExtensionContext context) => name switch

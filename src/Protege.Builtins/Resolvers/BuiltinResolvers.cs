@@ -4,6 +4,9 @@ namespace Protege.Builtins.Resolvers;
 
 internal static class BuiltinResolvers
 {
+    public static IReadOnlyList<string> Names { get; } =
+        ["load-file", "thread-memory-state", "thread-history", "invocation-metadata", "current-input"];
+
     /// <summary>Null when no built-in resolver has that name.</summary>
     public static Resolver? Create(string name) => name switch
     {

@@ -32,6 +32,7 @@ internal static class StatusCommand
     {
         var (gateway, personas) = (GatewaySettings.Load(paths), new PersonaStore(paths).List());
         var running = ControlAddress.Find(paths) is { IsGateway: true } address ? address : null;
+        var processId = running?.ProcessId ?? OriginalGateway.Find(paths);
         var live = running is null ? [] : Ask(running);
         var stored = personas.Count(persona => File.Exists(paths.Database(persona.PersonaId)));
         var work = stored == 0 ? new Backlog() : Backlog.Of(paths, personas, TimeProvider.System);
@@ -39,11 +40,11 @@ internal static class StatusCommand
         {
             ["gateway"] = new JsonObject
             {
-                ["running"] = running is not null,
+                ["running"] = processId is not null,
                 ["mode"] = gateway.Mode,
                 ["host"] = gateway.Host,
                 ["port"] = gateway.Port,
-                ["pid"] = running?.ProcessId,
+                ["pid"] = processId,
                 ["listening"] = live["listening"]?.DeepClone(),
                 ["dev"] = live["dev"]?.DeepClone(),
             },
@@ -75,7 +76,7 @@ internal static class StatusCommand
             },
             ["approvals"] = new JsonObject { ["pending"] = work.Approvals },
             ["connections"] = live["connections"]?.DeepClone() ?? new JsonArray(),
-            ["paths"] = new JsonObject { ["logsDir"] = SystemSettings.Load(paths).LogsDirPath },
+            ["paths"] = new JsonObject { ["logsDir"] = paths.Display(SystemSettings.Load(paths).LogsDirPath) },
         };
     }
 

@@ -11,7 +11,7 @@ internal static class VersionCommand
 
     public static Command Create()
     {
-        var command = new Command("version", "Print the version.");
+        var command = new Command("version", "Print the version.") { Output.IgnoredJsonOption() };
         command.SetAction(_ => Output.Line(Version));
         return command;
     }

@@ -53,6 +53,21 @@ internal sealed class RunningGateway : IAsyncDisposable
         }
     }
 
+    /// <summary>Loads the extensions, and checks that runs and routes have what they need.</summary>
+    /// <exception cref="WorkspaceException">A gateway could not start.</exception>
+    public static async Task<HarnessParts> LoadCheckedAsync(
+        EngineContext context, EngineOptions options, CancellationToken cancellation)
+    {
+        var harness = await HarnessParts.LoadAsync(context, options, cancellation);
+        if (harness.Problems(context.Settings).Concat(new MailAccounts(context).Problems()).ToList() is [_, ..] problems)
+        {
+            await harness.DisposeAsync();
+            throw new WorkspaceException(problems);
+        }
+
+        return harness;
+    }
+
     public ValueTask DisposeAsync() => _parts.DisposeAsync();
 
     private static async Task<RunningGateway> StartAsync(
@@ -64,13 +79,8 @@ internal sealed class RunningGateway : IAsyncDisposable
         ControlHandlers handlers = new() { Stop = () => stop.TrySetResult() };
         parts.Own(new ControlServer(context, isGateway: true, handlers));
 
-        var harness = parts.Own(await HarnessParts.LoadAsync(context, options, cancellation));
+        var harness = parts.Own(await LoadCheckedAsync(context, options, cancellation));
         MailAccounts accounts = new(context);
-        if (harness.Problems(context.Settings).Concat(accounts.Problems()).ToList() is [_, ..] problems)
-        {
-            throw new WorkspaceException(problems);
-        }
-
         Reception reception = new(context);
         SenderChecks checks = new(new(context.Settings.Gateway.Dns.Servers, context.Time), context.Time);
         var connections = parts.Own(new Connections(context, settings =>

@@ -55,6 +55,7 @@ internal sealed class Workers : IAsyncDisposable
         {
             var interrupted = await database.WriteAsync(tables =>
             {
+                tables.Messages.NumberLatecomers();
                 tables.Runs.EndWaits();
                 tables.Outbox.EndWaits();
                 return tables.Runs.RecoverInterrupted();

@@ -81,6 +81,28 @@ internal sealed class ActiveRun
     public void LogError(string eventName, params ReadOnlySpan<(string, object?)> fields) =>
         Context.Log.Error(eventName, WithIds(fields));
 
+    /// <summary>Logs a <c>scheduler.run</c> event, if the run is a responsibility's.</summary>
+    public void LogForScheduler(string what, string? category = null, string? reason = null)
+    {
+        if (Run.Source == RunSource.Responsibility)
+        {
+            var id = Database.Read(tables => tables.Schedules.ResponsibilityOf(Run.Id));
+            ReadOnlySpan<(string, object?)> fields =
+            [
+                ("runId", Run.Id), ("responsibilityId", id), ("responseMessageId", LastSentId),
+                ("failureCategory", category), ("errorMessage", reason),
+            ];
+            if (category is null)
+            {
+                Log($"scheduler.run.{what}", fields);
+            }
+            else
+            {
+                LogError($"scheduler.run.{what}", fields);
+            }
+        }
+    }
+
     private (string, object?)[] WithIds(ReadOnlySpan<(string, object?)> fields) =>
     [
         ("correlationId", Run.Id), ("personaId", Persona.PersonaId), ("threadId", Run.ThreadId),

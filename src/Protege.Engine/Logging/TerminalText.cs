@@ -28,6 +28,8 @@ internal static class TerminalText
             ? $"\e[{codes}m{text}\e[0m"
             : text;
 
+    public static bool IsStyle(string name) => Code(name) is not null;
+
     /// <summary>Whether a character acts on a terminal instead of being shown.</summary>
     public static bool IsActive(char c) =>
         char.IsControl(c) || c is (>= '\u2028' and <= '\u202E') or (>= '\u2066' and <= '\u2069');

@@ -57,8 +57,9 @@ internal sealed class ApprovalTable(Sql sql)
         return decided;
     }
 
-    public void ExpireIfDue(string id, DateTimeOffset now) =>
-        sql.Execute("UPDATE approvals SET status = 'expired' WHERE id = ?1 AND status = 'pending' AND expires_at <= ?2", id, now);
+    public void ExpireIfDue(string id, DateTimeOffset now) => sql.Execute(
+        "UPDATE approvals SET status = ?3 WHERE id = ?1 AND status = 'pending' AND expires_at <= ?2",
+        id, now, ApprovalStatus.Expired);
 
     public bool HasMail(string fingerprint) =>
         sql.Number("SELECT 1 FROM approval_mail WHERE fingerprint = ?1", fingerprint) is not null;

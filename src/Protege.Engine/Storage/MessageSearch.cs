@@ -16,6 +16,14 @@ internal sealed class MessageSearch(Sql sql)
         WHERE messages_fts MATCH ?8 AND {Filters} ORDER BY f.rowid DESC
         """;
 
+    // The plus keeps SQLite from running the word search once for each message that the filters let through.
+    private const string ByWordsAndHeaders = $"""
+        SELECT {MessageTable.Columns} FROM messages_fts AS f CROSS JOIN messages AS m ON m.rowid = f.rowid
+        WHERE messages_fts MATCH ?8
+          AND +f.rowid IN (SELECT rowid FROM messages AS m INDEXED BY messages_by_headers WHERE {Filters})
+        ORDER BY f.rowid DESC
+        """;
+
     private const string ByHeaders = $"""
         SELECT {MessageTable.Columns} FROM messages AS m INDEXED BY messages_by_headers
         WHERE {Filters} AND (?8 IS NULL OR m.subject LIKE ?8 ESCAPE '\' OR m.text_body LIKE ?8 ESCAPE '\')
@@ -28,11 +36,18 @@ internal sealed class MessageSearch(Sql sql)
         var words = query.Words is { } text && IsIndexable(text) ? Quoted(text) : null;
         sql.While(
             row => visit(MessageTable.Read(row)),
-            words is null ? ByHeaders : ByWords,
+            words is null ? ByHeaders : IsNarrowed(query) && IsIndexInStep() ? ByWordsAndHeaders : ByWords,
             maxChars, Sql.Iso(query.After ?? DateTimeOffset.MinValue), Sql.Iso(query.Before ?? DateTimeOffset.MaxValue),
             query.Direction, Anywhere(query.From), Anywhere(query.To), Anywhere(query.Subject),
             words ?? Anywhere(query.Words));
     }
+
+    private static bool IsNarrowed(MessageQuery query) =>
+        (query.From ?? query.To ?? query.Subject) is not null || (query.After ?? query.Before) is not null;
+
+    // A message and its index entry are appended together and so share a row number, unless another tool rewrote some.
+    private bool IsIndexInStep() =>
+        sql.Number("SELECT max(rowid) FROM messages") == sql.Number("SELECT max(id) FROM messages_fts_docsize");
 
     // The index splits at spaces and punctuation, which Thai, Chinese and Japanese do not put between words.
     private static bool IsIndexable(string text) =>

@@ -52,10 +52,18 @@ internal sealed class MessageTable(Sql sql)
 
         // The first message stored under an id counts, so a later claim to the id cannot redirect replies.
         var stored = references.TakeLast(MostReferences).Append(inReplyTo).Reverse().Append(root).OfType<string>().Distinct()
-            .Select(id => sql.Text("SELECT thread_id FROM messages WHERE message_id = ?1 ORDER BY rowid LIMIT 1", id))
+            .Select(id => sql.Text("SELECT thread_id FROM outbox WHERE message_id = ?1", id)
+                ?? sql.Text("SELECT thread_id FROM messages WHERE message_id = ?1 ORDER BY rowid LIMIT 1", id))
             .FirstOrDefault(thread => thread is not null);
         return (stored ?? ThreadTable.IdOf(root), root);
     }
+
+    /// <summary>Gives an exchange to each message that the original stored after the database was migrated.</summary>
+    public void NumberLatecomers() => sql.Execute(
+        """
+        UPDATE messages SET exchange = rowid
+        WHERE rowid > coalesce((SELECT rowid FROM messages NOT INDEXED WHERE exchange > 0 ORDER BY rowid DESC LIMIT 1), 0)
+        """);
 
     /// <summary>Visits a thread from the end of an exchange backwards, until told to stop.</summary>
     public void Backwards(

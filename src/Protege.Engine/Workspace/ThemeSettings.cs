@@ -1,3 +1,4 @@
+using Protege.Engine.Logging;
 using Protege.Engine.Workspace.Reading;
 using Styles = System.Collections.Generic.IReadOnlyList<string>;
 
@@ -20,12 +21,25 @@ internal sealed record ThemeSettings(PrettyLogTheme PrettyLogs, ChatTheme ChatUi
             logs.Flag("enabled", true),
             logs.Verbatim("indent") ?? "  ",
             new LogHeaderTheme(
-                header.Texts("timestamp", "dim"),
-                header.Texts("level", "bold"),
-                header.Texts("scope", "cyan"),
-                header.Texts("event", "bold")),
-            new LogLevelTheme(level.Texts("info", "green"), level.Texts("error", "red")),
-            new LogContextTheme(context.Texts("key", "dim"), context.Texts("value")));
+                Styles(header, "timestamp", "dim"),
+                Styles(header, "level", "bold"),
+                Styles(header, "scope", "cyan"),
+                Styles(header, "event", "bold")),
+            new LogLevelTheme(Styles(level, "info", "green"), Styles(level, "error", "red")),
+            new LogContextTheme(Styles(context, "key", "dim"), Styles(context, "value")));
+    }
+
+    private static List<string> Styles(Section section, string key, params string[] fallback)
+    {
+        var styles = section.Texts(key, fallback).ConvertAll(style => style.Trim().ToLowerInvariant());
+        foreach (var unknown in styles.Where(style => !TerminalText.IsStyle(style)))
+        {
+            section.File.Warnings.Add(new(
+                section.File.Name, section.PathOf(key), $"\"{unknown}\"",
+                "no such style, so it is ignored. Use bold, dim or a colour's name."));
+        }
+
+        return styles;
     }
 
     private static ChatTheme ReadChat(Section chat)

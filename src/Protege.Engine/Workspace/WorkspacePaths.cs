@@ -20,8 +20,6 @@ internal sealed class WorkspacePaths(string root)
 
     public string Configs => Resolve("configs");
 
-    public string Prompts => Resolve("prompts");
-
     public string Personas => Resolve("personas");
 
     public string Memory => Resolve("memory");

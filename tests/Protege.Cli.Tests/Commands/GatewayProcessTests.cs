@@ -60,6 +60,44 @@ public sealed partial class GatewayProcessTests : IDisposable
     }
 
     [Fact]
+    public async Task A_restart_that_could_not_start_leaves_the_gateway_running()
+    {
+        var (_, smtp) = await StartAsync();
+        _workspace.Folder.Write(WorkspacePaths.InferenceFile, """{"provider": """);
+
+        var result = await _workspace.RunAsync("gateway", "restart");
+
+        Assert.Contains("left as it is", result.Stderr);
+        Assert.Equal(250, await MailAsync(smtp, "still"));
+    }
+
+    [Fact]
+    public async Task The_originals_gateway_is_reported_kept_clear_of_and_stopped()
+    {
+        using var node = CliProcess.StartProgram(
+            Needs.Program("node"), _workspace.Folder.Root, [], "-e", "console.log('up'); setInterval(() => {}, 1000)");
+        await Eventually.True(() => node.Stdout.Length > 0);
+        _workspace.Folder.Write("tmp/gateway.pid", $"{node.Id}");
+
+        Assert.True((bool)(await StatusAsync())["gateway"]!["running"]!);
+        Assert.Contains("TypeScript gateway", (await _workspace.RunAsync("gateway", "start")).Stderr);
+        Assert.Contains("TypeScript gateway", (await _workspace.RunAsync("send", "Hello")).Stderr);
+        Assert.True((bool)(await _workspace.RunAsync("gateway", "stop", "--json")).Json["stopped"]!);
+        await Eventually.True(() => node.HasExited);
+    }
+
+    [Fact]
+    public void A_log_style_is_read_in_any_case_and_an_unknown_one_is_named()
+    {
+        _workspace.Set(WorkspacePaths.ThemeFile, "pretty_logs.level.info", """[" Dim ", "gren"]""");
+
+        var settings = WorkspaceSettings.Load(_workspace.Paths);
+
+        Assert.Equal("dim", settings.Theme.PrettyLogs.Level.Info[0]);
+        Assert.Equal("\"gren\"", Assert.Single(settings.Warnings).Value);
+    }
+
+    [Fact]
     public async Task Both_the_file_and_the_commit_are_synced_before_the_250()
     {
         var trace = _workspace.Folder["trace.txt"];

@@ -106,6 +106,16 @@ public sealed class SendTests : IDisposable
     }
 
     [Fact]
+    public async Task Mail_that_is_left_waiting_without_a_gateway_is_mentioned()
+    {
+        using SmtpSink sink = new() { OnRecipient = _ => "451 4.2.0 later" };
+        _workspace.Set(WorkspacePaths.GatewayFile, "transport", $$"""{"host": "127.0.0.1", "port": {{sink.Port}}}""");
+        _workspace.Model.Script = Steps(Send("One", "bob@example.com"));
+
+        Assert.Contains("waits in the outbox", (await _workspace.RunAsync("send", "Write.")).Succeeded().Stderr);
+    }
+
+    [Fact]
     public async Task A_responsibility_is_synced_run_by_hand_and_listed_with_its_last_run()
     {
         var folder = $"personas/{_workspace.Persona.PersonaId}/responsibilities";

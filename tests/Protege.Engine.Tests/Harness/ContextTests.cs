@@ -136,6 +136,8 @@ public sealed class ContextTests
     [InlineData("""{"query": "pelican\" OR (heron* NEAR"}""", "")]
     [InlineData("""{"query": "会议"}""", "two")]
     [InlineData("""{"from": "bob"}""", "two")]
+    [InlineData("""{"query": "pelican", "from": "alice"}""", "one")]
+    [InlineData("""{"query": "pelican", "from": "bob"}""", "")]
     [InlineData("""{"from": "%"}""", "")]
     [InlineData("""{"direction": "inbound", "limit": 2}""", "three two")]
     [InlineData("""{"subject": "t", "before": "2001-01-01"}""", "")]

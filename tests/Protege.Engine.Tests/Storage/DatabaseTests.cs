@@ -50,10 +50,29 @@ public sealed class DatabaseTests : IDisposable
         await gateway.StartAsync(Steps(Say("Read.")));
 
         await gateway.AskAsync(new("The code word is heron.") { Id = "<First.Message@example.com>" });
-        await gateway.AskAsync(new("Still there?") { InReplyTo = "<First.Message@example.com>" });
+        await gateway.AskAsync(new("Still there?") { InReplyTo = "<fc06632d-cf4a-59f5-0123-7cb99d945a02@localhost>" });
 
         var turn = Assert.Single(gateway.Model.Turns);
         Assert.All(new[] { "heron", "echo 42", "Noted.", "SUMMARY-TEXT" }, part => Assert.Contains(part, turn.Text));
+    }
+
+    [Fact]
+    public async Task Mail_that_the_original_stores_after_the_migration_joins_the_history()
+    {
+        await using TestGateway gateway = new();
+        await gateway.StartAsync(Steps(Say("Read.")));
+        TestMail first = new("FIRST");
+        await gateway.AskAsync(first);
+        await gateway.Database.WriteAsync(tables => tables.Sql.Script("""
+            INSERT INTO messages (id, thread_id, direction, message_id, sender, recipients, subject, text_body, received_at,
+              raw_mime_path, metadata_json)
+            SELECT 'late', thread_id, direction, '<late@x>', sender, recipients, subject, 'LATE', received_at, '', '{}' FROM messages
+            """));
+        await gateway.RestartAsync();
+
+        await gateway.AskAsync(new() { InReplyTo = first.Id });
+
+        Assert.Matches("(?s)FIRST.*LATE", gateway.Model.Turns[1].Text);
     }
 
     [Fact]

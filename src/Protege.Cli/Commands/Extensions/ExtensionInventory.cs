@@ -1,4 +1,6 @@
+using Protege.Builtins.Hooks;
 using Protege.Builtins.Providers;
+using Protege.Builtins.Resolvers;
 using Protege.Builtins.Tools;
 using Protege.Engine.Extensions;
 using Protege.Engine.Workspace;
@@ -12,8 +14,8 @@ internal static class ExtensionInventory
     {
         ExtensionKind.Tool => BuiltinTools.Names,
         ExtensionKind.Provider => BuiltinProviders.Names,
-        ExtensionKind.Hook => ["thread-memory-updater", "active-memory-updater"],
-        _ => ["load-file", "thread-memory-state", "thread-history", "invocation-metadata", "current-input"],
+        ExtensionKind.Hook => BuiltinHooks.Names,
+        _ => BuiltinResolvers.Names,
     };
 
     public static List<InventoryRow> Read(WorkspacePaths paths, Manifest manifest) =>

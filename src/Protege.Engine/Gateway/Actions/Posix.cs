@@ -15,6 +15,7 @@ internal static class Posix
 
     private const int NoEntry = 2;
     private const int NotAFolder = 20;
+    private const int SigTerm = 15;
     private const int SigKill = 9;
     private const int TypeMask = 0xF000;
     private const int RegularFile = 0x8000;
@@ -36,6 +37,8 @@ internal static class Posix
 
     /// <summary>A group that has already ended is no error.</summary>
     public static void KillGroup(int leader) => _ = KillCall(-leader, SigKill);
+
+    public static void Terminate(int processId) => _ = KillCall(processId, SigTerm);
 
     private static byte[] Terminated(string path) => Encoding.UTF8.GetBytes(path + '\0');
 

@@ -19,6 +19,7 @@ internal sealed class GatewayClaim : IDisposable
     /// <exception cref="WorkspaceException">Another gateway has the workspace.</exception>
     public static async Task<GatewayClaim> TakeAsync(WorkspacePaths paths, CancellationToken cancellation)
     {
+        OriginalGateway.DemandAbsent(paths);
         var began = Stopwatch.GetTimestamp();
         FileStream? held;
         while ((held = WorkspaceLock.TryTake(paths)) is null)
@@ -35,16 +36,6 @@ internal sealed class GatewayClaim : IDisposable
             }
 
             await Task.Delay(Pause, cancellation);
-        }
-
-        if (RecordedProcess(paths) is { } recorded && IsOriginalGateway(recorded, paths))
-        {
-            await held.DisposeAsync();
-            throw new WorkspaceException(
-                paths.Root,
-                "",
-                null,
-                $"the TypeScript gateway is already running here. Stop it first: kill {recorded}");
         }
 
         GatewayClaim claim = new(paths, held);
@@ -71,21 +62,4 @@ internal sealed class GatewayClaim : IDisposable
         null,
         $"a gateway is already running here{(processId is null ? "" : $" (process {processId})")}. "
             + "Stop it with `protege gateway stop`.");
-
-    // The original takes no lock. After a reboot its id may be any other program's, so the
-    // pid file must be the younger.
-    private static bool IsOriginalGateway(int processId, WorkspacePaths paths)
-    {
-        try
-        {
-            using var process = Process.GetProcessById(processId);
-            return process.ProcessName.StartsWith("node", StringComparison.Ordinal)
-                && process.StartTime <= File.GetLastWriteTime(paths.PidFile).AddSeconds(2);
-        }
-        catch (Exception gone)
-            when (gone is ArgumentException or InvalidOperationException or System.ComponentModel.Win32Exception)
-        {
-            return false;
-        }
-    }
 }

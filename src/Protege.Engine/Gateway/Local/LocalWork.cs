@@ -29,6 +29,7 @@ internal sealed class LocalWork(EngineContext context, EngineOptions options, Pe
     {
         if (ControlAddress.Find(context.Settings.Paths) is not { IsGateway: true } gateway)
         {
+            OriginalGateway.DemandAbsent(context.Settings.Paths);
             await LoadAsync(cancellation);
         }
         else if (options.IsDev && !GatewayState.IsDev(await ControlClient.AskAsync(gateway, "status")))

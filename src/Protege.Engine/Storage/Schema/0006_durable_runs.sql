@@ -63,6 +63,10 @@ CREATE TABLE outbox (
   seq INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE, message_id TEXT NOT NULL UNIQUE, purpose TEXT NOT NULL,
   mail_from TEXT NOT NULL, subject TEXT NOT NULL, thread_id TEXT, approval_id TEXT, lane TEXT,
   run_id TEXT, in_reply_to TEXT, created_at INTEGER NOT NULL);
+-- The original kept the Message-IDs of what it really sent only in its tool results. Replies and bounces name them.
+INSERT OR IGNORE INTO outbox (id, message_id, purpose, mail_from, subject, thread_id, created_at)
+SELECT id, payload_json ->> '$.messageId', 'mail', '', '', thread_id, coalesce(unixepoch(created_at), 0) * 1000
+FROM thread_tool_events WHERE event_type = 'tool_result' AND tool_name = 'send_email' AND json_valid(payload_json);
 CREATE TABLE outbox_mime (outbox_seq INTEGER PRIMARY KEY, mime BLOB NOT NULL);
 CREATE TABLE outbox_recipients (
   outbox_seq INTEGER NOT NULL, address TEXT NOT NULL, status TEXT NOT NULL, attempts INTEGER NOT NULL DEFAULT 0,

@@ -1,0 +1,117 @@
+using Protege.Engine.Gateway.Outbound;
+using Protege.Engine.Harness.Trust;
+using Protege.Engine.Storage;
+using Protege.Toolkit;
+
+namespace Protege.Engine.Harness;
+
+/// <summary>
+/// The ways in which a run leaves its worker. Each attaches the run's next state to the journal, and returns what to log
+/// once that is committed.
+/// </summary>
+internal sealed class RunEnding(HarnessParts parts, ActiveRun run, Journal journal)
+{
+    private static readonly TimeSpan TellAdminAfter = TimeSpan.FromMinutes(30);
+    private static readonly TimeSpan GiveUpAfter = TimeSpan.FromDays(1);
+
+    public Action Succeed()
+    {
+        // Guests' runs are not summarised: they could spend the budget on upkeep that only owners' runs read.
+        var isSummarised =
+            !run.Run.IsGuest && run.Context.Settings.Manifest.Hooks.Any(hook => hook.Enabled) && !parts.Models.IsOffline;
+        Finish(null, null);
+        if (isSummarised)
+        {
+            journal.Attach(tables => tables.Summaries.MarkAnswered(run.Run.ThreadId, run.Message.Exchange));
+        }
+
+        return () =>
+        {
+            run.Log("harness.inference.completed", ("responseMessageId", run.LastSentId), ("answered", run.IsAnswered));
+            run.LogForScheduler("completed");
+        };
+    }
+
+    public Action Fail(string category, string reason)
+    {
+        Finish(category, reason);
+        Tell(new(
+            run.Run.Source == RunSource.Responsibility ? AlertTitle.ResponsibilityFailed : AlertTitle.RunFailed,
+            $"From: {run.Message.Sender}\nSubject: {run.Message.Subject}\nFailure ({category}): {reason}\n"
+                + $"Continue it with: protege runs retry {run.Run.Id}",
+            run.Context.Now));
+        return () =>
+        {
+            run.LogError("harness.inference.failed", ("failureCategory", category), ("message", reason.Clip(1000)));
+            run.LogForScheduler("failed", category, reason.Clip(1000));
+        };
+    }
+
+    public Action? TryLater(Exception error)
+    {
+        // Read afresh: an answer earlier in this turn at the worker ended the last series of failures.
+        var stored = run.Database.Read(tables => tables.Runs.Get(run.Run.Seq)) ?? run.Run;
+        var now = run.Context.Now;
+        var failingFor = now - (stored.FailingSince ?? now);
+        if (failingFor >= GiveUpAfter && stored.Failures >= Backoff.FewestAttempts)
+        {
+            return Fail(FailureCategory.Runtime, $"It kept failing for a day. {error.Message}");
+        }
+
+        if (failingFor >= TellAdminAfter && stored.Failures >= Backoff.FewestAttempts && error is ProviderException)
+        {
+            Tell(new(
+                AlertTitle.ProviderDown, $"{error.Message}\nMail is still accepted, and each run is retried for a day.",
+                now,
+                $"provider:{UsageTable.DayOf(now)}"));
+        }
+
+        journal.Attach(tables => tables.Runs.CountFailure(run.Run, now));
+        var wait = Backoff.Provider.After(stored.Failures, atLeast: (error as ProviderException)?.RetryAfter);
+        return Pause(now + wait, error.Message);
+    }
+
+    public Action? AwaitBudget()
+    {
+        if (parts.Budget.TakeAlert() is { } alert)
+        {
+            journal.Attach(tables => tables.Alerts.Add(alert));
+        }
+
+        return Pause(parts.Budget.SpentUntil() ?? run.Context.Now, "The daily token budget is spent.");
+    }
+
+    public Action? AwaitApproval()
+    {
+        journal.Attach(tables => ApprovalRequests.Suspend(tables, run.Run));
+        return null;
+    }
+
+    public Action? Pause(DateTimeOffset until, string? reason)
+    {
+        journal.Attach(tables => tables.Runs.Pause(run.Run, RunStatus.Queued, until, reason));
+        return reason is null
+            ? null
+            : () => run.Log("harness.inference.deferred", ("until", Sql.Iso(until)), ("message", reason.Clip(500)));
+    }
+
+    private void Finish(string? category, string? reason)
+    {
+        var (now, answer) = (run.Context.Now, journal.Answer);
+        journal.Attach(tables => tables.Runs.Finish(run.Run, answer, reason, now));
+        if (run.Run.Source == RunSource.Responsibility)
+        {
+            journal.Attach(tables => tables.Schedules.FinishRun(run.Run.Id, category, reason, now));
+        }
+
+        run.Context.Metrics.RunEnded(now - run.Run.CreatedAt, succeeded: reason is null);
+    }
+
+    private void Tell(Alert alert)
+    {
+        if (!Letter.StemsFromAlert(run.Message))
+        {
+            journal.Attach(tables => tables.Alerts.Add(alert));
+        }
+    }
+}
