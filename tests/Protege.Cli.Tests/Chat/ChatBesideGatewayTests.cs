@@ -1,6 +1,7 @@
 using System.Net;
 using System.Text.Json.Nodes;
 using Protege.Engine.Gateway.Control;
+using Protege.Engine.Storage;
 using Protege.Engine.Workspace;
 
 namespace Protege.Cli.Tests.Chat;
@@ -34,6 +35,7 @@ public sealed class ChatBesideGatewayTests
             + "The invoice \e]2;new title\a\e[31mis red.\r\n",
             "alice@example.com", "ada@localhost"));
         await space.Model.TurnAsync(3);
+        await Eventually.True(() => space.Database.Read(tables => tables.Runs.Count(RunStatus.Running)) == 1);
         await chat.PressAsync("Escape");
         await chat.ShowsAsync("READ");
         await chat.PressAsync("Escape");

@@ -11,7 +11,7 @@ public sealed class MailboxTests
     {
         using var server = Dovecot.Start();
         await using var gateway = Using(server);
-        server.Append(new TestMail("From before the first start").ToString());
+        server.Append(new TestMail("From before the first start").ToString(), DateTimeOffset.UtcNow.AddMinutes(-5));
         await StartAsync(gateway);
 
         server.Append(
