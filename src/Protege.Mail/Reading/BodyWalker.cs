@@ -115,7 +115,7 @@ internal sealed partial class BodyWalker(MessageDigest digest, ParseBudget budge
         if (place.IsShown || isOwnHtml)
         {
             var content = _text.Decode(part);
-            _html.Append(isOwnHtml ? content : "");
+            _html.Append(isOwnHtml && _html.Length + content.Length <= ReadingLimits.TextChars ? content : "");
             _text.Add(place.IsShown ? BodyText.Render(part, content) : "");
         }
     }

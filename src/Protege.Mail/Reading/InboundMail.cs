@@ -28,7 +28,7 @@ internal sealed record InboundMail
     /// <summary>The whole readable body, with forwarded messages and invitations rendered in place.</summary>
     public string Text { get; init; } = "";
 
-    /// <summary>The HTML form as it was sent: not safe to display.</summary>
+    /// <summary>The HTML form as it was sent, less any part that is over the text limit. Not safe to display.</summary>
     public string? Html { get; init; }
 
     /// <summary>The text holds a forwarded message or an invitation, which the sender need not have written.</summary>
