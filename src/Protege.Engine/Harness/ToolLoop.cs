@@ -44,7 +44,6 @@ internal sealed class ToolLoop(HarnessParts parts, ActiveRun run, Journal journa
         {
             if (journal.PendingCall is { } call)
             {
-                await journal.CommitAsync(shutdown.Forced);
                 if (!await CallAsync(call, shutdown))
                 {
                     return LoopEnd.AwaitingApproval;

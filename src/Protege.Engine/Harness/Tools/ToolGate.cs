@@ -31,6 +31,11 @@ internal sealed class ToolGate(MachineActions machine)
             if (!tool.Tool.IsRepeatable)
             {
                 journal.AddCall(call);
+            }
+
+            // A tool whose only effects commit with its result lets the model's answer share that commit too.
+            if (tool.Tool is not { IsRepeatable: true, IsReadOnly: false })
+            {
                 await journal.CommitAsync(shutdown.Forced);
             }
 
