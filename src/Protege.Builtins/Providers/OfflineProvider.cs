@@ -35,7 +35,7 @@ internal sealed class OfflineProvider : Provider
             - Pictures: {input.Contents.OfType<DataContent>().Count()}
             - Tools on offer: {tools}
 
-            For real answers, put one of these lines in the file `.secrets` in the workspace, then restart the gateway:
+            For real answers, put one of these lines in the file `.secrets` in the workspace:
 
             {Block(string.Join('\n', variables.Select(variable => $"{variable}=your-key")))}
 

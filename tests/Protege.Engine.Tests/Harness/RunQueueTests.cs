@@ -162,7 +162,7 @@ public sealed class RunQueueTests
     }
 
     [Fact]
-    public async Task Without_a_key_the_start_stops_unless_dev_lets_the_offline_provider_answer()
+    public async Task Without_a_key_the_start_stops_unless_dev_answers_offline_until_one_is_added()
     {
         await using TestGateway gateway = new();
         gateway.Folder.Write(".secrets", "");
@@ -180,5 +180,11 @@ public sealed class RunQueueTests
                 Assert.Single(Directory.GetFiles(gateway.Paths.LocalOutbox)),
                 TestContext.Current.CancellationToken).TextBody);
         Assert.Empty(gateway.Model.Turns);
+
+        gateway.Folder.Write(".secrets", "OPENAI_API_KEY=sk-late\n");
+        Assert.True(gateway.Running.Context.Live.Reload());
+        await gateway.AskAsync();
+
+        Assert.NotEmpty(gateway.Model.Turns);
     }
 }
