@@ -13,9 +13,4 @@ internal static class HostAddress
             : null;
 
     public static IPAddress? ParseListening(string text) => text == "localhost" ? IPAddress.Loopback : Parse(text);
-
-    public static IPEndPoint? ParseNameServer(string text) =>
-        IPEndPoint.TryParse(text, out var server)
-            ? new IPEndPoint(server.Address, server.Port == 0 ? 53 : server.Port)
-            : null;
 }

@@ -74,7 +74,7 @@ internal static class SettingsReader
             ReadDkim(dkim, signs, signingDomain),
             ReadAttestation(root.Either("attestation", "relay_auth_attestation")),
             root["dns"]["servers"].List(
-                "a name server's IP address and port, such as 127.0.0.1:53", HostAddress.ParseNameServer),
+                "a name server's IP address and port, such as 127.0.0.1:53", DnsResolver.ParseServer),
             root["publicAddresses"].List("an IP address", HostAddress.Parse),
             new LogSettings(
                 logging["consoleLogFormat"].Parse("\"json\" or \"pretty\"", text =>

@@ -1,5 +1,6 @@
 using System.Net;
 using Microsoft.AspNetCore.Http;
+using Protege.Mail.Dns;
 using Protege.Mail.Smtp;
 using Protege.Relay.Limits;
 using Protege.Relay.Logging;
@@ -20,8 +21,8 @@ internal sealed class TunnelEndpoint(
     private readonly ByteBudget _spooled = new(MaxSpooledBytes);
 
     /// <summary>Only a proxy on this machine is believed, and only for the entry that it added itself.</summary>
-    public static IPAddress ClientOf(IPAddress peer, string forwardedFor) => ClientNetwork.Unmap(
-        IPAddress.IsLoopback(ClientNetwork.Unmap(peer))
+    public static IPAddress ClientOf(IPAddress peer, string forwardedFor) => AddressScope.Unmap(
+        IPAddress.IsLoopback(AddressScope.Unmap(peer))
             ? HostAddress.Parse(forwardedFor[(forwardedFor.LastIndexOf(',') + 1)..].Trim()) ?? peer
             : peer);
 

@@ -1,8 +1,8 @@
-using System.Globalization;
 using System.Security.Cryptography;
 using System.Text;
 using Protege.Engine.Workspace.Reading;
 using Protege.Mail.Keys;
+using Protege.Mail.Tunnel;
 
 namespace Protege.Engine.Workspace;
 
@@ -54,8 +54,7 @@ internal sealed class PersonaStore(WorkspacePaths paths, TimeProvider? time = nu
             key.PublicKeyBase32,
             key.PublicKeyBase32,
             $"{key.PublicKeyBase32}@{domain}",
-            (time ?? TimeProvider.System).GetUtcNow().ToString(
-                "yyyy-MM-dd'T'HH:mm:ss.fff'Z'", CultureInfo.InvariantCulture),
+            WireTime.Format((time ?? TimeProvider.System).GetUtcNow()),
             string.IsNullOrWhiteSpace(name) ? null : name.ReplaceLineEndings(" ").Trim(),
             checkedAliases);
 

@@ -7,6 +7,13 @@ internal enum AuthSignal
     Fail,
 }
 
+internal static class AuthSignals
+{
+    /// <summary>As attestations and the log spell it.</summary>
+    public static string Word(this AuthSignal signal) =>
+        signal switch { AuthSignal.Pass => "pass", AuthSignal.Fail => "fail", _ => "unknown" };
+}
+
 /// <summary>
 /// What is known of a message's From domain. SPF and DKIM say <c>Pass</c> only for a domain aligned with it.
 /// </summary>

@@ -15,6 +15,12 @@ internal sealed class DnsResolver(IReadOnlyList<IPEndPoint> servers, TimeProvide
 
     public static TimeSpan LookupTime => TimeSpan.FromSeconds(8);
 
+    /// <summary>A name server's address, on port 53 unless it names another.</summary>
+    public static IPEndPoint? ParseServer(string text) =>
+        IPEndPoint.TryParse(text, out var server)
+            ? new IPEndPoint(server.Address, server.Port == 0 ? 53 : server.Port)
+            : null;
+
     /// <summary>One string for each record, its pieces joined.</summary>
     public ValueTask<DnsAnswer<string>> TxtAsync(string name, CancellationToken cancellation) =>
         LookUpAsync<string>(name, RecordType.Txt, cancellation);

@@ -9,7 +9,7 @@ internal sealed class AttestationSigner(string keyId, SigningKey key, TimeProvid
     /// <param name="digest">From <see cref="Attestation.Digest"/>.</param>
     public Attestation Sign(string streamId, string mailFrom, string rcptTo, string digest, SenderVerdict verdict)
     {
-        var signals = new AttestedSignals(Word(verdict.Spf), Word(verdict.Dkim), Word(verdict.Dmarc));
+        var signals = new AttestedSignals(verdict.Spf.Word(), verdict.Dkim.Word(), verdict.Dmarc.Word());
         var payload = JsonSerializer.SerializeToUtf8Bytes(
             new AttestationPayload(streamId, mailFrom, rcptTo, signals)
             {
@@ -21,7 +21,4 @@ internal sealed class AttestationSigner(string keyId, SigningKey key, TimeProvid
             TunnelJson.Default.AttestationPayload);
         return new Attestation(keyId, Convert.ToBase64String(payload), Convert.ToBase64String(key.Sign(payload)));
     }
-
-    private static string Word(AuthSignal signal) =>
-        signal switch { AuthSignal.Pass => "pass", AuthSignal.Fail => "fail", _ => "unknown" };
 }

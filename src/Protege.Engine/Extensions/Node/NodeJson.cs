@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
+using Protege.Mail.Tunnel;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Extensions.Node;
@@ -26,9 +27,6 @@ internal static class NodeJson
 
     public static JsonArray ToArray(IEnumerable<string> texts) => [.. texts.Select(text => (JsonNode)text)];
 
-    public static string ToText(DateTimeOffset time) =>
-        time.UtcDateTime.ToString("yyyy-MM-dd'T'HH:mm:ss.fff'Z'", CultureInfo.InvariantCulture);
-
     public static JsonArray ToArray(IEnumerable<HistoryEntry> entries) =>
         [.. entries.Select(entry => (JsonNode)new JsonObject
         {
@@ -36,7 +34,7 @@ internal static class NodeJson
             ["sender"] = entry.Sender,
             ["subject"] = entry.Subject,
             ["text"] = entry.Text,
-            ["receivedAt"] = ToText(entry.ReceivedAt),
+            ["receivedAt"] = WireTime.Format(entry.ReceivedAt),
             ["messageId"] = entry.MessageId,
         })];
 

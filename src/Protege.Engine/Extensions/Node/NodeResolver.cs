@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Protege.Mail.Tunnel;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Extensions.Node;
@@ -57,7 +58,7 @@ internal sealed class NodeResolver(NodeModule module, string? declaredName) : Re
             ["recipients"] = NodeJson.ToArray(input.Recipients),
             ["subject"] = input.Subject,
             ["text"] = input.Text,
-            ["receivedAt"] = NodeJson.ToText(input.ReceivedAt),
+            ["receivedAt"] = WireTime.Format(input.ReceivedAt),
             ["metadata"] = metadata,
         };
     }

@@ -49,7 +49,7 @@ internal static class Inspection
             ? new SmtpAnswer(552, $"5.3.4 Over {settings.Gateway.MaxMessageBytes} bytes")
             : null;
         var checks = online
-            ? $"dkim {Reception.Word(verdict.Dkim)}, dmarc {Reception.Word(verdict.Dmarc)}"
+            ? $"dkim {verdict.Dkim.Word()}, dmarc {verdict.Dmarc.Word()}"
             : "DKIM is checked only with --online";
         return new()
         {

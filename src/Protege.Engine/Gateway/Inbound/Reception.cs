@@ -59,8 +59,8 @@ internal sealed class Reception(EngineContext context)
             new(settings, mail, arrival.EnvelopeFrom ?? mail.ReturnPath, proof.Verdict, arrival.IsFromDeveloper);
         context.Log.Info(
             "gateway.auth.evaluated", ("correlationId", correlationId), ("messageId", mail.MessageId),
-            ("from", admission.Sender), ("spf", Word(proof.Verdict.Spf)), ("dkim", Word(proof.Verdict.Dkim)),
-            ("dmarc", Word(proof.Verdict.Dmarc)), ("reason", admission.AuthenticationReason),
+            ("from", admission.Sender), ("spf", proof.Verdict.Spf.Word()), ("dkim", proof.Verdict.Dkim.Word()),
+            ("dmarc", proof.Verdict.Dmarc.Word()), ("reason", admission.AuthenticationReason),
             ("relayAuthAttestationReason", proof.AttestationReason));
 
         // SMTP has one reply for all recipients. After a 451 the sender tries again, and those who have
@@ -114,7 +114,4 @@ internal sealed class Reception(EngineContext context)
     private static bool NeedsProof(SecuritySettings security, Arrival arrival) =>
         security.GatewayAuth is { Enabled: true, Mode: GatewayAuthMode.Enforce }
         || (!arrival.IsFromDeveloper && (security.GatewayAuth.Enabled || security.Trust is not null));
-
-    public static string Word(AuthSignal signal) =>
-        signal switch { AuthSignal.Pass => "pass", AuthSignal.Fail => "fail", _ => "unknown" };
 }

@@ -1,4 +1,5 @@
 using System.Net;
+using Protege.Mail.Dns;
 
 namespace Protege.Engine.Workspace.Reading;
 
@@ -22,7 +23,7 @@ internal static class GatewayReader
             Relay(root.Child("relay")),
             Transport(root.Child("transport")),
             new DnsSettings(root.Child("dns").Parsed(
-                "servers", NameServer,
+                "servers", text => DnsResolver.ParseServer(text.Trim()),
                 "write an IP address and port, such as \"192.0.2.53:53\" or \"[2001:db8::53]:53\".")),
             Tls(root.Child("tls"), paths),
             Http(root.Child("http")),
@@ -66,10 +67,6 @@ internal static class GatewayReader
         var host = transport.Host("host") ?? transport.Required("host");
         return transport.Exists ? new(host, port ?? (secure ? 465 : 587), secure, auth.Exists ? login : null) : null;
     }
-
-    private static IPEndPoint? NameServer(string text) => IPEndPoint.TryParse(text.Trim(), out var server)
-        ? new IPEndPoint(server.Address, server.Port == 0 ? 53 : server.Port)
-        : null;
 
     private static TlsSettings? Tls(Section tls, WorkspacePaths paths)
     {

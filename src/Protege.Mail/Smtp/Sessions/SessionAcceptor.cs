@@ -1,5 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
+using Protege.Mail.Dns;
 using SmtpServer;
 using SmtpServer.IO;
 using SmtpServer.Net;
@@ -70,7 +71,7 @@ internal sealed class SessionAcceptor : IEndpointListenerFactory, IEndpointListe
 
                 // Nagle's algorithm would hold back all but the first reply to a pipelining client.
                 socket.NoDelay = true;
-                return (socket, ClientNetwork.Unmap((socket.RemoteEndPoint as IPEndPoint)?.Address ?? IPAddress.None));
+                return (socket, AddressScope.Unmap((socket.RemoteEndPoint as IPEndPoint)?.Address ?? IPAddress.None));
             }
             catch (SocketException error)
             {
