@@ -63,16 +63,16 @@ internal sealed class RelayRig : IAsyncDisposable
         prepare?.Invoke(rig);
         rig.Folder.Write("dkim.key", DkimKey.Value);
         rig.Folder.Write("attestation.key", rig.AttestationKey.ToPem());
-        var config = JsonNode.Parse($$"""
+        var config = ObjectOf($$"""
             {
               "port": 0, "smtp": { "port": 0 }, "dns": { "servers": ["{{rig.Dns.EndPoint}}"] },
               "outbound": { "port": {{rig.Sink.Port}}, "allowPrivateTargets": true },
               "dkim": { "enabled": true, "domainName": "{{Domain}}", "privateKeyPath": "dkim.key" },
               "attestation": { "enabled": true, "keyId": "primary", "signingPrivateKeyPath": "attestation.key" }
             }
-            """)!;
-        foreach (var (name, value) in JsonNode.Parse(settings.Replace("KEY", rig.Key.PublicKeyBase32)
-            .Replace("SINK", $"{rig.Sink.Port}"))!.AsObject())
+            """);
+        var changes = ObjectOf(settings.Replace("KEY", rig.Key.PublicKeyBase32).Replace("SINK", $"{rig.Sink.Port}"));
+        foreach (var (name, value) in changes)
         {
             config[name] = value?.DeepClone();
         }
@@ -137,8 +137,10 @@ internal sealed class RelayRig : IAsyncDisposable
         Assert.Empty(Events("relay.error"));
     }
 
+    private static JsonObject ObjectOf(string json) => Assert.IsType<JsonObject>(JsonNode.Parse(json));
+
     private IEnumerable<JsonNode> Events(string name) =>
-        _output.Lines.Select(line => JsonNode.Parse(line)!).Where(entry => (string?)entry["event"] == name);
+        _output.Lines.Select(ObjectOf).Where(entry => (string?)entry["event"] == name);
 
     private sealed class LineWriter : StringWriter
     {

@@ -7,6 +7,9 @@ namespace Protege.Relay.Commands;
 /// <summary>The command line of <c>protege-relay</c>, and what its commands share.</summary>
 internal static class RelayCommand
 {
+    private const string Description =
+        "Bridges public SMTP to Protege gateways over WebSocket. Without a command, it serves.";
+
     public static async Task<int> RunAsync(string[] args, TextWriter output, TextWriter error)
     {
         var path = new Option<DirectoryInfo>("--path")
@@ -15,11 +18,7 @@ internal static class RelayCommand
             DefaultValueFactory = _ => new DirectoryInfo("."),
             Recursive = true,
         };
-        var root =
-            new RootCommand("Bridges public SMTP to Protege gateways over WebSocket. Without a command, it serves.")
-        {
-            path, InitCommand.Create(FolderOf), CheckCommand.Create(FolderOf),
-        };
+        var root = new RootCommand(Description) { path, InitCommand.Create(FolderOf), CheckCommand.Create(FolderOf) };
         root.SetAction((parsed, _) => ServeCommand.RunAsync(FolderOf(parsed), output));
         try
         {
@@ -44,10 +43,8 @@ internal static class RelayCommand
     public static Option<string[]> AddressOption() =>
         new("--ip") { Description = "A public IP address of the relay; repeat it for IPv6" };
 
-    public static IPAddress[] AddressesOf(string[]? texts) =>
-    [
-        .. (texts ?? []).Select(text => HostAddress.Parse(text)
-            ?? throw new RelayException($"--ip is \"{text}\"; it must be an IP address, such as 203.0.113.10."))
-                .Distinct(),
-    ];
+    public static IPAddress[] AddressesOf(string[]? texts) => [.. (texts ?? []).Select(AddressOf).Distinct()];
+
+    private static IPAddress AddressOf(string text) => HostAddress.Parse(text)
+        ?? throw new RelayException($"--ip is \"{text}\"; it must be an IP address, such as 203.0.113.10.");
 }

@@ -61,7 +61,6 @@ internal static class SettingsReader
         var name = root["hostname"].Parse(WantedDomain, DomainName.Normalize) ?? book.Domain ?? "localhost";
         var smtp = ReadSmtp(root, name);
         var outbound = root["outbound"];
-        var logging = root["logging"];
         var settings = new RelaySettings(
             ReadEndpoint(root, 8080),
             book,
@@ -76,10 +75,7 @@ internal static class SettingsReader
             root["dns"]["servers"].List(
                 "a name server's IP address and port, such as 127.0.0.1:53", DnsResolver.ParseServer),
             root["publicAddresses"].List("an IP address", HostAddress.Parse),
-            new LogSettings(
-                logging["consoleLogFormat"].Parse("\"json\" or \"pretty\"", text =>
-                    text is "json" or "pretty" ? text : null) == "pretty",
-                logging["prettyLogThemePath"].FullPath()),
+            ReadLogging(root["logging"]),
             Warnings: []);
         return settings with { Warnings = [.. WarningsOf(root, book)] };
     }
@@ -146,6 +142,13 @@ internal static class SettingsReader
             ws["maxConnections"].Number(10_000),
             ws["heartbeatIntervalMs"].Milliseconds(30_000),
             ws["idleTimeoutMs"].Milliseconds(120_000));
+    }
+
+    private static LogSettings ReadLogging(ConfigValue logging)
+    {
+        var format = logging["consoleLogFormat"].Parse(
+            "\"json\" or \"pretty\"", text => text is "json" or "pretty" ? text : null);
+        return new LogSettings(format == "pretty", logging["prettyLogThemePath"].FullPath());
     }
 
     private static DkimSigning? ReadDkim(ConfigValue dkim, bool enabled, string? domain)

@@ -11,8 +11,8 @@ namespace Protege.Mail.Documents;
 /// </summary>
 internal static class DocumentProcess
 {
-    public const string TooDemanding =
-        "it is damaged, or needs more than 512 MiB or a minute to read. Ask for a new copy, or for the part that matters.";
+    public const string TooDemanding = "it is damaged, or needs more than 512 MiB or a minute to read. "
+        + "Ask for a new copy, or for the part that matters.";
 
     private const string HeapBytes = "0x20000000";
     private static readonly TimeSpan TimeLimit = TimeSpan.FromMinutes(1);

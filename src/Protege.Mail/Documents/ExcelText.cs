@@ -62,9 +62,8 @@ internal static class ExcelText
         null => reader.GetCellError(column) is { } error ? $"#{error}" : "",
         DateTimeOffset stamp => stamp.ToString("yyyy-MM-dd HH:mm:ss", CultureInfo.InvariantCulture),
         DateTime { Year: < 1900 } time => time.ToString("HH:mm:ss", CultureInfo.InvariantCulture),
-        DateTime date => date.ToString(date.TimeOfDay == TimeSpan.Zero
-            ? "yyyy-MM-dd"
-            : "yyyy-MM-dd HH:mm:ss", CultureInfo.InvariantCulture),
+        DateTime day when day == day.Date => day.ToString("yyyy-MM-dd", CultureInfo.InvariantCulture),
+        DateTime moment => moment.ToString("yyyy-MM-dd HH:mm:ss", CultureInfo.InvariantCulture),
 
         // Excel shows 15 digits, which hides the noise of binary fractions.
         double share when reader.GetNumberFormatString(column, CultureInfo.InvariantCulture) is [.., '%'] =>

@@ -91,8 +91,8 @@ internal static partial class Attributions
     }
 
     [GeneratedRegex(
-        @"^(-{2,10} ?)?((on|at|le|am|el|em|il|op|den|på|d\.|in\sdata|w\sdniu|dnia|dne|dňa|în"
-        + @"|pe|στις|pada|vào|no\sdia|בתאריך|ב-|في|در|เมื่อ)\s|在|于|於|\d"
+        @"^(-{2,10} ?)?((on|at|le|am|el|em|il|op|den|på|d\.|in\sdata|w\sdniu|dnia|dne|dňa|în|pe"
+        + @"|στις|pada|vào|no\sdia|בתאריך|ב-|في|در|เมื่อ)\s|在|于|於|\d"
         + @"|(\p{L}{2,4}\.?|\p{L}{2,12},)\s\d{1,2}[./\s])", Words)]
     private static partial Regex Opening();
 
@@ -104,8 +104,8 @@ internal static partial class Attributions
 
     // A name and an address, and then the verb or the date.
     [GeneratedRegex(
-        $@"^(""[^""]{{1,60}}""\s|(\p{{Lu}}[\p{{L}}'-]{{0,20}}\s){{0,3}})<?[^\s<>@]{{1,64}}@[^\s<>]{{1,100}}>?(,\s\d"
-        + $@"|\s({Verbs})\b)",
+        $@"^(""[^""]{{1,60}}""\s|(\p{{Lu}}[\p{{L}}'-]{{0,20}}\s){{0,3}})<?[^\s<>@]{{1,64}}@[^\s<>]{{1,100}}>?"
+        + $@"(,\s\d|\s({Verbs})\b)",
         RegexOptions.ExplicitCapture)]
     private static partial Regex Sender();
 

@@ -18,9 +18,9 @@ internal static partial class HeaderBlocks
 
     private const string Others =
         "sent|date|to|b?cc|subject|reply-to|importance|attachments|gesendet|datum|an|betreff|kopie|antwort\\san"
-        + "|envoyé(\\sle)?|message\\sdu|copie\\sà|päivämäärä|dátum|dată|másolat(ot\\skap)?|kópia|predmet|pre|prima|naslov"
-        + "|subiectul|destinatarul|risposta|日付|送信先|à|pour|objet|sujet|répondre\\sà|enviado(\\sel)?"
-        + "|enviada(\\sem)?|fecha|para|asunto|assunto|data|inviato|a|oggetto"
+        + "|envoyé(\\sle)?|message\\sdu|copie\\sà|päivämäärä|dátum|dată|másolat(ot\\skap)?|kópia|predmet|pre"
+        + "|prima|naslov|subiectul|destinatarul|risposta|日付|送信先|à|pour|objet|sujet|répondre\\sà"
+        + "|enviado(\\sel)?|enviada(\\sem)?|fecha|para|asunto|assunto|data|inviato|a|oggetto"
         + "|verzonden|aan|onderwerp|skickat|till|kopia|ämne|sendt|dato|til|kopi"
         + "|emne|lähetetty|vastaanottaja|kopio|aihe|wysłano|do|dw"
         + "|temat|odesláno|komu|předmět|elküldve|címzett|tárgy|gönderildi|tarih"
@@ -88,7 +88,8 @@ internal static partial class HeaderBlocks
         + @"|message\sd['’]origine|(message|mail)\soriginal|mensaje\soriginal|mensagem\soriginal|messaggio\soriginale"
         + @"|oorspronkelijk\sbericht|origineel\sbericht|ursprungligt\smeddelande"
         + @"|originalmeddelande|oprindelig\s(meddelelse|besked)"
-        + @"|opprinnelig\smelding|alkuperäinen\sviesti|wiadomość\soryginalna|oryginalna\swiadomość|původní\s(zpráva|e-mail)"
-        + @"|eredeti\süzenet|исходное\sсообщение|原始邮件|原始郵件|邮件原件|元のメッセージ|원본\s(메시지|메일))\s?[-_=]{2,40}\*?$", Words)]
+        + @"|opprinnelig\smelding|alkuperäinen\sviesti|wiadomość\soryginalna|oryginalna\swiadomość"
+        + @"|původní\s(zpráva|e-mail)|eredeti\süzenet|исходное\sсообщение"
+        + @"|原始邮件|原始郵件|邮件原件|元のメッセージ|원본\s(메시지|메일))\s?[-_=]{2,40}\*?$", Words)]
     private static partial Regex OriginalMessage();
 }

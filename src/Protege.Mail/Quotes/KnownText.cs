@@ -102,9 +102,7 @@ internal sealed class KnownText
             var start = from + offset;
             var length = _known.AsSpan(start).CommonPrefixLength(rest);
             _work -= length + AnchorChars;
-            if (length > bestLength
-                && (isMarked || length >= ConvincingChars
-                || (_lineStarts.Contains(start) && _lineStarts.Contains(start + length))))
+            if (length > bestLength && (isMarked || length >= ConvincingChars || IsWholeLines(start, length)))
             {
                 (best, bestLength) = (start, length);
             }
@@ -114,4 +112,7 @@ internal sealed class KnownText
 
         return best;
     }
+
+    private bool IsWholeLines(int start, int length) =>
+        _lineStarts.Contains(start) && _lineStarts.Contains(start + length);
 }

@@ -16,9 +16,9 @@ internal sealed partial class QuoteLayout
         {
             var (role, count) = Classify(at, allQuoted);
             Roles.AsSpan(at, count).Fill(role);
-            allQuoted |= Lines[at].Depth == 0
-                && (role == LineRole.ForwardMarker
-                || (role is LineRole.Introduction or LineRole.LeadIn && !MarksFollow(at + count)));
+            var opensUnmarkedQuote = role == LineRole.ForwardMarker
+                || (role is LineRole.Introduction or LineRole.LeadIn && !MarksFollow(at + count));
+            allQuoted |= Lines[at].Depth == 0 && opensUnmarkedQuote;
             at += count;
         }
     }
@@ -64,9 +64,8 @@ internal sealed partial class QuoteLayout
     }
 
     [GeneratedRegex(
-        @"^(--$|(sent\s(from|via|with)\s|get\soutlook\sfor\s|envoyé\s(de\smon"
-        + @"|depuis)\s|enviado\s(desde\smi|do\smeu)\s|inviato\sda\s"
-        + @"|verzonden\s(vanaf|met)\s|von\smeinem\s).{1,80}$)",
+        @"^(--$|(sent\s(from|via|with)\s|get\soutlook\sfor\s|envoyé\s(de\smon|depuis)\s"
+        + @"|enviado\s(desde\smi|do\smeu)\s|inviato\sda\s|verzonden\s(vanaf|met)\s|von\smeinem\s).{1,80}$)",
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture)]
     private static partial Regex Signature();
 }

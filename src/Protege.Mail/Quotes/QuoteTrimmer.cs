@@ -32,9 +32,8 @@ internal static class QuoteTrimmer
         }
 
         var kept = text.AsSpan(0, lines[cut].Start).TrimEnd();
-        return (end < lines.Count
-            ? $"{kept}\n\n{text.AsSpan(lines[end].Start).TrimEnd()}"
-            : kept.ToString(), unknown >= 0);
+        var signature = end < lines.Count ? $"\n\n{text.AsSpan(lines[end].Start).TrimEnd()}" : "";
+        return ($"{kept}{signature}", unknown >= 0);
     }
 
     /// <summary>
@@ -65,8 +64,8 @@ internal static class QuoteTrimmer
                 end++;
             }
 
-            var remainder = end == at + 1
-                ? "" : text[lines[at + 1].Start..(end < lines.Count ? lines[end].Start : text.Length)];
+            var stop = end < lines.Count ? lines[end].Start : text.Length;
+            var remainder = end == at + 1 ? "" : text[lines[at + 1].Start..stop];
             return (lines[at].Span.ToString(), remainder.ReplaceLineEndings("\n").Trim());
         }
 

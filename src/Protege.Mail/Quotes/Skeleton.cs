@@ -44,8 +44,8 @@ internal static partial class Skeleton
     }
 
     [GeneratedRegex(
-        @"^(\d{1,3}[.)]|\+)\s+(?=\S)|^```[\w+#-]{0,20}$|https?://[^\s<>()\[\]""`|]+|[<(\[](mailto"
-        + @"|tel|cid):[^\s<>()\[\]]{1,300}|\[image:|&#?\w{2,8};|!(?=\[)",
+        @"^(\d{1,3}[.)]|\+)\s+(?=\S)|^```[\w+#-]{0,20}$|https?://[^\s<>()\[\]""`|]+"
+        + @"|[<(\[](mailto|tel|cid):[^\s<>()\[\]]{1,300}|\[image:|&#?\w{2,8};|!(?=\[)",
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture)]
     private static partial Regex Variable();
 }

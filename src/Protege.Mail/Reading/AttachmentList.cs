@@ -49,12 +49,11 @@ internal sealed class AttachmentList(MessageDigest digest)
     {
         var field = entity.ContentDisposition?.FileName == name ? HeaderId.ContentDisposition : HeaderId.ContentType;
         var raw = entity.Headers.FirstOrDefault(header => header.Id == field)?.RawValue ?? [];
-        if (Encoding.UTF8.GetString(raw) is var value && EncodedWords.Relabel(value) is var relabelled
-            && relabelled != value)
+        var value = Encoding.UTF8.GetString(raw);
+        var relabelled = EncodedWords.Relabel(value);
+        if (relabelled != value)
         {
-            return (field == HeaderId.ContentType
-                ? ContentType.TryParse(relabelled, out var type) ? type.Name : null
-                : ContentDisposition.TryParse(relabelled, out var disposition) ? disposition.FileName : null) ?? name;
+            return NameIn(relabelled, field) ?? name;
         }
 
         // MimeKit reads an unlabelled 8-bit name as ISO-8859-1, which gives the bytes back for a better try.
@@ -63,4 +62,12 @@ internal sealed class AttachmentList(MessageDigest digest)
             : Charsets.Decode(
                 Encoding.Latin1.GetBytes(name), Utf8.IsValid(raw) ? "iso-8859-1" : Charsets.HintOf(owner));
     }
+
+    private static string? NameIn(string value, HeaderId field) => field switch
+    {
+        HeaderId.ContentType when ContentType.TryParse(value, out var type) => type.Name,
+        HeaderId.ContentDisposition when ContentDisposition.TryParse(value, out var disposition) =>
+            disposition.FileName,
+        _ => null,
+    };
 }

@@ -17,7 +17,7 @@ internal static partial class AutomatedMail
         var sender = LocalPart(mail.From.Count > 0 ? mail.From[0] : "");
         var verdict = AsReport(mail, headers, body)
             ?? AsBounce(mail, headers, body, sender)
-            ?? (mail.Recursion is null ? null : new KindVerdict?(new(MailKind.Agent, "it has X-Protege-Recursion")))
+            ?? AsAgent(mail)
             ?? AsAutoReply(mail, headers)
             ?? AsNotification(headers, sender)
             ?? new(MailKind.Person, "nothing marks it as automated");
@@ -86,6 +86,9 @@ internal static partial class AutomatedMail
         return tellsOfFailure ? new(MailKind.Bounce, "a mail system tells of a failed delivery") : null;
     }
 
+    private static KindVerdict? AsAgent(InboundMail mail) =>
+        mail.Recursion is null ? null : new(MailKind.Agent, "it has X-Protege-Recursion");
+
     private static KindVerdict? AsAutoReply(InboundMail mail, MailHeaders headers)
     {
         if (AutoSubmitted(headers) is "auto-replied")
@@ -110,9 +113,8 @@ internal static partial class AutomatedMail
         }
 
         // A person may well write "Out of office: Friday", but not as the subject of a reply.
-        return AutoReplySubject().IsMatch(mail.Subject)
-            || ((mail.InReplyTo is not null || AutoSubmitted(headers) is not null)
-            && AbsenceSubject().IsMatch(mail.Subject))
+        var isAnswer = mail.InReplyTo is not null || AutoSubmitted(headers) is not null;
+        return AutoReplySubject().IsMatch(mail.Subject) || (isAnswer && AbsenceSubject().IsMatch(mail.Subject))
             ? new(MailKind.AutoReply, "its subject is an auto-responder's")
             : null;
     }
@@ -174,13 +176,15 @@ internal static partial class AutomatedMail
     private static partial Regex DmarcSubject();
 
     [GeneratedRegex(
-        @"^(auto(matic|mated)?[- ]?(reply|response|svar|antwort)|out of (the )?office auto[- ]?reply|automatische antwort"
-        + "|réponse automatique|respuesta automática|resposta automática|risposta automatica|automatisch antwoord"
-        + "|automatisk[t]? svar|automaattinen vastaus|odpowiedź automatyczna|automatická odpověď|automatikus válasz"
-        + "|otomatik yanıt|автоматический ответ|автоответ|自動応答|自動返信|自动回复|自动答复|自動回覆|자동 회신) ?[:：]", Words)]
+        @"^(auto(matic|mated)?[- ]?(reply|response|svar|antwort)|out of (the )?office auto[- ]?reply"
+        + "|automatische antwort|réponse automatique|respuesta automática|resposta automática|risposta automatica"
+        + "|automatisch antwoord|automatisk[t]? svar|automaattinen vastaus|odpowiedź automatyczna|automatická odpověď"
+        + "|automatikus válasz|otomatik yanıt|автоматический ответ|автоответ"
+        + "|自動応答|自動返信|自动回复|自动答复|自動回覆|자동 회신) ?[:：]", Words)]
     private static partial Regex AutoReplySubject();
 
-    [GeneratedRegex(@"^(out of (the )?office|abwesenheitsnotiz|abwesend|absence"
-        + @"|fuera de la oficina|fuori sede|afwezig|auto:)", Words)]
+    [GeneratedRegex(
+        @"^(out of (the )?office|abwesenheitsnotiz|abwesend|absence|fuera de la oficina|fuori sede|afwezig|auto:)",
+        Words)]
     private static partial Regex AbsenceSubject();
 }

@@ -18,9 +18,8 @@ internal sealed partial class BodyWalker(MessageDigest digest, ParseBudget budge
     public MailBody Read(MimeMessage message)
     {
         Visit(message.Body, new Place(message, Depth: 0, IsShown: true, IsForwarded: false, IsUnpacked: false));
-        return new(_text.ToString(), _html.Length > 0
-            ? _html.ToString()
-            : null, _hasForeignText, _attachments.Files, _reports, _enclosed);
+        var html = _html.Length > 0 ? _html.ToString() : null;
+        return new(_text.ToString(), html, _hasForeignText, _attachments.Files, _reports, _enclosed);
     }
 
     private void Visit(MimeEntity? entity, Place place)
@@ -37,8 +36,11 @@ internal sealed partial class BodyWalker(MessageDigest digest, ParseBudget budge
                 break;
             case Multipart multipart when multipart.ContentType.IsMimeType("multipart", "encrypted"):
                 Show(BodyText.EncryptedNotice, place);
-                multipart.OfType<MimePart>().Where(part => part.FileName is not null).ToList()
-                    .ForEach(part => Keep(part, place));
+                foreach (var file in multipart.OfType<MimePart>().Where(part => part.FileName is not null))
+                {
+                    Keep(file, place);
+                }
+
                 break;
             case Multipart multipart:
                 foreach (var child in multipart)
@@ -155,7 +157,6 @@ internal sealed partial class BodyWalker(MessageDigest digest, ParseBudget budge
     private bool TryVisitContainer(MimePart part, Place place)
     {
         var inside = place with { Depth = place.Depth + 1, IsUnpacked = true };
-        var start = 0;
         switch (Containers.Open(part, digest.FactsOf(part).Size, budget, inside.Depth))
         {
             case Containers.Encrypted:
@@ -173,24 +174,27 @@ internal sealed partial class BodyWalker(MessageDigest digest, ParseBudget budge
                 VisitForwarded(message, inside);
                 return true;
             case Containers.Outlook(var parts, var isDamaged):
-                // A winmail.dat within another is an attached message.
-                if (place.IsUnpacked && part.FileName is not null)
-                {
-                    _hasForeignText = true;
-                    _text.Add("---------- Attached Outlook item ----------");
-                    place = place with { IsShown = true };
-                    start = _text.Length;
-                }
-
-                // Outlook repeats the text beside winmail.dat, so the text inside is only a fallback.
-                foreach (var inner in parts)
-                {
-                    Visit(inner, inside with { IsShown = place.IsShown && _text.Length == start });
-                }
-
+                VisitOutlookItem(parts, inside, isAttached: place.IsUnpacked && part.FileName is not null);
                 return !isDamaged;
             default:
                 return false;
+        }
+    }
+
+    /// <param name="isAttached">A winmail.dat within another is an attached message, with a text of its own.</param>
+    private void VisitOutlookItem(IReadOnlyList<MimeEntity> parts, Place place, bool isAttached)
+    {
+        if (isAttached)
+        {
+            _hasForeignText = true;
+            _text.Add("---------- Attached Outlook item ----------");
+        }
+
+        // Outlook repeats the text beside winmail.dat, so the text inside is only a fallback.
+        var start = isAttached ? _text.Length : 0;
+        foreach (var part in parts)
+        {
+            Visit(part, place with { IsShown = (isAttached || place.IsShown) && _text.Length == start });
         }
     }
 
@@ -229,7 +233,8 @@ internal sealed partial class BodyWalker(MessageDigest digest, ParseBudget budge
     // What bulk senders put in place of a text form.
     [GeneratedRegex(
         @"\b(view|read|see|display|open|support|enable|use|requires?|contains)\b.{0,60}\b(html|browser)\b"
-        + @"|\bhtml[- ](capable|compatible|enabled|only|format|version|e-?mail|message)|(text|plain).{0,20}not available",
+        + @"|\bhtml[- ](capable|compatible|enabled|only|format|version|e-?mail|message)"
+        + "|(text|plain).{0,20}not available",
         RegexOptions.IgnoreCase | RegexOptions.Singleline | RegexOptions.ExplicitCapture)]
     private static partial Regex Placeholder();
 

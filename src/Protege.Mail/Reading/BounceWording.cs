@@ -28,9 +28,9 @@ internal static partial class BounceWording
     private static partial Regex Subject();
 
     [GeneratedRegex(
-        @"\b[45]\.\d{1,3}\.\d{1,3}\b|\b55[0-4][ -]|undeliver|(not"
-        + @"|n't) (be )?(delivered|reach)|unable to deliver|user unknown"
-        + "|unknown user|no such user|delivery (has )?fail|mailbox (is )?(full|unavailable)|not (a )?member|loop alert"
+        @"\b[45]\.\d{1,3}\.\d{1,3}\b|\b55[0-4][ -]|undeliver|(not|n't) (be )?(delivered|reach)|unable to deliver"
+        + "|user unknown|unknown user|no such user|delivery (has )?fail|mailbox (is )?(full|unavailable)"
+        + "|not (a )?member|loop alert"
         + "|(送信|配信|配送)(でき|に失敗)", Words)]
     private static partial Regex Text();
 
@@ -41,7 +41,8 @@ internal static partial class BounceWording
         @"^(warning: (could not send|message)|delayed mail|delivery (is )?delayed)|notification \(delay\)", Words)]
     private static partial Regex DelaySubject();
 
-    [GeneratedRegex("this is (only )?a warning( message)?( only)?[.\\s]|not need to resend"
-        + "|will (be retried|keep trying|retry)", Words)]
+    [GeneratedRegex(
+        "this is (only )?a warning( message)?( only)?[.\\s]|not need to resend|will (be retried|keep trying|retry)",
+        Words)]
     private static partial Regex DelayText();
 }

@@ -16,9 +16,8 @@ internal static class Containers
         var name = part.FileName?.ToLowerInvariant() ?? "";
         var isCms = type is "application/pkcs7-mime" or "application/x-pkcs7-mime" || name == "smime.p7m";
         var isTnef = type is "application/ms-tnef" or "application/vnd.ms-tnef" || name == "winmail.dat";
-        var isMessage = type is "message/rfc822" or "message/global" or "text/rfc822-headers"
-            or "message/global-headers"
-            || name.EndsWith(".eml", StringComparison.Ordinal);
+        var isMessage = name.EndsWith(".eml", StringComparison.Ordinal)
+            || type is "message/rfc822" or "message/global" or "text/rfc822-headers" or "message/global-headers";
         if (!(isCms || isTnef || isMessage) || size == 0 || !budget.TryUnpack(size))
         {
             return null;

@@ -31,22 +31,21 @@ internal static partial class DeliveryReport
         var troubled = recipients.FindAll(recipient => recipient.Action is "failed") is { Count: > 0 } failed
             ? failed
             : recipients;
+        var summary = troubled.Count > 0
+            ? string.Join("; ", troubled.Select(recipient => recipient.Summary))
+            : FromProse(mail, headers, opening);
         return mail with
         {
             IsDelayNotice = recipients.Count > 0
                 ? troubled.Exists(recipient => recipient.Action is "delayed")
                 : BounceWording.IsDelay(mail.Subject, opening),
-            FailureSummary = OneLine.Of(
-                troubled.Count > 0 ? string.Join("; ", troubled.Select(recipient => recipient.Summary)) : FromProse(
-                    mail, headers, opening),
-                SummaryChars),
+            FailureSummary = OneLine.Of(summary, SummaryChars),
         };
     }
 
     /// <summary>A delivery status notification that tells only of success.</summary>
     public static bool IsReceipt(MailBody body) => Recipients(body.Reports) is { Count: > 0 } recipients
-        && recipients.TrueForAll(
-        recipient => recipient.Action is "delivered" or "relayed" or "expanded" or "deliverable");
+        && recipients.TrueForAll(each => each.Action is "delivered" or "relayed" or "expanded" or "deliverable");
 
     // Bounces often break the MIME around the original, which then shows in no part.
     private static string Beginning(Stream raw)
@@ -65,8 +64,9 @@ internal static partial class DeliveryReport
     private static List<(string Action, string Summary)> Recipients(IEnumerable<string> reports)
     {
         List<(string, string)> recipients = [];
-        foreach (var block in reports.SelectMany(
-            report => OneLine.Prefix(report, 100_000).ToString().ReplaceLineEndings("\n").Split("\n\n")).Take(100))
+        var blocks = reports.SelectMany(
+            report => OneLine.Prefix(report, 100_000).ToString().ReplaceLineEndings("\n").Split("\n\n"));
+        foreach (var block in blocks.Take(100))
         {
             Dictionary<string, string> fields = new(StringComparer.OrdinalIgnoreCase);
             foreach (Match field in Field().Matches(block))
@@ -74,11 +74,11 @@ internal static partial class DeliveryReport
                 fields.TryAdd(field.Groups[1].Value, OneLine.Of(field.Groups[2].Value, SummaryChars));
             }
 
-            if ((fields.GetValueOrDefault("Final-Recipient")
-                ?? fields.GetValueOrDefault("Original-Recipient")) is { } address)
+            if (fields.TryGetValue("Final-Recipient", out var address)
+                || fields.TryGetValue("Original-Recipient", out address))
             {
-                var (status, diagnostic) =
-                    (fields.GetValueOrDefault("Status"), fields.GetValueOrDefault("Diagnostic-Code"));
+                var status = fields.GetValueOrDefault("Status");
+                var diagnostic = fields.GetValueOrDefault("Diagnostic-Code");
                 recipients.Add((
                     fields.GetValueOrDefault("Action", "failed").Split(' ')[0].ToLowerInvariant(),
                     $"{address.Trim('<', '>')}: {status} {diagnostic}".TrimEnd(' ', ':')));

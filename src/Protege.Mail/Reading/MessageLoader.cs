@@ -25,7 +25,10 @@ internal static class MessageLoader
 
     private static MimeMessage AsBody(Stream raw) => new(Enumerable.Empty<Header>())
     {
-        Body = new TextPart("plain") { Content = new MimeContent(new BoundStream(raw, 0, raw.Length, leaveOpen: true)) },
+        Body = new TextPart("plain")
+        {
+            Content = new MimeContent(new BoundStream(raw, 0, raw.Length, leaveOpen: true)),
+        },
     };
 
     private static Stream? FromFirstField(Stream raw, int window)

@@ -20,9 +20,9 @@ internal sealed class CheckedMail : IDisposable
     /// <param name="mailFrom">Null for mail that did not come by SMTP. The client is 192.0.2.1.</param>
     public Task<SenderVerdict> VerifyAsync(string message, string? mailFrom = null, string helo = "mx.example") =>
         Checks.VerifyAsync(
-        mailFrom is null ? null : new SmtpOrigin(IPAddress.Parse("192.0.2.1"), helo, mailFrom),
-        new MemoryStream(Encoding.UTF8.GetBytes(message)),
-        TestContext.Current.CancellationToken);
+            mailFrom is null ? null : new SmtpOrigin(IPAddress.Parse("192.0.2.1"), helo, mailFrom),
+            new MemoryStream(Encoding.UTF8.GetBytes(message)),
+            TestContext.Current.CancellationToken);
 
     public void Dispose() => Dns.Dispose();
 }

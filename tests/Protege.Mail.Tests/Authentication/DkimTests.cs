@@ -141,7 +141,7 @@ public sealed class DkimTests : IDisposable
                 .Insert(at, random.GetString(" \t\r\n;=:@<\"(/.\0é9", random.Next(3)));
             var intact = damaged.Replace("\r\n", "\n") is var text && text.Contains("From: alice@example.com\n")
                 && text.Contains("Subject: Invoice\n")
-                    && text.TrimEnd('\n').EndsWith("\nPlease pay.", StringComparison.Ordinal);
+                && text.TrimEnd('\n').EndsWith("\nPlease pay.", StringComparison.Ordinal);
 
             Assert.True(!(await _mail.VerifyAsync(damaged)).IsAuthenticated || intact, damaged);
         }

@@ -26,11 +26,13 @@ internal static class HandSigned
 
     public static string Message(
         string domain, string from = "alice@example.com", string tags = "", string names = "from:subject",
-            string? pem = null, string hash = "sha256")
+        string? pem = null, string hash = "sha256")
     {
-        var fields = new Dictionary<string,
-            string>
-        { ["from"] = $"From: {from}\r\n", ["subject"] = "Subject: Invoice\r\n" };
+        Dictionary<string, string> fields = new()
+        {
+            ["from"] = $"From: {from}\r\n",
+            ["subject"] = "Subject: Invoice\r\n",
+        };
         var algorithm = new HashAlgorithmName(hash.ToUpperInvariant());
         var bodyHash =
             Convert.ToBase64String(CryptographicOperations.HashData(algorithm, Encoding.ASCII.GetBytes(Body)));

@@ -102,8 +102,8 @@ public sealed class SpfTests
         using var dns = new FakeDns();
         for (var i = 0; i < 400; i++)
         {
-            var (record, asked) = ("v=spf1" + string.Concat(
-                random.GetItems(pieces.AsSpan(0, i % 2 == 0 ? 6 : pieces.Length), random.Next(6))), dns.Queries.Count);
+            var terms = random.GetItems(pieces.AsSpan(0, i % 2 == 0 ? 6 : pieces.Length), random.Next(6));
+            var (record, asked) = ("v=spf1" + string.Concat(terms), dns.Queries.Count);
             dns.Remove("example.com").Txt("example.com", record).Address("example.com", "192.0.2.1");
 
             seen.Add(await CheckAsync(

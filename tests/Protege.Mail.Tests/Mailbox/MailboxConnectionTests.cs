@@ -59,9 +59,10 @@ public sealed class MailboxConnectionTests
             (200, $$"""{"access_token":"{{(n == 1 ? "revoked" : Dovecot.Password)}}","expires_in":3600}"""));
         var credentials =
             MailCredentials.OAuth(Dovecot.User, new OAuthTokenSource(tokens.Url, "client", "refresh", box.Time));
-        box.Account = new("127.0.0.1", box.Server.TlsPort, MailSecurity.Tls,
-            credentials)
-        { TrustedCertificate = box.Server.Certificate };
+        box.Account = new("127.0.0.1", box.Server.TlsPort, MailSecurity.Tls, credentials)
+        {
+            TrustedCertificate = box.Server.Certificate,
+        };
 
         var watcher = await box.StartAsync(connects: false);
         await box.PassTimeUntil(() => watcher.IsConnected);

@@ -40,7 +40,7 @@ internal sealed class WatchedMailbox(string settings = "") : IMailboxSink, IAsyn
 
     public string Append(string subject, TimeSpan age = default, string body = "Hello", TimeSpan? writtenAgo = null) =>
         Server.Append(
-        $"Subject: {subject}\r\nDate: {Time.GetUtcNow() - (writtenAgo ?? age):r}\r\n\r\n{body}\r\n",
+            $"Subject: {subject}\r\nDate: {Time.GetUtcNow() - (writtenAgo ?? age):r}\r\n\r\n{body}\r\n",
             Time.GetUtcNow() - age);
 
     public IReadOnlyList<MailboxEvent> Events(MailboxEventKind kind) => [.. _events.Where(each => each.Kind == kind)];

@@ -94,8 +94,9 @@ public sealed class BodyWalkerTests
             """;
 
         var mail = Read(Alice + Multipart(
-            "mixed", Multipart("alternative", "\nJoin us", Part("text/calendar", Calendar)),
-                Part("application/ics; name=i.ics", Calendar)));
+            "mixed",
+            Multipart("alternative", "\nJoin us", Part("text/calendar", Calendar)),
+            Part("application/ics; name=i.ics", Calendar)));
 
         Assert.Equal(
             """

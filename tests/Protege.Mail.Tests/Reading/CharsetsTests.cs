@@ -54,8 +54,7 @@ public sealed class CharsetsTests
     [Fact]
     public void Raw_headers_and_file_names_take_the_bodys_charset()
     {
-        var raw = "From: Иван <ivan@example.com>\nSubject: Отчёт\n"
-            + Multipart(
+        var raw = "From: Иван <ivan@example.com>\nSubject: Отчёт\n" + Multipart(
             "mixed", Part("text/plain; charset=koi8-r", "Да"), Part("application/pdf; name=\"Счёт.pdf\"", "x"));
 
         var mail = Read(Charsets.Page(20866).GetBytes(raw));

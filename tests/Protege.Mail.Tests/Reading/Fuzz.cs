@@ -8,11 +8,9 @@ internal static class Fuzz
     private static readonly string[] Pieces =
     [
         "\n", "\n\n", "\r", "--", "=?utf-8?b?", "=?x?q?=FF?=", "?=", "<", ">", "\"", "(", ";", ":", "@", "\0", "\e$B",
-            "&#xD800;",
-        "\nContent-Type: message/rfc822\n\n", "\nContent-Type: text/html; charset=utf-16\n",
-            "\nContent-Type: text/calendar\n",
-        "\nContent-Type: text/rtf\n", "\nContent-Transfer-Encoding: x-uuencode\n", "; name*=utf-7''+2AA-",
-            "\nFrom: é@xn--\n",
+        "&#xD800;", "\nContent-Type: message/rfc822\n\n", "\nContent-Type: text/html; charset=utf-16\n",
+        "\nContent-Type: text/calendar\n", "\nContent-Type: text/rtf\n", "\nContent-Transfer-Encoding: x-uuencode\n",
+        "; name*=utf-7''+2AA-", "\nFrom: é@xn--\n",
         "\nDate: 31 Dec 9999 23:59:59 -2359\n", "\nContent-Type: application/pkcs7-mime\n", "; name=\"\uFFFE\"",
     ];
 

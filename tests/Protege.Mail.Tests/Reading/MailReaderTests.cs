@@ -112,9 +112,9 @@ public sealed class MailReaderTests
     public void A_large_attachment_is_not_held_in_memory()
     {
         const int Lines = 440_000;
+        var content = Repeat(Repeat("QUJD", 19) + "\n", Lines);
         var raw = new MemoryStream(Encoding.ASCII.GetBytes(
-            Alice + "Content-Type: application/pdf\nContent-Transfer-Encoding: base64\n\n" + Repeat(
-                Repeat("QUJD", 19) + "\n", Lines)));
+            $"{Alice}Content-Type: application/pdf\nContent-Transfer-Encoding: base64\n\n{content}"));
         var before = GC.GetAllocatedBytesForCurrentThread();
 
         var file = Assert.Single(MailReader.Read(raw).Attachments);

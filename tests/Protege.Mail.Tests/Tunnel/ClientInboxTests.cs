@@ -19,8 +19,9 @@ public sealed class ClientInboxTests
 
         Assert.Equal(("b", 451), await ResultAsync(relay));
         slow.SetResult(new SmtpAnswer(550, "5.7.1 No"));
-        Assert.Equal("""{"type":"smtp_result","streamId":"a","code":550,"text":"5.7.1 No"}""", (await relay.HearAsync())
-            .ToJsonString());
+        Assert.Equal(
+            """{"type":"smtp_result","streamId":"a","code":550,"text":"5.7.1 No"}""",
+            (await relay.HearAsync()).ToJsonString());
     }
 
     [Fact]

@@ -47,9 +47,12 @@ public sealed class ClientLinkTests
     [InlineData(3, 0, 1000)]
     [InlineData(3, 1, 500)]
     [InlineData(int.MaxValue, 0, 8000)]
-    public void The_wait_doubles_up_to_its_cap_less_the_jitter(int attempt, double jitter, int milliseconds) =>
-        Assert.Equal(milliseconds, new TunnelClientOptions { Url = new Uri("ws://localhost") }.ReconnectDelay(attempt,
-            jitter).TotalMilliseconds);
+    public void The_wait_doubles_up_to_its_cap_less_the_jitter(int attempt, double jitter, int milliseconds)
+    {
+        var options = new TunnelClientOptions { Url = new Uri("ws://localhost") };
+
+        Assert.Equal(milliseconds, options.ReconnectDelay(attempt, jitter).TotalMilliseconds);
+    }
 
     [Fact]
     public async Task A_relay_that_never_answers_the_sign_in_is_given_up()

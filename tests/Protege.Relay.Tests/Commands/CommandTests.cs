@@ -40,8 +40,8 @@ public sealed class CommandTests : IDisposable
         Assert.Contains("rua=mailto:postmaster@mail.example.com", sheet);
         Assert.Contains("wss://relay.example.com/ws", sheet);
         var trusted = JsonNode.Parse(sheet[sheet.IndexOf('{')..(sheet.IndexOf('}') + 1)]);
-        Assert.Equal(SigningKey.FromPem(_folder.Read("relay-attestation.private.key"))
-            .PublicKeyPem, (string?)trusted?["public_key_pem"]);
+        var key = SigningKey.FromPem(_folder.Read("relay-attestation.private.key"));
+        Assert.Equal(key.PublicKeyPem, (string?)trusted?["public_key_pem"]);
 
         _dns.Remove("default._domainkey.mail.example.com")
             .Txt("default._domainkey.mail.example.com", "v=DKIM1; p=AAAA");

@@ -16,8 +16,9 @@ public sealed class DeployScriptTests : IDisposable
         Assert.True(code == 0, output);
         Assert.Contains("--domain mail.example.net --ip 203.0.113.10", _folder.Read("etc/protege/relay/config.json"));
         Assert.Contains("server_name relay.example.net;", _folder.Read("etc/nginx/sites-enabled/protege-relay"));
-        Assert.Contains($"ExecStart={_folder["app"]}/current/protege-relay", _folder.Read(
-            "etc/systemd/system/protege-relay.service"));
+        Assert.Contains(
+            $"ExecStart={_folder["app"]}/current/protege-relay",
+            _folder.Read("etc/systemd/system/protege-relay.service"));
 
         _folder.Write("etc/nginx/sites-available/protege-relay", "edited by certbot");
         Assert.Equal(0, (await RunAsync("good 2", "bootstrap")).Code);

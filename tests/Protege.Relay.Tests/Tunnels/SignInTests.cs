@@ -2,6 +2,7 @@ using System.Net;
 using System.Net.Sockets;
 using System.Net.WebSockets;
 using System.Text.Json;
+using System.Text.Json.Nodes;
 using Protege.Mail.Keys;
 using Protege.Relay.Tunnels;
 using static Protege.Testing.TunnelTalk;
@@ -21,7 +22,7 @@ public sealed class SignInTests
     {
         await using var rig = await RelayRig.StartAsync();
         var (talk, challenge) = await rig.AskChallengeAsync();
-        var answer = JsonSerializer.SerializeToNode(RelayRig.AnswerTo(challenge, rig.Key))!;
+        var answer = Assert.IsType<JsonObject>(JsonSerializer.SerializeToNode(RelayRig.AnswerTo(challenge, rig.Key)));
         answer[field] = value;
 
         await talk.SayAsync(answer);

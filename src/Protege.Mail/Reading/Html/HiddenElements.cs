@@ -32,8 +32,8 @@ internal sealed partial class HiddenElements
         HtmlTokens.IsUnseen(name)
         || tag.Attribute("hidden") is not null
         || (tag.Attribute("style") is { } style && IsHiding(WithoutComments(style)))
-        || (_selectors.Count > 0
-        && Selectors(tag).Any(selector => _selectors.Contains(selector) || _selectors.Contains(name + selector)));
+        || (_selectors.Count > 0 && Selectors(tag).Any(
+            selector => _selectors.Contains(selector) || _selectors.Contains(name + selector)));
 
     /// <summary>
     /// Whether the element's font is too small or too clear to read; null if it inherits. Layouts set a zero size on

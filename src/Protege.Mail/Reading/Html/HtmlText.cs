@@ -59,7 +59,7 @@ internal sealed class HtmlText
             HasInvisibleFont = HiddenElements.HasInvisibleFont(tag) ?? parent.HasInvisibleFont,
             KeepsSpacing = parent.KeepsSpacing || name is "pre" or "textarea"
                 || tag.Attribute("style")?.Replace(" ", "")
-                .Contains("white-space:pre", StringComparison.OrdinalIgnoreCase) == true,
+                    .Contains("white-space:pre", StringComparison.OrdinalIgnoreCase) == true,
             Link = name == "a" ? tag.Attribute("href")?.Trim() : null,
             TextStart = _layout.Length,
             Count = name == "ol" && int.TryParse(tag.Attribute("start"), out var first) ? first - 1 : 0,
