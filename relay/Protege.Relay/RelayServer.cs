@@ -18,8 +18,8 @@ internal sealed class RelayServer : IAsyncDisposable
 
     private readonly CancellationTokenSource _tunnelsStop = new();
     private readonly CancellationTokenSource _deliveriesStop;
-    private readonly InboundMail _inbound;
-    private readonly OutboundMail _outbound;
+    private readonly InboundRelay _inbound;
+    private readonly OutboundRelay _outbound;
     private readonly WebServer _web;
     private readonly TimeProvider _time;
     private readonly Lazy<Task> _stopped;
@@ -34,8 +34,8 @@ internal sealed class RelayServer : IAsyncDisposable
         var delivery = new MxDelivery(settings.Outbound, dns, time);
         var directory = new TunnelDirectory();
         var postmaster = new PostmasterForward(settings.Addresses.PostmasterForward, delivery, log, time);
-        _inbound = new InboundMail(settings, directory, new SenderChecks(dns, time), postmaster, log, time);
-        _outbound = new OutboundMail(settings, delivery, log, time, _deliveriesStop.Token);
+        _inbound = new InboundRelay(settings, directory, new SenderChecks(dns, time), postmaster, log, time);
+        _outbound = new OutboundRelay(settings, delivery, log, time, _deliveriesStop.Token);
         var tunnels = new TunnelEndpoint(settings, directory, _outbound, log, time, _tunnelsStop.Token);
         _web = new WebServer(settings.Endpoint, settings.Tunnels.MaxConnections, tunnels.HandleAsync, log);
     }

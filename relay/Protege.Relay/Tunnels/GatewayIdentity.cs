@@ -6,8 +6,5 @@ namespace Protege.Relay.Tunnels;
 /// <param name="Role"><c>inbound</c> receives and sends; <c>outbound</c> only sends.</param>
 internal sealed record GatewayIdentity(string Key, string Role, bool HasAck, IPAddress Client)
 {
-    public const string Inbound = "inbound";
-    public const string Outbound = "outbound";
-
     public string SocketId { get; } = Guid.NewGuid().ToString();
 }

@@ -8,7 +8,7 @@ namespace Protege.Relay.Tunnels;
 
 /// <summary>A socket that has signed in: mail goes down it to the gateway, and comes up it for the world.</summary>
 internal sealed class GatewayTunnel(
-    GatewayIdentity identity, GatewaySocket socket, OutboundMail outbound, TimeProvider time)
+    GatewayIdentity identity, GatewaySocket socket, OutboundRelay outbound, TimeProvider time)
 {
     /// <summary>Each holds an SMTP connection, and a slow gateway must not get to hold them all.</summary>
     public const int MaxWaitingMessages = 64;
@@ -23,7 +23,7 @@ internal sealed class GatewayTunnel(
     private readonly TaskCompletionSource _welcomed = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly PendingAnswers _acknowledgements = new(Lost, time);
     private readonly Capacity _arriving = new(MaxWaitingMessages);
-    private readonly Capacity _leaving = new(OutboundMail.RoomPerTunnel);
+    private readonly Capacity _leaving = new(OutboundRelay.RoomPerTunnel);
 
     public GatewayIdentity Identity => identity;
 
@@ -106,7 +106,7 @@ internal sealed class GatewayTunnel(
             case TunnelInput.Mail mail:
                 // Waiting for the answer to go out stops a gateway that sends without ever reading.
                 await outbound.SendAsync(
-                    identity, mail with { Refusal = mail.Refusal ?? OutboundMail.Busy }, socket.Writer);
+                    identity, mail with { Refusal = mail.Refusal ?? OutboundRelay.Busy }, socket.Writer);
                 break;
             case TunnelInput.Control { Message: { Type: ControlMessage.SmtpResult, StreamId: { } streamId } result }:
                 _acknowledgements.Answer(streamId, AnswerOf(result));

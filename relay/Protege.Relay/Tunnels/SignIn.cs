@@ -29,12 +29,12 @@ internal sealed class SignIn(RelaySettings settings, RelayLog log, TimeProvider 
         using var deadline = time.CreateTimer(
             _ => socket.End(Farewell.Refused("challenge_expired")), null, allowed, Timeout.InfiniteTimeSpan);
         Challenge? challenge = null;
-        var role = GatewayIdentity.Inbound;
+        var role = ControlMessage.InboundRole;
         while (await socket.ReadAsync() is { } input)
         {
             var message = (input as TunnelInput.Control)?.Message;
             role = message?.SessionRole ?? role;
-            switch (role is GatewayIdentity.Inbound or GatewayIdentity.Outbound ? message : null)
+            switch (role is ControlMessage.InboundRole or ControlMessage.OutboundRole ? message : null)
             {
                 case { Type: ControlMessage.ChallengeRequest }
                     when challenge is not null && !_attempts.TryCount(client):

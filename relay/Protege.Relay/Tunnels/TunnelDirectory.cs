@@ -1,3 +1,5 @@
+using Protege.Mail.Tunnel;
+
 namespace Protege.Relay.Tunnels;
 
 /// <summary>The tunnels that are signed in: at most one for each key and role.</summary>
@@ -10,7 +12,7 @@ internal sealed class TunnelDirectory
     {
         lock (_gate)
         {
-            return _tunnels.GetValueOrDefault((key, GatewayIdentity.Inbound));
+            return _tunnels.GetValueOrDefault((key, ControlMessage.InboundRole));
         }
     }
 

@@ -11,7 +11,7 @@ namespace Protege.Relay.Tunnels;
 
 /// <summary>Answers HTTP: <c>/health</c>, and the tunnels at <c>/ws</c>.</summary>
 internal sealed class TunnelEndpoint(
-    RelaySettings settings, TunnelDirectory directory, OutboundMail outbound, RelayLog log, TimeProvider time,
+    RelaySettings settings, TunnelDirectory directory, OutboundRelay outbound, RelayLog log, TimeProvider time,
     CancellationToken cancellation)
 {
     private const long MaxSpooledBytes = 1L << 30;

@@ -3,17 +3,12 @@ namespace Protege.Mail.Documents;
 /// <summary>The text of PDF, Word and Excel files.</summary>
 internal static class DocumentText
 {
-    public const int MaxFileBytes = 50 * 1024 * 1024;
+    private const int MaxFileBytes = 50 * 1024 * 1024;
 
     /// <summary>Null where the content, whatever the name says, is none of those formats.</summary>
-    /// <exception cref="InvalidDataException">It is encrypted, damaged, too large or a legacy Word file.</exception>
-    public static string? TryExtract(string path, CancellationToken cancellation)
-    {
-        using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
-        return file.CanSeek ? TryExtract(file, Path.GetFileName(path), cancellation) : null;
-    }
-
+    /// <param name="file">Seekable.</param>
     /// <param name="name">What to call the file in an error.</param>
+    /// <exception cref="InvalidDataException">It is encrypted, damaged, too large or a legacy Word file.</exception>
     public static string? TryExtract(Stream file, string name, CancellationToken cancellation)
     {
         var container = DocumentFormats.Sniff(file);

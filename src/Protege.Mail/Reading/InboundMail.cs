@@ -59,8 +59,6 @@ internal sealed record InboundMail
     /// <summary>The address in the topmost Return-Path: empty for the null sender, null without the header.</summary>
     public string? ReturnPath { get; init; }
 
-    public string? TopAuthenticationResults { get; init; }
-
     public string? ThreadIndex { get; init; }
 
     public string? ThreadTopic { get; init; }

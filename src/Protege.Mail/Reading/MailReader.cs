@@ -35,7 +35,6 @@ internal static class MailReader
             Attachments = body.Attachments,
             Recursion = headers.Recursion(),
             ReturnPath = headers.ReturnPath(),
-            TopAuthenticationResults = headers.Raw("Authentication-Results"),
             ThreadIndex = headers.Raw("Thread-Index"),
             ThreadTopic = headers.Text("Thread-Topic"),
             Fingerprint = digest.Fingerprint,

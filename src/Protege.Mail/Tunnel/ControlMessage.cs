@@ -16,6 +16,12 @@ internal sealed record ControlMessage(string Type)
     /// </summary>
     public const string AckFeature = "ack";
 
+    /// <summary>The session role that receives and sends.</summary>
+    public const string InboundRole = "inbound";
+
+    /// <summary>The session role that only sends.</summary>
+    public const string OutboundRole = "outbound";
+
     /// <summary>A passport signs only text that begins so, lest a relay get its signature on something else.</summary>
     public const string ChallengePrefix = "relay-auth:";
 

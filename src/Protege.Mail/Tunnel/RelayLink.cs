@@ -109,7 +109,7 @@ internal sealed class RelayLink : IDisposable
         var request = new ControlMessage(ControlMessage.ChallengeRequest)
         {
             PublicKeyBase32 = key.PublicKeyBase32,
-            SessionRole = _options.Receives ? "inbound" : "outbound",
+            SessionRole = _options.Receives ? ControlMessage.InboundRole : ControlMessage.OutboundRole,
         };
         var reply = await ExchangeAsync(request, cancellation);
         if (reply is TunnelInput.Control { Message: { Type: ControlMessage.Challenge } challenge })

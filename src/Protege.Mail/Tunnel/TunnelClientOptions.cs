@@ -36,9 +36,6 @@ internal sealed record TunnelClientOptions
     /// </summary>
     /// <param name="attempt">From 1.</param>
     /// <param name="jitter">From 0 to 1.</param>
-    public TimeSpan ReconnectDelay(int attempt, double jitter)
-    {
-        var doubled = ReconnectBaseDelay.TotalMilliseconds * Math.Pow(2, Math.Min(attempt - 1, 40));
-        return TimeSpan.FromMilliseconds(Math.Min(doubled, ReconnectMaxDelay.TotalMilliseconds) * (1 - (jitter / 2)));
-    }
+    public TimeSpan ReconnectDelay(int attempt, double jitter) =>
+        Backoff.After(attempt, ReconnectBaseDelay, ReconnectMaxDelay) * (1 - (jitter / 2));
 }

@@ -10,7 +10,7 @@ internal sealed class TunnelInbox(
     TimeProvider time,
     CancellationToken cancellation) : IDisposable
 {
-    public const int MaxHeld = 256;
+    private const int MaxHeld = 256;
 
     private static readonly TimeSpan FirstRetry = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan LongestRetry = TimeSpan.FromMinutes(1);
@@ -72,7 +72,7 @@ internal sealed class TunnelInbox(
     private async Task<SmtpAnswer> HandleWithRetriesAsync(TunnelMail mail)
     {
         var began = time.GetTimestamp();
-        for (var wait = FirstRetry; ; wait = wait * 2 < LongestRetry ? wait * 2 : LongestRetry)
+        for (var attempt = 1; ; attempt++)
         {
             var isLastTry = cancellation.IsCancellationRequested || time.GetElapsedTime(began) >= options.RetryWindow;
             var answer = await HandleAsync(mail);
@@ -81,6 +81,7 @@ internal sealed class TunnelInbox(
                 return answer;
             }
 
+            var wait = Backoff.After(attempt, FirstRetry, LongestRetry);
             await Task.Delay(wait, time, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }

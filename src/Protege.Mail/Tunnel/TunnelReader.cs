@@ -9,10 +9,10 @@ namespace Protege.Mail.Tunnel;
 /// </summary>
 internal sealed class TunnelReader(WebSocket socket, Func<MessageSpool> newSpool) : IDisposable
 {
-    public const int MaxOpenStreams = 16;
+    private const int MaxOpenStreams = 16;
 
     /// <summary>Also the most that a control message or a start frame may hold. A chunk may be of any length.</summary>
-    public const int BufferBytes = 32 * 1024;
+    private const int BufferBytes = 32 * 1024;
 
     private readonly Dictionary<string, (StreamStart Start, MessageSpool Spool)> _open = [];
     private ValueWebSocketReceiveResult _last = new(0, WebSocketMessageType.Binary, endOfMessage: true);

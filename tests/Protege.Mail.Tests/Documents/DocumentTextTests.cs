@@ -13,14 +13,8 @@ public sealed class DocumentTextTests
         "BT /F1 12 Tf 72 700 Td (Amount due) Tj 0 -14 Td (815 euros) Tj ET"u8.ToArray();
 
     [Fact]
-    public void A_pdf_is_recognised_by_content_and_read_by_page()
-    {
-        using var folder = new TempFolder();
-        File.WriteAllBytes(folder["scan.bin"], Pdf(Page));
-
-        Assert.Equal("[Page 1]\nAmount due\n815 euros",
-            DocumentText.TryExtract(folder["scan.bin"], TestContext.Current.CancellationToken));
-    }
+    public void A_pdf_is_recognised_by_content_and_read_by_page() =>
+        Assert.Equal("[Page 1]\nAmount due\n815 euros", Extract(Pdf(Page), "scan.bin"));
 
     [Fact]
     public void A_word_file_gives_paragraphs_and_tables_with_changes_accepted() => Assert.Equal(

@@ -14,9 +14,6 @@ public sealed class MailReaderTests
     {
         var mail = Read("""
             Return-Path: <bounce@example.com>
-            Authentication-Results: mx.example.com;
-             dkim=pass
-            Authentication-Results: forged.example; dkim=pass
             From: =?utf-8?q?Zo=C3=AB?= <Zoe@Example.COM>, b@bücher.example
             From: c@xn--strae-oqa.example
             To: Team: a@example.com, "B, b" <b@example.com>;
@@ -39,8 +36,7 @@ public sealed class MailReaderTests
         Assert.Equal(["<root@example.com>", "<longfolded@example.com>", "<Parent@example.com>"], mail.References);
         Assert.Equal(("Zoë", "one two three", "one"), (mail.FromName, mail.Subject, mail.ThreadTopic));
         Assert.Equal(("<AbC@example.com>", "<Parent@example.com>"), (mail.MessageId, mail.InReplyTo));
-        Assert.Equal(
-            ("bounce@example.com", "mx.example.com; dkim=pass"), (mail.ReturnPath, mail.TopAuthenticationResults));
+        Assert.Equal("bounce@example.com", mail.ReturnPath);
         Assert.Equal(int.MinValue, mail.Recursion);
     }
 

@@ -122,7 +122,7 @@ public sealed class OutboundTests
         await using var rig = await RelayRig.StartAsync();
         using var gateway = await rig.SignInAsync();
         rig.Sink.OnData = _ => SmtpSink.Silence;
-        for (var i = 0; i < OutboundMail.RoomPerTunnel; i++)
+        for (var i = 0; i < OutboundRelay.RoomPerTunnel; i++)
         {
             await gateway.SendMailAsync($"{i}", RelayRig.Letter(rig.Address), rig.Address, $"{i}@example.com");
         }
@@ -130,7 +130,7 @@ public sealed class OutboundTests
         Assert.StartsWith("temporary 4.4.5", await rig.SendAsync(gateway));
 
         await Eventually.True(
-            () => rig.Sink.Commands.Count(command => command == "DATA") == OutboundMail.RoomPerTunnel);
+            () => rig.Sink.Commands.Count(command => command == "DATA") == OutboundRelay.RoomPerTunnel);
         rig.Sink.DropConnections();
     }
 }

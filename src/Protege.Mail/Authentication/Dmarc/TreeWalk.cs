@@ -7,8 +7,8 @@ namespace Protege.Mail.Authentication.Dmarc;
 /// <param name="Organisation">The organisational domain; null when a look-up failed on the way to it.</param>
 internal sealed record TreeWalk(DmarcRecord? Policy, string? Organisation)
 {
-    /// <summary>However long the name, at most this many ancestors are asked.</summary>
-    private const int MaxAncestors = 7;
+    /// <summary>From a longer name the walk jumps to its ancestor of this many labels.</summary>
+    private const int MaxAncestorLabels = 7;
 
     public static async ValueTask<TreeWalk> FromAsync(string domain, DnsResolver dns, CancellationToken cancellation)
     {
@@ -17,7 +17,7 @@ internal sealed record TreeWalk(DmarcRecord? Policy, string? Organisation)
 
         // The top-level domain is left out. A record there could only widen alignment, and one at uk would make a
         // single organisation of everyone under co.uk.
-        for (; labels > 1; labels = Math.Min(labels - 1, MaxAncestors))
+        for (; labels > 1; labels = Math.Min(labels - 1, MaxAncestorLabels))
         {
             var name = DomainName.LastLabels(domain, labels);
             var answer = await dns.TxtAsync($"_dmarc.{name}", cancellation);

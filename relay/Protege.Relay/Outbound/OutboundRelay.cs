@@ -12,7 +12,7 @@ namespace Protege.Relay.Outbound;
 /// Checks, signs and delivers what a gateway sends, and tells it the result. One try: the gateway retries.
 /// </summary>
 /// <param name="cancellation">Cancelled when a stopping relay waits no longer.</param>
-internal sealed class OutboundMail(
+internal sealed class OutboundRelay(
     RelaySettings settings, MxDelivery delivery, RelayLog log, TimeProvider time, CancellationToken cancellation)
 {
     /// <summary>Deliveries are weighed: a small message is 1, and one of the largest size is 8.</summary>
@@ -41,7 +41,8 @@ internal sealed class OutboundMail(
     {
         var mail = arrival.Message;
         using var room = _underWay.TryTake(WeightOf(mail));
-        var (answer, messageId) = await JudgeAsync(sender, mail, arrival.Refusal ?? (room is null ? Busy : null));
+        var refusal = arrival.Refusal ?? (room is null ? Busy : null);
+        var (answer, messageId) = await CheckAndDeliverAsync(sender, mail, refusal);
         var text = answer.ToPrintableText();
         if (answer.IsAccepted)
         {
@@ -68,7 +69,7 @@ internal sealed class OutboundMail(
     private static SmtpAnswer? CheckRecipient(string address) =>
         EnvelopeAddress.IsValid(address) ? null : new SmtpAnswer(553, "5.1.3 The recipient is not an email address");
 
-    private async Task<(SmtpAnswer Answer, string? MessageId)> JudgeAsync(
+    private async Task<(SmtpAnswer Answer, string? MessageId)> CheckAndDeliverAsync(
         GatewayIdentity sender, TunnelMail mail, SmtpAnswer? refusal)
     {
         await using var raw = mail.Raw;

@@ -1,8 +1,8 @@
-namespace Protege.Mail.Mailbox;
+namespace Protege.Mail;
 
 internal static class Backoff
 {
     /// <summary>Doubles with each failure after the first.</summary>
     public static TimeSpan After(int failures, TimeSpan first, TimeSpan longest) =>
-        TimeSpan.FromSeconds(Math.Min(first.TotalSeconds * Math.Pow(2, failures - 1), longest.TotalSeconds));
+        TimeSpan.FromTicks((long)Math.Min(first.Ticks * Math.Pow(2, Math.Min(failures - 1, 62)), longest.Ticks));
 }

@@ -10,7 +10,7 @@ using Protege.Relay.Tunnels;
 namespace Protege.Relay.Inbound;
 
 /// <summary>Passes mail from SMTP to its recipients' tunnels, and their answers back. Keeps nothing.</summary>
-internal sealed class InboundMail(
+internal sealed class InboundRelay(
     RelaySettings settings, TunnelDirectory directory, SenderChecks checks, PostmasterForward postmaster, RelayLog log,
     TimeProvider time)
     : IMailReceiver
