@@ -16,6 +16,13 @@ internal sealed partial class BodyText(MessageDigest digest)
 
     public int Length => _text.Length;
 
+    /// <summary>
+    /// Whether a part that is kept but not read is worth decoding. One with pictures written into it can be too long to
+    /// keep at four bytes a character, and would only use up the room of the text behind it.
+    /// </summary>
+    public bool CanSpare(MimePart part) =>
+        digest.FactsOf(part).Size <= Math.Min(_bytesLeft, 4 * ReadingLimits.TextChars);
+
     public string Decode(MimePart part)
     {
         var size = digest.FactsOf(part).Size;

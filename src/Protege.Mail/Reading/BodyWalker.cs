@@ -114,7 +114,7 @@ internal sealed partial class BodyWalker(MessageDigest digest, ParseBudget budge
     private void VisitText(MimePart part, Place place)
     {
         var isOwnHtml = !place.IsForwarded && part.ContentType.IsMimeType("text", "html");
-        if (place.IsShown || isOwnHtml)
+        if (place.IsShown || (isOwnHtml && _text.CanSpare(part)))
         {
             var content = _text.Decode(part);
             _html.Append(isOwnHtml && _html.Length + content.Length <= ReadingLimits.TextChars ? content : "");

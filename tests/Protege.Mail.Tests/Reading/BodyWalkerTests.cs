@@ -33,6 +33,16 @@ public sealed class BodyWalkerTests
         Assert.Equal("a.pdf", Assert.Single(mail.Attachments).FileName);
     }
 
+    [Fact]
+    public void A_huge_alternative_that_is_not_read_cuts_nothing()
+    {
+        var rich = Part("text/html", $"<img src='data:image/png;base64,{new string('A', ReadingLimits.BodyBytes)}'>");
+
+        var mail = Read(Alice + Multipart("mixed", Multipart("alternative", "\nBefore", rich), "\nAfter"));
+
+        Assert.Equal(("Before\n\nAfter", null), (mail.Text, mail.Html));
+    }
+
     [Theory]
     [InlineData("format=flowed", "one \ntwo\n> a \n> b\n>> c \n-- \n From me", "one two\n> a b\n>> c \n-- \nFrom me")]
     [InlineData("format=flowed; delsp=yes", "会 \n議", "会議")]

@@ -23,7 +23,12 @@ internal sealed partial class HiddenElements
             var end = rest.IndexOf("</style", StringComparison.OrdinalIgnoreCase) is >= 0 and var found
                 ? found
                 : rest.Length;
-            AddRules(WithoutComments(rest[(rest[..end].IndexOf('>') + 1)..end].ToString()).Replace("<!--", ""));
+            var sheet = rest[..end].IndexOf('>') + 1;
+            if (IsForEveryScreen(rest[..sheet].ToString()))
+            {
+                AddRules(WithoutComments(rest[sheet..end].ToString()).Replace("<!--", ""));
+            }
+
             rest = rest[end..];
         }
     }
@@ -36,13 +41,25 @@ internal sealed partial class HiddenElements
             selector => _selectors.Contains(selector) || _selectors.Contains(name + selector)));
 
     /// <summary>
-    /// Whether the element's font is too small or too clear to read; null if it inherits. Layouts set a zero size on
-    /// a container and a real one inside, so this hides text but not children.
+    /// Whether the element's font is too small to read; null if it inherits. Layouts set a zero size on a container
+    /// and a real one inside, so this hides text but not children.
     /// </summary>
-    public static bool? HasInvisibleFont(HtmlTagToken tag) => tag.Attribute("style") is not { } style ? null
-        : InvisibleFont().IsMatch(style) ? true
-        : AbsoluteFont().IsMatch(style) ? false
-        : null;
+    public static bool? HasTinyFont(HtmlTagToken tag) => Declares(tag, TinyFont(), AbsoluteFont());
+
+    /// <summary>Null if the element inherits its colour.</summary>
+    public static bool? HasClearColour(HtmlTagToken tag) => Declares(tag, ClearColour(), OwnColour());
+
+    /// <summary>True if the inline style matches the first pattern, else false if it matches the second.</summary>
+    private static bool? Declares(HtmlTagToken tag, Regex hiding, Regex showing)
+    {
+        var style = WithoutComments(tag.Attribute("style") ?? "");
+        return hiding.IsMatch(style) ? true : showing.IsMatch(style) ? false : null;
+    }
+
+    // A sheet's media attribute does what @media does around its rules.
+    private static bool IsForEveryScreen(string styleTag) => MediaAttribute().Match(styleTag).Groups["list"].Value
+        .ToLowerInvariant().Split(',', StringSplitOptions.TrimEntries)
+        .Any(medium => medium is "" or "all" or "screen" or "only screen");
 
     private static IEnumerable<string> Selectors(HtmlTagToken tag) => (tag.Attribute("class") ?? "")
         .Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)
@@ -93,10 +110,18 @@ internal sealed partial class HiddenElements
     [GeneratedRegex(@"overflow(-[xy])?\s*:\s*hidden", Css)]
     private static partial Regex Clipped();
 
-    [GeneratedRegex(
-        @"(?<![\w-])(font(-size)?\s*:\s*(0(\.0+)?(?![\d.])|(1|0?\.\d+)(\.0)?p[xt])|color\s*:\s*transparent)", Css)]
-    private static partial Regex InvisibleFont();
+    [GeneratedRegex(@"(?<![\w-])font(-size)?\s*:\s*(0(\.0+)?(?![\d.])|(1|0?\.\d+)(\.0)?p[xt])", Css)]
+    private static partial Regex TinyFont();
 
     [GeneratedRegex(@"(?<![\w-])font(-size)?\s*:[^;]{0,40}?(\d(p[xt]|rem)|small|medium|large)", Css)]
     private static partial Regex AbsoluteFont();
+
+    [GeneratedRegex(@"(?<![\w-])color\s*:\s*transparent", Css)]
+    private static partial Regex ClearColour();
+
+    [GeneratedRegex(@"(?<![\w-])color\s*:\s*(?!inherit|unset|revert|currentcolor)[#\w]", Css)]
+    private static partial Regex OwnColour();
+
+    [GeneratedRegex("""\smedia\s*=\s*("(?<list>[^"]*)|'(?<list>[^']*)|(?<list>[^\s>]*))""", Css)]
+    private static partial Regex MediaAttribute();
 }

@@ -39,7 +39,7 @@ internal sealed class HtmlText
             {
                 page.Begin(start, start.Name.ToLowerInvariant());
             }
-            else if (token is HtmlDataToken data && page.Current is { IsHidden: false, HasInvisibleFont: false } parent)
+            else if (token is HtmlDataToken data && page.Current is { ShowsText: true } parent)
             {
                 page._layout.Write(data.Data, parent.KeepsSpacing);
             }
@@ -56,7 +56,8 @@ internal sealed class HtmlText
         var element = new Element(name)
         {
             IsHidden = parent.IsHidden || _hidden.Hides(tag, name),
-            HasInvisibleFont = HiddenElements.HasInvisibleFont(tag) ?? parent.HasInvisibleFont,
+            HasTinyFont = HiddenElements.HasTinyFont(tag) ?? parent.HasTinyFont,
+            HasClearColour = HiddenElements.HasClearColour(tag) ?? parent.HasClearColour,
             KeepsSpacing = parent.KeepsSpacing || name is "pre" or "textarea"
                 || tag.Attribute("style")?.Replace(" ", "")
                     .Contains("white-space:pre", StringComparison.OrdinalIgnoreCase) == true,
@@ -231,7 +232,11 @@ internal sealed class HtmlText
     {
         public bool IsHidden { get; init; }
 
-        public bool HasInvisibleFont { get; init; }
+        public bool HasTinyFont { get; init; }
+
+        public bool HasClearColour { get; init; }
+
+        public bool ShowsText => !(IsHidden || HasTinyFont || HasClearColour);
 
         public bool KeepsSpacing { get; init; }
 
