@@ -15,9 +15,13 @@ internal sealed class DnsResolver(IReadOnlyList<IPEndPoint> servers, TimeProvide
 
     public static TimeSpan LookupTime => TimeSpan.FromSeconds(8);
 
-    /// <summary>A name server's address, on port 53 unless it names another.</summary>
+    /// <summary>
+    /// A name server's address, on port 53 unless it names another. Null unless it is written in full: the runtime
+    /// alone would read "10.1" as 10.0.0.1.
+    /// </summary>
     public static IPEndPoint? ParseServer(string text) =>
         IPEndPoint.TryParse(text, out var server)
+        && (server.AddressFamily == AddressFamily.InterNetworkV6 || text.Split(':')[0] == server.Address.ToString())
             ? new IPEndPoint(server.Address, server.Port == 0 ? 53 : server.Port)
             : null;
 

@@ -16,6 +16,19 @@ public sealed class DnsResolverTests : IDisposable
 
     public void Dispose() => _server.Dispose();
 
+    [Theory]
+    [InlineData("192.0.2.1", "192.0.2.1:53")]
+    [InlineData("192.0.2.1:5353", "192.0.2.1:5353")]
+    [InlineData("2001:DB8::1", "[2001:db8::1]:53")]
+    [InlineData("[::1]:5353", "[::1]:5353")]
+    [InlineData("192.0.2", null)]
+    [InlineData("192.0.2:53", null)]
+    [InlineData("192.0.2.010", null)]
+    [InlineData("53", null)]
+    [InlineData("dns.example", null)]
+    public void A_server_is_an_address_written_in_full(string text, string? server) =>
+        Assert.Equal(server, DnsResolver.ParseServer(text)?.ToString());
+
     [Fact]
     public async Task Each_type_is_read_and_aliases_are_followed()
     {
