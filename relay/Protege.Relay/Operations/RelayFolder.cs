@@ -23,10 +23,10 @@ internal static class RelayFolder
         if (File.Exists(config) && !replaceConfig)
         {
             var kept = SettingsReader.Load(folder);
-            if (kept.Addresses.Domain != plan.Domain || plan.Postmaster is not null || plan.AllowedKeys.Count > 0)
+            if (Differences(kept.Addresses, plan).ToList() is [_, ..] differences)
             {
                 throw new RelayException(
-                    $"{config} exists, with the mailDomain \"{kept.Addresses.Domain}\". "
+                    $"{config} exists, and {string.Join(", and ", differences)}. "
                     + "Edit it, or add --force to replace it; the keys stay.");
             }
 
@@ -39,6 +39,24 @@ internal static class RelayFolder
         WriteKey(Path.Combine(folder, AttestationKeyFile), () => SigningKey.Generate().ToPem(), output);
         Write(config, ConfigOf(plan).ToJsonString(ForPeople) + "\n", output);
         return SettingsReader.Load(folder);
+    }
+
+    private static IEnumerable<string> Differences(AddressBook kept, RelayPlan plan)
+    {
+        if (kept.Domain != plan.Domain)
+        {
+            yield return $"its mailDomain is \"{kept.Domain}\"";
+        }
+
+        if (plan.Postmaster is not null && plan.Postmaster != kept.PostmasterForward)
+        {
+            yield return $"its postmaster is not \"{plan.Postmaster}\"";
+        }
+
+        foreach (var key in plan.AllowedKeys.Where(key => kept.AllowedKeys?.Contains(key) != true))
+        {
+            yield return $"its allowedKeys lacks {key}";
+        }
     }
 
     private static string NewRsaKey()

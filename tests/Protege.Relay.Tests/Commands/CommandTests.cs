@@ -66,6 +66,30 @@ public sealed class CommandTests : IDisposable
             || File.GetUnixFileMode(_folder["dkim.private.key"]) == (UnixFileMode.UserRead | UnixFileMode.UserWrite));
     }
 
+    [Fact]
+    public async Task The_same_init_again_only_prints_and_another_names_what_differs()
+    {
+        var (key, other) = (SigningKey.Generate().PublicKeyBase32, SigningKey.Generate().PublicKeyBase32);
+        string[] line = [.. Init, "--postmaster", "ops@example.com", "--allow-key", key];
+        await RunAsync(line);
+        var config = _folder.Read("config.json");
+
+        var (code, sheet) = await RunAsync(line);
+        Assert.True(code == 0, sheet);
+        Assert.Contains("MX 10 relay.example.com.", sheet);
+
+        Assert.Contains($"allowedKeys lacks {other}", await RefusalAsync("--allow-key", other));
+        Assert.Contains("postmaster is not \"bob@example.com\"", await RefusalAsync("--postmaster", "bob@example.com"));
+        Assert.Equal(config, _folder.Read("config.json"));
+
+        async Task<string> RefusalAsync(params string[] options)
+        {
+            var refused = await RunAsync([.. Init, .. options]);
+            Assert.Equal(1, refused.Code);
+            return refused.Output;
+        }
+    }
+
     [Theory]
     [InlineData("--domain", "init --domain a\"b.example --ip 203.0.113.10")]
     [InlineData("--ip", "init --domain example.com --ip 203.0.113")]
