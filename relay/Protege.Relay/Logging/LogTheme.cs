@@ -38,7 +38,8 @@ internal sealed class LogTheme
             using var document = JsonDocument.Parse(path is null ? "{}" : File.ReadAllText(path));
             return new LogTheme(new ConfigValue(document.RootElement, "", "", [])["pretty_logs"], inColour);
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or JsonException)
+        catch (Exception error) when (
+            error is IOException or UnauthorizedAccessException or JsonException or InvalidOperationException)
         {
             return Load(null, inColour);
         }

@@ -4,6 +4,7 @@ using System.Text;
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Threading.Channels;
+using Protege.Mail.Reading;
 using Protege.Mail.Tunnel;
 
 namespace Protege.Relay.Logging;
@@ -45,9 +46,7 @@ internal sealed class RelayLog : IAsyncDisposable
     }
 
     private static string TextOf(object? value) =>
-        Convert.ToString(value, CultureInfo.InvariantCulture) is { } text
-            ? text[..Math.Min(text.Length, MaxValueLength)]
-            : "";
+        OneLine.Prefix(Convert.ToString(value, CultureInfo.InvariantCulture), MaxValueLength).ToString();
 
     private static string JsonLine(Entry entry)
     {

@@ -25,12 +25,27 @@ public sealed class RelayLogTests
         Assert.Contains("\n> \e[1m\e[33mcode\e[0m=", await WriteAsync(LogTheme.Load(path, inColour: true)));
     }
 
-    private static async Task<string> WriteAsync(LogTheme? theme)
+    [Theory]
+    [InlineData("{")]
+    [InlineData("[]")]
+    [InlineData("""{"pretty_logs": {"indent": "\ud800"}}""")]
+    public async Task A_broken_theme_gives_the_default_look(string json)
+    {
+        using var folder = new TempFolder();
+
+        Assert.EndsWith("\n\tcode=5\n", await WriteAsync(LogTheme.Load(folder.Write("theme.json", json), false)));
+    }
+
+    [Fact]
+    public async Task A_long_value_is_cut_between_characters() =>
+        Assert.EndsWith("x\",\"code\":5}\n", await WriteAsync(null, new string('x', 1999) + "😀"));
+
+    private static async Task<string> WriteAsync(LogTheme? theme, string to = "a\n\e[2J")
     {
         var output = new StringWriter();
         await using (var log = new RelayLog(output, theme, new FakeTimeProvider()))
         {
-            log.Info("relay.test", ("to", "a\n\e[2J"), ("code", 5));
+            log.Info("relay.test", ("to", to), ("code", 5));
         }
 
         return output.ToString();
