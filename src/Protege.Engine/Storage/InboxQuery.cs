@@ -3,11 +3,11 @@ using Protege.Toolkit;
 namespace Protege.Engine.Storage;
 
 /// <summary>A thread as a list shows it.</summary>
-/// <param name="Sender">Who began it.</param>
+/// <param name="Last">Its last message, with only the start of the text.</param>
 /// <param name="IsLocal">It was begun at this machine, and not by mail or a responsibility.</param>
 /// <param name="Status">Of the run in front, else of the last message's run: one of <see cref="RunStatus"/>.</param>
 internal sealed record ThreadSummary(
-    string Id, string Subject, string Sender, string Preview, DateTimeOffset UpdatedAt, bool IsLocal, string? Status);
+    string Id, string Subject, StoredMessage Last, DateTimeOffset UpdatedAt, bool IsLocal, string? Status);
 
 /// <summary>A message, with the tool steps and the run that it began.</summary>
 internal sealed record ThreadEntry(StoredMessage Message, IReadOnlyList<JournalStep> Steps, Run? Run);
@@ -24,23 +24,24 @@ internal sealed class InboxQuery(Tables tables)
     public const int LongestStep = 2000;
 
     private const int MostSteps = 400;
+    private const int LongestPreview = 500;
     private const string InLine = "INDEXED BY runs_in_line WHERE status IN ('queued', 'running', 'waiting')";
 
     // The original opens each chat thread with a placeholder message.
     private const string Placeholder = "'__chat_local_seed__'";
 
     private const string Summaries = $"""
-        SELECT t.id, substr(first.subject, 1, 500), substr(first.sender, 1, 500),
-          iif(last.raw_mime_path = {Placeholder}, '', substr(coalesce(last.own_text, last.text_body), 1, 500)), t.updated_at,
+        SELECT {MessageTable.Columns},
+          m.raw_mime_path = {Placeholder}, substr(first.subject, 1, ?1), t.updated_at,
           first.direction = 'synthetic' AND first.sender = 'user@localhost',
           coalesce(
             (SELECT status FROM runs {InLine} AND thread_id = t.id AND behind = 0),
-            (SELECT status FROM runs WHERE id = last.run_id AND thread_id = t.id))
+            (SELECT status FROM runs WHERE id = m.run_id AND thread_id = t.id))
         FROM threads AS t
         CROSS JOIN messages AS first
           ON first.rowid = (SELECT rowid FROM messages WHERE thread_id = t.id ORDER BY exchange, rowid LIMIT 1)
-        CROSS JOIN messages AS last
-          ON last.rowid = (SELECT rowid FROM messages WHERE thread_id = t.id ORDER BY exchange DESC, rowid DESC LIMIT 1)
+        CROSS JOIN messages AS m
+          ON m.rowid = (SELECT rowid FROM messages WHERE thread_id = t.id ORDER BY exchange DESC, rowid DESC LIMIT 1)
         """;
 
     /// <summary>Equal to an earlier one only if nobody has committed since. SQLite counts others' commits.</summary>
@@ -48,14 +49,14 @@ internal sealed class InboxQuery(Tables tables)
         database.Read(tables => (tables, tables.Sql.Number("PRAGMA data_version")), apart: true);
 
     public List<ThreadSummary> Latest(int limit) =>
-        tables.Sql.List(Read, $"{Summaries} ORDER BY t.updated_at DESC LIMIT ?1", limit);
+        tables.Sql.List(Read, $"{Summaries} ORDER BY t.updated_at DESC LIMIT ?2", LongestPreview, limit);
 
     /// <summary>
     /// Null when the thread has no message. A text that was cut is one longer than <see cref="LongestText"/>.
     /// </summary>
     public ThreadPage? Page(string threadId, int limit, DateTimeOffset now)
     {
-        if (tables.Sql.First(Read, $"{Summaries} WHERE t.id = ?1", threadId) is not { } summary)
+        if (tables.Sql.First(Read, $"{Summaries} WHERE t.id = ?2", LongestPreview, threadId) is not { } summary)
         {
             return null;
         }
@@ -83,8 +84,13 @@ internal sealed class InboxQuery(Tables tables)
         tables.Sql.Number($"SELECT 1 FROM runs {InLine} AND thread_id = ?1 AND source = ?2", threadId, RunSource.Chat)
             is not null;
 
-    private static ThreadSummary Read(Row row) =>
-        new(row.Text(0), row.Text(1), row.Text(2), row.Text(3), row.IsoTime(4), row.Flag(5), row.TextOrNull(6));
+    private static ThreadSummary Read(Row row)
+    {
+        var (last, isPlaceholder) = (MessageTable.Read(row), row.Flag(14));
+        return new(
+            last.ThreadId, row.Text(15), isPlaceholder ? last with { Text = "" } : last, row.IsoTime(16), row.Flag(17),
+            row.TextOrNull(18));
+    }
 
     private ThreadEntry Entry(StoredMessage message) => message.Direction == Direction.Outbound
         ? new(message, [], null)

@@ -31,7 +31,7 @@ internal sealed class ChatRig
     public Keymap Keys { get; }
 
     public static ThreadSummary Thread(string subject, bool isLocal = false, string? status = null) =>
-        new(subject, subject, "alice@example.com", "Some\nwords", Noon, isLocal, status);
+        new(subject, subject, Mail(1, "Some\nwords").Message, Noon, isLocal, status);
 
     public static ThreadEntry Mail(int number, string text, params JournalStep[] steps) => new(
         new()

@@ -35,7 +35,7 @@ public sealed class InboxQueryTests
 
         Assert.Equal(
             (100, "s50001", "t100000", "s99"),
-            (threads.Count, threads[0].Subject, threads[0].Preview, threads[^1].Subject));
+            (threads.Count, threads[0].Subject, threads[0].Last.Text, threads[^1].Subject));
         Assert.NotNull(page);
         Assert.Equal((true, 50, "t99951"), (page.HasEarlier, page.Entries.Count, page.Entries[0].Message.Text));
         Assert.InRange(steps, 1, 50_000);

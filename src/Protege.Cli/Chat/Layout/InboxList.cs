@@ -37,13 +37,13 @@ internal sealed class InboxList(ChatState state, Look look)
             ? new(theme.MarkerGlyph, isSelected ? theme.SelectedMarkerTag : theme.UnselectedMarkerTag)
             : new(isSelected ? ">" : " ");
         Part space = new(" ");
-        var who = (thread.IsLocal ? "You" : thread.Sender)
+        var who = (thread.IsLocal ? "You" : thread.Last.Sender)
             + (state.Personas.Count > 1 ? $" ({state.NameOf(row.PersonaId)})" : "");
         Part mode = thread.IsLocal ? new("local", theme.WritableModeTag) : new("read-only", theme.ReadOnlyModeTag);
         yield return new Line(marker, space, Mark(thread.Status), new(Look.Subject(thread), theme.TitleTag))
             .Beside(new(new Part(look.Time(thread.UpdatedAt), theme.TimestampTag)), width);
         yield return new Line(
-            marker, space, new(who, theme.ParticipantsTag), new($"  {Look.OneLine(thread.Preview)}", theme.PreviewTag))
+            marker, space, new(who, theme.ParticipantsTag), new($"  {Look.OneLine(thread.Last.Text)}", theme.PreviewTag))
             .Beside(new(mode), width);
         if (state.IsVerbose)
         {
