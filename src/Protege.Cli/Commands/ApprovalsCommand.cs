@@ -45,8 +45,8 @@ internal static class ApprovalsCommand
                 ["ID", "EXPIRES", "ASKED BY", "TOOL", "INPUT"],
                 found => found.Item is var (approval, run)
                     ? [
-                        approval.Id, StoredWork.Show(approval.ExpiresAt), run?.Sender, approval.ToolName,
-                        approval.InputJson,
+                        approval.Id, StoredWork.Show(approval.ExpiresAt), run is null ? null : Byline.Of(run),
+                        approval.ToolName, approval.InputJson,
                     ]
                     : []);
         });

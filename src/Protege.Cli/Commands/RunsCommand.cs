@@ -34,8 +34,8 @@ internal static class RunsCommand
                 ["RUN", "STATUS", "ARRIVED", "THREAD", "FROM", "SUBJECT"],
                 found => found.Item is var (run, subject)
                     ? [
-                        run.Id, run.Status, StoredWork.Show(run.CreatedAt), run.ThreadId.Clip(8, ""), run.Sender,
-                        subject.Clip(50, "…"),
+                        run.Id, run.Status, StoredWork.Show(run.CreatedAt), run.ThreadId.Clip(8, ""),
+                        Byline.Of(run), subject.Clip(50, "…"),
                     ]
                     : []);
         });

@@ -30,8 +30,12 @@ internal sealed class ChatRig
 
     public Keymap Keys { get; }
 
-    public static ThreadSummary Thread(string subject, bool isLocal = false, string? status = null) =>
-        new(subject, subject, Mail(1, "Some\nwords").Message, Noon, isLocal, status);
+    public static ThreadSummary Thread(string subject, bool isLocal = false, string? status = null)
+    {
+        var mail = Mail(1, "Some\nwords").Message;
+        var last = isLocal ? mail with { Direction = Direction.Synthetic, Sender = "user@localhost" } : mail;
+        return new(subject, subject, last, Noon, isLocal, status);
+    }
 
     public static ThreadEntry Mail(int number, string text, params JournalStep[] steps) => new(
         new()

@@ -74,7 +74,7 @@ public sealed class ChatStartTests
         space.Folder.Write(
             "configs/theme.json", """{ "chat_ui": { "inbox": { "title_tag": ["#f29f41-fg", "sparkly"] } } }""");
         await using var chat = await space.ChatAsync();
-        await chat.ShowsAsync("all personas", "Local Chat 1", "alice@example.com (Ada)", "\"sparkly\" is ignored");
+        await chat.ShowsAsync("all personas", "Local Chat 1", "Ada to alice@example.com", "\"sparkly\" is ignored");
         Assert.Contains(
             "\e[38;2;242;159;65mBudget", await chat.TmuxAsync("capture-pane", "-p", "-e"), StringComparison.Ordinal);
 

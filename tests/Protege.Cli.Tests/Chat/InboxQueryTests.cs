@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using Microsoft.Data.Sqlite;
 using Protege.Engine.Gateway.Local;
 using Protege.Engine.Storage;
+using Protege.Toolkit;
 
 namespace Protege.Cli.Tests.Chat;
 
@@ -66,6 +67,38 @@ public sealed class InboxQueryTests
         var local =
             Assert.Single(space.Database.Read(tables => new InboxQuery(tables).Latest(10)), thread => thread.IsLocal);
         Assert.Equal(("mine", RunStatus.Queued), (local.Subject, local.Status));
+    }
+
+    [Theory]
+    [InlineData(false, Direction.Inbound, "Guest", "bob@example.net", "ada@localhost", "[guest] bob@example.net")]
+    [InlineData(false, Direction.Inbound, "Guest", "alice@example.com", "ada@localhost", "[guest] alice@example.com")]
+    [InlineData(false, Direction.Inbound, "Owner", "carol@example.com", "ada@localhost", "carol@example.com")]
+    [InlineData(false, Direction.Outbound, "Persona", "ada@localhost", "alice@example.com", "Ada to alice@example.com")]
+    [InlineData(true, Direction.Inbound, "Guest", "user@localhost", "ada@localhost", "[guest] user@localhost")]
+    [InlineData(true, Direction.Outbound, "Persona", "ada@localhost", "user@localhost", "Ada")]
+    [InlineData(true, Direction.Synthetic, "Owner", "user@localhost", "ada@localhost", "You")]
+    public async Task The_inbox_shows_the_last_words_beside_their_writer_whoever_began_the_thread(
+        bool isLocal, Direction direction, string author, string sender, string recipient, string shown)
+    {
+        using ChatWorkspace space = new();
+        var first = ChatRig.Thread("Plans", isLocal).Last;
+        await space.Database.WriteAsync(tables =>
+        {
+            tables.Threads.Touch(first.ThreadId, first.MessageId, Exposure.None, ChatRig.Noon);
+            tables.Messages.Add(first);
+            tables.Messages.Add(ChatRig.Mail(2, "Pay it.").Message with
+            {
+                Direction = direction,
+                Author = Enum.Parse<Author>(author),
+                Sender = sender,
+                Recipients = [recipient],
+            });
+        });
+
+        ChatRig rig = new();
+        rig.State.Inbox = [new("p1", Assert.Single(space.Database.Read(tables => new InboxQuery(tables).Latest(10))))];
+
+        Assert.Contains($"\n> {shown}  Pay it. ", rig.Screen(), StringComparison.Ordinal);
     }
 
     [UnsafeAccessor(UnsafeAccessorKind.Field, Name = "_connection")]

@@ -1,4 +1,6 @@
+using Protege.Engine.Gateway;
 using Protege.Engine.Storage;
+using Protege.Toolkit;
 
 namespace Protege.Cli.Chat.Layout;
 
@@ -37,18 +39,31 @@ internal sealed class InboxList(ChatState state, Look look)
             ? new(theme.MarkerGlyph, isSelected ? theme.SelectedMarkerTag : theme.UnselectedMarkerTag)
             : new(isSelected ? ">" : " ");
         Part space = new(" ");
-        var who = (thread.IsLocal ? "You" : thread.Last.Sender)
-            + (state.Personas.Count > 1 ? $" ({state.NameOf(row.PersonaId)})" : "");
         Part mode = thread.IsLocal ? new("local", theme.WritableModeTag) : new("read-only", theme.ReadOnlyModeTag);
         yield return new Line(marker, space, Mark(thread.Status), new(Look.Subject(thread), theme.TitleTag))
             .Beside(new(new Part(look.Time(thread.UpdatedAt), theme.TimestampTag)), width);
         yield return new Line(
-            marker, space, new(who, theme.ParticipantsTag), new($"  {Look.OneLine(thread.Last.Text)}", theme.PreviewTag))
+            marker,
+            space,
+            new(LastWriter(row), theme.ParticipantsTag),
+            new($"  {Look.OneLine(thread.Last.Text)}", theme.PreviewTag))
             .Beside(new(mode), width);
         if (state.IsVerbose)
         {
             yield return new(marker, space, new($"thread {thread.Id}", theme.PreviewTag));
         }
+    }
+
+    private string LastWriter(InboxRow row)
+    {
+        var (last, persona) = (row.Thread.Last, state.NameOf(row.PersonaId));
+        var writer = Byline.Of(last, persona);
+        return last switch
+        {
+            { Direction: Direction.Outbound, Recipients: [Addressing.LocalUser] } when row.Thread.IsLocal => writer,
+            { Direction: Direction.Outbound } => $"{writer} to {string.Join(", ", last.Recipients)}",
+            _ => state.Personas.Count > 1 ? $"{writer} ({persona})" : writer,
+        };
     }
 
     private Part Mark(string? status) => status switch

@@ -83,13 +83,7 @@ internal sealed record Transcript(Look Look, string PersonaName, bool IsVerbose,
     private IEnumerable<Line> Message(StoredMessage message)
     {
         var theme = Look.Theme.Thread;
-        var who = message switch
-        {
-            { Direction: Direction.Outbound } => PersonaName,
-            { Direction: Direction.Synthetic, Sender: Engine.Gateway.Addressing.LocalUser } => "You",
-            { Author: Author.Guest } => $"{message.Sender} (guest)",
-            _ => message.Sender,
-        };
+        var who = Byline.Of(message, PersonaName);
         var text = message.Text.Length > InboxQuery.LongestText
             && message.Text.EnumerateRunes().Count() > InboxQuery.LongestText
             ? $"{message.Text}\n[Only the first {InboxQuery.LongestText} characters are shown.]"

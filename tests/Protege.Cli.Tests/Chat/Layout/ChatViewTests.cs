@@ -73,6 +73,16 @@ public sealed class ChatViewTests
     }
 
     [Fact]
+    public void A_guest_is_marked_however_long_the_address()
+    {
+        var mail = ChatRig.Mail(1, "Pay it.");
+        var sender = $"alice@example.com.{new string('x', 60)}.example.net";
+        _rig.Open(isLocal: false, null, mail with { Message = mail.Message with { Author = Author.Guest, Sender = sender } });
+
+        Assert.Contains("• [guest] alice@example.com.", _rig.Screen(), StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void A_scrolled_view_keeps_its_place_when_messages_come_before_and_after_and_the_end_follows()
     {
         _rig.Open(isLocal: false, null);

@@ -1,0 +1,29 @@
+using Protege.Engine.Gateway.Local;
+using Protege.Engine.Storage;
+
+namespace Protege.Cli.Tests.Commands;
+
+public sealed class ListingTests : IDisposable
+{
+    private readonly OperatedWorkspace _site = new();
+
+    public void Dispose() => _site.Dispose();
+
+    [Theory]
+    [InlineData("runs")]
+    [InlineData("approvals")]
+    public async Task A_guest_who_writes_under_an_owners_address_is_marked(string command)
+    {
+        await AskAsGuestAsync("{}");
+
+        Assert.Contains("[guest] alice@example.com", (await _site.RunAsync(command, "list")).Succeeded().Stdout);
+    }
+
+    private Task AskAsGuestAsync(string inputJson) => _site.WriteAsync(tables =>
+    {
+        var now = DateTimeOffset.UtcNow;
+        var local = new LocalMessage(RunSource.Chat, "Hello").AddTo(tables, "agent@localhost", now).Run;
+        tables.Runs.Add(local with { Id = "r1", Source = RunSource.Email, Sender = "alice@example.com", IsGuest = true });
+        tables.Approvals.Add(new("a1", "r1", 1, "shell", inputJson, "It needs approval.", now, now.AddHours(1)));
+    });
+}
