@@ -54,20 +54,31 @@ internal static class ToolCommand
             $"No tool is called \"{name}\". Those listed in {WorkspacePaths.ManifestFile} are: "
             + $"{string.Join(", ", parts.Tools.All.Select(one => one.Tool.Name))}.");
 
-        // A tool can be tried before there is a persona.
-        var persona = selector is null && context.Settings.Personas.Count == 0
-            ? ToolTrial.Nobody
-            : context.Settings.Personas.Require(selector);
-        var madeMail = false;
-        context.Databases.WorkMade += (_, work) => madeMail |= work.HasFlag(Work.Outbox);
+        var isNobody = selector is null && context.Settings.Personas.Count == 0;
+        var persona = isNobody ? ToolTrial.Nobody : context.Settings.Personas.Require(selector);
+        var made = Work.None;
+        using Database database = new(
+            persona.PersonaId, DatabaseOf(persona, context.Settings.Paths), context.Time, work => made |= work, null);
         var (result, succeeded) =
-            await ToolTrial.RunAsync(context, parts, persona, entry, input, CancellationToken.None);
+            await ToolTrial.RunAsync(context, parts, persona, database, entry, input, CancellationToken.None);
         Output.Json(CompactJson.ParseObject(result));
-        if (madeMail && !await ControlClient.WakeAsync(context.Settings.Paths, persona.PersonaId))
+        if (made.HasFlag(Work.Outbox) && isNobody)
+        {
+            throw new CommandException(
+                "The mail will not be sent, since there is no persona. Make one with `protege persona create`.");
+        }
+
+        if (made.HasFlag(Work.Outbox) && !await ControlClient.WakeAsync(context.Settings.Paths, persona.PersonaId))
         {
             Output.Error("The mail waits in the outbox until a gateway runs.");
         }
 
         return succeeded ? 0 : 1;
     }
+
+    // Without a persona only the next trial reads what one stores. State that is under memory/ already stays in use.
+    private static string DatabaseOf(Persona persona, WorkspacePaths paths) =>
+        persona == ToolTrial.Nobody && !File.Exists(paths.Database(persona.PersonaId))
+            ? Path.Combine(paths.Tmp, persona.PersonaId, "temporal.db")
+            : paths.Database(persona.PersonaId);
 }

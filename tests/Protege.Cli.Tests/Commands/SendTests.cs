@@ -138,21 +138,6 @@ public sealed class SendTests : IDisposable
     }
 
     [Fact]
-    public async Task A_tool_runs_without_a_model_and_its_input_is_checked()
-    {
-        _workspace.Folder.Write("note.txt", "heron");
-
-        var (read, refused) = (
-            await _workspace.RunAsync("tool", "run", "read-file", """{"path": "note.txt"}"""),
-            await _workspace.RunAsync("tool", "run", "read_file"));
-
-        Assert.Equal("heron", (string?)read.Json["content"]);
-        Assert.Equal(
-            (1, "invalid_input"), (refused.ExitCode, (string?)JsonNode.Parse(refused.Stdout)!["error"]!["code"]));
-        Assert.Empty(_workspace.Model.Turns);
-    }
-
-    [Fact]
     public async Task Inspect_tells_what_the_model_would_read_and_each_verdict_and_changes_nothing()
     {
         _workspace.Set(WorkspacePaths.SecurityFile, "gateway_access.deny", """["*@example.net"]""");

@@ -20,6 +20,7 @@ internal static class ToolTrial
         EngineContext context,
         HarnessParts parts,
         Persona persona,
+        Database database,
         ToolEntry tool,
         JsonObject input,
         CancellationToken cancellation)
@@ -46,7 +47,7 @@ internal static class ToolTrial
             Sender = message.Sender,
             CreatedAt = context.Now,
         };
-        ActiveRun run = new(context, context.Databases[persona.PersonaId], persona, stored, message, Exposure.None);
+        ActiveRun run = new(context, database, persona, stored, message, Exposure.None);
         Journal journal = new(run, []);
         try
         {
