@@ -32,10 +32,14 @@ internal static class ToolCommand
     {
         try
         {
-            return JsonNode.Parse(text, documentOptions: new() { AllowDuplicateProperties = false }) as JsonObject
+            var input = JsonNode.Parse(text, documentOptions: new() { AllowDuplicateProperties = false }) as JsonObject
                 ?? throw new JsonException("It is not an object.");
+
+            // The parser lets half a surrogate pair through, and only writing the string out finds it.
+            _ = CompactJson.Of(input);
+            return input;
         }
-        catch (JsonException error)
+        catch (Exception error) when (error is JsonException or InvalidOperationException)
         {
             throw new CommandException(
                 $"The input must be a JSON object, such as '{{\"path\": \"notes.md\"}}'. {error.Message}");

@@ -30,6 +30,8 @@ public sealed class CommandLineTests : IDisposable
     [InlineData("setup --owner alice", "--owner is \"alice\"")]
     [InlineData("setup --outbound relay", "--relay-ws-url")]
     [InlineData("setup --mailbox-address a@example.com", "--imap-server")]
+    [InlineData("""tool run glob {"pattern":"\ud800"}""", "must be a JSON object")]
+    [InlineData("""tool run glob {"\ud800":1}""", "must be a JSON object")]
     [InlineData("daemon install --unit ../x", "cannot name a unit")]
     public async Task An_expected_failure_is_a_message_on_standard_error_and_writes_nothing(string line, string message)
     {
