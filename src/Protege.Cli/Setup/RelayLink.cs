@@ -13,25 +13,26 @@ internal static class RelayLink
     public static void Enable(SettingsEdit gateway, Uri? url, string? mailDomain)
     {
         var oldUrl = ParseUrl(gateway.Get("relay.relayWsUrl")?.ToString() ?? "");
-        url ??= oldUrl ?? throw NoUrl();
-
-        // A domain that somebody chose stays; one that came from the old relay's name goes with that relay.
-        var oldDomain = gateway.Get("mailDomain")?.ToString();
-        var chosen = oldDomain is not (null or "" or "localhost") && (oldUrl is null || oldDomain != DomainOf(oldUrl));
-        mailDomain ??= chosen ? oldDomain : DomainOf(url);
-        if (mailDomain is null or "localhost" || Addresses.Domain(mailDomain) is null)
-        {
-            throw new CommandException(
-                $"{url.Host} does not tell the relay's mail domain. Give it with --mail-domain.");
-        }
-
-        gateway.Set("mode", "default").Set("mailDomain", mailDomain)
-            .Set("relay.enabled", true).Set("relay.relayWsUrl", url.OriginalString);
+        var link = Choose(url, mailDomain, oldUrl, gateway.Get("mailDomain")?.ToString());
+        gateway.Set("mode", "default").Set("mailDomain", link.MailDomain)
+            .Set("relay.enabled", true).Set("relay.relayWsUrl", link.Url.OriginalString);
     }
 
-    public static CommandException NoUrl() => new(
-        "Give the relay with --relay-ws-url, such as wss://relay.example.com/ws. "
-        + "Whoever runs it can read the mail, so none is assumed.");
+    /// <exception cref="CommandException">What is given and what was set leave one of the two open.</exception>
+    public static (Uri Url, string MailDomain) Choose(Uri? url, string? mailDomain, Uri? oldUrl, string? oldDomain)
+    {
+        url ??= oldUrl ?? throw new CommandException(
+            "Give the relay with --relay-ws-url, such as wss://relay.example.com/ws. "
+            + "Whoever runs it can read the mail, so none is assumed.");
+
+        // A domain that somebody chose stays; one that came from the old relay's name goes with that relay.
+        var chosen = oldDomain is not (null or "" or "localhost") && (oldUrl is null || oldDomain != DomainOf(oldUrl));
+        mailDomain ??= chosen ? oldDomain : DomainOf(url);
+        return mailDomain is null or "localhost" || Addresses.Domain(mailDomain) is null
+            ? throw new CommandException(
+                $"{url.Host} does not tell the relay's mail domain. Give it with --mail-domain.")
+            : (url, mailDomain);
+    }
 
     private static string DomainOf(Uri url) =>
         url.IdnHost.StartsWith("relay.", StringComparison.Ordinal)

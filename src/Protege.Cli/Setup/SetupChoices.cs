@@ -9,6 +9,7 @@ internal sealed record SetupChoices
     public const string Local = "local";
     public const string Relay = "relay";
     public const string Mailbox = "mailbox";
+    public const string WebSearch = "web-search";
     public const string ServerRemedy = "write a host, or host:port.";
 
     public static string[] Providers => ["openai", "anthropic", "gemini", "grok", "openrouter", "ollama"];
@@ -68,12 +69,21 @@ internal sealed record SetupChoices
         _ => Local,
     };
 
+    /// <summary>The service that was chosen now, else the one that is set.</summary>
+    public string? SearchProviderIn(WorkspaceSettings? before) => WebSearchProvider
+        ?? before?.Manifest.Tools.FirstOrDefault(tool => tool.Name == WebSearch)?.Config["provider"]?.ToString();
+
     /// <summary>Refuses what cannot be done before anything is written.</summary>
     public void Check(WorkspaceSettings? before)
     {
-        if (Outbound == Relay && (RelayWsUrl ?? before?.Gateway.Relay.RelayWsUrl) is null)
+        if (Outbound == Relay)
         {
-            throw RelayLink.NoUrl();
+            _ = RelayLink.Choose(RelayWsUrl, MailDomain, before?.Gateway.Relay.RelayWsUrl, before?.Gateway.MailDomain);
+        }
+
+        if (WebSearchApiKey is not null && SearchProviderIn(before) is null or "none")
+        {
+            throw new CommandException("Say whose key that is, with --web-search-provider.");
         }
 
         if (Outbound == Mailbox && MailboxAddress is null && before?.Gateway.Mailboxes is null or [])

@@ -7,7 +7,7 @@ namespace Protege.Cli.Setup;
 /// <summary>Puts the choices into a workspace's files, and leaves the rest of them as they are.</summary>
 internal sealed class SetupWriter(WorkspaceSettings before, SetupChoices choices)
 {
-    private const string WebSearch = "web-search";
+    private const string WebSearch = SetupChoices.WebSearch;
 
     private readonly WorkspacePaths _paths = before.Paths;
     private readonly SettingsEdit _gateway = new(before.Paths, WorkspacePaths.GatewayFile);
@@ -93,7 +93,7 @@ internal sealed class SetupWriter(WorkspaceSettings before, SetupChoices choices
     private void SetWebSearch()
     {
         var config = before.Manifest.Tools.FirstOrDefault(tool => tool.Name == WebSearch)?.Config;
-        var provider = choices.WebSearchProvider ?? config?["provider"]?.ToString();
+        var provider = choices.SearchProviderIn(before);
         if (choices.WebSearchProvider == "none")
         {
             var tools = _manifest.Get("tools") as JsonArray ?? [];
@@ -105,13 +105,8 @@ internal sealed class SetupWriter(WorkspaceSettings before, SetupChoices choices
             Enable("tools", WebSearch, entry => (entry["config"] ??= new JsonObject())["provider"] = provider);
         }
 
-        if (choices.WebSearchApiKey is { } key)
+        if (choices.WebSearchApiKey is { } key && provider is not null)
         {
-            if (provider is null or "none")
-            {
-                throw new CommandException("Say whose key that is, with --web-search-provider.");
-            }
-
             var own = (config?["providers"] as JsonObject)?[provider] as JsonObject;
             _secrets[own?["apiKeyEnv"]?.ToString() ?? ProviderKeys.DefaultVariable(provider)] = key;
         }

@@ -29,6 +29,8 @@ public sealed class CommandLineTests : IDisposable
     [InlineData("logs --tail many", "--tail is \"many\"")]
     [InlineData("setup --owner alice", "--owner is \"alice\"")]
     [InlineData("setup --outbound relay", "--relay-ws-url")]
+    [InlineData("setup --reset --relay-ws-url ws://localhost:1/ws", "--mail-domain")]
+    [InlineData("setup --reset --web-search-api-key key", "--web-search-provider")]
     [InlineData("setup --mailbox-address a@example.com", "--imap-server")]
     [InlineData("""tool run glob {"pattern":"\ud800"}""", "must be a JSON object")]
     [InlineData("""tool run glob {"\ud800":1}""", "must be a JSON object")]
