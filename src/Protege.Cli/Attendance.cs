@@ -82,10 +82,13 @@ internal sealed class Attendance(EngineContext context, EngineOptions options, P
             return false;
         }
 
-        Output.Error($"{approval.ToolName} {approval.InputJson}\n{approval.Reason}\nApprove? [y/N]");
+        Output.Error($"{approval.ToolName} {ApprovalView.Input(approval)}\n{approval.Reason}\nApprove? [y/N]");
         var approved = (await Task.Run(Console.ReadLine))?.Trim().ToLowerInvariant() is "y" or "yes";
-        await database.WriteAsync(tables =>
-            tables.Approvals.Decide(approval, approved, Addressing.LocalUser, null, context.Now));
+        if (await new LocalDecision(approved).RecordAsync(database, approval, context.Now) is { } tooLate)
+        {
+            Output.Error(tooLate);
+        }
+
         await ControlClient.WakeAsync(context.Settings.Paths, database.PersonaId);
         return true;
     }
@@ -107,7 +110,7 @@ internal sealed class Attendance(EngineContext context, EngineOptions options, P
         else if (approval is not null)
         {
             Output.Error(
-                $"{approval.ToolName} {approval.InputJson}\n{approval.Reason}\nDecide with: "
+                $"{approval.ToolName} {ApprovalView.Input(approval)}\n{approval.Reason}\nDecide with: "
                 + $"protege approvals approve|deny {approval.Id}");
         }
         else if (status == RunStatus.Succeeded)

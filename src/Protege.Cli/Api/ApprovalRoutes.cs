@@ -1,6 +1,5 @@
 using System.Net;
 using System.Text.Json.Nodes;
-using Protege.Cli.Commands;
 using Protege.Engine.Gateway;
 using Protege.Engine.Storage;
 
@@ -19,7 +18,7 @@ internal sealed class ApprovalRoutes(EngineContext context)
     public JsonArray List() => new(
     [
         .. Databases.SelectMany(database => database.Read(tables => tables.Approvals.Pending(context.Now).ConvertAll(
-            approval => ApprovalsCommand.Describe(database.PersonaId, approval, tables.Runs.Get(approval.RunId))))),
+            approval => ApprovalView.ToJson(database.PersonaId, approval, tables.Runs.Get(approval.RunId))))),
     ]);
 
     public Task<JsonObject> DecideAsync(string id, RequestBody decision)
@@ -35,22 +34,17 @@ internal sealed class ApprovalRoutes(EngineContext context)
         throw Unknown(id, "in this workspace");
     }
 
-    public async Task<JsonObject> DecideAsync(Database database, Approval approval, RequestBody decision)
+    public async Task<JsonObject> DecideAsync(Database database, Approval approval, RequestBody body)
     {
-        var (approved, reason) = (decision.Flag("approved"), decision.OptionalText("reason")?.Clip(LongestReason));
-        var (isDecided, now) = await database.WriteAsync(tables => (
-            tables.Approvals.Decide(approval, approved, Addressing.LocalUser, approved ? null : reason, context.Now),
-            tables.Approvals.Get(approval.Id) ?? approval));
-        if (!isDecided)
+        LocalDecision decision = new(body.Flag("approved"), body.OptionalText("reason")?.Clip(LongestReason));
+        if (await decision.RecordAsync(database, approval, context.Now) is { } tooLate)
         {
-            throw new ApiException(HttpStatusCode.Conflict, "approval_closed", now.DecidedBy is { } who
-                ? $"The request {approval.Id} was already {now.Status} by {who}."
-                : $"The request {approval.Id} has expired.");
+            throw new ApiException(HttpStatusCode.Conflict, "approval_closed", tooLate);
         }
 
         context.Log.Info(
             "gateway.approval.decided", ("personaId", database.PersonaId), ("approvalId", approval.Id),
-            ("from", Addressing.LocalUser), ("approved", approved));
-        return new() { ["approvalId"] = approval.Id, ["status"] = now.Status };
+            ("from", Addressing.LocalUser), ("approved", decision.Approves));
+        return new() { ["approvalId"] = approval.Id, ["status"] = decision.Status };
     }
 }

@@ -48,22 +48,18 @@ internal sealed class Attendant(EngineContext context, EngineOptions options) : 
         return run;
     }
 
-    public async Task<Notice> DecideAsync(string personaId, Approval approval, bool approved, string? note)
+    public async Task<Notice> DecideAsync(string personaId, Approval approval, LocalDecision decision)
     {
         await EndTidyingAsync();
         var database = context.Databases[personaId];
-        if (!await database.WriteAsync(tables =>
-            tables.Approvals.Decide(approval, approved, Addressing.LocalUser, note, context.Now)))
+        if (await decision.RecordAsync(database, approval, context.Now) is { } tooLate)
         {
-            return Notice.Trouble(
-                database.Read(tables => tables.Approvals.Get(approval.Id)) is { DecidedBy: { } who } earlier
-                    ? $"That request was already {earlier.Status} by {who}."
-                    : "That request has expired.");
+            return Notice.Trouble(tooLate);
         }
 
         var goesOn = await ControlClient.WakeAsync(context.Settings.Paths, personaId)
             || database.Read(tables => tables.Runs.Get(approval.RunId)) is { Source: RunSource.Chat };
-        return new($"The {approval.ToolName} call is {(approved ? ApprovalStatus.Approved : ApprovalStatus.Denied)}."
+        return new($"The {approval.ToolName} call is {decision.Status}."
             + (goesOn ? "" : " No gateway is running: the run goes on with `protege gateway start`."));
     }
 

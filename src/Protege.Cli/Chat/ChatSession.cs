@@ -90,9 +90,9 @@ internal sealed class ChatSession(
                 state.Notice = null;
                 break;
             case Request.Approve or Request.Deny when state.Review is { } review:
-                var note = request == Request.Approve || review.Reason.IsBlank ? null : review.Reason.Text.Trim();
+                var note = review.Reason.IsBlank ? null : review.Reason.Text.Trim();
                 state.Notice = await attendant.DecideAsync(
-                    state.Open.PersonaId, review.Approval, request == Request.Approve, note);
+                    state.Open.PersonaId, review.Approval, new(request == Request.Approve, note));
                 (state.Review, state.Mode) = (null, state.ThreadMode);
                 break;
         }

@@ -1,7 +1,5 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
-using Protege.Engine.Gateway;
-using Protege.Engine.Storage;
 
 namespace Protege.Cli.Commands;
 
@@ -12,20 +10,6 @@ internal static class ApprovalsCommand
         List(),
         Deciding("approve", "Allow the call, once.", approved: true),
         Deciding("deny", "Refuse the call. The run goes on, and the model is told.", approved: false),
-    };
-
-    public static JsonObject Describe(string personaId, Approval approval, Run? run) => new()
-    {
-        ["approvalId"] = approval.Id,
-        ["toolName"] = approval.ToolName,
-        ["input"] = CompactJson.ParseObject(approval.InputJson),
-        ["reason"] = approval.Reason,
-        ["personaId"] = personaId,
-        ["runId"] = approval.RunId,
-        ["threadId"] = run?.ThreadId,
-        ["requestedBy"] = run?.Sender,
-        ["createdAt"] = StoredWork.Iso(approval.CreatedAt),
-        ["expiresAt"] = StoredWork.Iso(approval.ExpiresAt),
     };
 
     private static Command List()
@@ -40,13 +24,13 @@ internal static class ApprovalsCommand
                     .Select(approval => (Approval: approval, Run: tables.Runs.Get(approval.RunId))));
             Listings.Rows(
                 parsed.GetValue(json), pending,
-                found => Describe(found.Database.PersonaId, found.Item.Approval, found.Item.Run),
+                found => ApprovalView.ToJson(found.Database.PersonaId, found.Item.Approval, found.Item.Run),
                 "Nothing waits for approval.",
                 ["ID", "EXPIRES", "ASKED BY", "TOOL", "INPUT"],
                 found => found.Item is var (approval, run)
                     ? [
                         approval.Id, StoredWork.Show(approval.ExpiresAt), run is null ? null : Byline.Of(run),
-                        approval.ToolName, approval.InputJson,
+                        approval.ToolName, ApprovalView.Input(approval),
                     ]
                     : []);
         });
@@ -65,20 +49,16 @@ internal static class ApprovalsCommand
             var prefix = parsed.GetRequiredValue(id);
             var (database, approval) =
                 work.One("approval request", prefix, "approvals list", tables => tables.Approvals.WithPrefix(prefix));
-            var note = approved ? null : parsed.GetValue(reason);
-            if (!await database.WriteAsync(tables =>
-                tables.Approvals.Decide(approval, approved, Addressing.LocalUser, note, StoredWork.Now)))
+            LocalDecision decision = new(approved, approved ? null : parsed.GetValue(reason));
+            if (await decision.RecordAsync(database, approval, StoredWork.Now) is { } tooLate)
             {
-                throw new CommandException(approval.DecidedBy is { } who
-                    ? $"The request {approval.Id} was already {approval.Status} by {who}."
-                    : $"The request {approval.Id} has expired.");
+                throw new CommandException(tooLate);
             }
 
-            var status = approved ? ApprovalStatus.Approved : ApprovalStatus.Denied;
             Listings.Result(
                 parsed.GetValue(json),
-                new JsonObject { ["approvalId"] = approval.Id, ["status"] = status },
-                $"The {approval.ToolName} call is {status}.");
+                new JsonObject { ["approvalId"] = approval.Id, ["status"] = decision.Status },
+                $"The {approval.ToolName} call is {decision.Status}.");
             await work.WakeAsync([database]);
         });
         return command;

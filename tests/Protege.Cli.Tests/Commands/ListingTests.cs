@@ -19,6 +19,14 @@ public sealed class ListingTests : IDisposable
         Assert.Contains("[guest] alice@example.com", (await _site.RunAsync(command, "list")).Succeeded().Stdout);
     }
 
+    [Fact]
+    public async Task A_call_is_listed_with_its_invisible_characters_spelled_out()
+    {
+        await AskAsGuestAsync("{\"command\":\"ls\u200b\"}");
+
+        Assert.Contains("""{"command":"ls\u200b"}""", (await _site.RunAsync("approvals", "list")).Succeeded().Stdout);
+    }
+
     private Task AskAsGuestAsync(string inputJson) => _site.WriteAsync(tables =>
     {
         var now = DateTimeOffset.UtcNow;

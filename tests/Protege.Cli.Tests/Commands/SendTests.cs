@@ -51,10 +51,12 @@ public sealed class SendTests : IDisposable
     public async Task A_call_that_needs_approval_is_listed_and_decided_once()
     {
         _workspace.Set(WorkspacePaths.SecurityFile, "approvals.needs_approval", """{"write_file": true}""");
-        _workspace.Model.Script = Steps(Call("write_file", new { path = "made.txt", content = "x" }), "Written.");
+        _workspace.Model.Script = Steps(Call("write_file", new { path = "made.txt", content = "x\u200b" }), "Written.");
         await StartGatewayAsync();
 
-        Assert.Equal(2, (await _workspace.RunAsync("send", "Write it.")).ExitCode);
+        var asked = await _workspace.RunAsync("send", "Write it.");
+        Assert.Equal(2, asked.ExitCode);
+        Assert.Contains(@"x\u200b", asked.Stderr);
         var request = Assert.Single((await JsonAsync("approvals", "list")).AsArray())!;
         Assert.Equal(("write_file", "made.txt"), ((string?)request["toolName"], (string?)request["input"]!["path"]));
         Assert.Equal(1, (int)(await JsonAsync("status"))["approvals"]!["pending"]!);

@@ -1,5 +1,3 @@
-using System.Globalization;
-using System.Text;
 using Protege.Engine.Harness;
 using Protege.Engine.Storage;
 using Protege.Toolkit;
@@ -57,28 +55,9 @@ internal sealed record Transcript(Look Look, string PersonaName, bool IsVerbose,
     public IEnumerable<Line> Request(Approval approval) =>
     [
         .. Note($"Approval needed: {approval.ToolName}", ["bold", .. Look.Attention], "? "),
-        .. Line.Wrap(
-            Indent,
-            Visible(CompactJson.Of(CompactJson.ParseObject(approval.InputJson), indented: true)),
-            [],
-            Width,
-            byWords: false),
+        .. Line.Wrap(Indent, ApprovalView.Input(approval, indented: true), [], Width, byWords: false),
         .. Note($"{approval.Reason}\nExpires {Look.Time(approval.ExpiresAt)}.", Look.Quiet, "  "),
     ];
-
-    private static string Visible(string json)
-    {
-        StringBuilder visible = new();
-        foreach (var c in json)
-        {
-            var hides = char.IsSurrogate(c)
-                || char.GetUnicodeCategory(c) == UnicodeCategory.Format
-                || c is >= '\ufe00' and <= '\ufe0f';
-            _ = hides ? visible.Append(CultureInfo.InvariantCulture, $"\\u{(int)c:x4}") : visible.Append(c);
-        }
-
-        return visible.ToString();
-    }
 
     private IEnumerable<Line> Message(StoredMessage message)
     {

@@ -1,0 +1,19 @@
+using Protege.Engine.Gateway;
+using Protege.Engine.Storage;
+
+namespace Protege.Cli;
+
+/// <summary>What someone at this machine answers to an approval request.</summary>
+/// <param name="Reason">Told to the model with a denial.</param>
+internal sealed record LocalDecision(bool Approves, string? Reason = null)
+{
+    public string Status => Approves ? ApprovalStatus.Approved : ApprovalStatus.Denied;
+
+    /// <summary>Gives null when the decision counts, and otherwise why it came too late.</summary>
+    public Task<string?> RecordAsync(Database database, Approval approval, DateTimeOffset now) =>
+        database.WriteAsync(tables =>
+            tables.Approvals.Decide(approval, Approves, Addressing.LocalUser, Approves ? null : Reason, now) ? null
+            : tables.Approvals.Get(approval.Id) is { DecidedBy: { } who } earlier
+                ? $"The request {approval.Id} was already {earlier.Status} by {who}."
+                : $"The request {approval.Id} has expired.");
+}
