@@ -18,8 +18,8 @@ internal static class ApprovalView
         ["runId"] = approval.RunId,
         ["threadId"] = run?.ThreadId,
         ["requestedBy"] = run?.Sender,
-        ["createdAt"] = StoredWork.Iso(approval.CreatedAt),
-        ["expiresAt"] = StoredWork.Iso(approval.ExpiresAt),
+        ["createdAt"] = TimeText.Iso(approval.CreatedAt),
+        ["expiresAt"] = TimeText.Iso(approval.ExpiresAt),
     };
 
     /// <summary>The call's whole input, with the characters that take no room as <c>\u</c> escapes.</summary>

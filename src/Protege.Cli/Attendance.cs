@@ -11,7 +11,6 @@ namespace Protege.Cli;
 internal sealed class Attendance(EngineContext context, EngineOptions options, Persona persona, bool json)
 {
     private const int NeedsApproval = 2;
-    private const int Interrupted = 130;
 
     /// <summary>Returns the exit code.</summary>
     public async Task<int> RunAsync(Func<Task<Run>> queue)
@@ -38,7 +37,7 @@ internal sealed class Attendance(EngineContext context, EngineOptions options, P
         {
             Output.Error(
                 run is null ? "Nothing was started." : $"Run {run.Id} is stored, and a gateway will finish it.");
-            return Interrupted;
+            return Interrupt.ExitCode;
         }
         finally
         {

@@ -8,6 +8,8 @@ namespace Protege.Cli;
 /// <summary>Options whose bad values are refused before a command does anything, with the way out.</summary>
 internal static class CheckedOptions
 {
+    public const string AddressRemedy = "write one address, such as alice@example.com.";
+
     public static Option<string> Choice(string name, string description, params string[] choices) =>
         new Option<string>(name) { Description = description }.AcceptOnlyFromAmong(choices);
 
@@ -23,7 +25,7 @@ internal static class CheckedOptions
         };
 
     public static Option<string?> Address(string name, string description) =>
-        Parsed(name, "address", description, Addresses.Address, "write one address, such as alice@example.com.");
+        Parsed(name, "address", description, Addresses.Address, AddressRemedy);
 
     public static Option<string[]> Patterns(string name, string description) => new(name)
     {

@@ -5,6 +5,9 @@ namespace Protege.Cli;
 /// <summary>Turns the first Ctrl+C or SIGTERM into a cancellation. A second one ends the process.</summary>
 internal sealed class Interrupt : IDisposable
 {
+    /// <summary>What a shell reports of a program that SIGINT ended.</summary>
+    public const int ExitCode = 130;
+
     private readonly CancellationTokenSource _source = new();
     private readonly PosixSignalRegistration[] _registrations;
 

@@ -10,8 +10,6 @@ namespace Protege.Cli;
 /// <summary>What commands print. All text passes <see cref="TerminalText"/>, whoever wrote it.</summary>
 internal static class Output
 {
-    private static readonly AsyncLocal<StringBuilder?> Captured = new();
-
     /// <summary>A new <c>--json</c> option.</summary>
     public static Option<bool> JsonOption() => new("--json") { Description = "Print JSON." };
 
@@ -65,22 +63,9 @@ internal static class Output
         Write(text.ToString());
     }
 
-    /// <summary>Runs one command for another, and gives its exit code and what it would have printed.</summary>
-    public static async Task<(int ExitCode, string Printed)> CaptureAsync(Func<Task<int>> run)
-    {
-        var printed = Captured.Value = new StringBuilder();
-        return (await run(), printed.ToString());
-    }
-
     /// <summary>Prints text that is safe already, as UTF-8 whatever the locale.</summary>
     public static void Write(string text)
     {
-        if (Captured.Value is { } printed)
-        {
-            printed.Append(text);
-            return;
-        }
-
         // A Windows console takes its own code page; a pipe or a file should get UTF-8 there too.
         if (OperatingSystem.IsWindows() && !Console.IsOutputRedirected)
         {

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Globalization;
 using Protege.Engine.Gateway.Control;
 using Protege.Engine.Storage;
 using Protege.Engine.Workspace;
@@ -29,12 +28,6 @@ internal sealed class StoredWork : IDisposable
 
     public static Option<string> PersonaOption(string description = "Only this persona.") =>
         new("--persona") { Description = description };
-
-    /// <summary>A time as tables show it: local, to the minute.</summary>
-    public static string Show(DateTimeOffset? time) =>
-        time?.ToLocalTime().ToString("yyyy-MM-dd HH:mm", CultureInfo.InvariantCulture) ?? "";
-
-    public static string? Iso(DateTimeOffset? time) => time is { } value ? Sql.Iso(value) : null;
 
     public List<(Database Database, T Item)> All<T>(Func<Tables, IEnumerable<T>> read) =>
         [

@@ -8,7 +8,6 @@ namespace Protege.Cli.Chat;
 /// <summary>Checks everything that can be refused, and only then takes over the terminal.</summary>
 internal static class ChatStart
 {
-    private const int Interrupted = 130;
     private const int ShortId = 12;
 
     public static async Task<int> RunAsync(string? persona, string? thread, bool isDev)
@@ -53,6 +52,6 @@ internal static class ChatStart
                 + $"  protege chat{(isDev ? " --dev" : "")} --thread {unfinished[..Math.Min(unfinished.Length, ShortId)]}");
         }
 
-        return interrupt.Token.IsCancellationRequested ? Interrupted : 0;
+        return interrupt.Token.IsCancellationRequested ? Interrupt.ExitCode : 0;
     }
 }

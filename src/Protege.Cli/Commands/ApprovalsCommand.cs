@@ -29,7 +29,7 @@ internal static class ApprovalsCommand
                 ["ID", "EXPIRES", "ASKED BY", "TOOL", "INPUT"],
                 found => found.Item is var (approval, run)
                     ? [
-                        approval.Id, StoredWork.Show(approval.ExpiresAt), run is null ? null : Byline.Of(run),
+                        approval.Id, TimeText.Local(approval.ExpiresAt), run is null ? null : Byline.Of(run),
                         approval.ToolName, ApprovalView.Input(approval),
                     ]
                     : []);

@@ -7,7 +7,6 @@ namespace Protege.Cli.Commands;
 internal static class BackupCommand
 {
     private const int Incomplete = 2;
-    private const int Interrupted = 130;
 
     public static Command Create()
     {
@@ -35,7 +34,7 @@ internal static class BackupCommand
             catch (OperationCanceledException) when (interrupt.Token.IsCancellationRequested)
             {
                 Output.Error("Stopped. No backup was written.");
-                return Interrupted;
+                return Interrupt.ExitCode;
             }
         });
         return command;

@@ -30,7 +30,7 @@ internal static class DoctorCommand
                 report.Print();
             }
 
-            return report.Worst == Verdict.Fail ? 1 : 0;
+            return report.ExitCode;
         });
         return command;
     }

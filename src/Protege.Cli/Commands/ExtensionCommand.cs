@@ -23,16 +23,11 @@ internal static class ExtensionCommand
             var next = isEnabled
                 ? made.NextStep
                 : $"{WorkspacePaths.ManifestFile} has it disabled. Set \"enabled\" to true there.";
-            if (parsed.GetValue(json))
-            {
-                Output.Json(
-                    new JsonObject { ["kind"] = Word(made.Kind), ["name"] = made.Name, ["file"] = file, ["next"] = next });
-            }
-            else
-            {
-                Output.Line($"Wrote {file} and listed it in {WorkspacePaths.ManifestFile}.\n{next}");
-                Output.Line("A gateway that is running loads it after `protege gateway restart`.");
-            }
+            Listings.Result(
+                parsed.GetValue(json),
+                new JsonObject { ["kind"] = Word(made.Kind), ["name"] = made.Name, ["file"] = file, ["next"] = next },
+                $"Wrote {file} and listed it in {WorkspacePaths.ManifestFile}.\n{next}\n"
+                + "A gateway that is running loads it after `protege gateway restart`.");
         });
         return command;
     }

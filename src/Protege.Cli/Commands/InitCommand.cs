@@ -18,15 +18,10 @@ internal static class InitCommand
         {
             var paths = PathsAt(parsed.GetValue(path));
             var result = Scaffold.Write(paths, parsed.GetValue(reset));
-            if (parsed.GetValue(json))
-            {
-                Output.Json(ToJson(paths, result));
-                return;
-            }
-
-            Output.Line($"{paths.Root}: wrote {result.CreatedFiles.Count} files and kept {result.SkippedFiles.Count}.");
-            Output.Line(
-                "Next: `protege setup` to choose a model and an address, or `protege gateway start --dev` to try it.");
+            Listings.Result(
+                parsed.GetValue(json), ToJson(paths, result),
+                $"{paths.Root}: wrote {result.CreatedFiles.Count} files and kept {result.SkippedFiles.Count}.\n"
+                + "Next: `protege setup` to choose a model and an address, or `protege gateway start --dev` to try it.");
         });
         return command;
     }

@@ -83,7 +83,7 @@ internal static class OutboxCommand
 
         public string?[] ToRow() =>
         [
-            Message.Id, Status, StoredWork.Show(Message.CreatedAt), string.Join(", ", Unsent.Select(one => one.Address)),
+            Message.Id, Status, TimeText.Local(Message.CreatedAt), string.Join(", ", Unsent.Select(one => one.Address)),
             Message.Subject.Clip(40, "…"), Unsent.Select(one => one.Error).FirstOrDefault(error => error is not null),
         ];
 
@@ -95,14 +95,14 @@ internal static class OutboxCommand
             ["purpose"] = Message.Purpose,
             ["messageId"] = Message.Purpose == MailPurpose.Approval ? null : Message.MessageId,
             ["subject"] = Message.Subject,
-            ["createdAt"] = StoredWork.Iso(Message.CreatedAt),
+            ["createdAt"] = TimeText.Iso(Message.CreatedAt),
             ["recipients"] = new JsonArray([.. Recipients.Select(one => new JsonObject
             {
                 ["address"] = one.Address,
                 ["status"] = one.Status,
                 ["attempts"] = one.Attempts,
                 ["nextAttemptAt"] = one.Status == DeliveryStatus.Pending && one.DueAt > one.QueuedAt
-                    ? StoredWork.Iso(one.DueAt)
+                    ? TimeText.Iso(one.DueAt)
                     : null,
                 ["error"] = one.Error,
             })]),

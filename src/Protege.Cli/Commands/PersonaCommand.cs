@@ -50,19 +50,11 @@ internal static class PersonaCommand
             List<Problem> warnings = [];
             var personas = new PersonaStore(CurrentWorkspace.Paths()).List(warnings);
             Output.Warnings(warnings);
-            if (parsed.GetValue(json))
-            {
-                Output.Json(new JsonArray([.. personas.Select(persona => persona.ToJson())]));
-            }
-            else if (personas.Count == 0)
-            {
-                Output.Line("There is no persona yet. Make one with `protege persona create`.");
-            }
-            else
-            {
-                Output.Table(["ID", "NAME", "ADDRESS", "ALIASES"], personas.Select(one =>
-                    new[] { one.PersonaId, one.DisplayName, one.EmailAddress, string.Join(", ", one.Aliases) }));
-            }
+            Listings.Rows(
+                parsed.GetValue(json), personas, one => one.ToJson(),
+                "There is no persona yet. Make one with `protege persona create`.",
+                ["ID", "NAME", "ADDRESS", "ALIASES"],
+                one => [one.PersonaId, one.DisplayName, one.EmailAddress, string.Join(", ", one.Aliases)]);
         });
         return command;
     }
@@ -73,14 +65,9 @@ internal static class PersonaCommand
         "delete", "Delete a persona and its key, and so its address. Its memory stays.", (persona, paths, json) =>
         {
             new PersonaStore(paths).Delete(persona.PersonaId);
-            if (json)
-            {
-                Output.Json(new JsonObject { ["deletedPersonaId"] = persona.PersonaId });
-            }
-            else
-            {
-                Output.Line($"Deleted {persona.PersonaId}. Its mail and memory stay in memory/{persona.PersonaId}.");
-            }
+            Listings.Result(
+                json, new JsonObject { ["deletedPersonaId"] = persona.PersonaId },
+                $"Deleted {persona.PersonaId}. Its mail and memory stay in memory/{persona.PersonaId}.");
         });
 
     private static Command ForOne(string name, string description, Action<Persona, WorkspacePaths, bool> act)

@@ -34,7 +34,7 @@ internal static class RunsCommand
                 ["RUN", "STATUS", "ARRIVED", "THREAD", "FROM", "SUBJECT"],
                 found => found.Item is var (run, subject)
                     ? [
-                        run.Id, run.Status, StoredWork.Show(run.CreatedAt), run.ThreadId.Clip(8, ""),
+                        run.Id, run.Status, TimeText.Local(run.CreatedAt), run.ThreadId.Clip(8, ""),
                         Byline.Of(run), subject.Clip(50, "…"),
                     ]
                     : []);
@@ -143,11 +143,11 @@ internal static class RunsCommand
         ["sender"] = run.Sender,
         ["guest"] = run.IsGuest,
         ["subject"] = subject,
-        ["createdAt"] = StoredWork.Iso(run.CreatedAt),
+        ["createdAt"] = TimeText.Iso(run.CreatedAt),
         ["nextAttemptAt"] = run.Status == RunStatus.Queued && run.DueAt > run.CreatedAt
-            ? StoredWork.Iso(run.DueAt)
+            ? TimeText.Iso(run.DueAt)
             : null,
-        ["finishedAt"] = StoredWork.Iso(run.FinishedAt),
+        ["finishedAt"] = TimeText.Iso(run.FinishedAt),
         ["inputTokens"] = run.InputTokens,
         ["outputTokens"] = run.OutputTokens,
         ["error"] = run.Error,

@@ -63,8 +63,8 @@ internal static class SchedulerCommand
                     entry.Of.PersonaId,
                     entry.Row.Id,
                     $"{entry.Row.Schedule} {entry.Row.Timezone}",
-                    entry.Row.Enabled ? StoredWork.Show(entry.Next) : "disabled",
-                    StoredWork.Show(entry.Last?.TriggeredAt),
+                    entry.Row.Enabled ? TimeText.Local(entry.Next) : "disabled",
+                    TimeText.Local(entry.Last?.TriggeredAt),
                     entry.Last?.Status,
                 ]);
         });
@@ -139,12 +139,12 @@ internal static class SchedulerCommand
             ["schedule"] = Row.Schedule,
             ["timezone"] = Row.Timezone,
             ["enabled"] = Row.Enabled,
-            ["nextRunAt"] = StoredWork.Iso(Next),
+            ["nextRunAt"] = TimeText.Iso(Next),
             ["lastRun"] = Last is null ? null : new JsonObject
             {
                 ["runId"] = Last.Id,
                 ["status"] = Last.Status,
-                ["triggeredAt"] = StoredWork.Iso(Last.TriggeredAt),
+                ["triggeredAt"] = TimeText.Iso(Last.TriggeredAt),
                 ["failureCategory"] = Last.FailureCategory,
                 ["error"] = Last.Error,
             },

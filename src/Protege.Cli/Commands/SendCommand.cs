@@ -45,7 +45,7 @@ internal static class SendCommand
         return command;
     }
 
-    public static string FindThread(Database database, string prefix) =>
+    private static string FindThread(Database database, string prefix) =>
         (prefix.Length == 0 ? [] : database.Read(tables => tables.Threads.WithPrefix(prefix))) switch
         {
             [var only] => only.Id,

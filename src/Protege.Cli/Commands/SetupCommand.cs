@@ -1,5 +1,5 @@
 using System.CommandLine;
-using System.Text.Json.Nodes;
+using Protege.Cli.Doctor;
 using Protege.Cli.Setup;
 using Protege.Engine.Workspace;
 
@@ -24,7 +24,7 @@ internal static class SetupCommand
         command.Add(doctor);
         command.Add(silent);
         command.Add(json);
-        command.SetAction(async (parsed, _) =>
+        command.SetAction(async (parsed, cancellation) =>
         {
             var paths = InitCommand.PathsAt(parsed.GetValue(path));
             var before = parsed.GetValue(reset) || !paths.IsInitialized ? null : WorkspaceSettings.Load(paths);
@@ -39,29 +39,38 @@ internal static class SetupCommand
             var result = new SetupWriter(WorkspaceSettings.Load(paths), choices).Write();
             Output.Warnings(result.Settings.Warnings);
             AccessRules.Warn(result.Settings.Gateway, result.Settings.Security);
-            Directory.SetCurrentDirectory(paths.Root);
             if (!parsed.GetValue(json))
             {
                 Show(result);
-                return parsed.GetValue(doctor)
-                    ? await CommandRunner.RunAsync(parsed.RootCommandResult.Command, "doctor")
-                    : 0;
             }
 
-            var report = result.ToJson();
-            report["init"] = InitCommand.ToJson(paths, scaffold);
-            var exitCode = parsed.GetValue(doctor) ? await AddDoctor(report, parsed.RootCommandResult.Command) : 0;
-            Output.Json(report);
-            return exitCode;
+            var examined = parsed.GetValue(doctor) ? await ExamineAsync(paths, cancellation) : null;
+            if (parsed.GetValue(json))
+            {
+                var report = result.ToJson();
+                report["init"] = InitCommand.ToJson(paths, scaffold);
+                if (examined is not null)
+                {
+                    report["doctor"] = examined.ToJson();
+                }
+
+                Output.Json(report);
+            }
+            else
+            {
+                examined?.Print();
+            }
+
+            return examined?.ExitCode ?? 0;
         });
         return command;
     }
 
-    private static async Task<int> AddDoctor(JsonObject report, Command root)
+    private static Task<Report> ExamineAsync(WorkspacePaths paths, CancellationToken cancellation)
     {
-        var (exitCode, printed) = await Output.CaptureAsync(() => CommandRunner.RunAsync(root, "doctor", "--json"));
-        report["doctor"] = printed.Length == 0 ? null : JsonNode.Parse(printed);
-        return exitCode;
+        // Extensions are loaded, and they count on the workspace as their working directory.
+        Directory.SetCurrentDirectory(paths.Root);
+        return Examination.RunAsync(paths, online: false, TimeProvider.System, cancellation);
     }
 
     private static void Show(SetupResult result)

@@ -72,7 +72,7 @@ internal static class StatusCommand
             {
                 ["pending"] = work.Unsent,
                 ["failed"] = work.Undeliverable,
-                ["oldestPendingAt"] = StoredWork.Iso(work.OldestUnsent),
+                ["oldestPendingAt"] = TimeText.Iso(work.OldestUnsent),
             },
             ["approvals"] = new JsonObject { ["pending"] = work.Approvals },
             ["connections"] = live["connections"]?.DeepClone() ?? new JsonArray(),

@@ -107,7 +107,7 @@ internal static class MailChecks
         var loaded =
             TlsCertificate.Load(tls.CertificatePath, tls.KeyPath ?? tls.CertificatePath).Current(onError: null);
         DateTimeOffset end = loaded.TargetCertificate.NotAfter;
-        var message = $"{tls.CertificatePath} is valid until {StoredWork.Show(end)}.";
+        var message = $"{tls.CertificatePath} is valid until {TimeText.Local(end)}.";
         return end - now < RenewWithin ? Check.Warn(id, message, "Renew it.") : Check.Pass(id, message);
     }
 }

@@ -11,6 +11,8 @@ internal sealed record Report(IReadOnlyList<Check> Checks, Grade? Grade)
 
     public Verdict Worst => Checks.Max(check => check.Verdict);
 
+    public int ExitCode => Worst == Verdict.Fail ? 1 : 0;
+
     public string Status => Worst switch { Verdict.Pass => "healthy", Verdict.Warn => "degraded", _ => "unhealthy" };
 
     /// <summary>Servers quote the keys that they refuse, and people paste this report when they ask for help.</summary>

@@ -116,7 +116,7 @@ internal sealed class StorageChecks
         Note(_stuckMail, tables.Outbox.Count(DeliveryStatus.Failed), "undeliverable messages", "outbox list");
         if (tables.Outbox.OldestPending() is { } oldest && now - oldest > LongUnsent)
         {
-            var what = $"unsent messages, the oldest from {StoredWork.Show(oldest)}";
+            var what = $"unsent messages, the oldest from {TimeText.Local(oldest)}";
             Note(_stuckMail, tables.Outbox.Count(DeliveryStatus.Pending), what, "outbox list");
         }
 

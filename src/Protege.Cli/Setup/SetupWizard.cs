@@ -6,7 +6,7 @@ namespace Protege.Cli.Setup;
 /// <summary>Asks what the flags left open. An empty answer keeps what is there. Writes nothing.</summary>
 internal sealed class SetupWizard(Questions ask, WorkspaceSettings? before, Secrets secrets)
 {
-    private const string AddressRemedy = "write one address, such as alice@example.com.";
+    private const string AddressRemedy = CheckedOptions.AddressRemedy;
 
     public SetupChoices Complete(SetupChoices choices)
     {

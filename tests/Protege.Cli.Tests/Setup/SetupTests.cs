@@ -1,4 +1,5 @@
 using System.Text;
+using System.Text.Json.Nodes;
 using Protege.Cli.Setup;
 using Protege.Engine.Workspace;
 
@@ -35,6 +36,18 @@ public sealed class SetupTests : IDisposable
         Assert.Equal(("true", "false"), ($"{first["createdPersona"]}", $"{second["createdPersona"]}"));
         Assert.Equal(files, Snapshot());
         Assert.True(OperatingSystem.IsWindows() || File.GetUnixFileMode(_folder[".secrets"]) == AtomicFile.OwnerOnly);
+    }
+
+    [Fact]
+    public async Task The_doctor_examines_the_new_workspace_and_gives_the_exit_code()
+    {
+        string[] line = ["setup", "--path", "agent", "--provider", "openai", "--doctor"];
+        var json = await CliProcess.RunAsync(_folder.Root, [.. line, "--json"]);
+        var text = await CliProcess.RunAsync(_folder.Root, line);
+
+        Assert.Equal((1, 1), (json.ExitCode, text.ExitCode));
+        Assert.Equal("unhealthy", $"{JsonNode.Parse(json.Stdout)?["doctor"]?["status"]}");
+        Assert.Matches("(?s)Still missing.*pass  personas.exists.*OPENAI_API_KEY.*unhealthy", text.Stdout);
     }
 
     [Fact]

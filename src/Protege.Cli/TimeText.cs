@@ -1,0 +1,13 @@
+using System.Globalization;
+using Protege.Engine.Storage;
+
+namespace Protege.Cli;
+
+/// <summary>A time that may be absent, as tables and JSON give it.</summary>
+internal static class TimeText
+{
+    public static string Local(DateTimeOffset? time) =>
+        time?.ToLocalTime().ToString("yyyy-MM-dd HH:mm", CultureInfo.InvariantCulture) ?? "";
+
+    public static string? Iso(DateTimeOffset? time) => time is { } value ? Sql.Iso(value) : null;
+}
