@@ -1,8 +1,6 @@
 using System.Net;
-using System.Text.Json.Nodes;
 using Protege.Engine.Gateway.Control;
 using Protege.Engine.Storage;
-using Protege.Engine.Workspace;
 
 namespace Protege.Cli.Tests.Chat;
 
@@ -28,7 +26,8 @@ public sealed class ChatBesideGatewayTests
         handedOver.SetResult("The gateway does.");
         await chat.ShowsAsync("The gateway does.");
 
-        using var smtp = await SmtpTalk.OpenAsync(new(IPAddress.Loopback, await PortAsync(space)));
+        var started = await OperatedWorkspace.LoggedAsync(gateway, space.Folder.Root, "gateway.inbound.server_started");
+        using var smtp = await SmtpTalk.OpenAsync(new(IPAddress.Loopback, (int)started["port"]!));
         Assert.Equal(250, await smtp.SendAsync(
             "From: alice@example.com\r\nTo: ada@localhost\r\nSubject: =?utf-8?q?Bill_=1B[2J?=\r\nMessage-ID: "
             + "<1@example.com>\r\n\r\n"
@@ -54,14 +53,5 @@ public sealed class ChatBesideGatewayTests
         seen.SetResult("Filed.");
         await chat.ShowsAsync("Filed.");
         Assert.Equal("red", space.Folder.Read("files/bill.txt"));
-    }
-
-    private static async Task<int> PortAsync(ChatWorkspace space)
-    {
-        string? started = null;
-        await Eventually.True(() =>
-            (started = TextFile.Read(space.Folder["tmp/logs/protege.log"])?.Split('\n').SkipLast(1)
-                .FirstOrDefault(line => line.Contains("server_started", StringComparison.Ordinal))) is not null);
-        return JsonNode.Parse(started ?? "{}")?["port"]?.GetValue<int>() ?? 0;
     }
 }
