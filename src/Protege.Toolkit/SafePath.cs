@@ -14,11 +14,12 @@ public static class SafePath
     /// <summary>
     /// Gives <paramref name="value"/> back when it can only name one ordinary entry of one folder, and otherwise null:
     /// when it is empty, longer than 255 bytes, begins with a dot, ends with a dot or space, holds a separator,
-    /// wildcard or
-    /// control character, or is a Windows device name. Nothing is replaced, so two values never share a file.
+    /// wildcard or control character, or is a Windows device name. Nothing is replaced, so two values never share
+    /// a file.
     /// </summary>
-    /// <example><c>SafePath.Segment($"{sender}.md") is { } name ?
-    /// context.ReadText($"cards/{name}") : null</c></example>
+    /// <example>
+    /// <c>SafePath.Segment($"{sender}.md") is { } name ? context.ReadText($"cards/{name}") : null</c>
+    /// </example>
     public static string? Segment(string? value)
     {
         if (value is null or "" or ['.', ..] or [.., '.' or ' '] || Encoding.UTF8.GetByteCount(value) > MaxBytes)

@@ -22,8 +22,8 @@ public interface IPersonaMemory
     Task SaveActiveMemoryAsync(MemoryDelta delta, string text, CancellationToken cancellation);
 
     /// <summary>
-    /// Asks the configured model, without tools and within the daily budget. Waits out an
-    /// outage, but not a lasting 500.
+    /// Asks the configured model, without tools and within the daily budget. Waits out an outage, but not a
+    /// lasting 500.
     /// </summary>
     Task<string> AskModelAsync(string instructions, string input, int maxOutputTokens, CancellationToken cancellation);
 }
