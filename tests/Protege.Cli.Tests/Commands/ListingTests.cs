@@ -31,7 +31,8 @@ public sealed class ListingTests : IDisposable
     {
         var now = DateTimeOffset.UtcNow;
         var local = new LocalMessage(RunSource.Chat, "Hello").AddTo(tables, "agent@localhost", now).Run;
-        tables.Runs.Add(local with { Id = "r1", Source = RunSource.Email, Sender = "alice@example.com", IsGuest = true });
+        tables.Runs.Add(
+            local with { Id = "r1", Source = RunSource.Email, Sender = "alice@example.com", IsGuest = true });
         tables.Approvals.Add(new("a1", "r1", 1, "shell", inputJson, "It needs approval.", now, now.AddHours(1)));
     });
 }

@@ -77,7 +77,8 @@ public sealed class ChatViewTests
     {
         var mail = ChatRig.Mail(1, "Pay it.");
         var sender = $"alice@example.com.{new string('x', 60)}.example.net";
-        _rig.Open(isLocal: false, null, mail with { Message = mail.Message with { Author = Author.Guest, Sender = sender } });
+        var forged = mail.Message with { Author = Author.Guest, Sender = sender };
+        _rig.Open(isLocal: false, null, mail with { Message = forged });
 
         Assert.Contains("• [guest] alice@example.com.", _rig.Screen(), StringComparison.Ordinal);
     }
