@@ -46,13 +46,14 @@ internal sealed record TrustedRelay(string KeyId, string PublicKeyPem);
 
 internal sealed record LimitSettings(int RunsPerSenderPerHour, int RunsPerThreadPerHour);
 
-internal sealed record TrustSettings(AddressPatterns Owners, IReadOnlyList<string> GuestTools);
+internal sealed record TrustSettings(AddressPatterns Owners, ToolList GuestTools);
 
 /// <param name="Approvers">Whole addresses; empty when the admin approves.</param>
+/// <param name="NeedsApproval">Its keys compare as <see cref="ToolNameComparer"/> says.</param>
 internal sealed record ApprovalSettings(
     IReadOnlyList<string> Approvers,
     IReadOnlyDictionary<string, bool> NeedsApproval,
-    IReadOnlyList<string> AfterUntrustedInput,
+    ToolList AfterUntrustedInput,
     double ExpireHours);
 
 /// <param name="Writable">Folders as written; a relative one starts at the workspace.</param>

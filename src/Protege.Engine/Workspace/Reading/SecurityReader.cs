@@ -11,8 +11,7 @@ internal static class SecurityReader
     {
         Section access = root.Child("gateway_access"), auth = root.Child("gateway_auth"), limits = root.Child("limits");
         Section trust = root.Child("trust"), sandbox = root.Child("sandbox");
-        var trusted = new TrustSettings(
-            Patterns(trust, "owners"), trust.Parsed("guest_tools", Tool, ToolRemedy, "send_email"));
+        var trusted = new TrustSettings(Patterns(trust, "owners"), Tools(trust, "guest_tools", "send_email"));
         return new(
             Access(access),
             new GatewayAuthSettings(
@@ -53,7 +52,7 @@ internal static class SecurityReader
     private static ApprovalSettings Approvals(Section approvals)
     {
         var rules = approvals.Child("needs_approval");
-        var needed = new Dictionary<string, bool>();
+        var needed = new Dictionary<string, bool>(ToolNameComparer.Instance);
         foreach (var key in rules.Keys)
         {
             var value = rules.Flag(key, true);
@@ -73,7 +72,7 @@ internal static class SecurityReader
                 text => text.Contains('*') ? null : Addresses.Address(text),
                 "write one whole address, such as alice@example.com: requests are mailed to it."),
             needed,
-            approvals.Parsed("after_untrusted_input", Tool, ToolRemedy),
+            Tools(approvals, "after_untrusted_input"),
             approvals.Number("expire_hours", 0.0001, 87_600) ?? 72);
     }
 
@@ -107,8 +106,11 @@ internal static class SecurityReader
     private static AddressPatterns Patterns(Section section, string key) =>
         new(section.Parsed(key, Addresses.Pattern, Addresses.PatternRemedy));
 
+    private static ToolList Tools(Section section, string key, params string[] fallback) =>
+        new(section.Parsed(key, Tool, ToolRemedy, fallback));
+
     private static string? Tool(string name) =>
-        ManifestEntry.IsName(name.Trim()) ? name.Trim().Replace('-', '_') : null;
+        ManifestEntry.IsName(name.Trim()) ? ToolNameComparer.SnakeCase(name.Trim()) : null;
 
     private static string? Folder(string path) => string.IsNullOrWhiteSpace(path) || path.Any(char.IsControl)
         ? null

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using Json.Schema;
 using Protege.Engine.Extensions.Mcp;
+using Protege.Engine.Workspace;
 
 namespace Protege.Engine.Tests.Extensions.Mcp;
 
@@ -8,7 +9,7 @@ public sealed class McpToolTests
 {
     [Fact]
     public void An_ordinary_name_is_kept() =>
-        Assert.Equal("my-files__read_File", McpTool.NameFor("my-files", "read_File"));
+        Assert.Equal("my-files__read_File", McpToolName.For("my-files", "read_File"));
 
     [Fact]
     public void Names_are_valid_everywhere_and_distinct()
@@ -20,10 +21,11 @@ public sealed class McpToolTests
                     Tool: new string('t', n % 2 * 60) + Text("a_./é", random.Next(4))))
             .Distinct().ToList();
 
-        var names = pairs.Select(pair => McpTool.NameFor(pair.Server, pair.Tool)).ToList();
+        var names = pairs.Select(pair => McpToolName.For(pair.Server, pair.Tool)).ToList();
 
         Assert.All(names, name => Assert.Matches("^[A-Za-z_][A-Za-z0-9_-]{0,63}$", name));
         Assert.Distinct(names);
+        Assert.All(pairs, (pair, index) => Assert.True(McpToolName.MayBeOf(pair.Server, names[index]), names[index]));
 
         string Text(string letters, int length) => random.GetString(letters, length);
     }
