@@ -1,8 +1,6 @@
-using System.Text.Json.Nodes;
 using Protege.Engine.Extensions.Node;
 using Protege.Engine.Logging;
 using Protege.Engine.Workspace;
-using Protege.Engine.Workspace.Reading;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Extensions;
@@ -65,7 +63,7 @@ internal static class ExtensionLoader
         var (current, found) = (settings(), new List<Candidate>());
         foreach (var kind in Enum.GetValues<ExtensionKind>())
         {
-            foreach (var entry in Entries(current, kind))
+            foreach (var entry in current.Manifest.ToLoad(kind))
             {
                 var context = new ExtensionContext
                 {
@@ -91,22 +89,6 @@ internal static class ExtensionLoader
         }
 
         return found;
-    }
-
-    private static IEnumerable<ManifestEntry> Entries(WorkspaceSettings settings, ExtensionKind kind)
-    {
-        // A manifest that lists no provider at all stands for the one that inference.json names.
-        var selected = settings.Inference.Provider;
-        if (kind != ExtensionKind.Provider || settings.Manifest.Providers.Count > 0
-            || selected == InferenceSettings.Auto || !ManifestEntry.IsName(selected))
-        {
-            return settings.Manifest[kind].Where(entry => entry.Enabled);
-        }
-
-        var file = Path.Combine(settings.Paths.ExtensionFolder(kind, selected), "config.json");
-        using var defaults =
-            SettingsFile.Parse(new SettingsEdit(settings.Paths, file).Text, settings.Paths.Display(file));
-        return [new ManifestEntry(selected, Enabled: true, JsonText.ToNode(defaults.RootElement) as JsonObject ?? [], [])];
     }
 
     private static DropIn Locate(ExtensionKind kind, string name, WorkspacePaths paths, ExtensionContext context)

@@ -1,4 +1,5 @@
 using System.Text;
+using Protege.Engine.Gateway.Actions.Reach;
 
 namespace Protege.Engine.Workspace;
 
@@ -11,8 +12,7 @@ internal static class AtomicFile
     public static void Write(string path, string text, UnixFileMode? mode = null)
     {
         // Settings are often links into a folder under version control; the link must survive.
-        var file = new FileInfo(path);
-        var target = file.LinkTarget is null ? file.FullName : file.ResolveLinkTarget(true)?.FullName ?? file.FullName;
+        var target = RealPath.Behind(path).FullName;
         var folder = Directory.CreateDirectory(Path.GetDirectoryName(target) ?? ".").FullName;
         var draft = Path.Combine(folder, $".{Path.GetRandomFileName()}.tmp");
         var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write, BufferSize = 0 };
@@ -25,6 +25,13 @@ internal static class AtomicFile
         {
             using (var stream = new FileStream(draft, options))
             {
+                // The umask has narrowed the mode that the draft was made with.
+                if (!OperatingSystem.IsWindows() && options.UnixCreateMode is { } wanted
+                    && (wanted & ~File.GetUnixFileMode(stream.SafeFileHandle)) != 0)
+                {
+                    File.SetUnixFileMode(stream.SafeFileHandle, wanted);
+                }
+
                 stream.Write(Encoding.UTF8.GetBytes(text));
                 stream.Flush(flushToDisk: true);
             }

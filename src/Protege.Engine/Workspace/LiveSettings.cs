@@ -63,7 +63,7 @@ internal sealed class LiveSettings(WorkspaceSettings first, EventLog log, TimePr
             WorkspacePaths.SecurityFile, WorkspacePaths.GatewayFile, WorkspacePaths.InferenceFile,
             WorkspacePaths.SystemFile, WorkspacePaths.ContextFile, WorkspacePaths.ManifestFile,
         ],
-        file => new FileInfo(paths.Resolve(file)) is { Exists: true, Length: > 0 });
+        file => !string.IsNullOrWhiteSpace(SettingsFile.ReadText(paths, file)));
 
     private WorkspaceSettings? TryLoad()
     {

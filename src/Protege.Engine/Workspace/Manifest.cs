@@ -19,10 +19,30 @@ internal sealed record Manifest(
         _ => Resolvers,
     };
 
-    public IEnumerable<ManifestEntry> Entries => Providers.Concat(Tools).Concat(Hooks).Concat(Resolvers);
+    /// <summary>The provider that <c>inference.json</c> names, where this file lists none at all.</summary>
+    public ManifestEntry? ImpliedProvider { get; private init; }
+
+    public IEnumerable<ManifestEntry> Entries => ProvidersOrImplied.Concat(Tools).Concat(Hooks).Concat(Resolvers);
+
+    private IReadOnlyList<ManifestEntry> ProvidersOrImplied => ImpliedProvider is { } implied ? [implied] : Providers;
 
     public static Manifest Load(WorkspacePaths paths, List<Problem>? warnings = null) =>
         SettingsFile.Load(paths, WorkspacePaths.ManifestFile, warnings, root => ManifestReader.Read(root, paths));
+
+    public IEnumerable<ManifestEntry> ToLoad(ExtensionKind kind) =>
+        (kind == ExtensionKind.Provider ? ProvidersOrImplied : this[kind]).Where(entry => entry.Enabled);
+
+    /// <exception cref="WorkspaceException">The provider is needed, and its <c>config.json</c> is broken.</exception>
+    public Manifest Implying(string provider, WorkspacePaths paths)
+    {
+        if (Providers.Count > 0 || provider == InferenceSettings.Auto || !ManifestEntry.IsName(provider))
+        {
+            return this;
+        }
+
+        var config = ManifestReader.OwnConfig(paths, ExtensionKind.Provider, provider);
+        return this with { ImpliedProvider = new(provider, Enabled: true, config, []) };
+    }
 }
 
 /// <param name="Config">The manifest's <c>config</c> merged over the extension's <c>config.json</c>.</param>

@@ -36,7 +36,8 @@ internal sealed record WorkspaceSettings(
         var system = Try(() => SystemSettings.Load(paths, warnings));
         var theme = Try(() => ThemeSettings.Load(paths, warnings, system?.ThemeConfigPath ?? WorkspacePaths.ThemeFile));
         var context = Try(() => ContextSettings.Load(paths, warnings));
-        var manifest = Try(() => Manifest.Load(paths, warnings));
+        var manifest = Try(() =>
+            Manifest.Load(paths, warnings).Implying(inference?.Provider ?? InferenceSettings.Auto, paths));
         var secrets = Try(() => Secrets.Load(paths, warnings, environment));
         var personas = Try(() =>
             new PersonaDirectory(new PersonaStore(paths).List(warnings), gateway?.MailDomain ?? "localhost"));

@@ -76,6 +76,8 @@ public sealed class LiveSettingsTests : IDisposable
     [InlineData(WorkspacePaths.SecurityFile, "{\"trsut\": {}}")]
     [InlineData(WorkspacePaths.SecurityFile, null)]
     [InlineData(WorkspacePaths.GatewayFile, "")]
+    [InlineData(WorkspacePaths.InferenceFile, "\n")]
+    [InlineData(WorkspacePaths.InferenceFile, "\uFEFF")]
     [InlineData(WorkspacePaths.InferenceFile, "{")]
     public void A_broken_emptied_or_removed_file_keeps_the_last_good_settings(string file, string? text)
     {
@@ -89,6 +91,32 @@ public sealed class LiveSettingsTests : IDisposable
         Assert.False(_live.Reload());
         Assert.Same(before, _live.Current);
         Assert.Contains(file, Assert.Single(Logged("gateway.settings.rejected"))["message"]?.ToString());
+    }
+
+    [Theory]
+    [InlineData("emptied.json")]
+    [InlineData("unmounted.json")]
+    public void A_link_to_an_empty_or_missing_file_keeps_the_last_good_settings(string target)
+    {
+        Needs.That(!OperatingSystem.IsWindows(), "links need a privilege on Windows");
+        var file = _workspace.With("configs/emptied.json", "").Folder[WorkspacePaths.InferenceFile];
+        File.Delete(file);
+        File.CreateSymbolicLink(file, target);
+
+        Assert.False(_live.Reload());
+        Assert.NotNull(_live.Current.Inference.Budget.TokensPerDay);
+    }
+
+    [Fact]
+    public void Another_provider_needs_a_restart_where_the_manifest_lists_none()
+    {
+        Edit(WorkspacePaths.ManifestFile, "providers", new JsonArray());
+        Edit(WorkspacePaths.InferenceFile, "provider", "openai");
+        using var live = new LiveSettings(_workspace.Load(), _log, _time);
+        Edit(WorkspacePaths.InferenceFile, "provider", "grok");
+
+        Assert.True(live.Reload());
+        Assert.Equal("""["provider"]""", Assert.Single(Logged("gateway.settings.restart_needed"))["keys"]?.ToJsonString());
     }
 
     [Fact]

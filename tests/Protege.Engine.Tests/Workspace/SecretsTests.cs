@@ -71,6 +71,18 @@ public sealed class SecretsTests : IDisposable
     }
 
     [Fact]
+    public void The_keys_of_a_provider_that_only_the_inference_file_names_are_secret_too()
+    {
+        _workspace.Environment["MY_LLM"] = "from-environment";
+        var settings = _workspace.With(WorkspacePaths.InferenceFile, """{"provider": "grok"}""")
+            .With("extensions/providers/grok/config.json", """{"api_key_env": "MY_LLM", "api_key": "written-down"}""")
+            .Load();
+
+        Assert.Empty(settings.Secrets.ChildEnvironment([]));
+        Assert.Equal(["from-environment", "written-down"], settings.SecretValues);
+    }
+
+    [Fact]
     public void Any_value_that_is_set_reads_back_and_disturbs_no_other()
     {
         var random = new Random(3);

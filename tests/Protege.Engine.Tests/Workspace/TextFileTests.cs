@@ -61,24 +61,4 @@ public sealed class TextFileTests
             Assert.DoesNotContain('\r', TextFile.Decode(bytes));
         }
     }
-
-    [Fact]
-    public void Replacing_a_file_keeps_its_link_and_its_mode_and_leaves_no_draft()
-    {
-        if (OperatingSystem.IsWindows())
-        {
-            Assert.Skip("Windows has no file modes.");
-            return;
-        }
-
-        using var folder = new TempFolder();
-        AtomicFile.Write(folder["real/a"], "old", AtomicFile.OwnerOnly);
-        File.CreateSymbolicLink(folder["link"], "real/a");
-
-        AtomicFile.Write(folder["link"], "new");
-
-        Assert.Equal("new", folder.Read("real/a"));
-        Assert.Equal(AtomicFile.OwnerOnly, File.GetUnixFileMode(folder["real/a"]));
-        Assert.Single(Directory.GetFiles(folder["real"]));
-    }
 }

@@ -90,6 +90,21 @@ public sealed class WorkspaceSettingsTests : IDisposable
         Assert.Contains(remedy, problem.Remedy);
     }
 
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void A_file_past_the_limit_is_refused_also_behind_a_link(bool linked)
+    {
+        Needs.That(!linked || !OperatingSystem.IsWindows(), "links need a privilege on Windows");
+        _workspace.With(linked ? "configs/large.json" : Gateway, "{}" + new string(' ', 4 << 20));
+        if (linked)
+        {
+            File.CreateSymbolicLink(_workspace.Folder[Gateway], "large.json");
+        }
+
+        Assert.Contains("larger than 4 MiB", Assert.Single(_workspace.Problems()).Remedy);
+    }
+
     [Fact]
     public void A_mailbox_gets_its_defaults_from_its_ports()
     {

@@ -16,6 +16,19 @@ internal static class ManifestReader
             [.. servers.Keys.Select(name => Server(servers, name))]);
     }
 
+    /// <summary>The <c>config.json</c> in an extension's folder; empty when there is none.</summary>
+    public static JsonObject OwnConfig(WorkspacePaths paths, ExtensionKind kind, string name)
+    {
+        var file = Path.Combine(paths.ExtensionFolder(kind, name), "config.json");
+        if (SettingsFile.ReadText(paths, file) is not { } text || string.IsNullOrWhiteSpace(text))
+        {
+            return [];
+        }
+
+        using var document = SettingsFile.Parse(text, paths.Display(file));
+        return JsonText.ToNode(document.RootElement) as JsonObject ?? [];
+    }
+
     private static List<ManifestEntry> Entries(Section root, ExtensionKind kind, WorkspacePaths paths)
     {
         HashSet<string> seen = [];
@@ -54,21 +67,15 @@ internal static class ManifestReader
 
     private static JsonObject Defaults(SettingsFile manifest, WorkspacePaths paths, ExtensionKind kind, string name)
     {
-        var file = Path.Combine(paths.ExtensionFolder(kind, name), "config.json");
         try
         {
-            if (SettingsFile.ReadText(paths, file) is { } text && !string.IsNullOrWhiteSpace(text))
-            {
-                using var document = SettingsFile.Parse(text, paths.Display(file));
-                return JsonText.ToNode(document.RootElement) as JsonObject ?? [];
-            }
+            return OwnConfig(paths, kind, name);
         }
         catch (WorkspaceException broken)
         {
             manifest.Errors.AddRange(broken.Problems);
+            return [];
         }
-
-        return [];
     }
 
     // Objects merge; scalars and arrays replace.

@@ -20,6 +20,10 @@ internal static class RestartKeys
             Enum.GetValues<ExtensionKind>().All(kind => Same(started.Manifest[kind], now.Manifest[kind], SameEntry))
                 && Same(started.Manifest.McpServers, now.Manifest.McpServers, SameServer),
             WorkspacePaths.ManifestFile);
+        Note(
+            now.Manifest.ImpliedProvider is not { } implied
+                || started.Manifest.ToLoad(ExtensionKind.Provider).Any(loaded => SameEntry(loaded, implied)),
+            "provider");
         return keys;
 
         void Note(bool same, string key)

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Protege.Engine.Gateway.Actions.Reach;
 
 namespace Protege.Engine.Workspace.Reading;
 
@@ -43,9 +44,9 @@ internal sealed class SettingsFile(string name, bool strict)
         try
         {
             // A missing file has every attribute. One behind a locked folder throws, and must not pass for missing.
-            var info = new FileInfo(path);
-            return (int)info.Attributes == -1 ? null
-                : info.Exists && info.Length > MaxBytes ? throw new IOException("It is larger than 4 MiB.")
+            return (int)new FileInfo(path).Attributes == -1 ? null
+                : RealPath.Behind(path) is { Exists: true, Length: > MaxBytes }
+                    ? throw new IOException("It is larger than 4 MiB.")
                 : TextFile.Read(path);
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)

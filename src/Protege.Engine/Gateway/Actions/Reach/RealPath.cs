@@ -37,6 +37,14 @@ internal static class RealPath
         return current;
     }
 
+    /// <summary>
+    /// Where a file's content is, when its name may be a link. <see cref="FileInfo"/> describes the link itself, and
+    /// resolves a <c>..</c> in its target by the text, which is wrong in a folder that is a link too.
+    /// </summary>
+    public static FileInfo Behind(string path) => new FileInfo(path) is { LinkTarget: not null } link
+        ? new(Of(link.FullName, link.FullName))
+        : new(path);
+
     /// <summary>True for the folder itself and for everything under it. For rules that allow.</summary>
     public static bool IsIn(string path, string folder) => IsIn(
         path, folder, OperatingSystem.IsWindows() ? StringComparison.OrdinalIgnoreCase : StringComparison.Ordinal);
