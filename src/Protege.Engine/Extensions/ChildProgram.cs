@@ -58,14 +58,4 @@ internal sealed class ChildProgram(Secrets secrets, TimeProvider time)
             throw new IOException($"{start.FileName} could not be started: {error.Message}", error);
         }
     }
-
-    /// <summary>
-    /// Finds a program on PATH alone. Left to itself, the runtime would first try the working directory,
-    /// where the agent writes.
-    /// </summary>
-    public static string? Find(string name, string windowsEnding) => (Environment.GetEnvironmentVariable("PATH") ?? "")
-        .Split(Path.PathSeparator)
-        .Where(Path.IsPathFullyQualified)
-        .Select(folder => Path.Combine(folder, OperatingSystem.IsWindows() ? name + windowsEnding : name))
-        .FirstOrDefault(File.Exists);
 }

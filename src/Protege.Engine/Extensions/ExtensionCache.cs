@@ -1,5 +1,6 @@
 using System.Security.Cryptography;
 using System.Text;
+using Protege.Engine.Gateway.Actions.Reach;
 
 namespace Protege.Engine.Extensions;
 
@@ -98,21 +99,7 @@ internal sealed class ExtensionCache : IDisposable
     }
 
     private static bool IsWithin(string path, string folder) =>
-        Path.GetRelativePath(Resolve(folder), Resolve(path)) is var relative
-        && !Path.IsPathRooted(relative) && relative.Split(Path.DirectorySeparatorChar)[0] != "..";
-
-    private static string Resolve(string path)
-    {
-        if (Path.GetDirectoryName(Path.TrimEndingDirectorySeparator(path)) is not { } parent)
-        {
-            return path;
-        }
-
-        var entry = new DirectoryInfo(Path.Combine(Resolve(parent), Path.GetRelativePath(parent, path)));
-        return entry.LinkTarget is not null && entry.ResolveLinkTarget(returnFinalTarget: true) is { } target
-            ? Resolve(target.FullName)
-            : entry.FullName;
-    }
+        RealPath.MayBeIn(RealPath.Of(".", Path.GetFullPath(path)), RealPath.Of(".", folder));
 
     private static bool TryCreate(string folder)
     {

@@ -125,8 +125,7 @@ internal static class ExtensionLoader
         }
     }
 
-    // A workspace written for the TypeScript Protege names a step as the resolver's source
-    // does, not as its folder does.
+    // A workspace of the TypeScript Protege names a step as the resolver's source does, not as its folder does.
     private static void AddDeclaredNames(List<Loaded<Resolver>> resolvers)
     {
         foreach (var resolver in resolvers.ToArray())

@@ -4,9 +4,11 @@ using System.Text.Unicode;
 
 namespace Protege.Engine.Workspace;
 
-/// <summary>The one place that decodes the files people edit, whichever editor or shell saved them.</summary>
+/// <summary>Decodes the settings and prompts that people edit, whichever editor or shell saved them.</summary>
 internal static class TextFile
 {
+    public static Encoding Windows1252 => CodePagesEncodingProvider.Instance.GetEncoding(1252) ?? Encoding.Latin1;
+
     /// <summary>The file's text with LF line ends, or null when there is no such file.</summary>
     public static string? Read(string path)
     {
@@ -63,7 +65,7 @@ internal static class TextFile
     private static string Narrow(ReadOnlySpan<byte> bytes) =>
         Utf8.IsValid(bytes) ? Encoding.UTF8.GetString(bytes)
         : IsMostlyUtf8(bytes) ? Mixed(bytes)
-        : Windows1252().GetString(bytes);
+        : Windows1252.GetString(bytes);
 
     private static bool IsMostlyUtf8(ReadOnlySpan<byte> bytes)
     {
@@ -89,7 +91,7 @@ internal static class TextFile
             text.Append(buffer, 0, written);
             if (status == OperationStatus.InvalidData)
             {
-                text.Append(Windows1252().GetString(bytes.Slice(read++, 1)));
+                text.Append(Windows1252.GetString(bytes.Slice(read++, 1)));
             }
 
             bytes = bytes[read..];
@@ -117,6 +119,4 @@ internal static class TextFile
             : odd > even ? Encoding.Unicode
             : Encoding.BigEndianUnicode;
     }
-
-    private static Encoding Windows1252() => CodePagesEncodingProvider.Instance.GetEncoding(1252) ?? Encoding.Latin1;
 }

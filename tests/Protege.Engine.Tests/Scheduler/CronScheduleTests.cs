@@ -24,8 +24,8 @@ public sealed class CronScheduleTests
         var time = DateTimeOffset.Parse(from, CultureInfo.InvariantCulture);
 
         var times = Enumerable.Range(0, 3)
-            .Select(_ =>
-                (time = cron.After(time)!.Value).UtcDateTime.ToString("MM-dd HH:mm", CultureInfo.InvariantCulture));
+            .Select(_ => time = Assert.NotNull(cron.After(time)))
+            .Select(next => next.UtcDateTime.ToString("MM-dd HH:mm", CultureInfo.InvariantCulture));
 
         Assert.Equal(expectedUtc, string.Join(", ", times));
     }

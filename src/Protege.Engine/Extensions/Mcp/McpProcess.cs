@@ -39,7 +39,7 @@ internal sealed class McpProcess(Process process, Task<string> lastLine, TimePro
         var remedy = $"Correct mcpServers.{server.Name}.command in {WorkspacePaths.ManifestFile}.";
         var command = server.Command ?? "";
         start.FileName = Path.GetFileName(command) != command ? workspace.Paths.Resolve(command)
-            : OnPath(command, start.Environment.TryGetValue("PATH", out var path) ? path : null)
+            : ProgramPath.Find(command, start.Environment.TryGetValue("PATH", out var path) ? path : null)
                 ?? throw new IOException($"\"{command}\" is not on PATH. {remedy}");
         var process = new Process { StartInfo = start };
         try
@@ -71,14 +71,6 @@ internal sealed class McpProcess(Process process, Task<string> lastLine, TimePro
         return lastLine.IsCompletedSuccessfully && await lastLine is { Length: > 0 } said
             ? $"{ended} Its last words: {said}"
             : ended;
-    }
-
-    private static string? OnPath(string command, string? path)
-    {
-        string[] endings = OperatingSystem.IsWindows() && !Path.HasExtension(command) ? [".exe", ".cmd", ".bat"] : [""];
-        return (path ?? "").Split(Path.PathSeparator).Where(Path.IsPathFullyQualified)
-            .SelectMany(folder => endings.Select(ending => Path.Combine(folder, command + ending)))
-            .FirstOrDefault(File.Exists);
     }
 
     private async Task Within(Task task) =>

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using ModelContextProtocol.Protocol;
+using Protege.Engine.Gateway.Actions;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Extensions.Mcp;
@@ -19,7 +20,7 @@ internal static class McpResult
         if (answer.IsError == true)
         {
             throw new ToolException(
-                ErrorCode, Cut(text.Length > 0 ? text : data ?? "The server gave no reason.", MaxChars));
+                ErrorCode, TextCap.Cut(text.Length > 0 ? text : data ?? "The server gave no reason.", MaxChars));
         }
 
         var result = new JsonObject();
@@ -37,7 +38,7 @@ internal static class McpResult
         var room = MaxChars - (result.Count > 0 ? data?.Length ?? 0 : 0);
         if (text.Length > 0 || result.Count == 0)
         {
-            result["text"] = Cut(text, room);
+            result["text"] = TextCap.Cut(text, room);
         }
 
         if (text.Length > room)
@@ -47,10 +48,6 @@ internal static class McpResult
 
         return result;
     }
-
-    /// <summary>Never ends in half a character.</summary>
-    public static string Cut(string text, int length) =>
-        text.Length <= length ? text : text[..(length > 0 && char.IsLowSurrogate(text[length]) ? length - 1 : length)];
 
     private static string Describe(ContentBlock block) => block switch
     {

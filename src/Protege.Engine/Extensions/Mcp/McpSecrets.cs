@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using Protege.Engine.Gateway.Actions;
 using Protege.Engine.Workspace;
 
 namespace Protege.Engine.Extensions.Mcp;
@@ -31,7 +32,7 @@ internal static partial class McpSecrets
         var secrets = workspace.SecretValues.Concat(given).Where(secret => secret.Length >= 8);
         var clean = secrets.OrderByDescending(secret => secret.Length)
             .Aggregate(said, (text, secret) => text.Replace(secret, "[redacted]", StringComparison.Ordinal));
-        return string.Concat(McpResult.Cut(clean, MaxMessageChars).Select(c => char.IsControl(c) ? ' ' : c));
+        return string.Concat(TextCap.Cut(clean, MaxMessageChars).Select(c => char.IsControl(c) ? ' ' : c));
     }
 
     [GeneratedRegex(@"\$\{([A-Za-z_][A-Za-z0-9_]*)\}")]

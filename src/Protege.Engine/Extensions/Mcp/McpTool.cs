@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using Protege.Engine.Gateway.Actions;
 using Protege.Engine.Workspace;
 using Protege.Toolkit;
 
@@ -15,7 +16,7 @@ internal sealed class McpTool(string server, McpListing listing, McpSource sourc
 
     public override string Name { get; } = McpToolName.For(server, listing.Name);
 
-    public override string Description { get; } = McpResult.Cut(listing.Description, MaxDescriptionChars);
+    public override string Description { get; } = TextCap.Cut(listing.Description, MaxDescriptionChars);
 
     public override JsonElement InputSchema { get; } = McpSchema.Portable(listing.InputSchema);
 

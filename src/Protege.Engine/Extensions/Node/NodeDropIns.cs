@@ -41,7 +41,7 @@ internal sealed class NodeDropIns(
     // Before every start, because over months Node is upgraded and caches are emptied.
     private async Task<ProcessStartInfo> PrepareAsync(CancellationToken cancellation)
     {
-        var node = ChildProgram.Find("node", ".exe")
+        var node = ProgramPath.Find("node")
             ?? throw new IOException("node is not on PATH. Install Node 20.6 or later, or disable the entry.");
         var transpiler = all.Exists(HoldsTypeScript) ? await EnsureTranspilerAsync(cancellation) : "";
         var script = await files.EnsureHostAsync(cancellation);
@@ -52,7 +52,7 @@ internal sealed class NodeDropIns(
     {
         try
         {
-            return await files.EnsureTranspilerAsync(ChildProgram.Find("npm", ".cmd"), cancellation);
+            return await files.EnsureTranspilerAsync(ProgramPath.Find("npm"), cancellation);
         }
         catch (IOException error)
         {

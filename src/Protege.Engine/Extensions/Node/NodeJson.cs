@@ -25,8 +25,6 @@ internal static class NodeJson
     public static JsonObject Record(this JsonNode? node, string key) =>
         node.Field(key)?.DeepClone() as JsonObject ?? [];
 
-    public static JsonArray ToArray(IEnumerable<string> texts) => [.. texts.Select(text => (JsonNode)text)];
-
     public static JsonArray ToArray(IEnumerable<HistoryEntry> entries) =>
         [.. entries.Select(entry => (JsonNode)new JsonObject
         {

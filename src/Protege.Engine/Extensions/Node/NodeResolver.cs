@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Protege.Engine.Workspace.Reading;
 using Protege.Mail.Tunnel;
 using Protege.Toolkit;
 
@@ -16,7 +17,7 @@ internal sealed class NodeResolver(NodeModule module, string? declaredName) : Re
         var arguments = new JsonObject
         {
             ["type"] = context.Profile,
-            ["resolverArgs"] = NodeJson.ToArray(context.Arguments),
+            ["resolverArgs"] = JsonText.Array(context.Arguments),
             ["context"] = new JsonObject
             {
                 ["personaId"] = context.Thread.PersonaId,
@@ -42,9 +43,9 @@ internal sealed class NodeResolver(NodeModule module, string? declaredName) : Re
     {
         var metadata = input.Metadata.DeepClone().AsObject();
         metadata.TryAdd("personaId", thread.PersonaId);
-        metadata.TryAdd("from", NodeJson.ToArray([input.Sender]));
-        metadata.TryAdd("to", NodeJson.ToArray(input.Recipients));
-        metadata.TryAdd("cc", NodeJson.ToArray(input.Cc));
+        metadata.TryAdd("from", JsonText.Array([input.Sender]));
+        metadata.TryAdd("to", JsonText.Array(input.Recipients));
+        metadata.TryAdd("cc", JsonText.Array(input.Cc));
         metadata.TryAdd("bcc", new JsonArray());
         metadata.TryAdd("replyToDefault", input.ReplyTo is [var first, ..] ? first : "");
         metadata.TryAdd("replyFromAddress", input.PersonaAddress);
@@ -55,7 +56,7 @@ internal sealed class NodeResolver(NodeModule module, string? declaredName) : Re
             ["messageId"] = input.MessageId,
             ["sender"] = input.Sender,
             ["isGuest"] = input.IsGuest,
-            ["recipients"] = NodeJson.ToArray(input.Recipients),
+            ["recipients"] = JsonText.Array(input.Recipients),
             ["subject"] = input.Subject,
             ["text"] = input.Text,
             ["receivedAt"] = WireTime.Format(input.ReceivedAt),

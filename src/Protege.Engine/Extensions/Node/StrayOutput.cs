@@ -16,7 +16,7 @@ internal sealed class StrayOutput
     private readonly TimeProvider _time;
     private readonly Task<string> _errors;
     private long _minuteBegan;
-    private int _pieces;
+    private long _pieces;
 
     public StrayOutput(Process process, IExtensionLog log, TimeProvider time)
     {
@@ -54,7 +54,7 @@ internal sealed class StrayOutput
                 (_minuteBegan, _pieces) = (_time.GetTimestamp(), 0);
             }
 
-            return _pieces < PiecesPerMinute && ++_pieces > 0;
+            return ++_pieces <= PiecesPerMinute;
         }
     }
 }

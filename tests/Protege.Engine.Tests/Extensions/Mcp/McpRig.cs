@@ -46,10 +46,9 @@ internal sealed class McpRig : IAsyncDisposable
     public List<JsonObject> Events(string name) =>
         [.. _events.Where(payload => $"{payload["event"]}" == $"gateway.mcp.{name}")];
 
-    // An MCP tool takes nothing from its context.
     public Task<JsonObject> CallAsync(string tool, JsonObject? input = null) =>
         Sources.Tools.Single(one => one.Name == $"s__{tool}")
-            .ExecuteAsync(input ?? [], null!, TestContext.Current.CancellationToken);
+            .ExecuteAsync(input ?? [], new Surroundings().ToolContext([]), TestContext.Current.CancellationToken);
 
     public Task<ToolException> FailAsync(string tool) => Assert.ThrowsAsync<ToolException>(() => CallAsync(tool));
 

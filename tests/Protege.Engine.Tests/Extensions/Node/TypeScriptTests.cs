@@ -85,7 +85,7 @@ public sealed class TypeScriptTests : NodeTests
         using var cache = new ExtensionCache(Rig.CacheFolder, []);
         var files = new NodeFiles(cache, new ChildProgram(Rig.Reload().Secrets, TimeProvider.System));
         var failure = await Record.ExceptionAsync(() =>
-            files.EnsureTranspilerAsync(ChildProgram.Find("npm", ".cmd"), DropInRig.Cancellation));
+            files.EnsureTranspilerAsync(ProgramPath.Find("npm"), DropInRig.Cancellation));
         Needs.That(failure is null, $"sucrase could not be installed: {failure?.Message}");
     }
 }

@@ -79,7 +79,7 @@ public sealed class PayloadTests
             succeeded += error is null ? 1 : 0;
         }
 
-        Assert.InRange(succeeded, 30, 1400);
+        Assert.True(succeeded >= 30, $"Only {succeeded} payloads were accepted.");
 
         string Value(string key) => random.Next(12) == 0 ? Pick(others)
             : key is "isRegex" ? "true"

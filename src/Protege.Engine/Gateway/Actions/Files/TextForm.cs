@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.Text;
 using System.Text.Unicode;
+using Protege.Engine.Workspace;
 
 namespace Protege.Engine.Gateway.Actions.Files;
 
@@ -15,10 +16,8 @@ internal sealed record TextForm(Encoding Encoding, int MarkLength)
         [0xFE, 0xFF, ..] => new(Encoding.BigEndianUnicode, 2),
         [0xEF, 0xBB, 0xBF, ..] => new(Encoding.UTF8, 3),
         _ when start[..Math.Min(start.Length, 8000)].Contains((byte)0) => null,
-        _ => new(IsMostlyUtf8(start, isWhole) ? Encoding.UTF8 : Windows1252, 0),
+        _ => new(IsMostlyUtf8(start, isWhole) ? Encoding.UTF8 : TextFile.Windows1252, 0),
     };
-
-    private static Encoding Windows1252 => CodePagesEncodingProvider.Instance.GetEncoding(1252) ?? Encoding.Latin1;
 
     /// <summary>A PDF can hold nothing but ASCII, and still not be its own text.</summary>
     public static bool IsPdf(ReadOnlySpan<byte> start) => start.TrimStart("\uFEFF \t\r\n"u8).StartsWith("%PDF-"u8);

@@ -36,7 +36,7 @@ internal sealed class ShellAction(TimeProvider time)
                 : settings.Secrets.ChildEnvironment(passEnv),
             TimeSpan.FromMilliseconds(payload.Limit("timeoutMs", 120_000, MaxTimeoutMs)),
             Math.Max(maxChars, MinKeptChars));
-        if (settings.Security.Sandbox is { Enabled: true, Network: true })
+        if (confinement is { IsSandboxed: true, AllowsNetwork: true })
         {
             // The output may be a web page.
             scope.MarkExposed();

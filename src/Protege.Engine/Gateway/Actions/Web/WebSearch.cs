@@ -48,13 +48,13 @@ internal sealed class WebSearch(WorkspaceSettings settings, TimeProvider time)
     {
         var name = config.OptionalText("provider")
             ?? (HasKey("perplexity") && !HasKey("tavily") ? "perplexity" : "tavily");
-        var baseUrl = Section(name).OptionalText("baseUrl")
-            ?? (name == "tavily" ? "https://api.tavily.com" : "https://api.perplexity.ai");
         if (name is not ("tavily" or "perplexity"))
         {
             throw config.Invalid("provider", $"is \"{name}\", and must be \"tavily\" or \"perplexity\"");
         }
 
+        var baseUrl = Section(name).OptionalText("baseUrl")
+            ?? (name == "tavily" ? "https://api.tavily.com" : "https://api.perplexity.ai");
         if (!Uri.TryCreate($"{baseUrl.TrimEnd('/')}/search", UriKind.Absolute, out var url)
             || url.Scheme is not ("http" or "https"))
         {

@@ -98,7 +98,7 @@ public sealed class FileChangesTests : IDisposable
     [Fact]
     public async Task Edits_at_the_same_moment_all_hold()
     {
-        await _machine.Write("a", "").Do("file.read", new { path = "a" });
+        _machine.Write("a", "");
         await Task.WhenAll(Enumerable.Range(0, 10).Select(
             _ => _machine.Do("file.edit", new { path = "a", startLine = 1, endLine = 0, content = "x" })));
         Assert.Equal(10, _machine.Read("a").Count(character => character == 'x'));
