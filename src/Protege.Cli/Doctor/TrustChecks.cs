@@ -55,14 +55,13 @@ internal static class TrustChecks
             .Concat(Unknown("approvals.after_untrusted_input", security.Approvals.AfterUntrustedInput));
 
         IEnumerable<Problem> Unknown(string key, IEnumerable<string> names) =>
-            names.Except(known).Where(name => !MayBeRemote(name)).Select(name => new Problem(
+            names.Except(known, ToolNameComparer.Instance).Where(name => !MayBeRemote(name)).Select(name => new Problem(
                 File, key, $"\"{name}\"", $"no loaded tool has this name, so the rule does nothing. {Advice(name)}"));
 
         string Advice(string name) =>
             Spelling.Nearest(name, known) is { } meant ? $"Did you mean \"{meant}\"?" : "Name it as the model sees it.";
 
-        bool MayBeRemote(string name) => extensions.SilentServers.Any(server =>
-            name.StartsWith($"{server.Replace('-', '_').Replace('.', '_')}__", StringComparison.Ordinal));
+        bool MayBeRemote(string name) => extensions.SilentServers.Any(server => McpToolName.MayBeOf(server, name));
     }
 
     private static Check Approvers(string id, WorkspaceSettings settings)

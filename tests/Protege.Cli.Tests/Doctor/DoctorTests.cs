@@ -110,6 +110,7 @@ public sealed class DoctorTests : IDisposable
         "Fail", "Did you mean \"shell\"")]
     [InlineData(Security, "trust.guest_tools", """["send_emial"]""", "security.tool_names_known", "Warn",
         "Did you mean \"send_email\"")]
+    [InlineData(Security, "trust.guest_tools", """["send-email"]""", "security.tool_names_known", "Pass", "")]
     [InlineData(Security, "trust.guest_tools", """["shell"]""", "security.guests", "Warn", "Guests can use shell")]
     [InlineData(Security, "trust.owners", """["me@localhost"]""", "security.owners_can_authenticate", "Warn",
         "never be authenticated")]
