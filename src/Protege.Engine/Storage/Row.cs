@@ -1,30 +1,33 @@
 using System.Globalization;
-using Microsoft.Data.Sqlite;
+using SQLitePCL;
 
 namespace Protege.Engine.Storage;
 
 /// <summary>The current row of a query, by column number.</summary>
-internal readonly struct Row(SqliteDataReader reader)
+internal readonly struct Row(sqlite3_stmt statement)
 {
-    public string Text(int column) => reader.GetString(column);
+    public string Text(int column) =>
+        TextOrNull(column) ?? throw new InvalidOperationException($"Column {column} of a stored row is NULL.");
 
-    public string? TextOrNull(int column) => reader.IsDBNull(column) ? null : reader.GetString(column);
+    public string? TextOrNull(int column) => raw.sqlite3_column_text(statement, column).utf8_to_string();
 
-    public long Number(int column) => reader.GetInt64(column);
+    public long Number(int column) => raw.sqlite3_column_int64(statement, column);
 
-    public int Count(int column) => reader.GetInt32(column);
+    public long? NumberOrNull(int column) =>
+        raw.sqlite3_column_type(statement, column) == raw.SQLITE_NULL ? null : Number(column);
 
-    public bool Flag(int column) => reader.GetInt64(column) != 0;
+    public int Count(int column) => checked((int)Number(column));
 
-    public byte[] Bytes(int column) => (byte[])reader.GetValue(column);
+    public bool Flag(int column) => Number(column) != 0;
 
-    public DateTimeOffset Time(int column) => DateTimeOffset.FromUnixTimeMilliseconds(reader.GetInt64(column));
+    public byte[] Bytes(int column) => raw.sqlite3_column_blob(statement, column).ToArray();
 
-    public DateTimeOffset? TimeOrNull(int column) => reader.IsDBNull(column) ? null : Time(column);
+    public DateTimeOffset Time(int column) => DateTimeOffset.FromUnixTimeMilliseconds(Number(column));
+
+    public DateTimeOffset? TimeOrNull(int column) => NumberOrNull(column) is null ? null : Time(column);
 
     public DateTimeOffset IsoTime(int column) =>
-        DateTimeOffset.TryParse(
-            Text(column), CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var time)
+        DateTimeOffset.TryParse(Text(column), CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var time)
             ? time
             : DateTimeOffset.UnixEpoch;
 }

@@ -9,7 +9,15 @@ namespace Protege.Engine.Storage;
 internal sealed class Sql : IDisposable
 {
     private readonly SqliteConnection _connection;
-    private readonly Dictionary<string, SqliteCommand> _prepared = [];
+    private readonly Dictionary<string, Statement> _prepared = [];
+
+    // SQLite otherwise takes one lock for the whole process around each allocation, to count it.
+    static Sql()
+    {
+        const int MemoryStatistics = 9;
+        SQLitePCL.Batteries_V2.Init();
+        _ = SQLitePCL.raw.sqlite3_config(MemoryStatistics, 0);
+    }
 
     public Sql(string path, SqliteOpenMode mode)
     {
@@ -18,7 +26,7 @@ internal sealed class Sql : IDisposable
         try
         {
             _connection.Open();
-            Script("PRAGMA busy_timeout = 15000; PRAGMA synchronous = FULL; PRAGMA temp_store = MEMORY");
+            Script("PRAGMA busy_timeout = 30000; PRAGMA synchronous = FULL; PRAGMA temp_store = MEMORY");
         }
         catch
         {
@@ -39,8 +47,11 @@ internal sealed class Sql : IDisposable
     }
 
     /// <summary>Returns the number of rows changed.</summary>
-    public int Execute(string statement, params ReadOnlySpan<object?> values) =>
-        Bind(statement, values).ExecuteNonQuery();
+    public int Execute(string statement, params ReadOnlySpan<object?> values)
+    {
+        While(_ => true, statement, values);
+        return SQLitePCL.raw.sqlite3_changes(_connection.Handle);
+    }
 
     /// <summary>As <see cref="Execute(string, ReadOnlySpan{object})"/>, for a statement that makes work due.</summary>
     public int Announce(Work work, string statement, params ReadOnlySpan<object?> values)
@@ -49,17 +60,23 @@ internal sealed class Sql : IDisposable
         return Execute(statement, values);
     }
 
-    public long? Number(string query, params ReadOnlySpan<object?> values) =>
-        Bind(query, values).ExecuteScalar() as long?;
+    public long? Number(string query, params ReadOnlySpan<object?> values)
+    {
+        using var rows = Prepare(query).Run(values);
+        return rows.Next() ? rows.Current.NumberOrNull(0) : null;
+    }
 
-    public string? Text(string query, params ReadOnlySpan<object?> values) =>
-        Bind(query, values).ExecuteScalar() as string;
+    public string? Text(string query, params ReadOnlySpan<object?> values)
+    {
+        using var rows = Prepare(query).Run(values);
+        return rows.Next() ? rows.Current.TextOrNull(0) : null;
+    }
 
     public T? First<T>(Func<Row, T> read, string query, params ReadOnlySpan<object?> values)
         where T : class
     {
-        using var reader = Bind(query, values).ExecuteReader();
-        return reader.Read() ? read(new(reader)) : null;
+        using var rows = Prepare(query).Run(values);
+        return rows.Next() ? read(rows.Current) : null;
     }
 
     public List<T> List<T>(Func<Row, T> read, string query, params ReadOnlySpan<object?> values)
@@ -79,11 +96,11 @@ internal sealed class Sql : IDisposable
     /// <summary>Visits rows until told to stop, so that later ones are never read.</summary>
     public void While(Func<Row, bool> visit, string query, params ReadOnlySpan<object?> values)
     {
-        using var reader = Bind(query, values).ExecuteReader();
+        using var rows = Prepare(query).Run(values);
         var more = true;
-        while (more && reader.Read())
+        while (more && rows.Next())
         {
-            more = visit(new(reader));
+            more = visit(rows.Current);
         }
     }
 
@@ -93,36 +110,15 @@ internal sealed class Sql : IDisposable
 
     public void Dispose()
     {
-        foreach (var command in _prepared.Values)
+        foreach (var statement in _prepared.Values)
         {
-            command.Dispose();
+            statement.Dispose();
         }
 
         _connection.Dispose();
     }
 
-    private SqliteCommand Bind(string statement, ReadOnlySpan<object?> values)
-    {
-        if (!_prepared.TryGetValue(statement, out var command))
-        {
-            command = _prepared[statement] = _connection.CreateCommand();
-            command.CommandText = statement;
-            for (var i = 1; i <= values.Length; i++)
-            {
-                command.Parameters.Add(new SqliteParameter($"?{i}", null));
-            }
-        }
-
-        for (var i = 0; i < values.Length; i++)
-        {
-            command.Parameters[i].Value = values[i] switch
-            {
-                null => DBNull.Value,
-                DateTimeOffset time => time.ToUnixTimeMilliseconds(),
-                var other => other,
-            };
-        }
-
-        return command;
-    }
+    private Statement Prepare(string text) => _prepared.TryGetValue(text, out var known)
+        ? known
+        : _prepared[text] = new(_connection.Handle ?? throw new ObjectDisposedException(nameof(Sql)), text);
 }
