@@ -1,4 +1,5 @@
 using Protege.Engine.Extensions.Hooks;
+using Protege.Engine.Gateway.Inbound;
 using Protege.Engine.Gateway.Outbound;
 using Protege.Engine.Gateway.Queues;
 using Protege.Engine.Harness;
@@ -10,8 +11,8 @@ using Protege.Toolkit;
 namespace Protege.Engine.Gateway;
 
 /// <summary>
-/// Works off what the databases hold: runs, the outbox, alerts and memory upkeep. The
-/// caller holds the workspace's lock.
+/// Works off what the databases hold: runs, the outbox, alerts, unsynced raw mail and memory upkeep. The caller holds
+/// the workspace's lock.
 /// </summary>
 internal sealed class Workers : IAsyncDisposable
 {
@@ -20,6 +21,7 @@ internal sealed class Workers : IAsyncDisposable
     private readonly Dispatcher _runs;
     private readonly Dispatcher _alerts;
     private readonly Dispatcher _outbox;
+    private readonly Dispatcher[] _queues;
     private readonly HookBus _hooks;
     private readonly CancellationTokenSource _begun = new();
     private readonly CancellationTokenSource _forced;
@@ -38,6 +40,7 @@ internal sealed class Workers : IAsyncDisposable
         _runs = new(context, new RunWorker(context, parts, onlyThread));
         _alerts = new(context, new AlertMailer(context));
         _outbox = new(context, new OutboxDelivery(context, routes));
+        _queues = [_runs, _alerts, _outbox, new(context, new RawMailKeeper(context))];
         _hooks = new(context, parts.Extensions.Hooks, () => context.Settings.Personas.ToDictionary(
             persona => persona.PersonaId,
             IPersonaMemory (persona) => new PersonaMemory(context, parts.Models, parts.Budget, persona.PersonaId)));
@@ -58,6 +61,7 @@ internal sealed class Workers : IAsyncDisposable
                 tables.Messages.NumberLatecomers();
                 tables.Runs.EndWaits();
                 tables.Outbox.EndWaits();
+                tables.RawMail.Doubt();
                 return tables.Runs.RecoverInterrupted();
             });
             if (interrupted > 0)
@@ -77,14 +81,12 @@ internal sealed class Workers : IAsyncDisposable
         _context.Live.Changed += OnSettingsChanged;
         WakeAll();
         _running = Task.WhenAll(
-            _hooks.RunAsync(shutdown.Begun), Task.Run(() => _runs.RunAsync(shutdown)),
-            Task.Run(() => _alerts.RunAsync(shutdown)),
-            Task.Run(() => _outbox.RunAsync(shutdown)));
+            [_hooks.RunAsync(shutdown.Begun), .. _queues.Select(queue => Task.Run(() => queue.RunAsync(shutdown)))]);
     }
 
     public void Wake(string personaId, Work work)
     {
-        foreach (var dispatcher in (ReadOnlySpan<Dispatcher>)[_runs, _alerts, _outbox])
+        foreach (var dispatcher in _queues)
         {
             if (work.HasFlag(dispatcher.Kind))
             {

@@ -8,7 +8,7 @@ internal sealed class Databases(WorkspacePaths paths, TimeProvider time, Action?
 {
     private readonly ConcurrentDictionary<string, Database> _open = new();
 
-    /// <summary>A commit of this process made work for a persona.</summary>
+    /// <summary>Raised after each commit of this process, with the work that it made for a persona, if any.</summary>
     public event Action<string, Work>? WorkMade;
 
     public Database this[string personaId] => _open.GetOrAdd(personaId, Create);

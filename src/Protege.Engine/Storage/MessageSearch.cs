@@ -30,7 +30,12 @@ internal sealed class MessageSearch(Sql sql)
         ORDER BY m.received_at DESC
         """;
 
-    /// <summary>Visits matches, newest first, until told to stop.</summary>
+    /// <summary>True while the latest messages wait to be indexed together.</summary>
+    public bool IsBehind => sql.Number("SELECT 1 FROM unindexed_messages LIMIT 1") is not null;
+
+    public void CatchUp() => sql.Execute("DELETE FROM unindexed_messages");
+
+    /// <summary>Visits matches, newest first, until told to stop. Words are found only in indexed messages.</summary>
     public void Run(MessageQuery query, int maxChars, Func<StoredMessage, bool> visit)
     {
         var words = query.Words is { } text && IsIndexable(text) ? Quoted(text) : null;
@@ -45,9 +50,10 @@ internal sealed class MessageSearch(Sql sql)
     private static bool IsNarrowed(MessageQuery query) =>
         (query.From ?? query.To ?? query.Subject) is not null || (query.After ?? query.Before) is not null;
 
-    // A message and its index entry are appended together and so share a row number, unless another tool rewrote some.
+    // Messages are indexed in order, and so share their entries' row numbers unless another tool rewrote some.
     private bool IsIndexInStep() =>
-        sql.Number("SELECT max(rowid) FROM messages") == sql.Number("SELECT max(id) FROM messages_fts_docsize");
+        sql.Number("SELECT (SELECT max(rowid) FROM messages) - (SELECT count(*) FROM unindexed_messages)")
+        == sql.Number("SELECT max(id) FROM messages_fts_docsize");
 
     // The index splits at spaces and punctuation, which Thai, Chinese and Japanese do not put between words.
     private static bool IsIndexable(string text) =>

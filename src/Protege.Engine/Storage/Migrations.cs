@@ -16,7 +16,7 @@ internal static class Migrations
         "0004_thread_tool_events.sql", "0005_memory_synthesis_state.sql",
     ];
 
-    private static readonly string[] Ours = ["0006_durable_runs.sql"];
+    private static readonly string[] Ours = ["0006_durable_runs.sql", "0007_deferred_upkeep.sql"];
 
     public static Sql Open(string path, DateTimeOffset now)
     {

@@ -27,6 +27,37 @@ internal static class PrivateFiles
         SyncFolder(FolderOf(path));
     }
 
+    /// <summary>Writes a file that a power cut can take until <see cref="Sync"/> has been called for it.</summary>
+    public static void WriteUnsynced(string path, ReadOnlySpan<byte> content)
+    {
+        EnsureFolder(FolderOf(path));
+
+        // FileMode.Create truncates even a new file, and ext4 starts writing a truncated file out when it is closed.
+        using var file = Open(path, FileMode.OpenOrCreate);
+        file.Write(content);
+        if (file.Length > content.Length)
+        {
+            file.SetLength(content.Length);
+        }
+    }
+
+    /// <summary>Puts files of one folder on disk. One that has been removed meanwhile stays so.</summary>
+    public static void Sync(string folder, IEnumerable<string> names)
+    {
+        // Only Windows needs the right to write, which someone may have taken away.
+        var access = OperatingSystem.IsWindows() ? FileAccess.Write : FileAccess.Read;
+        foreach (var path in names.Select(name => Path.Combine(folder, name)).Where(File.Exists))
+        {
+            using var file = File.OpenHandle(path, FileMode.Open, access, FileShare.ReadWrite);
+            RandomAccess.FlushToDisk(file);
+        }
+
+        if (Directory.Exists(folder))
+        {
+            SyncFolder(folder);
+        }
+    }
+
     private static string FolderOf(string path) =>
         Path.GetDirectoryName(path) ?? throw new IOException($"{path} is a root.");
 

@@ -11,6 +11,8 @@ internal sealed class Tables(Sql sql) : IDisposable
 
     public MessageSearch Search { get; } = new(sql);
 
+    public RawMailTable RawMail { get; } = new(sql);
+
     public RunTable Runs { get; } = new(sql);
 
     public JournalTable Journal { get; } = new(sql);

@@ -8,7 +8,8 @@ internal enum Work
     Runs = 1,
     Outbox = 2,
     Alerts = 4,
-    All = Runs | Outbox | Alerts,
+    RawMail = 8,
+    All = Runs | Outbox | Alerts | RawMail,
 }
 
 /// <summary>An item of a queue.</summary>

@@ -97,8 +97,10 @@ public sealed partial class GatewayProcessTests : IDisposable
         Assert.Equal("\"gren\"", Assert.Single(settings.Warnings).Value);
     }
 
-    [Fact]
-    public async Task Both_the_file_and_the_commit_are_synced_before_the_250()
+    [Theory]
+    [InlineData(0, "write64 .eml;.*write64 -wal;sync -wal;")]
+    [InlineData(70_000, "write64 .eml;.*sync .eml;.*sync inbound;.*write64 -wal;sync -wal;")]
+    public async Task The_commit_and_any_file_too_large_for_it_are_synced_before_the_250(int padding, string expected)
     {
         var trace = _workspace.Folder["trace.txt"];
         var (gateway, smtp) = await StartAsync(
@@ -106,7 +108,7 @@ public sealed partial class GatewayProcessTests : IDisposable
             "-o", trace);
         using (gateway)
         {
-            Assert.Equal(250, await MailAsync(smtp, "one"));
+            Assert.Equal(250, await MailAsync(smtp, "one", padding));
             await _workspace.RunAsync("gateway", "stop");
             await gateway.WaitAsync();
         }
@@ -116,7 +118,7 @@ public sealed partial class GatewayProcessTests : IDisposable
             .Select(line => DiskCall().Match(line))
             .Where(call => call.Success)
             .Select(call => $"{call.Groups[1]} {call.Groups[2]};");
-        Assert.Matches("write64 .eml;.*sync .eml;.*sync inbound;.*write64 -wal;sync -wal;", string.Concat(calls));
+        Assert.Matches(expected, string.Concat(calls));
     }
 
     [Fact]
@@ -173,11 +175,12 @@ public sealed partial class GatewayProcessTests : IDisposable
     [GeneratedRegex(@"(sync|write64)\(\d+<[^>]*(\.eml|inbound|-wal)>")]
     private static partial Regex DiskCall();
 
-    private static async Task<int> MailAsync(IPEndPoint smtp, string subject)
+    private static async Task<int> MailAsync(IPEndPoint smtp, string subject, int padding = 0)
     {
         using var client = await SmtpTalk.OpenAsync(smtp);
         return await client.SendAsync(
-            $"From: alice@example.com\r\nMessage-ID: <{subject}@example.com>\r\nSubject: {subject}\r\n\r\nHello\r\n",
+            $"From: alice@example.com\r\nMessage-ID: <{subject}@example.com>\r\nSubject: {subject}\r\n\r\n"
+            + $"Hello{new string('.', padding)}\r\n",
             "alice@example.com",
             "agent@localhost");
     }

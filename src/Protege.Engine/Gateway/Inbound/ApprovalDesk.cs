@@ -43,15 +43,14 @@ internal sealed class ApprovalDesk(EngineContext context)
         var mayDecide =
             !isOurOwn && admission.Kind == MailKind.Person && IsFromApprover(context.Settings, admission.Mail);
         var decision = mayDecide && admission.IsBelieved ? ReadDecision(admission.Mail.Text) : null;
-        var rawPath = delivery.SaveRaw();
-        var decided = await delivery.CommitAsync(tables =>
+        var decided = await delivery.CommitAsync(delivery.SaveRaw(), tables =>
         {
             var approval =
                 tables.Approvals.Get(approvalId) ?? throw new StorageException($"The approval {approvalId} is gone.");
             var counts = decision is var (approved, note)
                 && tables.Approvals.Decide(approval, approved, admission.Sender, note, now);
             var explains = mayDecide && !counts && tables.Approvals.Explanations(approvalId) < MostExplanations;
-            tables.Approvals.AddMail(delivery.Fingerprint, approvalId, admission.Sender, rawPath, explains, now);
+            tables.Approvals.AddMail(delivery.Fingerprint, approvalId, admission.Sender, delivery.RawPath, explains, now);
             if (explains)
             {
                 Explain(delivery, approval, now).AddTo(tables);

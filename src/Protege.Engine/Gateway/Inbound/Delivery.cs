@@ -46,18 +46,15 @@ internal sealed record Delivery(EngineContext Context, Arrival Arrival, Admissio
         Log("gateway.inbound.repeated");
     }
 
-    /// <summary>Puts the raw message on disk, and returns its path.</summary>
-    public string SaveRaw()
-    {
-        var path = Path.Combine(Context.Settings.Paths.InboundMail(Persona.PersonaId), $"{FileName}.eml");
-        Arrival.Raw.Position = 0;
-        PrivateFiles.Write(path, Arrival.Raw.CopyTo);
-        return path;
-    }
+    public string RawPath => Path.Combine(Context.Settings.Paths.InboundMail(Persona.PersonaId), $"{FileName}.eml");
 
-    public Task<T> CommitAsync<T>(Func<Tables, T> write) => Database.WriteAsync(tables =>
+    /// <summary>Writes the raw message's file, and returns the write that belongs in the message's commit.</summary>
+    public Action<Tables> SaveRaw() => new RawMailKeeper(Context).Save(RawPath, Arrival.Raw);
+
+    public Task<T> CommitAsync<T>(Action<Tables> keepRaw, Func<Tables, T> write) => Database.WriteAsync(tables =>
     {
         var result = write(tables);
+        keepRaw(tables);
         Also?.Invoke(tables);
         Arrival.WithCommit?.Invoke(tables);
         return result;

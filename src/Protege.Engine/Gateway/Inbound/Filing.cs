@@ -30,7 +30,8 @@ internal sealed class Filing(EngineContext context, Delivery delivery, OurMessag
         var (text, hasUnknownQuote) =
             delivery.Database.Read(tables => OwnText(tables, context.Settings, _admission, likelyThread));
         var files = StartsRun ? SaveAttachments() : [];
-        MessageOriginal original = new(_mail.Text, _mail.Html, delivery.SaveRaw(), delivery.Fingerprint);
+        var keepRaw = delivery.SaveRaw();
+        MessageOriginal original = new(_mail.Text, _mail.Html, delivery.RawPath, delivery.Fingerprint);
         delivery.Log(
             "gateway.inbound.parsed",
             ("threadId", likelyThread),
@@ -40,7 +41,7 @@ internal sealed class Filing(EngineContext context, Delivery delivery, OurMessag
         // A bounce that was let in only because it holds our message is a stranger's text, whatever the trust settings.
         var isGuest = _admission.IsGuest || _admission.Refusal is not null;
         var exposure = isGuest ? Exposure.GuestMessage : ExposureOf(_admission, hasUnknownQuote);
-        var (threadId, heldBecause) = await delivery.CommitAsync(tables =>
+        var (threadId, heldBecause) = await delivery.CommitAsync(keepRaw, tables =>
         {
             // Looked up again: the message that this one answers may have been stored since.
             var thread = FindThread(tables, messageId);

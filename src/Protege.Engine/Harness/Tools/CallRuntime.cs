@@ -39,7 +39,7 @@ internal sealed class CallRuntime(ActiveRun run, MachineActions machine, Journal
             "email.send" => WhileOpen(() =>
                 new SendAction(run, journal)
                     .Invoke(payload, (path, limit) => machine.ReadForAttachment(path, scope, limit))),
-            "email.search" => WhileOpen(() => new SearchAction(run).Invoke(payload)),
+            "email.search" => await WhileOpen(() => new SearchAction(run)).InvokeAsync(payload),
             _ => await WhileOpen(() => machine).InvokeAsync(action, payload, scope, cancellation),
         };
         run.Log("gateway.runtime_action.completed", ("action", action));

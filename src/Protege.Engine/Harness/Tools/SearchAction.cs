@@ -16,10 +16,15 @@ internal sealed class SearchAction(ActiveRun run)
     // A guest can read few of the matches, and must not keep the database busy with the rest.
     private const int MostExamined = 2000;
 
-    public JsonObject Invoke(JsonObject input)
+    public async Task<JsonObject> InvokeAsync(JsonObject input)
     {
         Payload payload = new("email.search", input);
         var query = QueryOf(payload);
+        if (query.Words is not null && run.Database.Read(tables => tables.Search.IsBehind))
+        {
+            await run.Database.WriteAsync(tables => tables.Search.CatchUp());
+        }
+
         var (limit, room, examined, truncated) = (payload.Limit("limit", 20, 50), LongestResult, 0, false);
         JsonArray found = [];
         return run.Database.Read(tables =>
