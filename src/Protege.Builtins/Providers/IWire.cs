@@ -2,7 +2,7 @@ using Microsoft.Extensions.AI;
 
 namespace Protege.Builtins.Providers;
 
-/// <summary>One wire format, spoken through its vendor's SDK with one key.</summary>
+/// <summary>One wire format, spoken with one key.</summary>
 internal interface IWire
 {
     Task<ChatResponse> AskAsync(IEnumerable<ChatMessage> messages, ChatOptions options, CancellationToken cancellation);

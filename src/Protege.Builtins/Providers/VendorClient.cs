@@ -58,12 +58,12 @@ internal sealed class VendorClient(VendorSettings settings, string model) : Simp
                 "the key holds a line break or a character outside ASCII. Paste it again.", 401);
         }
 
-        // Each factory returns the interface, so that compiling this method loads no SDK.
+        // The factories return the interface, so that compiling this method loads no SDK.
         return settings.Vendor.Format switch
         {
             WireFormat.Messages => MessagesWire.Create(settings, model, key ?? NoKey, _http),
             WireFormat.GenerateContent => GenerateContentWire.Create(settings, model, key ?? NoKey, _http),
-            _ => ChatCompletionsWire.Create(settings, model, key ?? NoKey, _http),
+            _ => new ChatCompletionsWire(settings, model, key ?? NoKey, _http),
         };
     }
 

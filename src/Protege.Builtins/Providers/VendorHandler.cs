@@ -4,8 +4,8 @@ using System.Net;
 namespace Protege.Builtins.Providers;
 
 /// <summary>
-/// Sits beneath every SDK and turns a refusal into an exception there, because the SDKs'
-/// own exceptions lose the headers.
+/// Sits beneath every wire and turns a refusal into an exception there, because the SDKs' own exceptions lose the
+/// headers.
 /// </summary>
 internal sealed class VendorHandler(VendorSettings settings) : DelegatingHandler(new SocketsHttpHandler
 {

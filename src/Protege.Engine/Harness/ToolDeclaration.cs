@@ -1,5 +1,7 @@
+using System.Runtime.InteropServices;
 using System.Text.Json;
 using Microsoft.Extensions.AI;
+using Protege.Toolkit;
 
 namespace Protege.Engine.Harness;
 
@@ -11,4 +13,8 @@ internal sealed class ToolDeclaration(string name, string description, JsonEleme
     public override string Description => description;
 
     public override JsonElement JsonSchema => schema;
+
+    /// <summary>An extension may describe its tool anew at any time.</summary>
+    public bool Describes(Tool tool) => description == tool.Description
+        && JsonMarshal.GetRawUtf8Value(schema).SequenceEqual(JsonMarshal.GetRawUtf8Value(tool.InputSchema));
 }

@@ -138,16 +138,14 @@ internal sealed class ToolLoop(HarnessParts parts, ActiveRun run, Journal journa
     private List<AITool>? Offer(out bool mayCall)
     {
         CallPolicy policy = new(run);
-        var tools = parts.Tools.All.Select(entry => entry.Tool).Where(tool => policy.Offers(tool.Name)).ToList();
+        var tools = parts.Tools.All.Select(entry => entry.Declaration).Where(tool => policy.Offers(tool.Name)).ToList();
         var sending = tools.FindAll(tool => tool.Name == CallPolicy.SendEmail);
         mayCall = Overtime < 0 || (Overtime == 0 && sending.Count > 0) || tools.Count == 0;
 
         // Some providers refuse a history with calls unless tools are declared, so they stay even when
         // none may be used.
         var offered = Overtime >= 0 && sending.Count > 0 ? sending : tools;
-        return offered.Count == 0
-            ? null
-            : [.. offered.Select(tool => new ToolDeclaration(tool.Name, tool.Description, tool.InputSchema))];
+        return offered.Count == 0 ? null : [.. offered];
     }
 
     private void Record(ModelReply reply)

@@ -22,7 +22,7 @@ internal sealed class TestTool(
 
     public override string Name => name;
 
-    public override string Description => "Made by a test.";
+    public override string Description => $"Made by a test, and called {Calls} times.";
 
     public override JsonElement InputSchema { get; } = JsonElement.Parse("""{"type": "object"}""");
 

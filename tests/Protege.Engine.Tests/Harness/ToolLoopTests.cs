@@ -9,6 +9,19 @@ namespace Protege.Engine.Tests.Harness;
 
 public sealed class ToolLoopTests
 {
+    [Fact]
+    public async Task A_tool_that_describes_itself_anew_is_declared_anew()
+    {
+        await using TestGateway gateway = new();
+        gateway.Add(ExtensionKind.Tool, "count", new TestTool("count"));
+        await gateway.StartAsync(Steps(Call("count"), Say("Done.")));
+
+        await gateway.AskAsync();
+
+        Assert.Contains("called 0 times", gateway.Model.Turns[0].Raw);
+        Assert.Contains("called 1 times", gateway.Model.Turns[1].Raw);
+    }
+
     [Theory]
     [InlineData("read_file", """{"wrong": 1}""", "invalid_input", "path")]
     [InlineData("read_file", """{"path": 7}""", "invalid_input", "string")]

@@ -1,33 +1,20 @@
-using System.ClientModel;
-using System.ClientModel.Primitives;
+using System.Net.Http.Headers;
 using System.Text.Json;
 using Microsoft.Extensions.AI;
-using OpenAI;
 using Protege.Toolkit;
 
 namespace Protege.Builtins.Providers.ChatCompletions;
 
 /// <summary>
-/// Chat Completions through the protocol level of OpenAI's SDK. Its typed level throws on a finish reason that it does
-/// not know, and drops the reasoning that compatible servers want back.
+/// Chat Completions as one POST. The typed level of OpenAI's SDK throws on a finish reason that it does not know, and
+/// drops the reasoning that compatible servers want back; its protocol level would add only three headers.
 /// </summary>
-internal sealed class ChatCompletionsWire(OpenAI.Chat.ChatClient client, string model, Dialect dialect) : IWire
+internal sealed class ChatCompletionsWire(VendorSettings settings, string model, string key, HttpClient http) : IWire
 {
-    private volatile Dialect _dialect = dialect;
-
-    public static IWire Create(VendorSettings settings, string model, string key, HttpClient http)
-    {
-        var options = new OpenAIClientOptions
-        {
-            Endpoint = settings.BaseUrl,
-            Transport = new HttpClientPipelineTransport(http, enableLogging: false, loggerFactory: null),
-            RetryPolicy = new ClientRetryPolicy(maxRetries: 0, enableLogging: false, loggerFactory: null),
-            NetworkTimeout = Timeout.InfiniteTimeSpan,
-            ClientLoggingOptions = new() { EnableLogging = false },
-        };
-        var client = new OpenAI.Chat.ChatClient(model, new ApiKeyCredential(key), options);
-        return new ChatCompletionsWire(client, model, Dialect.Of(settings.BaseUrl));
-    }
+    private readonly Uri _endpoint = new($"{settings.BaseUrl.AbsoluteUri.TrimEnd('/')}/chat/completions");
+    private readonly AuthenticationHeaderValue _authorization = new("Bearer", key);
+    private readonly FunctionCache _functions = new();
+    private volatile Dialect _dialect = Dialect.Of(settings.BaseUrl);
 
     public async Task<ChatResponse> AskAsync(
         IEnumerable<ChatMessage> messages, ChatOptions options, CancellationToken cancellation)
@@ -37,7 +24,7 @@ internal sealed class ChatCompletionsWire(OpenAI.Chat.ChatClient client, string 
         {
             try
             {
-                return await SendAsync(CompletionRequest.Write(model, messages, options, tried), cancellation);
+                return await SendAsync(CompletionRequest.Write(model, messages, options, tried, _functions), cancellation);
             }
             catch (ProviderException refusal) when (tried.After(refusal, options) is var next && next != tried)
             {
@@ -49,10 +36,13 @@ internal sealed class ChatCompletionsWire(OpenAI.Chat.ChatClient client, string 
 
     private async Task<ChatResponse> SendAsync(ReadOnlyMemory<byte> body, CancellationToken cancellation)
     {
-        using var content = BinaryContent.Create(BinaryData.FromBytes(body));
-        var result = await client.CompleteChatAsync(content, new RequestOptions { CancellationToken = cancellation });
-        using var response = result.GetRawResponse();
-        using var answer = JsonDocument.Parse(response.Content.ToMemory(), WireJson.Reading);
+        using HttpRequestMessage request = new(HttpMethod.Post, _endpoint) { Content = new ReadOnlyMemoryContent(body) };
+        request.Headers.Authorization = _authorization;
+        request.Headers.TryAddWithoutValidation("Accept", "application/json");
+        request.Headers.TryAddWithoutValidation("User-Agent", "Protege");
+        request.Content.Headers.TryAddWithoutValidation("Content-Type", "application/json");
+        using var response = await http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, cancellation);
+        using var answer = JsonDocument.Parse(await response.Content.ReadAsByteArrayAsync(cancellation), WireJson.Reading);
         return CompletionAnswer.Read(answer.RootElement);
     }
 }

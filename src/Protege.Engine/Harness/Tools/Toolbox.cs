@@ -14,6 +14,10 @@ internal sealed class ToolEntry(Tool tool, JsonObject config, IExtensionLog log)
 
     public SchemaCheck? Output { get; } = tool.OutputSchema is { } schema ? new(schema) : null;
 
+    /// <summary>The same object for as long as it holds, so that a provider can keep its JSON.</summary>
+    public ToolDeclaration Declaration =>
+        field is { } known && known.Describes(tool) ? known : field = new(tool.Name, tool.Description, tool.InputSchema);
+
     /// <summary>A copy, since calls run at the same time and may change it.</summary>
     public JsonObject Config() => config.DeepClone().AsObject();
 }
