@@ -33,7 +33,7 @@ internal sealed class ExtensionReview(EngineContext context) : IAsyncDisposable
         List<Check> checks = [await Check.TryAsync("extensions.load", id => LoadAllAsync(id, cancellation))];
         checks.Add(_loaded is null ? Check.Skipped("context.steps_loaded") : Check.Of(
             "context.steps_loaded", "Every step names a loaded resolver.",
-            new ContextPipeline(_loaded.Resolvers).Problems(_settings.Context)));
+            ContextPipeline.Problems(_settings.Context, _loaded.Resolvers)));
         ToolNames.UnionWith(_loaded?.Tools.Select(tool => tool.Extension.Name)
             ?? _settings.Manifest.Tools.Where(entry => entry.Enabled).Select(entry => entry.Name.Replace('-', '_')));
         checks.Add(await Check.TryAsync(ProviderId, id => ChooseModelAsync(id, cancellation)));

@@ -16,7 +16,7 @@ internal sealed class HarnessParts : IAsyncDisposable
     {
         Extensions = extensions;
         Mcp = mcp;
-        Pipeline = new(extensions.Resolvers);
+        Pipeline = new(extensions.Resolvers, context.Time);
         Models = new(context, extensions.Providers, options.Offline(context));
         Budget = new(context);
         Tools = new(
@@ -71,7 +71,7 @@ internal sealed class HarnessParts : IAsyncDisposable
     /// <summary>What would make every run fail.</summary>
     public List<Problem> Problems(WorkspaceSettings settings)
     {
-        List<Problem> problems = [.. Pipeline.Problems(settings.Context)];
+        List<Problem> problems = [.. ContextPipeline.Problems(settings.Context, Extensions.Resolvers)];
         try
         {
             _ = Models.Choices;

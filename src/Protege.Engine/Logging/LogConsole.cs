@@ -24,7 +24,7 @@ internal sealed class LogConsole
         }
 
         var pretty = new PrettyLog(look, TerminalText.UsesColor);
-        var text = new StringBuilder();
+        var text = new StringBuilder(lines.Length);
         foreach (var line in lines.Span[..^1].Split((byte)'\n'))
         {
             pretty.Append(text, lines[line]);

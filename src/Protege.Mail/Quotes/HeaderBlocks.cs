@@ -31,6 +31,11 @@ internal static partial class HeaderBlocks
     /// <summary>How many lines from <paramref name="at"/> on form a header block, with the rule above it.</summary>
     public static int Length(List<QuoteLine> lines, int at)
     {
+        if (!MayBeField(lines[at].Span) && lines[at].Span is not ['*' or '-' or '_' or '=' or '—', ..])
+        {
+            return 0;
+        }
+
         var isTitled = OriginalMessage().IsMatch(lines[at].Span);
         var start = at;
         if (isTitled || IsRule(lines[at].Span))
@@ -63,7 +68,8 @@ internal static partial class HeaderBlocks
 
     /// <summary>Labelled lines, in any language, that begin with a sender.</summary>
     public static bool LooksLikeOne(List<QuoteLine> lines, int at) =>
-        at + 2 < lines.Count && AnyField().IsMatch(lines[at].Span) && AnyField().IsMatch(lines[at + 1].Span)
+        at + 2 < lines.Count && MayBeField(lines[at].Span)
+        && AnyField().IsMatch(lines[at].Span) && AnyField().IsMatch(lines[at + 1].Span)
         && (FromField().IsMatch(lines[at].Span)
             ? lines[at].Span.Contains('@') || OtherField().IsMatch(lines[at + 2].Span)
             : lines[at].Span is [.., '>' or ']'] && lines[at].Span.Contains('@')
@@ -72,6 +78,9 @@ internal static partial class HeaderBlocks
     public static bool IsField(ReadOnlySpan<char> line) => FromField().IsMatch(line) || OtherField().IsMatch(line);
 
     public static bool IsRule(ReadOnlySpan<char> line) => line.Length >= 3 && !line.ContainsAnyExcept("-_=—");
+
+    // Spares most lines of a message the patterns.
+    private static bool MayBeField(ReadOnlySpan<char> line) => line.ContainsAny(':', '：');
 
     [GeneratedRegex($@"^\*{{0,2}}({From}){Colon}", Words)]
     private static partial Regex FromField();

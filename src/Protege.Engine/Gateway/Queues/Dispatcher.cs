@@ -121,6 +121,12 @@ internal sealed class Dispatcher(EngineContext context, IDueWork work)
         }
 
         var (database, now) = (context.Databases[personaId], context.Now);
+        HashSet<long> taken = [.. _active.Where(active => active.PersonaId == personaId).Select(active => active.Item.Seq)];
+        if (taken.Count >= width.PerPersona)
+        {
+            return null;
+        }
+
         DateTimeOffset? next = null;
         try
         {
@@ -138,12 +144,12 @@ internal sealed class Dispatcher(EngineContext context, IDueWork work)
 
         bool Visit(Due item)
         {
-            if (_active.Exists(active => active.PersonaId == personaId && active.Item.Seq == item.Seq))
+            if (taken.Contains(item.Seq))
             {
                 return true;
             }
 
-            if (_active.Count(active => active.PersonaId == personaId) >= width.PerPersona)
+            if (taken.Count >= width.PerPersona)
             {
                 return false;
             }
@@ -163,6 +169,7 @@ internal sealed class Dispatcher(EngineContext context, IDueWork work)
             Active started = new(personaId, item);
             started.Worker = Task.Run(() => WorkAsync(database, started, shutdown), CancellationToken.None);
             _active.Add(started);
+            taken.Add(item.Seq);
             return true;
         }
     }

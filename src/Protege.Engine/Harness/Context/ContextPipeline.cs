@@ -7,11 +7,14 @@ using Protege.Toolkit;
 namespace Protege.Engine.Harness.Context;
 
 /// <summary>Runs the steps of <c>configs/context.json</c> in order.</summary>
-internal sealed class ContextPipeline(IReadOnlyList<Loaded<Resolver>> resolvers)
+internal sealed class ContextPipeline(IReadOnlyList<Loaded<Resolver>> resolvers, TimeProvider time)
 {
+    private readonly PromptFiles _files = new(time);
+
     /// <summary>The steps that name a resolver which is not loaded.</summary>
-    public IEnumerable<Problem> Problems(ContextSettings steps) => steps.Thread.Concat(steps.Responsibility)
-        .Select(step => step.Name).Except(resolvers.Select(loaded => loaded.Name)).Select(Unlisted);
+    public static IEnumerable<Problem> Problems(ContextSettings steps, IReadOnlyList<Loaded<Resolver>> resolvers) =>
+        steps.Thread.Concat(steps.Responsibility)
+            .Select(step => step.Name).Except(resolvers.Select(loaded => loaded.Name)).Select(Unlisted);
 
     public async Task<Prompt> BuildAsync(ActiveRun run, CancellationToken cancellation)
     {
@@ -72,13 +75,13 @@ internal sealed class ContextPipeline(IReadOnlyList<Loaded<Resolver>> resolvers)
         }
     }
 
-    private static string? ReadText(ActiveRun run, string path)
+    private string? ReadText(ActiveRun run, string path)
     {
         var paths = run.Settings.Paths;
         var file = paths.Resolve(path);
-        var isMemory =
+        var isHidden = run.Run.IsGuest &&
             file.StartsWith(paths.Resolve("memory") + Path.DirectorySeparatorChar, StringComparison.OrdinalIgnoreCase);
-        return isMemory && run.Run.IsGuest ? null : TextFile.Read(file);
+        return isHidden ? null : _files.Read(file);
     }
 
     private static RunInput InputOf(ActiveRun run) => new()
