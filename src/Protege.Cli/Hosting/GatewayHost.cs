@@ -16,7 +16,7 @@ internal static class GatewayHost
     {
         ThreadPool.SetMinThreads(Math.Max(ReadyThreads, Environment.ProcessorCount), Environment.ProcessorCount);
 
-        _ = Task.Run(WarmUp.Mail);
+        _ = Task.Run(WarmUp.RunAsync);
 
         // The default builder would watch every folder of the workspace.
         using var host = Host.CreateEmptyApplicationBuilder(null).Build();
@@ -28,6 +28,9 @@ internal static class GatewayHost
             await using var api = gateway.Context.Settings.Gateway.Http is { } http
                 ? await LocalApi.StartAsync(gateway.Context, http, stopping)
                 : null;
+            using IdleTrim trim = new(options.Time);
+            gateway.Context.Databases.WorkMade += (_, _) => trim.NoteWork();
+            trim.NoteWork();
             if (options.IsDev)
             {
                 FirstRun.Greet(gateway);

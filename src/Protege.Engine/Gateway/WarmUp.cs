@@ -1,3 +1,4 @@
+using System.Net;
 using Protege.Mail.Composing;
 using Protege.Mail.Quotes;
 using Protege.Mail.Reading;
@@ -9,8 +10,14 @@ namespace Protege.Engine.Gateway;
 /// </summary>
 internal static class WarmUp
 {
+    public static Task RunAsync()
+    {
+        Mail();
+        return HttpAsync();
+    }
+
     /// <summary>Writes a message and reads it again.</summary>
-    public static void Mail()
+    private static void Mail()
     {
         OutgoingMail mail = new()
         {
@@ -22,5 +29,35 @@ internal static class WarmUp
             Body = "Start",
         };
         QuoteTrimmer.HasQuote(MailReader.Read(new MemoryStream(MailComposer.Compose(mail))).Text);
+    }
+
+    /// <summary>Makes a request of a stream in memory. No name is looked up and no socket is opened.</summary>
+    private static async Task HttpAsync()
+    {
+        using HttpClient http = new(new SocketsHttpHandler
+        {
+            AutomaticDecompression = DecompressionMethods.GZip,
+            UseProxy = false,
+            UseCookies = false,
+            ConnectCallback = async (_, _) =>
+            {
+                await Task.Yield();
+                return new OneAnswer();
+            },
+        });
+        using ReadOnlyMemoryContent request = new("{}"u8.ToArray());
+        using var response = await http.PostAsync(new Uri("http://warm-up.invalid/"), request);
+    }
+
+    private sealed class OneAnswer() : MemoryStream("HTTP/1.1 200 OK\r\nContent-Length: 2\r\n\r\n{}"u8.ToArray())
+    {
+        public override ValueTask WriteAsync(ReadOnlyMemory<byte> buffer, CancellationToken cancellationToken) => default;
+
+        // Waiting is what has the runtime compile the callers' continuations.
+        public override async ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken)
+        {
+            await Task.Yield();
+            return Read(buffer.Span);
+        }
     }
 }
