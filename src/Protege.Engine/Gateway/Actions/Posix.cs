@@ -13,7 +13,9 @@ internal static class Posix
     public const int ReadWithoutBlocking = 0x800;
     private const int CloseOnExec = 0x80000;
 
+    private const int NotPermitted = 1;
     private const int NoEntry = 2;
+    private const int AccessDenied = 13;
     private const int NotAFolder = 20;
     private const int SigTerm = 15;
     private const int SigKill = 9;
@@ -42,9 +44,11 @@ internal static class Posix
 
     private static byte[] Terminated(string path) => Encoding.UTF8.GetBytes(path + '\0');
 
-    private static IOException LastError() => Marshal.GetLastPInvokeError() switch
+    private static Exception LastError() => Marshal.GetLastPInvokeError() switch
     {
         NoEntry or NotAFolder => new FileNotFoundException(),
+        (NotPermitted or AccessDenied) and var error =>
+            new UnauthorizedAccessException(new Win32Exception(error).Message),
         var error => new IOException(new Win32Exception(error).Message),
     };
 

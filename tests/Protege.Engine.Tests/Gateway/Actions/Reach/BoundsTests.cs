@@ -125,6 +125,19 @@ public sealed class BoundsTests : IDisposable
         Assert.Equal(exposes, _machine.IsExposed);
     }
 
+    [Theory]
+    [InlineData("docs/a.txt")]
+    [InlineData("docs")]
+    public void What_the_system_forbids_is_denied_access(string forbidden)
+    {
+        Assert.NotEmpty(Read());
+
+        Assert.Equal(
+            "access_denied", Forbidden.While(_machine[forbidden], () => Assert.Throws<ToolException>(Read)).Code);
+
+        byte[] Read() => _machine.Actions.ReadForAttachment("docs/a.txt", _machine.Scope, 4);
+    }
+
     [Fact]
     public void An_attachment_is_read_up_to_its_limit()
     {
