@@ -5,19 +5,13 @@ namespace Protege.Mail.Reading.Html;
 /// <summary>The text that a person sees in HTML, with links, lists, tables and quotes kept.</summary>
 internal sealed class HtmlText
 {
-    /// <summary>Past this depth the outermost elements are forgotten, and their end tags do nothing.</summary>
-    private const int MaxDepth = 128;
-
     private const int MaxTokens = 300_000;
 
-    private readonly List<Element> _open = [];
+    private readonly OpenElements _open = new();
     private readonly TextLayout _layout = new();
     private readonly HiddenElements _hidden;
-    private readonly Element _root = new("");
 
     private HtmlText(string html) => _hidden = new(html);
-
-    private Element Current => _open.Count > 0 ? _open[^1] : _root;
 
     /// <param name="maxChars">Rendering stops soon after the text has reached this length.</param>
     public static string Render(string html, int maxChars = int.MaxValue)
@@ -39,7 +33,7 @@ internal sealed class HtmlText
             {
                 page.Begin(start, start.Name.ToLowerInvariant());
             }
-            else if (token is HtmlDataToken data && page.Current is { ShowsText: true } parent)
+            else if (token is HtmlDataToken data && page._open.Current is { ShowsText: true } parent)
             {
                 page._layout.Write(data.Data, parent.KeepsSpacing);
             }
@@ -52,7 +46,7 @@ internal sealed class HtmlText
     private void Begin(HtmlTagToken tag, string name)
     {
         CloseImplied(name);
-        var parent = Current;
+        var parent = _open.Current;
         var element = new Element(name)
         {
             IsHidden = parent.IsHidden || _hidden.Hides(tag, name),
@@ -63,6 +57,7 @@ internal sealed class HtmlText
                     .Contains("white-space:pre", StringComparison.OrdinalIgnoreCase) == true,
             Link = name == "a" ? tag.Attribute("href")?.Trim() : null,
             TextStart = _layout.Length,
+            ListDepth = parent.ListDepth + (name is "ul" or "ol" ? 1 : 0),
             Count = name == "ol" && int.TryParse(tag.Attribute("start"), out var first) ? first - 1 : 0,
 
             // Outlook makes a paragraph of every line.
@@ -77,15 +72,7 @@ internal sealed class HtmlText
 
         if (!HtmlTokens.IsVoid(name) && !(tag.IsEmptyElement && (name.Contains(':') || name == "title")))
         {
-            if (_open.Count == MaxDepth)
-            {
-                // The element that hides the rest stays, or nesting would be a way to have hidden text read.
-                var oldest = _open[0].IsHidden ? 1 : 0;
-                _layout.QuoteDepth -= _open[oldest].Name == "blockquote" ? 1 : 0;
-                _open.RemoveAt(oldest);
-            }
-
-            _open.Add(element);
+            _open.Push(element);
             _layout.QuoteDepth += name == "blockquote" ? 1 : 0;
         }
     }
@@ -103,8 +90,7 @@ internal sealed class HtmlText
                 _layout.EndBlock(1);
                 break;
             case "li":
-                var indent =
-                    new string(' ', 2 * Math.Clamp(_open.Count(outer => outer.Name is "ul" or "ol") - 1, 0, 8));
+                var indent = new string(' ', 2 * Math.Clamp(element.ListDepth - 1, 0, 8));
                 _layout.BeginItem(parent.Name == "ol" ? $"{indent}{++parent.Count}. " : $"{indent}- ");
                 break;
             case "td" or "th" when parent.Count++ > 0:
@@ -128,25 +114,17 @@ internal sealed class HtmlText
         // As in a browser, only a table's own tags close what a table holds, and an inline tag closes no block.
         var isTablePart = name is "table" or "tr" or "td" or "th" or "tbody" or "thead" or "tfoot";
         var isInline = !isTablePart && BreaksAround(name) == 0 && !HtmlTokens.IsUnseen(name);
-        for (var at = _open.Count - 1; at >= 0; at--)
+        var depth = _open.Innermost(name);
+        if (depth != OpenElements.None && depth >= (isInline ? _open.InnermostBlock : _open.Innermost("table")))
         {
-            if (_open[at].Name == name)
-            {
-                CloseFrom(at);
-                return;
-            }
-
-            if (_open[at].Name == "table" || (isInline && _open[at].Breaks > 0))
-            {
-                return;
-            }
+            CloseFrom(depth);
         }
     }
 
     // HTML lets these elements go without an end tag.
     private void CloseImplied(string name)
     {
-        if (Current.Name == "p" && BreaksAround(name) > 0)
+        if (_open.Current.Name == "p" && BreaksAround(name) > 0)
         {
             CloseFrom(_open.Count - 1);
         }
@@ -154,26 +132,22 @@ internal sealed class HtmlText
         switch (name)
         {
             case "li":
-                CloseNearest("li", "li", "ul", "ol");
+                CloseInside(_open.Innermost("ul", "ol"), "li");
                 break;
             case "td" or "th":
-                CloseNearest("td", "th", "table");
+                CloseInside(_open.Innermost("table"), "td", "th");
                 break;
             case "tr" or "a":
-                CloseNearest(name, name, "table");
+                CloseInside(_open.Innermost("table"), name);
                 break;
         }
     }
 
-    private void CloseNearest(string name, string twin, params ReadOnlySpan<string> barriers)
+    private void CloseInside(int barrier, params ReadOnlySpan<string> names)
     {
-        for (var at = _open.Count - 1; at >= 0 && !barriers.Contains(_open[at].Name); at--)
+        if (_open.Innermost(names) is var depth && depth > barrier)
         {
-            if (_open[at].Name == name || _open[at].Name == twin)
-            {
-                CloseFrom(at);
-                return;
-            }
+            CloseFrom(depth);
         }
     }
 
@@ -181,8 +155,7 @@ internal sealed class HtmlText
     {
         while (_open.Count > depth)
         {
-            var element = _open[^1];
-            _open.RemoveAt(_open.Count - 1);
+            var element = _open.Pop();
             if (!element.IsHidden)
             {
                 WriteLink(element);
@@ -227,26 +200,4 @@ internal sealed class HtmlText
             or "footer" or "form" or "header" or "main" or "nav" or "option" or "section" or "summary" => 1,
         _ => 0,
     };
-
-    private sealed record Element(string Name)
-    {
-        public bool IsHidden { get; init; }
-
-        public bool HasTinyFont { get; init; }
-
-        public bool HasClearColour { get; init; }
-
-        public bool ShowsText => !(IsHidden || HasTinyFont || HasClearColour);
-
-        public bool KeepsSpacing { get; init; }
-
-        public string? Link { get; init; }
-
-        public int TextStart { get; init; }
-
-        public int Breaks { get; init; }
-
-        /// <summary>The items of a list or the cells of a row so far.</summary>
-        public int Count { get; set; }
-    }
 }

@@ -58,6 +58,16 @@ public sealed class HtmlTextTests
         Assert.Equal("ab", HtmlText.Render(html));
     }
 
+    [Theory]
+    [InlineData("<div hidden>", "<div>", "</div>", "</div>")]
+    [InlineData("<div style='font-size:0'>", "<span>", "</span>", "</div>")]
+    [InlineData("<div style='color:transparent'>", "<div>", "</div>", "</div>")]
+    [InlineData("<div hidden><table><td>", "<b>", "</div>", "</table></div>")]
+    [InlineData("<span hidden><div>", "<b>", "</span>", "</div></span>")]
+    public void Hidden_text_stays_hidden_at_any_depth(string hide, string open, string close, string show) =>
+        Assert.All([1, 127, 128, 129, 1000, 50_000], depth => Assert.Equal(
+            "shown", HtmlText.Render($"{hide}{Repeat(open, depth)}{Repeat(close, depth)}secret{show}shown")));
+
     [Fact]
     public void Endless_markup_is_cut_and_says_so() =>
         Assert.EndsWith("is cut here.]", HtmlText.Render("a" + Repeat("<br>", 400_000)));
