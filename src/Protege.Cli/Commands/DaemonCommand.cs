@@ -47,7 +47,10 @@ internal static class DaemonCommand
                     $"{service.UnitPath} is there already. Use `protege daemon reinstall` to replace it.");
             }
 
-            var variables = Path.GetFullPath(parsed.GetValue(envFile) ?? paths.Resolve(WorkspacePaths.SecretsFile));
+            var file = parsed.GetValue(envFile) ?? paths.Resolve(WorkspacePaths.SecretsFile);
+            var variables = string.IsNullOrWhiteSpace(file)
+                ? throw new CommandException($"--env-file is \"{file}\": name a file, or leave the option out.")
+                : Path.GetFullPath(file);
             var unit = UnitFile.ForThisProgram(service, variables, parsed.GetValue(runAs));
             AtomicFile.Write(service.UnitPath, unit.Render());
             await service.ReloadAsync(cancellation);

@@ -19,6 +19,11 @@ internal static class BackupTarget
     /// <exception cref="WorkspaceException">The place is not a safe one.</exception>
     public static string Prepare(WorkspacePaths paths, string? asked, DateTimeOffset now)
     {
+        if (asked is not null && string.IsNullOrWhiteSpace(asked))
+        {
+            throw Refusal("name a file or a folder, or leave the option out.");
+        }
+
         var name = now.UtcDateTime.ToString("yyyy-MM-dd'T'HHmmss'Z'", CultureInfo.InvariantCulture) + Suffix;
         var (root, usual) = (RealPath.Of(paths.Root, paths.Root), RealPath.Of(Folder, paths.Root));
         var target = asked is null ? Path.Join(usual, name) : RealPath.Of(asked, paths.Root);

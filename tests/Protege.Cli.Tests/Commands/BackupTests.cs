@@ -173,6 +173,18 @@ public sealed class BackupTests : IDisposable
     public void An_unsafe_output_is_refused(string output, string said) =>
         Assert.Contains(said, Assert.Throws<WorkspaceException>(() => Write(output)).Message);
 
+    [Theory]
+    [InlineData("")]
+    [InlineData(" ")]
+    public async Task An_empty_output_is_refused(string output)
+    {
+        var refused = await _site.RunAsync("backup", "--output", output);
+
+        Assert.Equal(1, refused.ExitCode);
+        Assert.Contains("leave the option out", refused.Stderr);
+        Assert.Empty(Directory.GetFiles(_site.Folder.Root, "*.zip", SearchOption.AllDirectories));
+    }
+
     private BackupResult Write(string? output = null) =>
         Backup.Write(_site.Paths, BackupTarget.Prepare(_site.Paths, output, DateTimeOffset.UtcNow), Cancellation);
 }

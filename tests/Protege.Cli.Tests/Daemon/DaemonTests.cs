@@ -27,6 +27,10 @@ public sealed class DaemonTests : IDisposable
     }
 
     [Fact]
+    public async Task An_empty_env_file_is_refused_with_the_way_out() =>
+        Assert.Contains("leave the option out", (await Daemon("install", "--env-file", "")).Stderr);
+
+    [Fact]
     public async Task A_refusal_by_systemctl_is_passed_on_with_the_way_out()
     {
         var result = await Daemon("start");
@@ -78,7 +82,7 @@ public sealed class DaemonTests : IDisposable
     }
 
     // The machine's own systemd is never touched: a script stands in for systemctl.
-    private Task<CliResult> Daemon(string verb)
+    private Task<CliResult> Daemon(string verb, params string[] options)
     {
         Needs.That(OperatingSystem.IsLinux(), "daemon needs Linux");
         _folder.Write($"{Awkward}/configs/gateway.json", "{}");
@@ -89,6 +93,6 @@ public sealed class DaemonTests : IDisposable
         return CliProcess.RunAsync(
             _folder.Root,
             new Dictionary<string, string> { ["PATH"] = _folder["bin"], ["XDG_CONFIG_HOME"] = _folder["config"] },
-            "daemon", verb, "--cwd", Awkward, "--json");
+            ["daemon", verb, "--cwd", Awkward, "--json", .. options]);
     }
 }
