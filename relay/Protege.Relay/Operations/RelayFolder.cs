@@ -1,4 +1,5 @@
 using System.Net.Sockets;
+using System.Runtime.Versioning;
 using System.Security.Cryptography;
 using System.Text.Encodings.Web;
 using System.Text.Json;
@@ -86,7 +87,7 @@ internal static class RelayFolder
         var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write };
         if (!OperatingSystem.IsWindows())
         {
-            options.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;
+            options.UnixCreateMode = FileRights.OwnerOnly;
         }
 
         using (var file = new StreamWriter(draft, options))
@@ -94,9 +95,22 @@ internal static class RelayFolder
             file.Write(content);
         }
 
+        if (!OperatingSystem.IsWindows() && RightsFor(path) is { } rights && !rights.TryGiveTo(draft))
+        {
+            output.WriteLine($"Warning: only you can read {path}. If the relay runs as another user, use chown.");
+        }
+
         File.Move(draft, path, overwrite: true);
         output.WriteLine($"Wrote {path}");
     }
+
+    // Whoever could read the file that is replaced, or else the relay's other files, must be able to read this one.
+    [UnsupportedOSPlatform("windows")]
+    private static FileRights? RightsFor(string path) =>
+        FileRights.Of(path)
+        ?? new[] { DkimKeyFile, AttestationKeyFile, RelaySettings.FileName }
+            .Select(name => FileRights.Of(Path.Join(Path.GetDirectoryName(path), name)))
+            .OfType<FileRights>().FirstOrDefault()?.ForSecret();
 
     private static JsonObject ConfigOf(RelayPlan plan)
     {

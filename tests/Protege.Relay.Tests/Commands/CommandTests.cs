@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Globalization;
 using System.Text.Json.Nodes;
 using Protege.Mail.Keys;
@@ -66,6 +67,37 @@ public sealed class CommandTests : IDisposable
             || File.GetUnixFileMode(_folder["dkim.private.key"]) == (UnixFileMode.UserRead | UnixFileMode.UserWrite));
     }
 
+    [Theory]
+    [InlineData(null)]
+    [InlineData("config.json")]
+    [InlineData("dkim.private.key")]
+    public async Task Init_on_a_deployed_server_leaves_every_file_readable_by_the_service(string? lost)
+    {
+        Needs.That(OperatingSystem.IsLinux(), "The relay is deployed on Linux");
+        await RunAsync(Init);
+        var owner = Environment.IsPrivilegedProcess ? "4321:8765" : "$(id -u):$(id -g)";
+        var deployed = await ShellAsync($"chown {owner} * && chmod 640 * && stat -c '%n %u %g %a' *");
+        if (lost is not null)
+        {
+            File.Delete(_folder[lost]);
+        }
+
+        Assert.Equal(0, (await RunAsync([.. Init, "--force"])).Code);
+
+        Assert.Equal(deployed, await ShellAsync("stat -c '%n %u %g %a' *"));
+    }
+
+    [Fact]
+    public async Task New_keys_stay_private_beside_settings_that_all_may_read()
+    {
+        Needs.That(OperatingSystem.IsLinux(), "The relay is deployed on Linux");
+        await ShellAsync("echo {} > config.json && chmod 644 config.json");
+
+        await RunAsync([.. Init, "--force"]);
+
+        Assert.Equal("644\n600\n600\n", await ShellAsync("stat -c %a config.json *.key"));
+    }
+
     [Fact]
     public async Task The_same_init_again_only_prints_and_another_names_what_differs()
     {
@@ -121,6 +153,19 @@ public sealed class CommandTests : IDisposable
     {
         _dns.Dispose();
         _folder.Dispose();
+    }
+
+    private async Task<string> ShellAsync(string script)
+    {
+        using Process shell = new()
+        {
+            StartInfo = new("sh", ["-c", script]) { WorkingDirectory = _folder.Root, RedirectStandardOutput = true },
+        };
+        shell.Start();
+        var printed = await shell.StandardOutput.ReadToEndAsync(TestContext.Current.CancellationToken);
+        await shell.WaitForExitAsync(TestContext.Current.CancellationToken);
+        Assert.Equal(0, shell.ExitCode);
+        return printed;
     }
 
     private void UseFakeDns() =>
