@@ -1,5 +1,4 @@
 using System.Globalization;
-using Protege.Cli.Chat.Layout;
 using Protege.Engine.Logging;
 
 namespace Protege.Cli.Chat;

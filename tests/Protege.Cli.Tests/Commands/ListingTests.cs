@@ -27,12 +27,26 @@ public sealed class ListingTests : IDisposable
         Assert.Contains("""{"command":"ls\u200b"}""", (await _site.RunAsync("approvals", "list")).Succeeded().Stdout);
     }
 
-    private Task AskAsGuestAsync(string inputJson) => _site.WriteAsync(tables =>
+    [Theory]
+    [InlineData("日本語", 6)]
+    [InlineData("e\u0301e\u0301", 2)]
+    public async Task Columns_line_up_whatever_the_width_of_their_characters(string name, int width)
+    {
+        await AskAsGuestAsync("{}", name);
+
+        var lines = (await _site.RunAsync("approvals", "list")).Succeeded().Stdout.Split('\n');
+
+        Assert.Equal(
+            lines[0].IndexOf("INPUT", StringComparison.Ordinal),
+            lines[1].Replace(name, new string('x', width), StringComparison.Ordinal).IndexOf('{'));
+    }
+
+    private Task AskAsGuestAsync(string inputJson, string tool = "shell") => _site.WriteAsync(tables =>
     {
         var now = DateTimeOffset.UtcNow;
         var local = new LocalMessage(RunSource.Chat, "Hello").AddTo(tables, "agent@localhost", now).Run;
         tables.Runs.Add(
             local with { Id = "r1", Source = RunSource.Email, Sender = "alice@example.com", IsGuest = true });
-        tables.Approvals.Add(new("a1", "r1", 1, "shell", inputJson, "It needs approval.", now, now.AddHours(1)));
+        tables.Approvals.Add(new("a1", "r1", 1, tool, inputJson, "It needs approval.", now, now.AddHours(1)));
     });
 }

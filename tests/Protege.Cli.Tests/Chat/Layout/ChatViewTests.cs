@@ -1,5 +1,4 @@
 using Protege.Cli.Chat;
-using Protege.Cli.Chat.Layout;
 using Protege.Engine.Logging;
 using Protege.Engine.Storage;
 

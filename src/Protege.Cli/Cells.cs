@@ -1,7 +1,7 @@
 using System.Globalization;
 using Wcwidth;
 
-namespace Protege.Cli.Chat.Layout;
+namespace Protege.Cli;
 
 /// <summary>Measures and breaks text in terminal columns, never inside what a person sees as one character.</summary>
 internal static class Cells
