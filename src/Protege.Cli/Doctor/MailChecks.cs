@@ -1,4 +1,3 @@
-using System.Text.Json.Nodes;
 using Protege.Cli.Api;
 using Protege.Engine.Gateway;
 using Protege.Engine.Gateway.Outbound;
@@ -51,9 +50,7 @@ internal static class MailChecks
 
         // With no service chosen, the tool takes whichever has a key.
         string[] services = search.Config["provider"] is { } chosen ? [chosen.ToString()] : ["tavily", "perplexity"];
-        var variables = Array.ConvertAll(services, service =>
-            ((search.Config["providers"] as JsonObject)?[service] as JsonObject)?["apiKeyEnv"]?.ToString()
-            ?? ProviderKeys.DefaultVariable(service));
+        var variables = Array.ConvertAll(services, service => ProviderKeys.SearchVariable(search.Config, service));
         if (variables.All(name => settings.Secrets.Get(name) is null))
         {
             yield return new(

@@ -107,8 +107,7 @@ internal sealed class SetupWriter(WorkspaceSettings before, SetupChoices choices
 
         if (choices.WebSearchApiKey is { } key && provider is not null)
         {
-            var own = (config?["providers"] as JsonObject)?[provider] as JsonObject;
-            _secrets[own?["apiKeyEnv"]?.ToString() ?? ProviderKeys.DefaultVariable(provider)] = key;
+            _secrets[ProviderKeys.SearchVariable(config, provider)] = key;
         }
     }
 

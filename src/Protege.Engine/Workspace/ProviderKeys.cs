@@ -9,6 +9,10 @@ internal static class ProviderKeys
     public static string Variable(ManifestEntry provider) =>
         Text(provider.Config["api_key_env"]) ?? Text(provider.Config["apiKeyEnv"]) ?? DefaultVariable(provider.Name);
 
+    /// <summary>The same for a search service, from the config of the <c>web-search</c> tool.</summary>
+    public static string SearchVariable(JsonObject? config, string service) =>
+        Text(((config?["providers"] as JsonObject)?[service] as JsonObject)?["apiKeyEnv"]) ?? DefaultVariable(service);
+
     public static string DefaultVariable(string provider) => provider.ToUpperInvariant().Replace('-', '_') + "_API_KEY";
 
     public static string? Find(ManifestEntry provider, Secrets secrets) =>

@@ -99,6 +99,10 @@ public sealed class DoctorTests : IDisposable
         Manifest, "tools",
         """[{"name": "web-search", "config": {"provider": "tavily", "providers": {"tavily": {"apiKeyEnv": "UNSET_KEY"}}}}]""",
         "secrets.present", "Warn", "UNSET_KEY")]
+    [InlineData(
+        Manifest, "tools",
+        """[{"name": "web-search", "config": {"provider": "tavily", "providers": {"tavily": {"apiKeyEnv": ""}}}}]""",
+        "secrets.present", "Warn", "TAVILY_API_KEY")]
     [InlineData(Inference, "provider", "\"nobody\"", ExtensionReview.ProviderId, "Fail", "no such provider")]
     [InlineData(Manifest, "resolvers", """["current-input"]""", "context.steps_loaded", "Fail", "thread-history")]
     [InlineData(Manifest, "tools", """["send-email", "no-such-tool"]""", "extensions.load", "Fail", "no-such-tool")]

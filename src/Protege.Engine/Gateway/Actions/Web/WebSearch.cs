@@ -70,7 +70,7 @@ internal sealed class WebSearch(WorkspaceSettings settings, TimeProvider time)
         Payload Section(string provider) => config.Section("providers").Section(provider);
 
         string Variable(string provider) =>
-            Section(provider).OptionalText("apiKeyEnv") ?? $"{provider.ToUpperInvariant()}_API_KEY";
+            Section(provider).OptionalText("apiKeyEnv")?.Trim() ?? ProviderKeys.DefaultVariable(provider);
 
         bool HasKey(string provider) => settings.Secrets.Get(Variable(provider)) is not null;
     }
