@@ -31,7 +31,7 @@ internal static class FileChecks
             {
                 List<Problem> problems = [];
                 var count = personas.Sum(
-                    persona => Responsibility.ReadAll(paths, persona.PersonaId, time, problems).Count);
+                    persona => Responsibility.ReadAll(paths, persona.PersonaId, time, problems)?.Count ?? 0);
                 return Check.Of(id, $"Responsibilities: {count}.", problems);
             });
         }

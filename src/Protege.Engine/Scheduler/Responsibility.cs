@@ -11,14 +11,26 @@ internal sealed record Responsibility(string PersonaId, ScheduleRow Row, CronSch
     private static readonly string[] Keys = ["name", "schedule", "timezone", "enabled"];
 
     /// <summary>Reads a persona's files. A bad one is reported and stops no other.</summary>
-    public static List<Responsibility> ReadAll(
+    /// <returns>Null when the folder cannot be read, which is reported too.</returns>
+    public static List<Responsibility>? ReadAll(
         WorkspacePaths paths, string personaId, TimeProvider time, List<Problem> problems)
     {
         var folder = paths.Responsibilities(personaId);
+        EnumerationOptions options = new() { MatchCasing = MatchCasing.CaseInsensitive, IgnoreInaccessible = false };
+        string[] files;
+        try
+        {
+            files = Path.Exists(folder) ? Directory.GetFiles(folder, "*.md", options) : [];
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            problems.Add(new(
+                paths.Display(folder), "", null,
+                $"Nothing in it runs until it is a folder that this user can read. {error.Message}"));
+            return null;
+        }
+
         List<Responsibility> found = [];
-        var files = Directory.Exists(folder)
-            ? Directory.GetFiles(folder, "*.md", new EnumerationOptions { MatchCasing = MatchCasing.CaseInsensitive })
-            : [];
         foreach (var file in files
             .Where(file => !Path.GetFileName(file).Equals("README.md", StringComparison.OrdinalIgnoreCase))
             .Order(StringComparer.Ordinal))

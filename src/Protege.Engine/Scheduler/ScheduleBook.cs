@@ -6,7 +6,9 @@ using Protege.Engine.Workspace;
 namespace Protege.Engine.Scheduler;
 
 /// <param name="Found">Each with the row that is now stored for it.</param>
-internal sealed record SyncResult(List<Responsibility> Found, int DisabledCount, List<Problem> Problems);
+/// <param name="IsUnreadable">The folder could not be read, so what is stored was left as it is.</param>
+internal sealed record SyncResult(
+    List<Responsibility> Found, int DisabledCount, List<Problem> Problems, bool IsUnreadable = false);
 
 /// <summary>Keeps a persona's stored responsibilities in step with its files, and queues their runs.</summary>
 internal sealed class ScheduleBook(WorkspaceSettings settings, Database database, Persona persona, TimeProvider time)
@@ -16,6 +18,11 @@ internal sealed class ScheduleBook(WorkspaceSettings settings, Database database
     {
         List<Problem> problems = [];
         var found = Responsibility.ReadAll(settings.Paths, persona.PersonaId, time, problems);
+        if (found is null)
+        {
+            return new([], 0, problems, IsUnreadable: true);
+        }
+
         if (found.Count == 0
             && (!File.Exists(database.Path)
                 || !database.Read(tables => tables.Schedules.All().Exists(row => row.Enabled))))

@@ -61,26 +61,30 @@ internal sealed class SchedulerLoop(EngineContext context)
     }
 
     /// <summary>After a failure, returns when to start over from what is stored.</summary>
-    private async Task<DateTimeOffset?> TryAsync(string personaId, Func<Task> step)
+    private async Task<DateTimeOffset?> TryAsync(string personaId, Func<Task<DateTimeOffset?>> step)
     {
         try
         {
-            await step();
-            return null;
+            return await step();
         }
         catch (Exception error) when (error is StorageException or IOException or UnauthorizedAccessException)
         {
             context.LogError(personaId, error);
-            _stale = true;
-            return context.Now + Backoff.Storage.Longest;
+            return StartOver();
         }
     }
 
-    private async Task SyncAsync(Persona persona)
+    private DateTimeOffset StartOver()
+    {
+        _stale = true;
+        return context.Now + Backoff.Storage.Longest;
+    }
+
+    private async Task<DateTimeOffset?> SyncAsync(Persona persona)
     {
         var database = context.Databases[persona.PersonaId];
         ScheduleBook book = new(context.Settings, database, persona, context.Time);
-        var (found, disabled, problems) = await book.SyncAsync();
+        var (found, disabled, problems, isUnreadable) = await book.SyncAsync();
         foreach (var one in found.Where(one => one.Row.Enabled))
         {
             var since = one.Row.FiredUntil is { } fired && fired > context.WorkSince ? fired : context.WorkSince;
@@ -100,13 +104,17 @@ internal sealed class SchedulerLoop(EngineContext context)
             "scheduler.sync.completed", ("personaId", persona.PersonaId), ("parsedCount", found.Count),
             ("upsertedCount", found.Count),
             ("disabledCount", disabled));
+
+        // No edit is noticed when a folder's mode is mended or its disk returns.
+        return isUnreadable ? StartOver() : null;
     }
 
-    private async Task FireAsync(ScheduleBook book, Responsibility responsibility)
+    private async Task<DateTimeOffset?> FireAsync(ScheduleBook book, Responsibility responsibility)
     {
         var run = await book.FireAsync(responsibility, isScheduled: true);
         context.Log.Info(
             run is null ? "scheduler.cron.skipped_overlap" : "scheduler.cron.enqueued",
             ("personaId", responsibility.PersonaId), ("responsibilityId", responsibility.Row.Id), ("runId", run?.Id));
+        return null;
     }
 }

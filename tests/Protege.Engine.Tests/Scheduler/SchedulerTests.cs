@@ -1,3 +1,4 @@
+using Protege.Engine.Scheduler;
 using Protege.Engine.Storage;
 using Protege.Engine.Tests.Gateway;
 using Protege.Engine.Workspace;
@@ -130,6 +131,39 @@ public sealed class SchedulerTests : IAsyncDisposable
         Assert.EndsWith("responsibilities/bad.md", (string?)problem["file"], StringComparison.Ordinal);
         Assert.Contains(reason, (string?)problem["message"]);
         Assert.Single(_gateway.Runs);
+    }
+
+    [Fact]
+    public void A_folder_that_may_not_be_read_is_named()
+    {
+        var (paths, id) = (_gateway.Paths, _gateway.Persona.PersonaId);
+        var folder = Directory.CreateDirectory(paths.Responsibilities(id)).FullName;
+        List<Problem> problems = [];
+
+        Assert.Null(Forbidden.While(folder, () => Responsibility.ReadAll(paths, id, _gateway.Clock, problems)));
+
+        Assert.EndsWith("responsibilities", Assert.Single(problems).File, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public async Task Schedules_outlast_a_folder_that_cannot_be_read_for_a_while()
+    {
+        Needs.That(!OperatingSystem.IsWindows(), "Windows restricts symbolic links");
+        var (folder, disk) = (_gateway.Paths.Responsibilities(_gateway.Persona.PersonaId), _gateway.Folder["disk"]);
+        await _gateway.StartAsync(Steps(Say("Done.")));
+        await WriteAsync("digest");
+        await _gateway.StopAsync();
+        Directory.Move(folder, $"{disk}.away");
+        Directory.CreateSymbolicLink(folder, disk);
+        _gateway.Clock.Jump(TimeSpan.FromHours(1));
+
+        await _gateway.StartAsync();
+        await Eventually.True(() => _gateway.Events("scheduler.cron.invalid_schedule").Count > 0);
+        Assert.True(Assert.Single(_gateway.Database.Read(tables => tables.Schedules.All())).Enabled);
+        Directory.Move($"{disk}.away", disk);
+        await PassAsync(TimeSpan.FromMinutes(1));
+
+        await Eventually.True(() => LastRun("digest")?.Status == "succeeded");
     }
 
     public ValueTask DisposeAsync() => _gateway.DisposeAsync();

@@ -9,12 +9,33 @@ internal sealed class SkillCatalog(ExtensionContext context)
 {
     private readonly string _root = Path.Combine(context.WorkspaceRoot, "extensions", "skills");
     private readonly ConcurrentDictionary<string, Parsed> _parsed = new();
+    private volatile bool _wasUnreadable;
 
     /// <summary>In a stable order, because the list is part of the prompt that providers cache.</summary>
-    public List<Skill> Read() => Directory.Exists(_root)
-        ? [.. Directory.GetDirectories(_root, "*", new EnumerationOptions()).Order(StringComparer.Ordinal)
-            .Select(Load).OfType<Skill>().DistinctBy(skill => skill.Name)]
-        : [];
+    public List<Skill> Read() =>
+        [.. Folders().Order(StringComparer.Ordinal).Select(Load).OfType<Skill>().DistinctBy(skill => skill.Name)];
+
+    private string[] Folders()
+    {
+        try
+        {
+            var folders = Directory.Exists(_root)
+                ? Directory.GetDirectories(_root, "*", new EnumerationOptions { IgnoreInaccessible = false })
+                : [];
+            _wasUnreadable = false;
+            return folders;
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            if (!_wasUnreadable)
+            {
+                LogSkipped(_root, error);
+            }
+
+            _wasUnreadable = true;
+            return [];
+        }
+    }
 
     private Skill? Load(string folder)
     {
@@ -44,11 +65,16 @@ internal sealed class SkillCatalog(ExtensionContext context)
         catch (Exception error) when (
             error is FormatException or ToolException or IOException or UnauthorizedAccessException)
         {
-            var path = Path.GetRelativePath(context.WorkspaceRoot, file.FullName);
-            context.Log.Error(
-                "tool.skill.invalid", new JsonObject { ["message"] = $"{path} is skipped: {error.Message}" });
+            LogSkipped(file.FullName, error);
             return null;
         }
+    }
+
+    private void LogSkipped(string fullPath, Exception error)
+    {
+        var path = Path.GetRelativePath(context.WorkspaceRoot, fullPath);
+        context.Log.Error(
+            "tool.skill.invalid", new JsonObject { ["message"] = $"{path} is skipped: {error.Message}" });
     }
 
     private sealed record Parsed((DateTime, long) Version, Skill? Skill);

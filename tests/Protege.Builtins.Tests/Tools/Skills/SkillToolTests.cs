@@ -29,6 +29,19 @@ public sealed class SkillToolTests : IDisposable
             new Skill("folder", description, "folder", "Body"), SkillFile.Parse($"---\n{yaml}\n---\nBody", "folder"));
 
     [Fact]
+    public void A_folder_of_skills_that_may_not_be_read_is_logged_once()
+    {
+        Write("refunds/SKILL.md", Refunds);
+        var tool = _bench.Create("skill");
+
+        var twice = Forbidden.While(_bench.Workspace["extensions/skills"], () => tool.Description + tool.Description);
+
+        Assert.DoesNotContain("refunds", twice);
+        Assert.Contains("skills is skipped", Assert.Single(_bench.Logged));
+        Assert.Contains("refunds", tool.Description);
+    }
+
+    [Fact]
     public void A_broken_skill_is_logged_once_and_hides_no_other()
     {
         Write("refunds/SKILL.md", Refunds);
