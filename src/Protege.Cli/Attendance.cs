@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using Protege.Engine.Gateway;
 using Protege.Engine.Gateway.Control;
 using Protege.Engine.Gateway.Local;
+using Protege.Engine.Harness.Trust;
 using Protege.Engine.Storage;
 using Protege.Engine.Workspace;
 
@@ -81,9 +82,9 @@ internal sealed class Attendance(EngineContext context, EngineOptions options, P
             return false;
         }
 
-        Output.Error($"{approval.ToolName} {ApprovalView.Input(approval)}\n{approval.Reason}\nApprove? [y/N]");
+        Output.Error($"{approval.ToolName} {ApprovalInput.Of(approval)}\n{approval.Reason}\nApprove? [y/N]");
         var approved = (await Task.Run(Console.ReadLine))?.Trim().ToLowerInvariant() is "y" or "yes";
-        if (await new LocalDecision(approved).RecordAsync(database, approval, context.Now) is { } tooLate)
+        if (await new LocalDecision(approved).RecordAsync(context, database, approval) is { } tooLate)
         {
             Output.Error(tooLate);
         }
@@ -109,7 +110,7 @@ internal sealed class Attendance(EngineContext context, EngineOptions options, P
         else if (approval is not null)
         {
             Output.Error(
-                $"{approval.ToolName} {ApprovalView.Input(approval)}\n{approval.Reason}\nDecide with: "
+                $"{approval.ToolName} {ApprovalInput.Of(approval)}\n{approval.Reason}\nDecide with: "
                 + $"protege approvals approve|deny {approval.Id}");
         }
         else if (status == RunStatus.Succeeded)

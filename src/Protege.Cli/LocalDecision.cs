@@ -1,4 +1,5 @@
 using Protege.Engine.Gateway;
+using Protege.Engine.Gateway.Control;
 using Protege.Engine.Storage;
 
 namespace Protege.Cli;
@@ -10,10 +11,19 @@ internal sealed record LocalDecision(bool Approves, string? Reason = null)
     public string Status => Approves ? ApprovalStatus.Approved : ApprovalStatus.Denied;
 
     /// <summary>Gives null when the decision counts, and otherwise why it came too late.</summary>
-    public Task<string?> RecordAsync(Database database, Approval approval, DateTimeOffset now) =>
-        database.WriteAsync(tables =>
+    public async Task<string?> RecordAsync(EngineContext context, Database database, Approval approval)
+    {
+        var now = context.Now;
+        var tooLate = await database.WriteAsync(tables =>
             tables.Approvals.Decide(approval, Approves, Addressing.LocalUser, Approves ? null : Reason, now) ? null
             : tables.Approvals.Get(approval.Id) is { DecidedBy: { } who } earlier
                 ? $"The request {approval.Id} was already {earlier.Status} by {who}."
                 : $"The request {approval.Id} has expired.");
+        if (tooLate is null)
+        {
+            await DecisionEvent.AnnounceAsync(context, database.PersonaId, approval.Id);
+        }
+
+        return tooLate;
+    }
 }

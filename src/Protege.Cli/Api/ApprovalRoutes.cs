@@ -37,14 +37,11 @@ internal sealed class ApprovalRoutes(EngineContext context)
     public async Task<JsonObject> DecideAsync(Database database, Approval approval, RequestBody body)
     {
         LocalDecision decision = new(body.Flag("approved"), body.OptionalText("reason")?.Clip(LongestReason));
-        if (await decision.RecordAsync(database, approval, context.Now) is { } tooLate)
+        if (await decision.RecordAsync(context, database, approval) is { } tooLate)
         {
             throw new ApiException(HttpStatusCode.Conflict, "approval_closed", tooLate);
         }
 
-        context.Log.Info(
-            "gateway.approval.decided", ("personaId", database.PersonaId), ("approvalId", approval.Id),
-            ("from", Addressing.LocalUser), ("approved", decision.Approves));
         return new() { ["approvalId"] = approval.Id, ["status"] = decision.Status };
     }
 }

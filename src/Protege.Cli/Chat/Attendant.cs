@@ -52,7 +52,7 @@ internal sealed class Attendant(EngineContext context, EngineOptions options) : 
     {
         await EndTidyingAsync();
         var database = context.Databases[personaId];
-        if (await decision.RecordAsync(database, approval, context.Now) is { } tooLate)
+        if (await decision.RecordAsync(context, database, approval) is { } tooLate)
         {
             return Notice.Trouble(tooLate);
         }

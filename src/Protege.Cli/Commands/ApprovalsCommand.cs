@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
+using Protege.Engine.Harness.Trust;
 
 namespace Protege.Cli.Commands;
 
@@ -30,7 +31,7 @@ internal static class ApprovalsCommand
                 found => found.Item is var (approval, run)
                     ? [
                         approval.Id, TimeText.Local(approval.ExpiresAt), run is null ? null : Byline.Of(run),
-                        approval.ToolName, ApprovalView.Input(approval),
+                        approval.ToolName, ApprovalInput.Of(approval),
                     ]
                     : []);
         });
@@ -50,7 +51,8 @@ internal static class ApprovalsCommand
             var (database, approval) =
                 work.One("approval request", prefix, "approvals list", tables => tables.Approvals.WithPrefix(prefix));
             LocalDecision decision = new(approved, approved ? null : parsed.GetValue(reason));
-            if (await decision.RecordAsync(database, approval, StoredWork.Now) is { } tooLate)
+            using var context = Composition.Options().Open(work.Settings.Paths);
+            if (await decision.RecordAsync(context, database, approval) is { } tooLate)
             {
                 throw new CommandException(tooLate);
             }

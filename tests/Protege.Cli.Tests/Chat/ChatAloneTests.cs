@@ -79,6 +79,8 @@ public sealed class ChatAloneTests : IDisposable
         await chat.ShowsAsync("Saved one.");
         Assert.Equal("milk", _space.Folder.Read("files/note1.txt"));
         Assert.False(File.Exists(_space.Folder["files/note0.txt"]));
+        await Eventually.True(
+            () => _space.Folder.Read("tmp/logs/protege.log").AsSpan().Count("gateway.approval.decided") == 2);
     }
 
     [Fact]

@@ -68,6 +68,34 @@ public sealed class SendTests : IDisposable
             (await _workspace.RunAsync("approvals", "deny", (string)request["approvalId"]!)).Stderr);
     }
 
+    [Theory]
+    [InlineData("approve", false)]
+    [InlineData("deny", false)]
+    [InlineData("approve", true)]
+    [InlineData("deny", true)]
+    public async Task A_decision_at_the_terminal_is_logged_once(string verb, bool besideGateway)
+    {
+        _workspace.Set(WorkspacePaths.SecurityFile, "approvals.needs_approval", """{"write_file": true}""");
+        _workspace.Model.Script = Steps(Call("write_file", new { path = "made.txt", content = "x" }), "Done.");
+        var gateway = besideGateway ? await StartGatewayAsync() : null;
+        var id = (string)JsonNode.Parse((await _workspace.RunAsync("send", "Write.", "--json")).Stdout)!["approvalId"]!;
+
+        (await _workspace.RunAsync("approvals", verb, id)).Succeeded();
+        Assert.Equal(1, (await _workspace.RunAsync("approvals", verb, id)).ExitCode);
+
+        // What the gateway prints is what its hooks are given.
+        if (gateway is not null)
+        {
+            Assert.Contains("gateway.approval.decided", (await gateway.TerminateAsync()).Stdout);
+        }
+
+        var logged = JsonNode.Parse(Assert.Single(
+            _workspace.Folder.Read("tmp/logs/protege.log").Split('\n'), line => line.Contains("approval.decided")))!;
+        Assert.Equal(
+            (id, "user@localhost", verb == "approve"),
+            ((string?)logged["approvalId"], (string?)logged["from"], (bool?)logged["approved"]));
+    }
+
     [Fact]
     public async Task A_failed_run_is_shown_and_continued_from_its_journal()
     {

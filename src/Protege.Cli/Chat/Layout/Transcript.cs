@@ -1,4 +1,5 @@
 using Protege.Engine.Harness;
+using Protege.Engine.Harness.Trust;
 using Protege.Engine.Storage;
 using Protege.Toolkit;
 
@@ -55,7 +56,7 @@ internal sealed record Transcript(Look Look, string PersonaName, bool IsVerbose,
     public IEnumerable<Line> Request(Approval approval) =>
     [
         .. Note($"Approval needed: {approval.ToolName}", ["bold", .. Look.Attention], "? "),
-        .. Line.Wrap(Indent, ApprovalView.Input(approval, indented: true), [], Width, byWords: false),
+        .. Line.Wrap(Indent, ApprovalInput.Of(approval, indented: true), [], Width, byWords: false),
         .. Note($"{approval.Reason}\nExpires {Look.Time(approval.ExpiresAt)}.", Look.Quiet, "  "),
     ];
 

@@ -17,12 +17,12 @@ internal static class ControlClient
             && holder.IsGateway;
 
     /// <summary>Its answer, which may be empty; null when it gave none in time.</summary>
-    public static async Task<string?> AskAsync(ControlAddress holder, string verb, string personaId = "")
+    public static async Task<string?> AskAsync(ControlAddress holder, string verb, string subject = "")
     {
         using CancellationTokenSource limit = new(Patience);
         try
         {
-            using StreamReader answer = new(await OpenAsync(holder, verb, personaId, limit.Token));
+            using StreamReader answer = new(await OpenAsync(holder, verb, subject, limit.Token));
             return await answer.ReadToEndAsync(limit.Token);
         }
         catch (Exception error) when (error is SocketException or IOException or OperationCanceledException)
@@ -46,14 +46,14 @@ internal static class ControlClient
     }
 
     private static async Task<NetworkStream> OpenAsync(
-        ControlAddress holder, string verb, string personaId, CancellationToken cancellation)
+        ControlAddress holder, string verb, string subject, CancellationToken cancellation)
     {
         Socket socket = new(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp);
         try
         {
             await socket.ConnectAsync(IPAddress.Loopback, holder.Port, cancellation);
             await socket.SendAsync(
-                Encoding.UTF8.GetBytes($"{holder.Token} {verb} {personaId}".PadRight(ControlServer.RequestBytes, '\0')),
+                Encoding.UTF8.GetBytes($"{holder.Token} {verb} {subject}".PadRight(ControlServer.RequestBytes, '\0')),
                 cancellation);
             return new(socket, ownsSocket: true);
         }

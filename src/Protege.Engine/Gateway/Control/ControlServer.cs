@@ -18,8 +18,8 @@ internal sealed class ControlHandlers
 }
 
 /// <summary>
-/// Takes one line from a command on loopback: a token, a verb and a persona. Commands change the databases themselves,
-/// so the verbs only signal.
+/// Takes one line from a command on loopback: a token, a verb and its subject, which is mostly a persona. Commands
+/// change the databases themselves, so the verbs only signal.
 /// </summary>
 internal sealed class ControlServer : IAsyncDisposable
 {
@@ -77,7 +77,7 @@ internal sealed class ControlServer : IAsyncDisposable
     {
         var request = new byte[RequestBytes];
         await stream.ReadExactlyAsync(request, cancellation).AsTask().WaitAsync(Patience, _context.Time, cancellation);
-        if (Encoding.UTF8.GetString(request).TrimEnd('\0').Split(' ', 3) is not [var token, var verb, var personaId]
+        if (Encoding.UTF8.GetString(request).TrimEnd('\0').Split(' ', 3) is not [var token, var verb, var subject]
             || !CryptographicOperations.FixedTimeEquals(Encoding.UTF8.GetBytes(token), Encoding.UTF8.GetBytes(_token)))
         {
             return;
@@ -92,11 +92,16 @@ internal sealed class ControlServer : IAsyncDisposable
                 _handlers.Stop();
                 break;
             case "wake":
-                _handlers.Wake(personaId);
+                _handlers.Wake(subject);
                 break;
             case "watch":
-                _handlers.Wake(personaId);
-                await WatchAsync(stream, personaId, cancellation);
+                _handlers.Wake(subject);
+                await WatchAsync(stream, subject, cancellation);
+                break;
+            case "decided" when subject.Split(' ') is [var personaId, var approvalId]
+                && _context.Settings.Personas.ById(personaId) is not null:
+                DecisionEvent.Log(_context, personaId, approvalId);
+                await stream.WriteAsync(Encoding.UTF8.GetBytes(DecisionEvent.Logged), cancellation);
                 break;
         }
     }

@@ -82,7 +82,6 @@ internal static class ApprovalRequests
         var standing = run.Run.Source != RunSource.Email ? $"from {run.Run.Source}"
             : $"{(run.Run.IsGuest ? "a guest" : "an owner")}, "
                 + (run.Run.IsAuthenticated ? "authenticated" : "not authenticated");
-        var input = CompactJson.Of(CompactJson.ParseObject(approval.InputJson), indented: true);
         return string.Create(CultureInfo.InvariantCulture, $"""
             The agent wants to call {approval.ToolName}.
 
@@ -92,7 +91,7 @@ internal static class ApprovalRequests
 
             The exact input:
 
-            {string.Join('\n', input.Split('\n').Select(TerminalText.Safe))}
+            {ApprovalInput.Of(approval, indented: true)}
 
             Reply with "approve" or "deny" as the first line. After "deny" you may give the agent a reason.
             Or run: protege approvals approve {approval.Id}

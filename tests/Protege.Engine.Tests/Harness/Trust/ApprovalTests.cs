@@ -47,6 +47,19 @@ public sealed class ApprovalTests : IAsyncDisposable
     }
 
     [Fact]
+    public async Task A_request_spells_out_the_characters_that_cannot_be_seen()
+    {
+        const string Target = "é\u200b\u00ad\u202e\ufe0f\u034f\u3164\u2800\u00a0\U000E0041日";
+
+        var request = await RequestAsync(Steps(Call("deploy", new { target = Target })));
+
+        Assert.Contains(
+            @"é\u200b\u00ad\u202e\ufe0f\u034f\u3164\u2800\u00a0\udb40\udc41日",
+            request.Message.TextBody,
+            StringComparison.OrdinalIgnoreCase);
+    }
+
+    [Fact]
     public async Task An_HTML_reply_after_a_restart_allows_that_one_call_and_no_later_one()
     {
         var request = await RequestAsync(Steps(Deploy, Deploy));
