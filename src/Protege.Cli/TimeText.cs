@@ -1,5 +1,5 @@
 using System.Globalization;
-using Protege.Engine.Storage;
+using Protege.Mail.Timing;
 
 namespace Protege.Cli;
 
@@ -9,5 +9,5 @@ internal static class TimeText
     public static string Local(DateTimeOffset? time) =>
         time?.ToLocalTime().ToString("yyyy-MM-dd HH:mm", CultureInfo.InvariantCulture) ?? "";
 
-    public static string? Iso(DateTimeOffset? time) => time is { } value ? Sql.Iso(value) : null;
+    public static string? Iso(DateTimeOffset? time) => time is { } value ? IsoTime.Format(value) : null;
 }

@@ -1,6 +1,6 @@
 using System.Globalization;
 using System.Text.Json;
-using Protege.Mail.Tunnel;
+using Protege.Mail.Timing;
 using Protege.Relay.Settings;
 
 namespace Protege.Relay.Logging;
@@ -51,7 +51,7 @@ internal sealed class LogTheme
 
     public string Format(
         string level, string name, DateTimeOffset time, IEnumerable<(string Key, string Value)> fields) =>
-        $"[{Paint("timestamp", WireTime.Format(time))}] {Paint("level", Paint(level, level.ToUpperInvariant()))} "
+        $"[{Paint("timestamp", IsoTime.Format(time))}] {Paint("level", Paint(level, level.ToUpperInvariant()))} "
         + $"{Paint("scope", "relay")} {Paint("event", name)}"
         + string.Concat(
             fields.Select(field => $"\n{_indent}{Paint("key", field.Key)}={Paint("value", Harmless(field.Value))}"));

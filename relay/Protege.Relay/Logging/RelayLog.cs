@@ -5,7 +5,7 @@ using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Threading.Channels;
 using Protege.Mail.Reading;
-using Protege.Mail.Tunnel;
+using Protege.Mail.Timing;
 
 namespace Protege.Relay.Logging;
 
@@ -57,7 +57,7 @@ internal sealed class RelayLog : IAsyncDisposable
             json.WriteString("level", entry.Level);
             json.WriteString("scope", "relay");
             json.WriteString("event", entry.Name);
-            json.WriteString("timestamp", WireTime.Format(entry.Time));
+            json.WriteString("timestamp", IsoTime.Format(entry.Time));
             foreach (var (key, value) in entry.Fields)
             {
                 switch (value)

@@ -4,6 +4,7 @@ using MailKit.Security;
 using Protege.Mail.Delivery;
 using Protege.Mail.Dns;
 using Protege.Mail.Smtp;
+using Protege.Mail.Timing;
 using Protege.Relay.Settings;
 
 namespace Protege.Relay.Outbound;

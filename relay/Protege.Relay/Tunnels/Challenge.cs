@@ -2,6 +2,7 @@ using System.Buffers.Text;
 using System.Security.Cryptography;
 using System.Text;
 using Protege.Mail.Keys;
+using Protege.Mail.Timing;
 using Protege.Mail.Tunnel;
 
 namespace Protege.Relay.Tunnels;
@@ -23,7 +24,7 @@ internal sealed class Challenge(VerifyingKey key)
         PublicKeyBase32 = Key,
         ChallengeId = _id,
         ChallengeText = Text,
-        ExpiresAt = WireTime.Format(expiry),
+        ExpiresAt = IsoTime.Format(expiry),
     };
 
     /// <summary>The code of what is wrong with an answer, or null.</summary>

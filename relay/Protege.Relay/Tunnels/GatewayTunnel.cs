@@ -1,5 +1,5 @@
-using Protege.Mail.Dns;
 using Protege.Mail.Smtp;
+using Protege.Mail.Timing;
 using Protege.Mail.Tunnel;
 using Protege.Relay.Limits;
 using Protege.Relay.Outbound;

@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using Protege.Engine.Gateway.Local;
 using Protege.Engine.Storage;
+using Protege.Mail.Timing;
 
 namespace Protege.Cli.Api;
 
@@ -31,10 +32,10 @@ internal static class EventJson
             ["toolName"] = approval.ToolName,
             ["input"] = CompactJson.ParseObject(approval.InputJson),
             ["reason"] = approval.Reason,
-            ["expiresAt"] = Sql.Iso(approval.ExpiresAt),
+            ["expiresAt"] = IsoTime.Format(approval.ExpiresAt),
         },
         RunEvent.Deferred(var reason, var until) =>
-            new() { ["type"] = "deferred", ["reason"] = reason, ["until"] = Sql.Iso(until) },
+            new() { ["type"] = "deferred", ["reason"] = reason, ["until"] = IsoTime.Format(until) },
         RunEvent.Ended(var run, var answer) => new()
         {
             ["type"] = "done",

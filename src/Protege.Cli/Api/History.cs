@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Text.Json.Nodes;
 using Protege.Engine.Gateway.Local;
 using Protege.Engine.Storage;
+using Protege.Mail.Timing;
 
 namespace Protege.Cli.Api;
 
@@ -51,7 +52,7 @@ internal static class History
         ["id"] = message.Key,
         ["role"] = "user",
         ["sender"] = message.Sender,
-        ["createdAt"] = Sql.Iso(message.ReceivedAt),
+        ["createdAt"] = IsoTime.Format(message.ReceivedAt),
         ["text"] = message.Text,
     };
 

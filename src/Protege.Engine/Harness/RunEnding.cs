@@ -1,6 +1,7 @@
 using Protege.Engine.Gateway.Outbound;
 using Protege.Engine.Harness.Trust;
 using Protege.Engine.Storage;
+using Protege.Mail.Timing;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Harness;
@@ -92,7 +93,7 @@ internal sealed class RunEnding(HarnessParts parts, ActiveRun run, Journal journ
         journal.Attach(tables => tables.Runs.Pause(run.Run, RunStatus.Queued, until, reason));
         return reason is null
             ? null
-            : () => run.Log("harness.inference.deferred", ("until", Sql.Iso(until)), ("message", reason.Clip(500)));
+            : () => run.Log("harness.inference.deferred", ("until", IsoTime.Format(until)), ("message", reason.Clip(500)));
     }
 
     private void Finish(string? category, string? reason)

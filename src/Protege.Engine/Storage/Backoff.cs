@@ -1,3 +1,5 @@
+using Protege.Mail.Timing;
+
 namespace Protege.Engine.Storage;
 
 /// <summary>Waits that double up to a ceiling.</summary>
@@ -16,6 +18,6 @@ internal sealed record Backoff(TimeSpan First, TimeSpan Longest)
 
     /// <param name="atLeast">What the other side asked for; honoured up to a day.</param>
     public TimeSpan After(int earlierFailures, TimeSpan? atLeast = null) => TimeSpan.FromTicks(Math.Max(
-        (long)Math.Min(First.Ticks * Math.Pow(2, earlierFailures), Longest.Ticks),
+        Doubling.Wait(earlierFailures + 1, First, Longest).Ticks,
         Math.Min(atLeast?.Ticks ?? 0, TimeSpan.TicksPerDay)));
 }

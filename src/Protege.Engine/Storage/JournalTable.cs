@@ -1,3 +1,5 @@
+using Protege.Mail.Timing;
+
 namespace Protege.Engine.Storage;
 
 internal enum StepKind
@@ -29,7 +31,7 @@ internal sealed class JournalTable(Sql sql)
             "INSERT INTO thread_tool_events VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10)",
             Ids.NewKey(), run.ThreadId, messageId, run.Id, step.Number,
             step.Kind == StepKind.Call ? "tool_call" : "tool_result", step.ToolName, step.CallId, step.Json,
-            Sql.Iso(now));
+            IsoTime.Format(now));
     }
 
     public List<JournalStep> Steps(Run run, string messageId, int after = 0) => sql.List(

@@ -1,3 +1,5 @@
+using Protege.Mail.Timing;
+
 namespace Protege.Engine.Storage;
 
 /// <summary>All given conditions must hold. <c>From</c>, <c>To</c> and <c>Subject</c> match any part.</summary>
@@ -42,7 +44,7 @@ internal sealed class MessageSearch(Sql sql)
         sql.While(
             row => visit(MessageTable.Read(row)),
             words is null ? ByHeaders : IsNarrowed(query) && IsIndexInStep() ? ByWordsAndHeaders : ByWords,
-            maxChars, Sql.Iso(query.After ?? DateTimeOffset.MinValue), Sql.Iso(query.Before ?? DateTimeOffset.MaxValue),
+            maxChars, IsoTime.Format(query.After ?? DateTimeOffset.MinValue), IsoTime.Format(query.Before ?? DateTimeOffset.MaxValue),
             query.Direction, Anywhere(query.From), Anywhere(query.To), Anywhere(query.Subject),
             words ?? Anywhere(query.Words));
     }

@@ -1,3 +1,4 @@
+using Protege.Mail.Timing;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Storage;
@@ -22,7 +23,7 @@ internal sealed class MessageTable(Sql sql)
         """,
         message.Key, message.ThreadId, message.Exchange, NameOf(message.Direction), (int)message.Author,
         message.MessageId, message.InReplyTo, message.Sender, CompactJson.Of(CompactJson.Array(message.Recipients)),
-        message.Subject, original?.FullText ?? message.Text, message.Text, original?.Html, Sql.Iso(message.ReceivedAt),
+        message.Subject, original?.FullText ?? message.Text, message.Text, original?.Html, IsoTime.Format(message.ReceivedAt),
         original?.RawPath ?? "__generated__", CompactJson.Of(message.Facts.ToJson()), message.RunId,
         original?.Fingerprint);
 

@@ -1,4 +1,5 @@
 using Microsoft.Data.Sqlite;
+using Protege.Mail.Timing;
 
 namespace Protege.Engine.Storage;
 
@@ -67,7 +68,7 @@ internal static class Migrations
                 sql.Script(Script(name));
             }
 
-            sql.Execute("INSERT INTO _protege_migrations (name, executed_at) VALUES (?1, ?2)", name, Sql.Iso(now));
+            sql.Execute("INSERT INTO _protege_migrations (name, executed_at) VALUES (?1, ?2)", name, IsoTime.Format(now));
         }
 
         sql.Script("COMMIT");

@@ -1,3 +1,5 @@
+using Protege.Mail.Timing;
+
 namespace Protege.Engine.Storage;
 
 /// <param name="FiredUntil">Every scheduled time up to this one has been dealt with.</param>
@@ -36,11 +38,11 @@ internal sealed class ScheduleTable(Sql sql)
           fired_until = iif(enabled AND schedule = ?4 AND timezone IS ?5 AND fired_until < ?10 + 3 * 3600000, fired_until, ?10)
         """,
         row.Id, personaId, row.Name, row.Schedule, row.Timezone, row.PromptPath, row.PromptHash, row.Enabled,
-        Sql.Iso(now), now);
+        IsoTime.Format(now), now);
 
     public bool Disable(string id, DateTimeOffset now) =>
         sql.Execute(
-            "UPDATE responsibilities SET enabled = 0, updated_at = ?2 WHERE id = ?1 AND enabled", id, Sql.Iso(now)) > 0;
+            "UPDATE responsibilities SET enabled = 0, updated_at = ?2 WHERE id = ?1 AND enabled", id, IsoTime.Format(now)) > 0;
 
     public void MarkFired(string id, DateTimeOffset until) =>
         sql.Execute("UPDATE responsibilities SET fired_until = ?2 WHERE id = ?1", id, until);
@@ -59,7 +61,7 @@ internal sealed class ScheduleTable(Sql sql)
               prompt_path_at_run, prompt_hash_at_run, prompt_snapshot)
             VALUES (?1, ?2, ?3, iif(?5 IS NULL, 'skipped_overlap', 'queued'), ?4, ?5, ?6, ?7, ?8, ?9)
             """,
-            runId, row.Id, personaId, Sql.Iso(now), prompt?.ThreadId, prompt?.MessageId, row.PromptPath, row.PromptHash,
+            runId, row.Id, personaId, IsoTime.Format(now), prompt?.ThreadId, prompt?.MessageId, row.PromptPath, row.PromptHash,
             prompt?.Text);
 
     public string? ResponsibilityOf(string runId) =>
@@ -77,7 +79,7 @@ internal sealed class ScheduleTable(Sql sql)
     public void StartRun(string runId, DateTimeOffset now) => sql.Execute(
         "UPDATE responsibility_runs SET status = 'running', started_at = coalesce(started_at, ?2) WHERE id = ?1",
         runId,
-        Sql.Iso(now));
+        IsoTime.Format(now));
 
     public void FinishRun(string runId, string? failureCategory, string? error, DateTimeOffset now) => sql.Execute(
         """
@@ -85,7 +87,7 @@ internal sealed class ScheduleTable(Sql sql)
         SET status = iif(?2 IS NULL, 'succeeded', 'failed'), failure_category = ?2, error_message = ?3, finished_at = ?4
         WHERE id = ?1
         """,
-        runId, failureCategory, error, Sql.Iso(now));
+        runId, failureCategory, error, IsoTime.Format(now));
 
     public ScheduleRun? LastRun(string id) => sql.First(
         row => new ScheduleRun(row.Text(0), row.Text(1), row.IsoTime(2), row.TextOrNull(3), row.TextOrNull(4)),

@@ -1,10 +1,10 @@
-using System.Globalization;
 using Microsoft.Data.Sqlite;
 
 namespace Protege.Engine.Storage;
 
 /// <summary>
 /// One connection with its prepared statements. Parameters are <c>?1</c>, <c>?2</c>… One thread at a time.
+/// Times are ISO text in the original's tables, and Unix milliseconds in our own.
 /// </summary>
 internal sealed class Sql : IDisposable
 {
@@ -103,10 +103,6 @@ internal sealed class Sql : IDisposable
             more = visit(rows.Current);
         }
     }
-
-    /// <summary>The form of times in the original's tables. Our own tables hold Unix milliseconds.</summary>
-    public static string Iso(DateTimeOffset time) =>
-        time.UtcDateTime.ToString("yyyy-MM-dd'T'HH:mm:ss.fff'Z'", CultureInfo.InvariantCulture);
 
     public void Dispose()
     {

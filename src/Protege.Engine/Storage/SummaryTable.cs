@@ -1,3 +1,5 @@
+using Protege.Mail.Timing;
+
 namespace Protege.Engine.Storage;
 
 internal sealed record StaleThread(string Id, long SummarisedExchange, long AnsweredExchange);
@@ -28,7 +30,7 @@ internal sealed class SummaryTable(Sql sql)
         sql.Execute(
             "INSERT OR REPLACE INTO thread_memory_states (thread_id, persona_id, summary_text, "
                 + "updated_at) VALUES (?1, ?2, ?3, ?4)",
-            threadId, personaId, summary, Sql.Iso(now));
+            threadId, personaId, summary, IsoTime.Format(now));
         sql.Execute(
             """
             INSERT INTO persona_memory_synthesis_state
@@ -37,7 +39,7 @@ internal sealed class SummaryTable(Sql sql)
             SET dirty = 1, dirty_since = coalesce(dirty_since, ?3), last_trigger_thread_id = ?2, last_triggered_at = ?3,
               updated_at = ?3, version = version + 1
             """,
-            personaId, threadId, Sql.Iso(now));
+            personaId, threadId, IsoTime.Format(now));
     }
 
     /// <summary>The version of the summaries, when working memory does not cover it yet.</summary>
@@ -56,5 +58,5 @@ internal sealed class SummaryTable(Sql sql)
         UPDATE persona_memory_synthesis_state SET dirty = 0, dirty_since = NULL, last_synthesized_at = ?2, updated_at = ?2
         WHERE version <= ?1
         """,
-        version, Sql.Iso(now));
+        version, IsoTime.Format(now));
 }

@@ -1,5 +1,6 @@
 using System.Security.Cryptography;
 using System.Text;
+using Protege.Mail.Timing;
 
 namespace Protege.Engine.Storage;
 
@@ -24,7 +25,7 @@ internal sealed class ThreadTable(Sql sql)
         INSERT INTO threads (id, root_message_id, created_at, updated_at, exposure) VALUES (?1, ?2, ?3, ?3, ?4)
         ON CONFLICT (id) DO UPDATE SET updated_at = ?3, exposure = max(exposure, ?4)
         """,
-        id, rootMessageId, Sql.Iso(now), (int)exposure);
+        id, rootMessageId, IsoTime.Format(now), (int)exposure);
 
     public void Expose(string id, Exposure exposure) =>
         sql.Execute("UPDATE threads SET exposure = ?2 WHERE id = ?1 AND exposure < ?2", id, (int)exposure);

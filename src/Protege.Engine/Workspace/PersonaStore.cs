@@ -2,7 +2,7 @@ using System.Security.Cryptography;
 using System.Text;
 using Protege.Engine.Workspace.Reading;
 using Protege.Mail.Keys;
-using Protege.Mail.Tunnel;
+using Protege.Mail.Timing;
 
 namespace Protege.Engine.Workspace;
 
@@ -54,7 +54,7 @@ internal sealed class PersonaStore(WorkspacePaths paths, TimeProvider? time = nu
             key.PublicKeyBase32,
             key.PublicKeyBase32,
             $"{key.PublicKeyBase32}@{domain}",
-            WireTime.Format((time ?? TimeProvider.System).GetUtcNow()),
+            IsoTime.Format((time ?? TimeProvider.System).GetUtcNow()),
             string.IsNullOrWhiteSpace(name) ? null : name.ReplaceLineEndings(" ").Trim(),
             checkedAliases);
 

@@ -2,6 +2,7 @@ using Protege.Mail.Authentication.Dkim;
 using Protege.Mail.Authentication.Dmarc;
 using Protege.Mail.Authentication.Spf;
 using Protege.Mail.Dns;
+using Protege.Mail.Timing;
 
 namespace Protege.Mail.Authentication;
 

@@ -1,4 +1,5 @@
 using Protege.Mail.Dns;
+using Protege.Mail.Timing;
 
 namespace Protege.Mail.Authentication;
 

@@ -1,6 +1,6 @@
 using MailKit.Security;
-using Protege.Mail.Dns;
 using Protege.Mail.Smtp;
+using Protege.Mail.Timing;
 
 namespace Protege.Mail.Delivery;
 

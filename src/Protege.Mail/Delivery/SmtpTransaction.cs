@@ -2,8 +2,8 @@ using System.Text;
 using MailKit;
 using MailKit.Net.Smtp;
 using MimeKit;
-using Protege.Mail.Dns;
 using Protege.Mail.Smtp;
+using Protege.Mail.Timing;
 
 namespace Protege.Mail.Delivery;
 

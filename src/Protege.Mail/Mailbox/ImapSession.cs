@@ -2,7 +2,7 @@ using MailKit;
 using MailKit.Net.Imap;
 using MailKit.Search;
 using Protege.Mail.Delivery;
-using Protege.Mail.Dns;
+using Protege.Mail.Timing;
 
 namespace Protege.Mail.Mailbox;
 

@@ -1,5 +1,6 @@
 using MailKit.Security;
 using Protege.Mail.Delivery;
+using Protege.Mail.Timing;
 
 namespace Protege.Mail.Mailbox;
 
@@ -61,8 +62,8 @@ internal sealed class MailboxWatcher(MailboxAccount account, IMailboxSink sink, 
             // A server that lets us in and then drops us at once is backed away from too.
             failures = wasConnected && time.GetElapsedTime(began) > LongestWait ? 1 : failures + 1;
             var wait = trouble is AuthenticationException
-                ? Backoff.After(failures, FirstSignInWait, LongestSignInWait)
-                : Backoff.After(failures, FirstWait, LongestWait);
+                ? Doubling.Wait(failures, FirstSignInWait, LongestSignInWait)
+                : Doubling.Wait(failures, FirstWait, LongestWait);
             Observer(new MailboxEvent(MailboxEventKind.Disconnected, Describe(account, trouble)));
             await Task.Delay(wait, time, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }

@@ -1,3 +1,5 @@
+using Protege.Mail.Timing;
+
 namespace Protege.Mail.Mailbox;
 
 /// <summary>
@@ -15,7 +17,7 @@ internal sealed class MessageAttempts(TimeProvider time)
 
     /// <summary>Zero or less when the message is due.</summary>
     public TimeSpan DueIn(uint uid) => _tries.TryGetValue(uid, out var last)
-        ? Backoff.After(last.Count, FirstWait, LongestWait) - time.GetElapsedTime(last.At)
+        ? Doubling.Wait(last.Count, FirstWait, LongestWait) - time.GetElapsedTime(last.At)
         : TimeSpan.Zero;
 
     public void Begin(uint uid) => _tries[uid] = (CountOf(uid) + 1, time.GetTimestamp(), ArrivalOf(uid));

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using Protege.Mail.Authentication;
 using Protege.Mail.Keys;
+using Protege.Mail.Timing;
 
 namespace Protege.Mail.Tunnel;
 
@@ -13,7 +14,7 @@ internal sealed class AttestationSigner(string keyId, SigningKey key, TimeProvid
         var payload = JsonSerializer.SerializeToUtf8Bytes(
             new AttestationPayload(streamId, mailFrom, rcptTo, signals)
             {
-                IssuedAt = WireTime.Format(time.GetUtcNow()),
+                IssuedAt = IsoTime.Format(time.GetUtcNow()),
                 MessageSha256 = digest,
                 FromDomain = verdict.FromDomain,
                 LookupFailed = verdict.LookupFailed ? true : null,

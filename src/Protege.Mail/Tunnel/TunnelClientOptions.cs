@@ -1,3 +1,5 @@
+using Protege.Mail.Timing;
+
 namespace Protege.Mail.Tunnel;
 
 internal sealed record TunnelClientOptions
@@ -37,5 +39,5 @@ internal sealed record TunnelClientOptions
     /// <param name="attempt">From 1.</param>
     /// <param name="jitter">From 0 to 1.</param>
     public TimeSpan ReconnectDelay(int attempt, double jitter) =>
-        Backoff.After(attempt, ReconnectBaseDelay, ReconnectMaxDelay) * (1 - (jitter / 2));
+        Doubling.Wait(attempt, ReconnectBaseDelay, ReconnectMaxDelay) * (1 - (jitter / 2));
 }

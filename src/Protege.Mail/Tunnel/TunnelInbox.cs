@@ -1,4 +1,5 @@
 using Protege.Mail.Smtp;
+using Protege.Mail.Timing;
 
 namespace Protege.Mail.Tunnel;
 
@@ -81,7 +82,7 @@ internal sealed class TunnelInbox(
                 return answer;
             }
 
-            var wait = Backoff.After(attempt, FirstRetry, LongestRetry);
+            var wait = Doubling.Wait(attempt, FirstRetry, LongestRetry);
             await Task.Delay(wait, time, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }

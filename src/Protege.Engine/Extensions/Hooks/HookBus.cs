@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using System.Threading.Channels;
 using Protege.Engine.Gateway;
 using Protege.Engine.Storage;
+using Protege.Mail.Timing;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Extensions.Hooks;
@@ -151,7 +152,7 @@ internal sealed class HookBus : IDisposable
             ["level"] = "info",
             ["scope"] = happened.Name.Split('.')[0],
             ["event"] = happened.Name,
-            ["timestamp"] = Sql.Iso(_context.Now),
+            ["timestamp"] = IsoTime.Format(_context.Now),
         };
         foreach (var (key, value) in happened.Payload)
         {

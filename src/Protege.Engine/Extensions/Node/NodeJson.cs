@@ -1,6 +1,6 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
-using Protege.Mail.Tunnel;
+using Protege.Mail.Timing;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Extensions.Node;
@@ -32,7 +32,7 @@ internal static class NodeJson
             ["sender"] = entry.Sender,
             ["subject"] = entry.Subject,
             ["text"] = entry.Text,
-            ["receivedAt"] = WireTime.Format(entry.ReceivedAt),
+            ["receivedAt"] = IsoTime.Format(entry.ReceivedAt),
             ["messageId"] = entry.MessageId,
         })];
 

@@ -1,6 +1,6 @@
 using System.Text.Json.Nodes;
 using Protege.Engine.Workspace.Reading;
-using Protege.Mail.Tunnel;
+using Protege.Mail.Timing;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Extensions.Node;
@@ -59,7 +59,7 @@ internal sealed class NodeResolver(NodeModule module, string? declaredName) : Re
             ["recipients"] = JsonText.Array(input.Recipients),
             ["subject"] = input.Subject,
             ["text"] = input.Text,
-            ["receivedAt"] = WireTime.Format(input.ReceivedAt),
+            ["receivedAt"] = IsoTime.Format(input.ReceivedAt),
             ["metadata"] = metadata,
         };
     }

@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 using Protege.Engine.Gateway.Actions;
 using Protege.Engine.Harness.Context;
 using Protege.Engine.Storage;
+using Protege.Mail.Timing;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Harness.Tools;
@@ -83,7 +84,7 @@ internal sealed class SearchAction(ActiveRun run)
             ["recipients"] = CompactJson.Array(message.Recipients),
             ["subject"] = entry.Subject,
             ["textBody"] = entry.Text,
-            ["receivedAt"] = Sql.Iso(message.ReceivedAt),
+            ["receivedAt"] = IsoTime.Format(message.ReceivedAt),
         };
     }
 }

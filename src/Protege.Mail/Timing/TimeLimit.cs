@@ -1,4 +1,4 @@
-namespace Protege.Mail.Dns;
+namespace Protege.Mail.Timing;
 
 /// <summary>A token that is cancelled when time is up or when the caller gives up, and tells which it was.</summary>
 internal sealed class TimeLimit : IDisposable

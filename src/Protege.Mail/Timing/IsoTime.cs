@@ -1,8 +1,8 @@
 using System.Globalization;
 
-namespace Protege.Mail.Tunnel;
+namespace Protege.Mail.Timing;
 
-internal static class WireTime
+internal static class IsoTime
 {
     /// <summary>As JavaScript's <c>toISOString</c> writes it.</summary>
     public static string Format(DateTimeOffset time) =>
