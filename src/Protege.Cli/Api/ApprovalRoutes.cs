@@ -2,6 +2,7 @@ using System.Net;
 using System.Text.Json.Nodes;
 using Protege.Engine.Gateway;
 using Protege.Engine.Storage;
+using Protege.Engine.Text;
 
 namespace Protege.Cli.Api;
 

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using Protege.Engine.Storage;
+using Protege.Engine.Text;
 
 namespace Protege.Cli.Commands;
 

@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Text.Json.Nodes;
 using Protege.Engine.Gateway.Local;
 using Protege.Engine.Storage;
+using Protege.Engine.Text;
 
 namespace Protege.Cli.Commands;
 

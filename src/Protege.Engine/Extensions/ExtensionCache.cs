@@ -1,6 +1,6 @@
 using System.Security.Cryptography;
 using System.Text;
-using Protege.Engine.Gateway.Actions.Reach;
+using Protege.Engine.Platform;
 
 namespace Protege.Engine.Extensions;
 

@@ -1,6 +1,7 @@
 using Protege.Engine.Gateway.Outbound;
 using Protege.Engine.Harness.Trust;
 using Protege.Engine.Storage;
+using Protege.Engine.Text;
 using Protege.Mail.Timing;
 using Protege.Toolkit;
 

@@ -2,7 +2,7 @@ using Microsoft.Extensions.AI;
 using Protege.Engine.Gateway.Queues;
 using Protege.Engine.Harness.Context;
 using Protege.Engine.Harness.Trust;
-using Protege.Engine.Storage;
+using Protege.Engine.Text;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Harness;

@@ -1,4 +1,5 @@
 using Protege.Engine.Gateway.Actions.Reach;
+using Protege.Engine.Platform;
 using Protege.Engine.Workspace;
 
 namespace Protege.Engine.Storage;

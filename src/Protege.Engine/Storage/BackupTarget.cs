@@ -1,5 +1,5 @@
 using System.Globalization;
-using Protege.Engine.Gateway.Actions.Reach;
+using Protege.Engine.Platform;
 using Protege.Engine.Workspace;
 
 namespace Protege.Engine.Storage;

@@ -1,6 +1,6 @@
 using Microsoft.Data.Sqlite;
-using Protege.Engine.Gateway.Actions;
 using Protege.Engine.Gateway.Actions.Reach;
+using Protege.Engine.Platform;
 
 namespace Protege.Engine.Storage;
 

@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using System.Threading.Channels;
 using Protege.Engine.Gateway;
 using Protege.Engine.Storage;
+using Protege.Engine.Text;
 using Protege.Mail.Timing;
 using Protege.Toolkit;
 

@@ -4,6 +4,7 @@ using Protege.Engine.Gateway.Actions.Files;
 using Protege.Engine.Gateway.Actions.Reach;
 using Protege.Engine.Gateway.Actions.Shell;
 using Protege.Engine.Gateway.Actions.Web;
+using Protege.Engine.Text;
 using Protege.Engine.Workspace;
 using Protege.Toolkit;
 

@@ -1,6 +1,6 @@
 using System.ComponentModel;
 using System.Diagnostics;
-using Protege.Engine.Gateway.Actions;
+using Protege.Engine.Platform;
 using Protege.Engine.Workspace;
 
 namespace Protege.Engine.Gateway.Control;

@@ -1,6 +1,7 @@
 using Protege.Engine.Gateway.Outbound;
 using Protege.Engine.Harness.Trust;
 using Protege.Engine.Storage;
+using Protege.Engine.Text;
 using Protege.Engine.Workspace;
 using Protege.Mail.Composing;
 using Protege.Mail.Quotes;

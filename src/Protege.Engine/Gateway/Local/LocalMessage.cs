@@ -1,4 +1,5 @@
 using Protege.Engine.Storage;
+using Protege.Engine.Text;
 using Protege.Engine.Workspace;
 using Protege.Mail.Composing;
 using Protege.Toolkit;

@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Text;
 using Protege.Engine.Gateway.Queues;
 using Protege.Engine.Storage;
+using Protege.Engine.Text;
 
 namespace Protege.Engine.Gateway.Outbound;
 

@@ -1,6 +1,7 @@
 using Protege.Engine.Gateway.Inbound;
 using Protege.Engine.Gateway.Outbound;
 using Protege.Engine.Storage;
+using Protege.Engine.Text;
 using Protege.Engine.Workspace;
 using Protege.Mail.Keys;
 using Protege.Mail.Smtp;

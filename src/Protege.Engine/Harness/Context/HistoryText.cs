@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Text;
 using Protege.Engine.Harness.Trust;
 using Protege.Engine.Storage;
+using Protege.Engine.Text;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Harness.Context;

@@ -1,5 +1,6 @@
 using Protege.Engine.Harness.Trust;
 using Protege.Engine.Storage;
+using Protege.Engine.Text;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Harness.Context;

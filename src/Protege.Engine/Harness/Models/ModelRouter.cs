@@ -3,6 +3,7 @@ using Microsoft.Extensions.AI;
 using Protege.Engine.Extensions;
 using Protege.Engine.Gateway;
 using Protege.Engine.Storage;
+using Protege.Engine.Text;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Harness.Models;

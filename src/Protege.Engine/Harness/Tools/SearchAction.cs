@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 using Protege.Engine.Gateway.Actions;
 using Protege.Engine.Harness.Context;
 using Protege.Engine.Storage;
+using Protege.Engine.Text;
 using Protege.Mail.Timing;
 using Protege.Toolkit;
 

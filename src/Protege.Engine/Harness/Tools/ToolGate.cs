@@ -3,6 +3,7 @@ using Protege.Engine.Gateway.Actions;
 using Protege.Engine.Gateway.Queues;
 using Protege.Engine.Harness.Trust;
 using Protege.Engine.Storage;
+using Protege.Engine.Text;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Harness.Tools;

@@ -2,6 +2,7 @@ using System.Globalization;
 using Protege.Engine.Gateway.Outbound;
 using Protege.Engine.Logging;
 using Protege.Engine.Storage;
+using Protege.Engine.Text;
 using Protege.Engine.Workspace;
 using Protege.Toolkit;
 

@@ -1,5 +1,5 @@
 using System.Text.Json;
-using Protege.Engine.Gateway.Actions.Reach;
+using Protege.Engine.Platform;
 
 namespace Protege.Engine.Workspace.Reading;
 

@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using Protege.Engine.Gateway.Actions.Reach;
+using Protege.Engine.Text;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Gateway.Actions.Files;

@@ -1,4 +1,5 @@
 using Protege.Engine.Gateway.Actions.Reach;
+using Protege.Engine.Platform;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Gateway.Actions.Files;

@@ -1,4 +1,5 @@
 using Microsoft.Win32.SafeHandles;
+using Protege.Engine.Platform;
 
 namespace Protege.Engine.Gateway.Actions.Files;
 

@@ -1,3 +1,4 @@
+using Protege.Engine.Platform;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Gateway.Actions.Reach;

@@ -1,3 +1,5 @@
+using Protege.Engine.Platform;
+
 namespace Protege.Engine.Gateway.Actions.Reach;
 
 /// <summary>What a confined run must not see, and what it may see but not change, as the disk stands now.</summary>

@@ -1,6 +1,7 @@
 using System.ComponentModel;
 using System.Diagnostics;
 using System.Text;
+using Protege.Engine.Platform;
 
 namespace Protege.Engine.Gateway.Actions.Shell;
 

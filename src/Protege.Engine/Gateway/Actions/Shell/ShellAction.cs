@@ -2,6 +2,8 @@ using System.ComponentModel;
 using System.Text;
 using System.Text.Json.Nodes;
 using Protege.Engine.Gateway.Actions.Reach;
+using Protege.Engine.Platform;
+using Protege.Engine.Text;
 using Protege.Engine.Workspace;
 using Protege.Toolkit;
 

@@ -1,5 +1,6 @@
 using System.Net;
 using System.Text.Json.Nodes;
+using Protege.Engine.Text;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Gateway.Actions.Web;

@@ -3,6 +3,7 @@ using System.Net;
 using System.Text;
 using System.Text.RegularExpressions;
 using Protege.Engine.Gateway.Actions.Files;
+using Protege.Engine.Text;
 using Protege.Mail.Reading;
 using Protege.Mail.Reading.Html;
 

@@ -1,6 +1,6 @@
 using System.Text;
 
-namespace Protege.Engine.Gateway.Actions.Reach;
+namespace Protege.Engine.Platform;
 
 /// <summary>Finds and compares full paths that hold no symbolic link.</summary>
 internal static class RealPath

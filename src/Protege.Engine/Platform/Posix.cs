@@ -3,7 +3,7 @@ using System.Runtime.InteropServices;
 using System.Text;
 using Microsoft.Win32.SafeHandles;
 
-namespace Protege.Engine.Gateway.Actions;
+namespace Protege.Engine.Platform;
 
 /// <summary>The three system calls that .NET does not offer.</summary>
 internal static class Posix
