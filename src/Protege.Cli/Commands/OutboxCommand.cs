@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Text.Json.Nodes;
 using Protege.Engine.Storage;
 using Protege.Engine.Text;
+using Protege.Engine.Workspace.Reading;
 
 namespace Protege.Cli.Commands;
 
@@ -66,7 +67,7 @@ internal static class OutboxCommand
             var ids = messages.Where((_, index) => changed[index] > 0).Select(found => found.Item.Id).ToList();
             Listings.Result(
                 parsed.GetValue(json),
-                new JsonObject { [done] = CompactJson.Array(ids) },
+                new JsonObject { [done] = JsonText.Array(ids) },
                 $"Messages {done}: {ids.Count}.");
             await work.WakeAsync(name == "retry" ? messages.Select(found => found.Database) : []);
         });

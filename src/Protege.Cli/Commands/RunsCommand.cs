@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 using Protege.Engine.Gateway.Local;
 using Protege.Engine.Storage;
 using Protege.Engine.Text;
+using Protege.Engine.Workspace.Reading;
 
 namespace Protege.Cli.Commands;
 
@@ -121,7 +122,7 @@ internal static class RunsCommand
             var ids = runs.Where((_, index) => revived[index]).Select(found => found.Item.Id).ToList();
             Listings.Result(
                 parsed.GetValue(json),
-                new JsonObject { ["retried"] = CompactJson.Array(ids) },
+                new JsonObject { ["retried"] = JsonText.Array(ids) },
                 $"Runs queued again: {ids.Count}.");
             await work.WakeAsync(runs.Select(found => found.Database));
         });

@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 using Protege.Engine.Scheduler;
 using Protege.Engine.Storage;
 using Protege.Engine.Workspace;
+using Protege.Engine.Workspace.Reading;
 
 namespace Protege.Cli.Commands;
 
@@ -33,7 +34,7 @@ internal static class SchedulerCommand
                     ["upsertedCount"] = one.Result.Found.Count,
                     ["disabledCount"] = one.Result.DisabledCount,
                     ["parsedCount"] = one.Result.Found.Count,
-                    ["errors"] = CompactJson.Array(one.Result.Problems.Select(problem => problem.ToString())),
+                    ["errors"] = JsonText.Array(one.Result.Problems.Select(problem => problem.ToString())),
                 })]),
             };
             Listings.Result(parsed.GetValue(json), report, string.Join('\n', synced.Select(one =>

@@ -1,5 +1,5 @@
 using System.Text.Json.Nodes;
-using Protege.Engine.Storage;
+using Protege.Engine.Workspace.Reading;
 
 namespace Protege.Cli.Doctor;
 
@@ -32,7 +32,7 @@ internal sealed record Report(IReadOnlyList<Check> Checks, Grade? Grade)
         ["profile"] = Grade is null ? null : new JsonObject
         {
             ["applies"] = Grade.Applies,
-            ["meets"] = CompactJson.Array(Grade.Meets),
+            ["meets"] = JsonText.Array(Grade.Meets),
             ["nextStep"] = Grade.NextStep,
         },
     };

@@ -1,8 +1,8 @@
 using System.Text.Json.Nodes;
 using Protege.Engine.Harness.Models;
 using Protege.Engine.Harness.Trust;
-using Protege.Engine.Storage;
 using Protege.Engine.Workspace;
+using Protege.Engine.Workspace.Reading;
 
 namespace Protege.Engine.Harness;
 
@@ -35,7 +35,7 @@ internal sealed class FinalAnswer(ActiveRun run, Journal journal, bool isOvertim
         var text = last.Calls.Count == 0 ? last.Text.Trim() : "";
         return text.Trim('`', '*', '"', '.') == NoReply || (text.Length == 0 && !isOvertime) ? null : new()
         {
-            ["to"] = CompactJson.Array(run.ReplyTo),
+            ["to"] = JsonText.Array(run.ReplyTo),
             ["subject"] = run.Message.Subject,
             ["body"] = text.Length == 0 ? OutOfTurns
                 : last.Truncated ? $"{text}\n\n(This answer was cut off at the length limit.)"

@@ -33,6 +33,4 @@ internal static class CompactJson
         json is null ? [] : JsonNode.Parse(json, documentOptions: new() { MaxDepth = MaxDepth }) as JsonObject ?? [];
 
     public static JsonElement ParseElement(string json) => JsonElement.Parse(json, new() { MaxDepth = MaxDepth });
-
-    public static JsonArray Array(IEnumerable<string> items) => new([.. items.Select(item => (JsonNode)item)]);
 }

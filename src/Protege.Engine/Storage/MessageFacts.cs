@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using Protege.Engine.Workspace.Reading;
 
 namespace Protege.Engine.Storage;
 
@@ -40,13 +41,13 @@ internal sealed record MessageFacts
         {
             ["recursion_inbound"] = Recursion,
             ["recursion_remaining"] = Recursion - 1,
-            ["references"] = CompactJson.Array(References),
-            ["cc"] = CompactJson.Array(Cc),
-            ["bcc"] = CompactJson.Array(Bcc),
+            ["references"] = JsonText.Array(References),
+            ["cc"] = JsonText.Array(Cc),
+            ["bcc"] = JsonText.Array(Bcc),
             ["attachments"] = new JsonArray([.. Attachments.Select(ToJson)]),
         };
-        AddIfSet("replyTo", ReplyTo.Count > 0 ? CompactJson.Array(ReplyTo) : null);
-        AddIfSet("unanswerable", Unanswerable.Count > 0 ? CompactJson.Array(Unanswerable) : null);
+        AddIfSet("replyTo", ReplyTo.Count > 0 ? JsonText.Array(ReplyTo) : null);
+        AddIfSet("unanswerable", Unanswerable.Count > 0 ? JsonText.Array(Unanswerable) : null);
         AddIfSet("kind", Kind);
         AddIfSet("fromName", FromName);
         AddIfSet("threadIndex", ThreadIndex);

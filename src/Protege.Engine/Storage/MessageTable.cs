@@ -1,3 +1,4 @@
+using Protege.Engine.Workspace.Reading;
 using Protege.Mail.Timing;
 using Protege.Toolkit;
 
@@ -22,7 +23,7 @@ internal sealed class MessageTable(Sql sql)
           ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, nullif(?12, ?11), ?13, ?14, ?15, ?16, ?17, ?18)
         """,
         message.Key, message.ThreadId, message.Exchange, NameOf(message.Direction), (int)message.Author,
-        message.MessageId, message.InReplyTo, message.Sender, CompactJson.Of(CompactJson.Array(message.Recipients)),
+        message.MessageId, message.InReplyTo, message.Sender, CompactJson.Of(JsonText.Array(message.Recipients)),
         message.Subject, original?.FullText ?? message.Text, message.Text, original?.Html, IsoTime.Format(message.ReceivedAt),
         original?.RawPath ?? "__generated__", CompactJson.Of(message.Facts.ToJson()), message.RunId,
         original?.Fingerprint);

@@ -34,7 +34,7 @@ internal sealed class SettingsEdit
     {
         if (!JsonNode.DeepEquals(Get(key), value))
         {
-            Text = JsonText.Set(Text, key.Split('.'), value);
+            Text = JsonSplice.Set(Text, key.Split('.'), value);
         }
 
         return this;

@@ -1,7 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Protege.Engine.Workspace;
-using Protege.Engine.Workspace.Reading;
 
 namespace Protege.Engine.Tests.Workspace;
 
@@ -51,7 +50,7 @@ public sealed class SettingsEditTests
             {
                 var path = random.GetItems(["a", "b", "é"], random.Next(1, 4));
                 var value = random.GetString("x\"\n}", 3);
-                text = JsonText.Set(text, path, value);
+                text = JsonSplice.Set(text, path, value);
                 path[..^1].Aggregate((JsonNode)tree, (node, key) =>
                     node[key] as JsonObject ?? (node[key] = new JsonObject()))[path[^1]] = value;
                 Assert.True(JsonNode.DeepEquals(tree, JsonNode.Parse(text, documentOptions: options)), text);

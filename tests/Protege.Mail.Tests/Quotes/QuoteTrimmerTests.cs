@@ -130,7 +130,7 @@ public sealed class QuoteTrimmerTests
 
             Assert.StartsWith("Start", trimmed);
             Assert.True(QuoteTrimmer.HasQuote(text) || (trimmed == text && !keptUnknown));
-            Assert.Equal("Start", QuoteTrimmer.FirstOwnLine(text).Line);
+            Assert.Equal("Start", OwnText.FirstLine(text).Line);
         }
     }
 
@@ -150,7 +150,7 @@ public sealed class QuoteTrimmerTests
     [InlineData("| approve", "", "")]
     [InlineData("", "", "")]
     public void The_first_own_line_is_never_a_quoted_one(string text, string line, string remainder) =>
-        Assert.Equal((line, remainder), QuoteTrimmer.FirstOwnLine(text));
+        Assert.Equal((line, remainder), OwnText.FirstLine(text));
 
     [Fact]
     public void Public_replies_lose_no_new_text_even_if_the_thread_holds_every_word()

@@ -1,6 +1,7 @@
 using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using Protege.Engine.Workspace;
 using Protege.Engine.Workspace.Reading;
 
 namespace Protege.Cli.Commands.Extensions;
@@ -15,7 +16,7 @@ internal static class ManifestText
         var bytes = Encoding.UTF8.GetBytes(text);
         if (Find(bytes, list) is not var (lastStart, lastEnd))
         {
-            return JsonText.Set(text, [list], new JsonArray(entry));
+            return JsonSplice.Set(text, [list], new JsonArray(entry));
         }
 
         var before = Encoding.UTF8.GetString(bytes, 0, lastStart);

@@ -24,7 +24,7 @@ internal sealed class ApprovalDesk(EngineContext context)
     /// <summary>Null unless the first own line is the word alone, or <c>deny</c> with a reason.</summary>
     public static (bool Approved, string? Note)? ReadDecision(string text)
     {
-        var (line, remainder) = QuoteTrimmer.FirstOwnLine(text);
+        var (line, remainder) = OwnText.FirstLine(text);
         var word = string.Concat(line.Trim().TakeWhile(char.IsLetter));
         var rest = line.Trim()[word.Length..];
         if (word.Equals("approve", StringComparison.OrdinalIgnoreCase))

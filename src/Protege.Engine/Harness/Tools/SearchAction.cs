@@ -4,6 +4,7 @@ using Protege.Engine.Gateway.Actions;
 using Protege.Engine.Harness.Context;
 using Protege.Engine.Storage;
 using Protege.Engine.Text;
+using Protege.Engine.Workspace.Reading;
 using Protege.Mail.Timing;
 using Protege.Toolkit;
 
@@ -82,7 +83,7 @@ internal sealed class SearchAction(ActiveRun run)
             ["messageId"] = message.MessageId,
             ["inReplyTo"] = message.InReplyTo,
             ["sender"] = message.Sender,
-            ["recipients"] = CompactJson.Array(message.Recipients),
+            ["recipients"] = JsonText.Array(message.Recipients),
             ["subject"] = entry.Subject,
             ["textBody"] = entry.Text,
             ["receivedAt"] = IsoTime.Format(message.ReceivedAt),
