@@ -94,7 +94,8 @@ internal sealed class RunEnding(HarnessParts parts, ActiveRun run, Journal journ
         journal.Attach(tables => tables.Runs.Pause(run.Run, RunStatus.Queued, until, reason));
         return reason is null
             ? null
-            : () => run.Log("harness.inference.deferred", ("until", IsoTime.Format(until)), ("message", reason.Clip(500)));
+            : () => run.Log(
+                "harness.inference.deferred", ("until", IsoTime.Format(until)), ("message", reason.Clip(500)));
     }
 
     private void Finish(string? category, string? reason)

@@ -44,7 +44,8 @@ internal sealed class MessageSearch(Sql sql)
         sql.While(
             row => visit(MessageTable.Read(row)),
             words is null ? ByHeaders : IsNarrowed(query) && IsIndexInStep() ? ByWordsAndHeaders : ByWords,
-            maxChars, IsoTime.Format(query.After ?? DateTimeOffset.MinValue), IsoTime.Format(query.Before ?? DateTimeOffset.MaxValue),
+            maxChars, IsoTime.Format(query.After ?? DateTimeOffset.MinValue),
+            IsoTime.Format(query.Before ?? DateTimeOffset.MaxValue),
             query.Direction, Anywhere(query.From), Anywhere(query.To), Anywhere(query.Subject),
             words ?? Anywhere(query.Words));
     }

@@ -24,7 +24,8 @@ internal sealed class MessageTable(Sql sql)
         """,
         message.Key, message.ThreadId, message.Exchange, NameOf(message.Direction), (int)message.Author,
         message.MessageId, message.InReplyTo, message.Sender, CompactJson.Of(JsonText.Array(message.Recipients)),
-        message.Subject, original?.FullText ?? message.Text, message.Text, original?.Html, IsoTime.Format(message.ReceivedAt),
+        message.Subject, original?.FullText ?? message.Text, message.Text, original?.Html,
+        IsoTime.Format(message.ReceivedAt),
         original?.RawPath ?? "__generated__", CompactJson.Of(message.Facts.ToJson()), message.RunId,
         original?.Fingerprint);
 

@@ -68,7 +68,8 @@ internal static class Migrations
                 sql.Script(Script(name));
             }
 
-            sql.Execute("INSERT INTO _protege_migrations (name, executed_at) VALUES (?1, ?2)", name, IsoTime.Format(now));
+            sql.Execute(
+                "INSERT INTO _protege_migrations (name, executed_at) VALUES (?1, ?2)", name, IsoTime.Format(now));
         }
 
         sql.Script("COMMIT");

@@ -42,7 +42,8 @@ internal sealed class ScheduleTable(Sql sql)
 
     public bool Disable(string id, DateTimeOffset now) =>
         sql.Execute(
-            "UPDATE responsibilities SET enabled = 0, updated_at = ?2 WHERE id = ?1 AND enabled", id, IsoTime.Format(now)) > 0;
+            "UPDATE responsibilities SET enabled = 0, updated_at = ?2 WHERE id = ?1 AND enabled",
+            id, IsoTime.Format(now)) > 0;
 
     public void MarkFired(string id, DateTimeOffset until) =>
         sql.Execute("UPDATE responsibilities SET fired_until = ?2 WHERE id = ?1", id, until);
@@ -61,7 +62,8 @@ internal sealed class ScheduleTable(Sql sql)
               prompt_path_at_run, prompt_hash_at_run, prompt_snapshot)
             VALUES (?1, ?2, ?3, iif(?5 IS NULL, 'skipped_overlap', 'queued'), ?4, ?5, ?6, ?7, ?8, ?9)
             """,
-            runId, row.Id, personaId, IsoTime.Format(now), prompt?.ThreadId, prompt?.MessageId, row.PromptPath, row.PromptHash,
+            runId, row.Id, personaId, IsoTime.Format(now), prompt?.ThreadId, prompt?.MessageId,
+            row.PromptPath, row.PromptHash,
             prompt?.Text);
 
     public string? ResponsibilityOf(string runId) =>

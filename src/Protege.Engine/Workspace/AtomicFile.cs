@@ -1,5 +1,4 @@
 using System.Text;
-using Protege.Engine.Gateway.Actions.Reach;
 using Protege.Engine.Platform;
 
 namespace Protege.Engine.Workspace;
