@@ -1,9 +1,11 @@
+using Microsoft.Data.Sqlite;
+using Protege.Engine.Storage;
 using Protege.Engine.Workspace;
 using Protege.Testing;
 
 namespace Protege.Benchmarks;
 
-/// <summary>What a backlog, a large message and idle personas cost in memory.</summary>
+/// <summary>What a backlog, a past burst, a large message and idle personas cost.</summary>
 internal static class Footprint
 {
     private static readonly TimeSpan Settling = TimeSpan.FromSeconds(5);
@@ -27,6 +29,28 @@ internal static class Footprint
                     .Select(_ =>
                         bench.MailAsync(
                             Enumerable.Range(0, count / 8).Select(_ => GatewayBench.Letter(new string('x', 900))))));
+    }
+
+    /// <summary>What a burst leaves for later: syncing its raw files, and giving its memory back.</summary>
+    public static async Task AfterBurstAsync()
+    {
+        const int Messages = 1000;
+        using GatewayBench bench = new();
+        bench.Start();
+        await Task.WhenAll(Enumerable.Range(0, 8).Select(_ => bench.MailAsync(
+            Enumerable.Range(0, Messages / 8).Select(_ => GatewayBench.Letter(new string('x', 900))))));
+        await bench.Sink.WaitAsync(Messages);
+        var cpu = bench.Gateway.Cpu;
+
+        using Sql sql = new(bench.Paths.Database(bench.Persona.PersonaId), SqliteOpenMode.ReadOnly);
+        while (sql.Number("SELECT count(*) FROM raw_mail") > 0)
+        {
+            await Task.Delay(Settling);
+        }
+
+        Figure.Print("later_cpu_ms_per_mail", (bench.Gateway.Cpu - cpu).TotalMilliseconds / Messages);
+        Figure.Print("peak_mb", bench.Gateway.PeakMegabytes);
+        Figure.Print("mb_afterwards", bench.Gateway.Megabytes);
     }
 
     public static async Task LargeMessageAsync()

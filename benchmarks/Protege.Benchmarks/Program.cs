@@ -2,6 +2,7 @@ using Protege.Benchmarks;
 
 var benchmarks = new SortedDictionary<string, Func<Task>>
 {
+    ["after-burst"] = Footprint.AfterBurstAsync,
     ["backlog"] = Footprint.BacklogAsync,
     ["faults"] = () => FaultCampaign.RunAsync(messages: 2000),
     ["faults-short"] = () => FaultCampaign.RunAsync(messages: 200),
