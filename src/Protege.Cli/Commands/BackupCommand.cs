@@ -1,6 +1,6 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
-using Protege.Engine.Storage;
+using Protege.Engine.Backups;
 
 namespace Protege.Cli.Commands;
 

@@ -1,4 +1,5 @@
 using Microsoft.Data.Sqlite;
+using Protege.Engine.Backups;
 using Protege.Engine.Storage;
 using Protege.Engine.Workspace;
 

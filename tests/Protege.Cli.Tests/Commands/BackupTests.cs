@@ -2,6 +2,7 @@ using System.Diagnostics;
 using System.IO.Compression;
 using System.Net;
 using Microsoft.Data.Sqlite;
+using Protege.Engine.Backups;
 using Protege.Engine.Storage;
 using Protege.Engine.Workspace;
 

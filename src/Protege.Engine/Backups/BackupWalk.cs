@@ -1,8 +1,9 @@
 using Microsoft.Data.Sqlite;
 using Protege.Engine.Gateway.Actions.Reach;
 using Protege.Engine.Platform;
+using Protege.Engine.Storage;
 
-namespace Protege.Engine.Storage;
+namespace Protege.Engine.Backups;
 
 /// <summary>Decides what goes into a backup, and in which order. All its paths are real ones.</summary>
 internal sealed class BackupWalk(string root, string target, string scratch)

@@ -1,6 +1,6 @@
 using Microsoft.Data.Sqlite;
 
-namespace Protege.Engine.Storage;
+namespace Protege.Engine.Backups;
 
 /// <summary>Copies a database that another process may be writing.</summary>
 internal static class BackupCopy

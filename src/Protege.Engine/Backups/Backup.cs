@@ -1,8 +1,9 @@
 using Protege.Engine.Gateway.Actions.Reach;
 using Protege.Engine.Platform;
+using Protege.Engine.Storage;
 using Protege.Engine.Workspace;
 
-namespace Protege.Engine.Storage;
+namespace Protege.Engine.Backups;
 
 /// <param name="Path">From the workspace.</param>
 internal sealed record BackupOmission(string Path, string Reason)

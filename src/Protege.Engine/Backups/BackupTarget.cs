@@ -2,7 +2,7 @@ using System.Globalization;
 using Protege.Engine.Platform;
 using Protege.Engine.Workspace;
 
-namespace Protege.Engine.Storage;
+namespace Protege.Engine.Backups;
 
 /// <summary>
 /// Where a backup goes. It holds every secret, so it must be out of the agent's reach and out of git.

@@ -1,7 +1,7 @@
 using System.IO.Compression;
 using System.Text;
 
-namespace Protege.Engine.Storage;
+namespace Protege.Engine.Backups;
 
 /// <summary>Streams entries into a zip, with the Unix types and modes that <c>unzip</c> restores.</summary>
 internal sealed class BackupZip(Stream file, CancellationToken cancellation) : IDisposable
