@@ -15,6 +15,9 @@ internal sealed record EngineContext(LiveSettings Live, Databases Databases, Eve
     /// </summary>
     public DateTimeOffset WorkSince { get; init; } = DateTimeOffset.UnixEpoch;
 
+    /// <summary>Tells this start from every other, whatever the clock and the process id do.</summary>
+    public string Life { get; } = Ids.NewKey();
+
     public EngineMetrics Metrics { get; } = new(Live, Databases, Time);
 
     public DateTimeOffset Now => Time.GetUtcNow();

@@ -61,7 +61,6 @@ internal sealed class Workers : IAsyncDisposable
                 tables.Messages.NumberLatecomers();
                 tables.Runs.EndWaits();
                 tables.Outbox.EndWaits();
-                tables.RawMail.Doubt();
                 return tables.Runs.RecoverInterrupted();
             });
             if (interrupted > 0)

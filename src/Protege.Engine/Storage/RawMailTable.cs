@@ -6,26 +6,26 @@ internal sealed record RawMail(long Seq, string FileName, bool MayBeLost, byte[]
 /// <summary>Copies of the raw messages whose files are not yet known to be on disk.</summary>
 internal sealed class RawMailTable(Sql sql)
 {
-    public void Add(string fileName, byte[] content, DateTimeOffset dueAt)
+    public void Add(string writer, string fileName, byte[] content, DateTimeOffset dueAt)
     {
         // Behind other copies, this one is due later than the wait that is already set.
         var isFirst = sql.Number("SELECT 1 FROM raw_mail LIMIT 1") is null;
         sql.Announce(
             isFirst ? Work.RawMail : Work.None,
-            "INSERT INTO raw_mail (file_name, due_at, content) VALUES (?1, ?2, ?3)",
-            fileName, dueAt, content);
+            "INSERT INTO raw_mail (writer, file_name, due_at, content) VALUES (?1, ?2, ?3, ?4)",
+            writer, fileName, dueAt, content);
     }
 
-    public void Next(Func<Due, bool> visit) =>
-        sql.While(row => visit(Due.Read(row)), "SELECT seq, due_at, NULL FROM raw_mail ORDER BY seq LIMIT 1");
+    /// <summary>Visits the oldest copy. Another writer's is due at once.</summary>
+    public void Next(string writer, Func<Due, bool> visit) => sql.While(
+        row => visit(Due.Read(row)),
+        "SELECT seq, iif(writer = ?1, due_at, 0), NULL FROM raw_mail ORDER BY seq LIMIT 1",
+        writer);
 
-    public List<RawMail> Oldest(int limit) => sql.List(
+    public List<RawMail> Oldest(string writer, int limit) => sql.List(
         row => new RawMail(row.Number(0), row.Text(1), row.Flag(2), row.Bytes(3)),
-        "SELECT seq, file_name, due_at = 0, content FROM raw_mail ORDER BY seq LIMIT ?1",
-        limit);
+        "SELECT seq, file_name, writer <> ?1, content FROM raw_mail ORDER BY seq LIMIT ?2",
+        writer, limit);
 
     public void Forget(long upToSeq) => sql.Execute("DELETE FROM raw_mail WHERE seq <= ?1", upToSeq);
-
-    /// <summary>Notes that every copy is from an earlier process, and makes it due.</summary>
-    public void Doubt() => sql.Announce(Work.RawMail, "UPDATE raw_mail SET due_at = 0 WHERE due_at > 0");
 }

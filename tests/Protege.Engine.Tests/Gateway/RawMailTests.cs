@@ -66,7 +66,8 @@ public sealed class RawMailTests
         await using TestGateway gateway = new();
         await gateway.StartAsync();
 
-        await gateway.Database.WriteAsync(tables => tables.RawMail.Add("a.eml", [1], gateway.Clock.GetUtcNow()));
+        await gateway.Database.WriteAsync(tables =>
+            tables.RawMail.Add(gateway.Running.Context.Life, "a.eml", [1], gateway.Clock.GetUtcNow()));
 
         await Eventually.True(() => Copies(gateway) == 0);
         Assert.Empty(gateway.Events("gateway.error"));

@@ -32,15 +32,15 @@ internal sealed class RawMailKeeper(EngineContext context) : IDueWork
         var (content, dueAt) = (new byte[raw.Length], context.Now + SyncAfter);
         raw.ReadExactly(content);
         PrivateFiles.WriteUnsynced(path, content);
-        return tables => tables.RawMail.Add(Path.GetFileName(path), content, dueAt);
+        return tables => tables.RawMail.Add(context.Life, Path.GetFileName(path), content, dueAt);
     }
 
-    public void Next(Tables tables, Func<Due, bool> visit) => tables.RawMail.Next(visit);
+    public void Next(Tables tables, Func<Due, bool> visit) => tables.RawMail.Next(context.Life, visit);
 
     public async Task WorkAsync(Database database, Due item, Shutdown shutdown)
     {
         var folder = context.Settings.Paths.InboundMail(database.PersonaId);
-        var copies = database.Read(tables => tables.RawMail.Oldest(Batch));
+        var copies = database.Read(tables => tables.RawMail.Oldest(context.Life, Batch));
         foreach (var copy in copies)
         {
             var path = Path.Combine(folder, copy.FileName);

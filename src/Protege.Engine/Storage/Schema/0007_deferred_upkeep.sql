@@ -1,8 +1,9 @@
 -- Work that no answer waits for leaves the commits of a message's way.
 
 -- A copy of each small raw message, from its commit until its file in logs/gateway/inbound has been synced.
--- due_at is 0 once the process that wrote the file has ended, and a power cut may have taken the file with it.
-CREATE TABLE raw_mail (seq INTEGER PRIMARY KEY, file_name TEXT NOT NULL, due_at INTEGER NOT NULL, content BLOB NOT NULL);
+-- writer names the process that wrote the file. Once that one has ended, a power cut may have taken the file with it.
+CREATE TABLE raw_mail (
+  seq INTEGER PRIMARY KEY, writer TEXT NOT NULL, file_name TEXT NOT NULL, due_at INTEGER NOT NULL, content BLOB NOT NULL);
 
 -- The word index costs about the same for a batch as for one message. Taking a message off this list indexes it.
 CREATE TABLE unindexed_messages (message_pk TEXT NOT NULL);
