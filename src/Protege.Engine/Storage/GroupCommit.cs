@@ -8,45 +8,53 @@ internal sealed class GroupCommit(Action<Action<Tables>> transact)
     private bool _draining;
 
     /// <summary>
-    /// A caller that finds nobody committing does so on its own thread, which spares it two switches.
+    /// A caller that finds nobody committing does so on its own thread, which spares it two switches. When other work
+    /// is queueing for the processors, the commit goes behind it, so that its writes can share the commit.
     /// </summary>
     public Task RunAsync(Action<Tables> work)
     {
         Write write = new(work);
         lock (_gate)
         {
+            _waiting.Add(write);
             if (_draining)
             {
-                _waiting.Add(write);
                 return write.Task;
             }
 
             _draining = true;
         }
 
-        Commit([write]);
-        if (TakeWaiting() is { } gathered)
+        if (ThreadPool.PendingWorkItemCount >= Environment.ProcessorCount)
         {
-            ThreadPool.UnsafeQueueUserWorkItem(_ => Drain(gathered), null);
+            DrainLater();
+        }
+        else
+        {
+            Drain();
         }
 
         return write.Task;
     }
 
-    private void Drain(List<Write>? batch)
-    {
-        for (; batch is not null; batch = TakeWaiting())
-        {
-            Commit(batch);
-        }
-    }
+    private void DrainLater() => ThreadPool.UnsafeQueueUserWorkItem(self => self.Drain(), this, preferLocal: false);
 
-    private List<Write>? TakeWaiting()
+    private void Drain()
     {
+        List<Write> batch;
+        lock (_gate)
+        {
+            (batch, _waiting) = (_waiting, []);
+        }
+
+        Commit(batch);
         lock (_gate)
         {
             _draining = _waiting.Count > 0;
-            return _draining ? Interlocked.Exchange(ref _waiting, []) : null;
+            if (_draining)
+            {
+                DrainLater();
+            }
         }
     }
 
