@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Text;
 using Protege.Engine.Workspace;
 
@@ -23,13 +24,23 @@ internal sealed class LogConsole
             return;
         }
 
-        var pretty = new PrettyLog(look, TerminalText.UsesColor);
-        var text = new StringBuilder(lines.Length);
+        _output.Write(Pretty(lines, look, TerminalText.UsesColor).Span);
+    }
+
+    public static ReadOnlyMemory<byte> Pretty(ReadOnlyMemory<byte> lines, PrettyLogTheme look, bool color)
+    {
+        ArrayBufferWriter<byte> output = new(lines.Length);
+        var indent = Encoding.UTF8.GetBytes(look.Indent);
         foreach (var line in lines.Span[..^1].Split((byte)'\n'))
         {
-            pretty.Append(text, lines[line]);
+            if (color || !PlainLog.TryAppend(output, lines.Span[line], indent))
+            {
+                StringBuilder text = new();
+                new PrettyLog(look, color).Append(text, lines[line]);
+                Encoding.UTF8.GetBytes(text.ToString(), output);
+            }
         }
 
-        _output.Write(Encoding.UTF8.GetBytes(text.ToString()));
+        return output.WrittenMemory;
     }
 }

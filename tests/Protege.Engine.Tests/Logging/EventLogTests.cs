@@ -146,6 +146,36 @@ public sealed class EventLogTests : IDisposable
     }
 
     [Fact]
+    public void The_console_shows_any_event_as_the_logs_command_does()
+    {
+        Random random = new(3);
+        object[] values =
+        [
+            "", "plain = text", "q\"uote", "a\nb", "\u001b[2J", "\u007f", "é", 7, -1.5, true, new[] { "a@b", "c" },
+            new JsonObject { ["k"] = new JsonArray(1, new JsonObject(), null) },
+        ];
+        using (var log = Open())
+        {
+            for (var i = 0; i < 300; i++)
+            {
+                var fields = Enumerable.Range(0, random.Next(4))
+                    .Select(n => ($"k{n}", (object?)values[random.Next(values.Length)])).ToArray();
+                log.Info("a.b", fields);
+                log.Error("plain", fields);
+            }
+        }
+
+        var settings = _workspace.Load();
+        var (look, lines) = (settings.Theme.PrettyLogs, File.ReadAllLines(settings.System.LogFile));
+        StringBuilder expected = new();
+        Array.ForEach(lines, line => new PrettyLog(look, color: false).Append(expected, Encoding.UTF8.GetBytes(line)));
+
+        var shown = LogConsole.Pretty(File.ReadAllBytes(settings.System.LogFile), look, color: false);
+
+        Assert.Equal((600, expected.ToString()), (lines.Length, Encoding.UTF8.GetString(shown.Span)));
+    }
+
+    [Fact]
     public void Safe_text_keeps_layout_and_safe_JSON_keeps_its_meaning()
     {
         Assert.Equal("a\n\tb\\r\\x9b\\x00é👍", TerminalText.Safe("a\r\n\tb\r\u009b\0é👍"));
