@@ -35,7 +35,8 @@ internal sealed class ExtensionReview(EngineContext context) : IAsyncDisposable
             "context.steps_loaded", "Every step names a loaded resolver.",
             ContextPipeline.Problems(_settings.Context, _loaded.Resolvers)));
         ToolNames.UnionWith(_loaded?.Tools.Select(tool => tool.Extension.Name)
-            ?? _settings.Manifest.Tools.Where(entry => entry.Enabled).Select(entry => entry.Name.Replace('-', '_')));
+            ?? _settings.Manifest.Tools.Where(entry => entry.Enabled)
+                .Select(entry => ToolNameComparer.SnakeCase(entry.Name)));
         checks.Add(await Check.TryAsync(ProviderId, id => ChooseModelAsync(id, cancellation)));
         if (_settings.Manifest.McpServers.Any(server => server.Enabled))
         {

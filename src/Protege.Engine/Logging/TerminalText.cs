@@ -36,11 +36,6 @@ internal static class TerminalText
 
     private static string Escape(string text, bool keepLayout, bool json = false)
     {
-        if (!text.AsSpan().ContainsAnyExceptInRange(' ', '~'))
-        {
-            return text;
-        }
-
         StringBuilder? safe = null;
         for (var i = 0; i < text.Length; i++)
         {
