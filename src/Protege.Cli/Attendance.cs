@@ -2,7 +2,8 @@ using System.Text.Json.Nodes;
 using Protege.Engine.Gateway;
 using Protege.Engine.Gateway.Control;
 using Protege.Engine.Gateway.Local;
-using Protege.Engine.Harness.Trust;
+using Protege.Engine.Harness.Approvals;
+using Protege.Engine.Queues;
 using Protege.Engine.Storage;
 using Protege.Engine.Workspace;
 

@@ -1,5 +1,5 @@
-using Protege.Engine.Gateway;
 using Protege.Engine.Storage;
+using Protege.Engine.Workspace;
 using Protege.Toolkit;
 
 namespace Protege.Cli;

@@ -1,6 +1,7 @@
-using Protege.Engine.Gateway;
 using Protege.Engine.Gateway.Control;
+using Protege.Engine.Queues;
 using Protege.Engine.Storage;
+using Protege.Engine.Workspace;
 
 namespace Protege.Cli;
 

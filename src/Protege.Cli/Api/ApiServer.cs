@@ -6,7 +6,7 @@ using Microsoft.AspNetCore.Server.Kestrel.Core;
 using Microsoft.AspNetCore.Server.Kestrel.Transport.Sockets;
 using Microsoft.Extensions.Logging.Abstractions;
 using Microsoft.Extensions.Options;
-using Protege.Engine.Gateway;
+using Protege.Engine.Queues;
 using Protege.Engine.Workspace;
 
 namespace Protege.Cli.Api;

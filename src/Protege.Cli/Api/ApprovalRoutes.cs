@@ -1,8 +1,8 @@
 using System.Net;
 using System.Text.Json.Nodes;
-using Protege.Engine.Gateway;
+using Protege.Engine.Platform;
+using Protege.Engine.Queues;
 using Protege.Engine.Storage;
-using Protege.Engine.Text;
 
 namespace Protege.Cli.Api;
 

@@ -1,7 +1,8 @@
 using System.Net;
 using Microsoft.AspNetCore.Http;
-using Protege.Engine.Gateway;
 using Protege.Engine.Gateway.Local;
+using Protege.Engine.Inbound;
+using Protege.Engine.Queues;
 using Protege.Engine.Storage;
 
 namespace Protege.Cli.Api;

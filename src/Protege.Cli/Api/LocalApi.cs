@@ -1,6 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
-using Protege.Engine.Gateway;
+using Protege.Engine.Queues;
 using Protege.Engine.Workspace;
 
 namespace Protege.Cli.Api;

@@ -1,6 +1,8 @@
 using Protege.Engine.Gateway;
 using Protege.Engine.Gateway.Control;
 using Protege.Engine.Gateway.Local;
+using Protege.Engine.Inbound;
+using Protege.Engine.Queues;
 using Protege.Engine.Storage;
 using Protege.Engine.Workspace;
 

@@ -1,6 +1,6 @@
 using Protege.Cli.Chat.Layout;
 using Protege.Cli.Chat.Terminal;
-using Protege.Engine.Gateway;
+using Protege.Engine.Queues;
 using Protege.Engine.Storage;
 using Protege.Engine.Workspace;
 

@@ -1,6 +1,6 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
-using Protege.Engine.Harness.Trust;
+using Protege.Engine.Harness.Approvals;
 
 namespace Protege.Cli.Commands;
 

@@ -1,6 +1,6 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
-using Protege.Engine.Gateway.Inbound;
+using Protege.Engine.Gateway.Local;
 using Protege.Engine.Workspace;
 using Protege.Mail.Reading;
 

@@ -1,8 +1,8 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using Protege.Engine.Gateway.Local;
+using Protege.Engine.Platform;
 using Protege.Engine.Storage;
-using Protege.Engine.Text;
 using Protege.Engine.Workspace.Reading;
 
 namespace Protege.Cli.Commands;

@@ -1,6 +1,6 @@
 using System.CommandLine;
 using Protege.Cli.Hosting;
-using Protege.Engine.Gateway.Local;
+using Protege.Engine.Inbound;
 using Protege.Engine.Storage;
 using Protege.Engine.Workspace;
 

@@ -2,7 +2,6 @@ using System.CommandLine;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Protege.Engine.Gateway.Control;
-using Protege.Engine.Harness;
 using Protege.Engine.Harness.Tools;
 using Protege.Engine.Storage;
 using Protege.Engine.Workspace;
@@ -50,7 +49,7 @@ internal static class ToolCommand
     {
         var options = Composition.Options();
         using var context = options.Open(CurrentWorkspace.Paths());
-        await using var parts = await HarnessParts.LoadAsync(context, options, CancellationToken.None);
+        await using var parts = await options.LoadHarnessAsync(context, CancellationToken.None);
         var listedAs = parts.Extensions.Tools.FindAll(tool => tool.Name == name) is [var only]
             ? only.Extension.Name
             : name;

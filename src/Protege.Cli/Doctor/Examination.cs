@@ -1,6 +1,6 @@
-using Protege.Engine.Gateway;
-using Protege.Engine.Gateway.Sources;
 using Protege.Engine.Logging;
+using Protege.Engine.Outbound;
+using Protege.Engine.Queues;
 using Protege.Engine.Workspace;
 
 namespace Protege.Cli.Doctor;

@@ -1,8 +1,8 @@
 using Protege.Engine.Extensions;
 using Protege.Engine.Extensions.Mcp;
-using Protege.Engine.Gateway;
 using Protege.Engine.Harness.Context;
 using Protege.Engine.Harness.Models;
+using Protege.Engine.Queues;
 using Protege.Engine.Workspace;
 using Protege.Toolkit;
 

@@ -1,4 +1,3 @@
-using Protege.Engine.Gateway;
 using Protege.Engine.Workspace;
 using Protege.Engine.Workspace.Reading;
 

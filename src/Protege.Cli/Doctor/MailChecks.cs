@@ -1,7 +1,6 @@
 using Protege.Cli.Api;
-using Protege.Engine.Gateway;
-using Protege.Engine.Gateway.Outbound;
-using Protege.Engine.Gateway.Sources;
+using Protege.Engine.Outbound;
+using Protege.Engine.Queues;
 using Protege.Engine.Workspace;
 using Protege.Mail.Smtp;
 

@@ -1,8 +1,8 @@
 using Microsoft.Extensions.AI;
 using Protege.Engine.Extensions;
-using Protege.Engine.Gateway;
-using Protege.Engine.Gateway.Sources;
 using Protege.Engine.Harness.Models;
+using Protege.Engine.Outbound;
+using Protege.Engine.Queues;
 using Protege.Engine.Workspace;
 using Protege.Mail.Delivery;
 using Protege.Mail.Mailbox;

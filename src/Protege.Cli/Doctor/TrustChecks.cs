@@ -1,6 +1,4 @@
-using Protege.Engine.Gateway;
-using Protege.Engine.Gateway.Actions.Shell;
-using Protege.Engine.Harness.Trust;
+using Protege.Engine.Actions.Shell;
 using Protege.Engine.Workspace;
 using Protege.Engine.Workspace.Reading;
 
@@ -67,7 +65,7 @@ internal static class TrustChecks
     private static Check Approvers(string id, WorkspaceSettings settings)
     {
         var approvals = settings.Security.Approvals;
-        return settings.Approvers() is { Count: > 0 } approvers
+        return settings.Approvers is { Count: > 0 } approvers
             ? Check.Pass(id, $"Requests go to {string.Join(", ", approvers)}.")
             : approvals.AfterUntrustedInput.Count == 0 && !approvals.NeedsApproval.Values.Contains(true)
                 ? Check.Pass(id, "No rule asks for approval.")

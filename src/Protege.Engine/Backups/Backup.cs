@@ -1,4 +1,4 @@
-using Protege.Engine.Gateway.Actions.Reach;
+using Protege.Engine.Actions.Reach;
 using Protege.Engine.Platform;
 using Protege.Engine.Storage;
 using Protege.Engine.Workspace;

@@ -1,5 +1,5 @@
 using Microsoft.Data.Sqlite;
-using Protege.Engine.Gateway.Actions.Reach;
+using Protege.Engine.Actions.Reach;
 using Protege.Engine.Platform;
 using Protege.Engine.Storage;
 

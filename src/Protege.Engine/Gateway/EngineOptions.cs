@@ -1,5 +1,9 @@
 using Protege.Engine.Extensions;
+using Protege.Engine.Harness;
+using Protege.Engine.Harness.Models;
 using Protege.Engine.Logging;
+using Protege.Engine.Outbound;
+using Protege.Engine.Queues;
 using Protege.Engine.Workspace;
 using Protege.Toolkit;
 
@@ -27,19 +31,23 @@ internal sealed record EngineOptions(BuiltinFactory Builtins, TimeProvider Time)
     {
         var written = WorkspaceSettings.Load(paths, Environment);
         var settings = Adjust(written);
-        var log = EventLog.Open(settings, LogsToConsole, Time);
+        var log = EventLog.Open(settings.Log, LogsToConsole, Time);
         return new(new(settings, log, Time) { Adjust = Adjust }, new(paths, Time, BeforeCommit), log, Time)
         {
-            WorkSince = IsDev && Outbound.OutboundRoutes.HasRealRoute(written.Gateway)
+            WorkSince = IsDev && OutboundRoutes.HasRealRoute(written.Gateway)
                 ? Time.GetUtcNow()
                 : DateTimeOffset.UnixEpoch,
         };
     }
 
+    /// <exception cref="WorkspaceException">A listed extension cannot load.</exception>
+    public Task<HarnessParts> LoadHarnessAsync(EngineContext context, CancellationToken cancellation) =>
+        HarnessParts.LoadAsync(context, Builtins, Offline(context), cancellation);
+
     /// <summary>The provider that stands in while there is no key; null without <c>--dev</c>.</summary>
-    public Provider? Offline(EngineContext context) => !IsDev ? null : Builtins(
+    private Provider? Offline(EngineContext context) => !IsDev ? null : Builtins(
         ExtensionKind.Provider,
-        Harness.Models.ModelChoice.Offline,
+        ModelChoice.Offline,
         new()
         {
             WorkspaceRoot = context.Settings.Paths.Root,

@@ -1,10 +1,11 @@
 using System.Net;
 using Protege.Engine.Gateway.Control;
-using Protege.Engine.Gateway.Inbound;
-using Protege.Engine.Gateway.Outbound;
 using Protege.Engine.Gateway.Sources;
 using Protege.Engine.Harness;
 using Protege.Engine.Harness.Models;
+using Protege.Engine.Inbound;
+using Protege.Engine.Outbound;
+using Protege.Engine.Queues;
 using Protege.Engine.Scheduler;
 using Protege.Engine.Storage;
 using Protege.Engine.Workspace;
@@ -58,7 +59,7 @@ internal sealed class RunningGateway : IAsyncDisposable
     public static async Task<HarnessParts> LoadCheckedAsync(
         EngineContext context, EngineOptions options, CancellationToken cancellation)
     {
-        var harness = await HarnessParts.LoadAsync(context, options, cancellation);
+        var harness = await options.LoadHarnessAsync(context, cancellation);
         if (harness.Problems(context.Settings).Concat(new MailAccounts(context).Problems()).ToList() is [_, ..] problems)
         {
             await harness.DisposeAsync();
@@ -86,8 +87,8 @@ internal sealed class RunningGateway : IAsyncDisposable
         var connections = parts.Own(new Connections(context, settings =>
             RelayConnection.For(context, settings, settings.Personas, reception)
                 .Concat(MailboxConnection.For(context, settings, accounts, reception, checks))));
-        var workers = parts.Own(
-            new Workers(context, options, harness, parts.Own(new OutboundRoutes(context, accounts, connections))));
+        var routes = parts.Own(new OutboundRoutes(context, accounts, connections.TunnelOf));
+        var workers = parts.Own(new Workers(context, options, harness, routes));
         ReconcileAddresses(context);
         await Workers.RecoverAsync(context);
         var listener = parts.Own(new SmtpSource(context, reception, checks, options.IsDev).Listen());

@@ -1,4 +1,5 @@
 using System.Net;
+using Protege.Engine.Workspace;
 using Protege.Mail.Composing;
 using Protege.Mail.Quotes;
 using Protege.Mail.Reading;

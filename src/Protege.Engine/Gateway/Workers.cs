@@ -1,9 +1,9 @@
 using Protege.Engine.Extensions.Hooks;
-using Protege.Engine.Gateway.Inbound;
-using Protege.Engine.Gateway.Outbound;
-using Protege.Engine.Gateway.Queues;
 using Protege.Engine.Harness;
 using Protege.Engine.Harness.Memory;
+using Protege.Engine.Inbound;
+using Protege.Engine.Outbound;
+using Protege.Engine.Queues;
 using Protege.Engine.Storage;
 using Protege.Engine.Workspace;
 using Protege.Toolkit;

@@ -1,7 +1,7 @@
-using Protege.Engine.Gateway;
 using Protege.Engine.Harness.Context;
-using Protege.Engine.Harness.Trust;
+using Protege.Engine.Queues;
 using Protege.Engine.Storage;
+using Protege.Engine.Trust;
 using Protege.Engine.Workspace;
 
 namespace Protege.Engine.Harness;

@@ -1,6 +1,6 @@
 using System.Text.Json.Nodes;
 using Protege.Engine.Harness.Models;
-using Protege.Engine.Harness.Trust;
+using Protege.Engine.Harness.Tools;
 using Protege.Engine.Workspace;
 using Protege.Engine.Workspace.Reading;
 

@@ -1,23 +1,24 @@
+using Protege.Engine.Actions;
 using Protege.Engine.Extensions;
 using Protege.Engine.Extensions.Mcp;
-using Protege.Engine.Gateway;
-using Protege.Engine.Gateway.Actions;
 using Protege.Engine.Harness.Context;
 using Protege.Engine.Harness.Models;
 using Protege.Engine.Harness.Tools;
+using Protege.Engine.Queues;
 using Protege.Engine.Workspace;
+using Protege.Toolkit;
 
 namespace Protege.Engine.Harness;
 
 /// <summary>What all runs share: the loaded extensions, and the stages built from them.</summary>
 internal sealed class HarnessParts : IAsyncDisposable
 {
-    private HarnessParts(EngineContext context, EngineOptions options, LoadedExtensions extensions, McpSources mcp)
+    private HarnessParts(EngineContext context, Provider? offline, LoadedExtensions extensions, McpSources mcp)
     {
         Extensions = extensions;
         Mcp = mcp;
         Pipeline = new(extensions.Resolvers, context.Time);
-        Models = new(context, extensions.Providers, options.Offline(context));
+        Models = new(context, extensions.Providers, offline);
         Budget = new(context);
         Tools = new(
             [.. extensions.Tools.Select(tool => new ToolEntry(tool.Extension, tool.Entry.Config, tool.Log))],
@@ -47,17 +48,18 @@ internal sealed class HarnessParts : IAsyncDisposable
 
     public ToolEntry Reply { get; }
 
+    /// <param name="offline">The provider that stands in while there is no key; null when that is an error.</param>
     /// <exception cref="WorkspaceException">A listed extension cannot load.</exception>
     public static async Task<HarnessParts> LoadAsync(
-        EngineContext context, EngineOptions options, CancellationToken cancellation)
+        EngineContext context, BuiltinFactory builtins, Provider? offline, CancellationToken cancellation)
     {
         var extensions = await ExtensionLoader.LoadAsync(
-            () => context.Settings, options.Builtins, context.Log, context.Time, cancellation);
+            () => context.Settings, builtins, context.Log, context.Time, cancellation);
         try
         {
             return new(
                 context,
-                options,
+                offline,
                 extensions,
                 await McpSources.StartAsync(context.Settings, context.Log, context.Time, cancellation));
         }

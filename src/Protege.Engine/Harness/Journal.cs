@@ -1,6 +1,6 @@
 using System.Text.Json.Nodes;
 using Microsoft.Extensions.AI;
-using Protege.Engine.Harness.Trust;
+using Protege.Engine.Harness.Tools;
 using Protege.Engine.Storage;
 
 namespace Protege.Engine.Harness;

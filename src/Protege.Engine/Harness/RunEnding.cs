@@ -1,7 +1,7 @@
-using Protege.Engine.Gateway.Outbound;
-using Protege.Engine.Harness.Trust;
+using Protege.Engine.Harness.Approvals;
+using Protege.Engine.Outbound;
+using Protege.Engine.Platform;
 using Protege.Engine.Storage;
-using Protege.Engine.Text;
 using Protege.Mail.Timing;
 using Protege.Toolkit;
 

@@ -1,5 +1,4 @@
-using Protege.Engine.Gateway;
-using Protege.Engine.Gateway.Queues;
+using Protege.Engine.Queues;
 using Protege.Engine.Storage;
 using Protege.Engine.Workspace;
 using Protege.Toolkit;

@@ -1,8 +1,8 @@
 using Microsoft.Extensions.AI;
-using Protege.Engine.Gateway.Queues;
 using Protege.Engine.Harness.Context;
-using Protege.Engine.Harness.Trust;
-using Protege.Engine.Text;
+using Protege.Engine.Harness.Tools;
+using Protege.Engine.Platform;
+using Protege.Engine.Queues;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Harness;

@@ -1,6 +1,6 @@
 using System.Text.Json.Nodes;
+using Protege.Engine.Platform;
 using Protege.Engine.Storage;
-using Protege.Engine.Text;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Harness;

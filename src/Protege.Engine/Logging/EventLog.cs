@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using Protege.Engine.Workspace;
 using Protege.Toolkit;
 using Serilog;
 using Serilog.Core;
@@ -32,16 +31,16 @@ internal sealed class EventLog : IDisposable
         _logger = new LoggerConfiguration().WriteTo.Sink(sink).CreateLogger();
     }
 
-    public static EventLog Open(WorkspaceSettings settings, bool console, TimeProvider time)
+    public static EventLog Open(LogSettings settings, bool console, TimeProvider time)
     {
         var log = new EventLog(
-            new LineSink(new LogFile(settings.System.LogFile), console ? new LogConsole() : null), time);
+            new LineSink(new LogFile(settings.File), console ? new LogConsole() : null), time);
         log.Apply(settings);
         return log;
     }
 
     /// <summary>Takes on the secrets to redact and the console's look.</summary>
-    public void Apply(WorkspaceSettings settings) => _sink.Apply(settings);
+    public void Apply(LogSettings settings) => _sink.Apply(settings);
 
     /// <summary>Values are texts, numbers, booleans, lists of texts or JSON nodes. A null one is left out.</summary>
     public void Info(string eventName, params ReadOnlySpan<(string Key, object? Value)> fields) =>

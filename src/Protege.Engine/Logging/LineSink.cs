@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using Protege.Engine.Workspace;
 using Serilog.Core;
 using Serilog.Events;
 
@@ -13,12 +12,12 @@ internal sealed class LineSink(LogFile? file, LogConsole? console) : ILogEventSi
     private readonly BackgroundWriter? _toFile = file is null ? null : new("log file", file.Append);
     private readonly BackgroundWriter? _toConsole = console is null ? null : new("log console", console.Write);
 
-    public void Apply(WorkspaceSettings settings)
+    public void Apply(LogSettings settings)
     {
         console?.Apply(settings);
         lock (_formatting)
         {
-            _line.Redact(settings.SecretValues);
+            _line.Redact(settings.Secrets);
         }
     }
 

@@ -1,6 +1,5 @@
 using System.Buffers;
 using System.Text;
-using Protege.Engine.Workspace;
 
 namespace Protege.Engine.Logging;
 
@@ -10,8 +9,7 @@ internal sealed class LogConsole
     private volatile PrettyLogTheme? _theme;
     private Stream? _output;
 
-    public void Apply(WorkspaceSettings settings) =>
-        _theme = settings.System.ConsoleLogFormat == ConsoleLogFormat.Pretty ? settings.Theme.PrettyLogs : null;
+    public void Apply(LogSettings settings) => _theme = settings.ConsoleTheme;
 
     public void Write(ReadOnlyMemory<byte> lines)
     {

@@ -1,6 +1,5 @@
 using System.Text;
 using System.Text.Json;
-using Protege.Engine.Workspace;
 
 namespace Protege.Engine.Logging;
 

@@ -1,5 +1,4 @@
-using Protege.Engine.Gateway;
-using Protege.Engine.Gateway.Local;
+using Protege.Engine.Inbound;
 using Protege.Engine.Storage;
 using Protege.Engine.Workspace;
 

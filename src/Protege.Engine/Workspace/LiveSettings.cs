@@ -38,7 +38,7 @@ internal sealed class LiveSettings(WorkspaceSettings first, EventLog log, TimePr
 
             var old = _current;
             _current = now;
-            log.Apply(now);
+            log.Apply(now.Log);
             log.Info("gateway.settings.reloaded");
             foreach (var warning in now.Warnings.Except(old.Warnings))
             {

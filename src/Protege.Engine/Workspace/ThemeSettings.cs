@@ -76,15 +76,6 @@ internal sealed record ThemeSettings(PrettyLogTheme PrettyLogs, ChatTheme ChatUi
     }
 }
 
-internal sealed record PrettyLogTheme(
-    bool Enabled, string Indent, LogHeaderTheme Header, LogLevelTheme Level, LogContextTheme Context);
-
-internal sealed record LogHeaderTheme(Styles Timestamp, Styles Level, Styles Scope, Styles Event);
-
-internal sealed record LogLevelTheme(Styles Info, Styles Error);
-
-internal sealed record LogContextTheme(Styles Key, Styles Value);
-
 internal sealed record ChatTheme(InboxTheme Inbox, ThreadTheme Thread, StatusTheme Status);
 
 internal sealed record InboxTheme(

@@ -1,3 +1,4 @@
+using Protege.Engine.Logging;
 using Protege.Engine.Workspace.Reading;
 
 namespace Protege.Engine.Workspace;
@@ -23,6 +24,16 @@ internal sealed record WorkspaceSettings(
             .Where(header => header.Key.Equals("Authorization", StringComparison.OrdinalIgnoreCase))
             .Select(header => header.Value.Split(' ')[^1]))
         .Concat(Gateway.Transport?.Auth?.Pass is { } pass ? [pass] : []);
+
+    public LogSettings Log => new(
+        System.LogFile, System.ConsoleLogFormat == ConsoleLogFormat.Pretty ? Theme.PrettyLogs : null, SecretValues);
+
+    /// <summary>Whom approval requests go to: the approvers, else the admin.</summary>
+    public IReadOnlyList<string> Approvers => Security.Approvals.Approvers switch
+    {
+        [] when System.AdminContactEmail is { } admin => [admin],
+        var named => named,
+    };
 
     /// <summary>Reads every file. An absent one gives its defaults.</summary>
     /// <param name="environment">Stands in for the process's environment.</param>

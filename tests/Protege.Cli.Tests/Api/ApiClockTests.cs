@@ -3,6 +3,7 @@ using System.Diagnostics.Metrics;
 using Microsoft.Extensions.Time.Testing;
 using Protege.Cli.Api;
 using Protege.Engine.Gateway;
+using Protege.Engine.Queues;
 using Protege.Engine.Workspace;
 
 namespace Protege.Cli.Tests.Api;

@@ -1,4 +1,4 @@
-using Protege.Engine.Gateway.Local;
+using Protege.Engine.Inbound;
 using Protege.Engine.Storage;
 
 namespace Protege.Cli.Tests.Commands;

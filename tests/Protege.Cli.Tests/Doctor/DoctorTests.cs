@@ -3,7 +3,7 @@ using System.Security.Cryptography.X509Certificates;
 using System.Text.Json.Nodes;
 using Microsoft.Data.Sqlite;
 using Protege.Cli.Doctor;
-using Protege.Engine.Gateway.Local;
+using Protege.Engine.Inbound;
 using Protege.Engine.Storage;
 using Protege.Engine.Workspace;
 using Protege.Mail.Keys;

@@ -1,5 +1,5 @@
 using System.Text;
-using Protege.Engine.Gateway.Inbound;
+using Protege.Engine.Inbound;
 
 namespace Protege.Engine.Tests.Gateway;
 

@@ -182,5 +182,5 @@ public sealed class EventLogTests : IDisposable
         Assert.Equal("\"\\u009b\\u2066\"", TerminalText.SafeJson("\"\u009b\u2066\""));
     }
 
-    private EventLog Open() => EventLog.Open(_workspace.Load(), console: false, new FakeTimeProvider());
+    private EventLog Open() => EventLog.Open(_workspace.Load().Log, console: false, new FakeTimeProvider());
 }

@@ -1,7 +1,7 @@
 using Protege.Engine.Harness;
-using Protege.Engine.Harness.Trust;
+using Protege.Engine.Harness.Approvals;
+using Protege.Engine.Platform;
 using Protege.Engine.Storage;
-using Protege.Engine.Text;
 using Protege.Toolkit;
 
 namespace Protege.Cli.Chat.Layout;

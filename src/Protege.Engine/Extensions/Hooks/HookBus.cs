@@ -1,8 +1,8 @@
 using System.Text.Json.Nodes;
 using System.Threading.Channels;
-using Protege.Engine.Gateway;
+using Protege.Engine.Platform;
+using Protege.Engine.Queues;
 using Protege.Engine.Storage;
-using Protege.Engine.Text;
 using Protege.Mail.Timing;
 using Protege.Toolkit;
 

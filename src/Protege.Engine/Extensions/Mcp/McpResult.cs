@@ -1,7 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using ModelContextProtocol.Protocol;
-using Protege.Engine.Text;
+using Protege.Engine.Platform;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Extensions.Mcp;

@@ -1,5 +1,5 @@
 using System.Text.RegularExpressions;
-using Protege.Engine.Text;
+using Protege.Engine.Platform;
 using Protege.Engine.Workspace;
 
 namespace Protege.Engine.Extensions.Mcp;

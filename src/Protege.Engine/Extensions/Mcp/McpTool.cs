@@ -1,6 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using Protege.Engine.Text;
+using Protege.Engine.Platform;
 using Protege.Engine.Workspace;
 using Protege.Toolkit;
 

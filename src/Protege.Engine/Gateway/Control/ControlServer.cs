@@ -2,6 +2,7 @@ using System.Net;
 using System.Net.Sockets;
 using System.Security.Cryptography;
 using System.Text;
+using Protege.Engine.Queues;
 
 namespace Protege.Engine.Gateway.Control;
 

@@ -1,3 +1,4 @@
+using Protege.Engine.Queues;
 using Protege.Engine.Storage;
 
 namespace Protege.Engine.Gateway.Control;

@@ -1,7 +1,8 @@
 using Protege.Engine.Gateway.Control;
-using Protege.Engine.Gateway.Outbound;
 using Protege.Engine.Gateway.Sources;
 using Protege.Engine.Harness;
+using Protege.Engine.Outbound;
+using Protege.Engine.Queues;
 using Protege.Engine.Storage;
 using Protege.Engine.Workspace;
 
@@ -75,7 +76,7 @@ internal sealed class LocalWork(EngineContext context, EngineOptions options, Pe
 
     private async Task<HarnessParts> LoadAsync(CancellationToken cancellation)
     {
-        _harness ??= await HarnessParts.LoadAsync(context, options, cancellation);
+        _harness ??= await options.LoadHarnessAsync(context, cancellation);
         return _harness.Problems(context.Settings) is [_, ..] problems
             ? throw new WorkspaceException(problems)
             : _harness;
@@ -91,7 +92,7 @@ internal sealed class LocalWork(EngineContext context, EngineOptions options, Pe
         await Workers.RecoverAsync(context);
         await using Connections connections =
             new(context, settings => RelayConnection.For(context, settings, settings.Personas, reception: null));
-        await using OutboundRoutes routes = new(context, new(context), connections);
+        await using OutboundRoutes routes = new(context, new(context), connections.TunnelOf);
         await using Workers workers = new(context, options, harness, routes, threadId);
         handlers.Wake = personaId => workers.Wake(personaId, Work.All);
         connections.Reconcile();

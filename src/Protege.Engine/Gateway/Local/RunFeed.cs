@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using Protege.Engine.Harness;
 using Protege.Engine.Storage;
+using Protege.Engine.Workspace;
 
 namespace Protege.Engine.Gateway.Local;
 

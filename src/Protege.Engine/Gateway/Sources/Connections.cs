@@ -1,3 +1,5 @@
+using Protege.Engine.Outbound;
+using Protege.Engine.Queues;
 using Protege.Engine.Storage;
 using Protege.Engine.Workspace;
 
@@ -39,6 +41,9 @@ internal sealed class Connections(EngineContext context, Func<WorkspaceSettings,
             }
         }
     }
+
+    public IOutboundRoute? TunnelOf(string personaId) =>
+        All.OfType<RelayConnection>().FirstOrDefault(relay => relay.State.PersonaId == personaId);
 
     public void Reconcile() =>
         Keep(

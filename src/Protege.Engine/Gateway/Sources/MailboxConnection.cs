@@ -1,4 +1,6 @@
-using Protege.Engine.Gateway.Inbound;
+using Protege.Engine.Inbound;
+using Protege.Engine.Outbound;
+using Protege.Engine.Queues;
 using Protege.Engine.Storage;
 using Protege.Engine.Workspace;
 using Protege.Mail.Authentication;

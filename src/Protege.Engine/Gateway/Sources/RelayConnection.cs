@@ -1,7 +1,8 @@
-using Protege.Engine.Gateway.Inbound;
-using Protege.Engine.Gateway.Outbound;
+using Protege.Engine.Inbound;
+using Protege.Engine.Outbound;
+using Protege.Engine.Platform;
+using Protege.Engine.Queues;
 using Protege.Engine.Storage;
-using Protege.Engine.Text;
 using Protege.Engine.Workspace;
 using Protege.Mail.Keys;
 using Protege.Mail.Smtp;

@@ -1,6 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
-using Protege.Engine.Gateway.Inbound;
+using Protege.Engine.Inbound;
+using Protege.Engine.Queues;
 using Protege.Engine.Workspace;
 using Protege.Mail.Authentication;
 using Protege.Mail.Smtp;

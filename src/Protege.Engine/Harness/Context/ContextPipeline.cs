@@ -1,5 +1,4 @@
 using Protege.Engine.Extensions;
-using Protege.Engine.Gateway;
 using Protege.Engine.Storage;
 using Protege.Engine.Workspace;
 using Protege.Toolkit;

@@ -1,8 +1,9 @@
 using System.Globalization;
 using System.Text;
-using Protege.Engine.Harness.Trust;
+using Protege.Engine.Harness.Tools;
+using Protege.Engine.Platform;
 using Protege.Engine.Storage;
-using Protege.Engine.Text;
+using Protege.Engine.Trust;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Harness.Context;

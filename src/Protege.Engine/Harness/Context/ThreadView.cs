@@ -1,6 +1,6 @@
-using Protege.Engine.Harness.Trust;
+using Protege.Engine.Platform;
 using Protege.Engine.Storage;
-using Protege.Engine.Text;
+using Protege.Engine.Trust;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Harness.Context;

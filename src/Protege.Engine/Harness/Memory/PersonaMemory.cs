@@ -1,9 +1,9 @@
 using Microsoft.Extensions.AI;
-using Protege.Engine.Gateway;
 using Protege.Engine.Harness.Context;
 using Protege.Engine.Harness.Models;
-using Protege.Engine.Harness.Trust;
+using Protege.Engine.Queues;
 using Protege.Engine.Storage;
+using Protege.Engine.Trust;
 using Protege.Engine.Workspace;
 using Protege.Toolkit;
 

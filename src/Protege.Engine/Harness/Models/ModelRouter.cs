@@ -1,9 +1,9 @@
 using System.Collections.Concurrent;
 using Microsoft.Extensions.AI;
 using Protege.Engine.Extensions;
-using Protege.Engine.Gateway;
+using Protege.Engine.Platform;
+using Protege.Engine.Queues;
 using Protege.Engine.Storage;
-using Protege.Engine.Text;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Harness.Models;

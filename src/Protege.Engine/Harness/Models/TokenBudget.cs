@@ -1,4 +1,4 @@
-using Protege.Engine.Gateway;
+using Protege.Engine.Queues;
 using Protege.Engine.Storage;
 
 namespace Protege.Engine.Harness.Models;

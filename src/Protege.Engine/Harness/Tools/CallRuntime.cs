@@ -1,6 +1,5 @@
 using System.Text.Json.Nodes;
-using Protege.Engine.Gateway.Actions;
-using Protege.Engine.Harness.Trust;
+using Protege.Engine.Actions;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Harness.Tools;

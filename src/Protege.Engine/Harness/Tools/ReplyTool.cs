@@ -1,6 +1,5 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using Protege.Engine.Harness.Trust;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Harness.Tools;

@@ -1,9 +1,9 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
-using Protege.Engine.Gateway.Actions;
+using Protege.Engine.Actions;
 using Protege.Engine.Harness.Context;
+using Protege.Engine.Platform;
 using Protege.Engine.Storage;
-using Protege.Engine.Text;
 using Protege.Engine.Workspace.Reading;
 using Protege.Mail.Timing;
 using Protege.Toolkit;

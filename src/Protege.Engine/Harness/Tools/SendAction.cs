@@ -1,8 +1,8 @@
 using System.Text.Json.Nodes;
-using Protege.Engine.Gateway;
-using Protege.Engine.Gateway.Actions;
-using Protege.Engine.Gateway.Outbound;
+using Protege.Engine.Actions;
+using Protege.Engine.Outbound;
 using Protege.Engine.Storage;
+using Protege.Engine.Workspace;
 using Protege.Mail.Composing;
 using Protege.Toolkit;
 

@@ -1,5 +1,5 @@
 using System.Text.Json.Nodes;
-using Protege.Engine.Gateway.Actions;
+using Protege.Engine.Actions;
 using Protege.Engine.Storage;
 using Protege.Toolkit;
 

@@ -1,9 +1,9 @@
 using System.Text.Json.Nodes;
-using Protege.Engine.Gateway.Actions;
-using Protege.Engine.Gateway.Queues;
-using Protege.Engine.Harness.Trust;
+using Protege.Engine.Actions;
+using Protege.Engine.Harness.Approvals;
+using Protege.Engine.Platform;
+using Protege.Engine.Queues;
 using Protege.Engine.Storage;
-using Protege.Engine.Text;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Harness.Tools;

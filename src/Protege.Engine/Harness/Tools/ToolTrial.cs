@@ -1,5 +1,5 @@
 using System.Text.Json.Nodes;
-using Protege.Engine.Gateway;
+using Protege.Engine.Queues;
 using Protege.Engine.Storage;
 using Protege.Engine.Workspace;
 using Protege.Toolkit;

@@ -1,0 +1,98 @@
+using System.Text.Json.Nodes;
+using Microsoft.Data.Sqlite;
+using Protege.Engine.Harness.Context;
+using Protege.Engine.Inbound;
+using Protege.Engine.Storage;
+using Protege.Engine.Workspace;
+using Protege.Mail.Authentication;
+using Protege.Mail.Reading;
+using Protege.Mail.Smtp;
+
+namespace Protege.Engine.Gateway.Local;
+
+/// <summary>Puts a message through admission and reading, and stores nothing.</summary>
+internal static class Inspection
+{
+    /// <param name="online">
+    /// Check DKIM, which asks DNS. SPF needs the sending server, which a file does not have.
+    /// </param>
+    public static async Task<JsonObject> RunAsync(
+        WorkspaceSettings settings,
+        Stream raw,
+        string? selector,
+        bool online,
+        TimeProvider time,
+        CancellationToken cancellation)
+    {
+        var mail = MailReader.Read(raw);
+        raw.Position = 0;
+        var verdict = online
+            ? await new SenderChecks(new(settings.Gateway.Dns.Servers, time), time).VerifyAsync(null, raw, cancellation)
+            : SenderVerdict.Unknown;
+        Admission admission = new(settings, mail, mail.ReturnPath, verdict);
+        var persona = selector is not null ? settings.Personas.Require(selector)
+            : mail.To.Concat(mail.Cc)
+                .Select(settings.Personas.Route)
+                .Concat(settings.Personas)
+                .FirstOrDefault(found => found is not null);
+        var (text, hasUnknownQuote) =
+            OwnText(settings, admission, persona is null ? null : settings.Paths.Database(persona.PersonaId));
+        var folder = $"memory/{persona?.PersonaId ?? "ID"}/attachments/{Delivery.FileNameOf(mail.Fingerprint)}";
+        var files = mail.Attachments.Select(file =>
+            new StoredAttachment(
+                $"{folder}/{file.FileName}",
+                file.ContentType,
+                file.Size,
+                file.PictureType,
+                file.IsDecoration)).ToList();
+        var message = Filing.Describe(admission, mail.MessageId ?? "", text, files, time.GetUtcNow());
+        var tooLarge = raw.Length > settings.Gateway.MaxMessageBytes
+            ? new SmtpAnswer(552, $"5.3.4 Over {settings.Gateway.MaxMessageBytes} bytes")
+            : null;
+        var checks = online
+            ? $"dkim {verdict.Dkim.Word()}, dmarc {verdict.Dmarc.Word()}"
+            : "DKIM is checked only with --online";
+        return new()
+        {
+            ["messageId"] = mail.MessageId,
+            ["from"] = admission.Sender,
+            ["subject"] = mail.Subject,
+            ["kind"] = Filing.NameOf(admission.Kind),
+            ["kindReason"] = mail.KindReasonFor(mail.ReturnPath) is { Length: > 0 } reason ? reason : null,
+            ["admitted"] = (tooLarge ?? admission.Refusal) is null,
+            ["startsRun"] = admission.StartsRun,
+            ["mayBeAnswered"] = admission.StartsRun && admission.Unanswerable.Count == 0,
+            ["role"] = admission.IsGuest ? "guest" : "owner",
+            ["exposes"] = admission.IsGuest || Filing.ExposureOf(admission, hasUnknownQuote) != Exposure.None,
+            ["attachments"] = message.Facts.ToJson()["attachments"]?.DeepClone(),
+            ["policies"] = new JsonObject
+            {
+                ["access"] = Word(admission.Access),
+                ["authentication"] = $"{Word(admission.Authentication)} ({admission.AuthenticationReason}; {checks})",
+                ["recursion"] = Word(admission.Recursion),
+                ["size"] = Word(tooLarge),
+                ["attachmentLimits"] = Word(admission.Attachments),
+            },
+            ["modelInput"] =
+                (mail.Subject.Length > 0 ? $"Subject: {mail.Subject}\n\n" : "") + HistoryText.BodyOf(message),
+        };
+    }
+
+    private static string Word(SmtpAnswer? refusal) =>
+        refusal is null ? "pass" : $"refused: {refusal.Code} {refusal.Text}";
+
+    private static (string Text, bool HasUnknownQuote) OwnText(
+        WorkspaceSettings settings, Admission admission, string? database)
+    {
+        var mail = admission.Mail;
+
+        // Opened apart from Database, which would migrate it.
+        using var sql = File.Exists(database) ? new Sql(database, SqliteOpenMode.ReadWrite) : null;
+        var tables = sql is not null && Migrations.IsCurrent(sql, database ?? "") ? new Tables(sql) : null;
+        return Filing.OwnText(
+            tables,
+            settings,
+            admission,
+            tables?.Messages.FindThread(mail.MessageId ?? "", mail.InReplyTo, mail.References).Id ?? "");
+    }
+}
