@@ -1,14 +1,13 @@
 using System.CommandLine;
 using Protege.Cli.Commands;
+using Protege.Cli.Invocation;
 
 namespace Protege.Cli;
 
 internal static class Program
 {
-    private const string Description = "Protege gives an LLM agent an email address.";
-
     /// <summary>Every command, in the order that the help lists them.</summary>
-    public static RootCommand CreateRoot() => new(Description)
+    public static RootCommand CreateRoot() => new("Protege gives an LLM agent an email address.")
     {
         SetupCommand.Create(),
         InitCommand.Create(),
@@ -40,9 +39,6 @@ internal static class Program
     {
         // A pattern in a tool's schema meets input that a stranger may have dictated, and the library sets no limit.
         AppContext.SetData("REGEX_DEFAULT_MATCH_TIMEOUT", TimeSpan.FromSeconds(10));
-
-        // A gateway would keep the other commands' code and types for months.
-        return CommandRunner.RunAsync(
-            args is ["gateway", ..] ? new(Description) { GatewayCommand.Create() } : CreateRoot(), args);
+        return CommandRunner.RunAsync(CreateRoot(), args);
     }
 }

@@ -1,3 +1,4 @@
+using Protege.Cli.Printing;
 using Protege.Engine.Gateway;
 using Protege.Engine.Gateway.Control;
 using Protege.Engine.Gateway.Local;

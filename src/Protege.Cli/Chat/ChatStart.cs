@@ -1,6 +1,8 @@
 using Protege.Cli.Chat.Layout;
 using Protege.Cli.Chat.Terminal;
 using Protege.Cli.Hosting;
+using Protege.Cli.Invocation;
+using Protege.Cli.Printing;
 using Protege.Engine.Workspace;
 
 namespace Protege.Cli.Chat;

@@ -1,4 +1,5 @@
 using System.Globalization;
+using Protege.Cli.Printing;
 using Protege.Engine.Logging;
 
 namespace Protege.Cli.Chat;

@@ -1,3 +1,4 @@
+using Protege.Cli.Invocation;
 using Protege.Engine.Queues;
 using Protege.Engine.Storage;
 using Protege.Engine.Workspace;

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Protege.Cli.Chat;
+using Protege.Cli.Hosting;
 
 namespace Protege.Cli.Commands;
 

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.CommandLine.Completions;
+using Protege.Cli.Printing;
 using Protege.Engine.Workspace;
 
 namespace Protege.Cli.Commands;

@@ -1,6 +1,8 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using Protege.Cli.Daemon;
+using Protege.Cli.Invocation;
+using Protege.Cli.Printing;
 using Protege.Engine.Workspace;
 
 namespace Protege.Cli.Commands;

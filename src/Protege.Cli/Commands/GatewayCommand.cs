@@ -2,6 +2,8 @@ using System.CommandLine;
 using System.Diagnostics;
 using System.Text.Json.Nodes;
 using Protege.Cli.Hosting;
+using Protege.Cli.Invocation;
+using Protege.Cli.Printing;
 using Protege.Engine.Gateway;
 using Protege.Engine.Gateway.Control;
 using Protege.Engine.Workspace;

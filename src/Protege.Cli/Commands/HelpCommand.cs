@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Protege.Cli.Invocation;
 
 namespace Protege.Cli.Commands;
 

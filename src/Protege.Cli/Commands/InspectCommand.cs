@@ -1,5 +1,8 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
+using Protege.Cli.Hosting;
+using Protege.Cli.Invocation;
+using Protege.Cli.Printing;
 using Protege.Engine.Gateway.Local;
 using Protege.Engine.Workspace;
 using Protege.Mail.Reading;

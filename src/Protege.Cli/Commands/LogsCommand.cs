@@ -1,6 +1,8 @@
 using System.CommandLine;
 using System.Text;
 using Microsoft.Win32.SafeHandles;
+using Protege.Cli.Invocation;
+using Protege.Cli.Printing;
 using Protege.Engine.Logging;
 using Protege.Engine.Workspace;
 

@@ -1,5 +1,7 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
+using Protege.Cli.Invocation;
+using Protege.Cli.Printing;
 using Protege.Engine.Workspace;
 
 namespace Protege.Cli.Commands;

@@ -1,5 +1,7 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
+using Protege.Cli.Invocation;
+using Protege.Cli.Printing;
 using Protege.Cli.Setup;
 using Protege.Engine.Workspace;
 using Protege.Engine.Workspace.Reading;
@@ -10,20 +12,9 @@ internal static class RelayCommand
 {
     public static Command Create() => new("relay", "Connect this workspace to a relay.") { Bootstrap() };
 
-    public static Option<Uri?> UrlOption() => CheckedOptions.Parsed(
-        "--relay-ws-url", "url", "The relay's tunnel, such as wss://relay.example.com/ws.", RelayLink.ParseUrl,
-        RelayLink.UrlRemedy);
-
-    public static Option<string?> DomainOption() => CheckedOptions.Parsed(
-        "--mail-domain",
-        "domain",
-        "The relay's mail domain. A host relay.X gives mail.X; any other host is the domain.",
-        Addresses.Domain,
-        "write a domain, such as mail.example.com.");
-
     private static Command Bootstrap()
     {
-        var (url, domain, json) = (UrlOption(), DomainOption(), Output.JsonOption());
+        var (url, domain, json) = (RelayLink.UrlOption(), RelayLink.DomainOption(), Output.JsonOption());
         var allow = CheckedOptions.Patterns("--allow", "Admit these senders and refuse all others. Repeatable.");
         (string Key, Option<int?> Option)[] timings =
         [

@@ -1,5 +1,7 @@
 using System.CommandLine;
 using Protege.Cli.Hosting;
+using Protege.Cli.Invocation;
+using Protege.Cli.Printing;
 using Protege.Engine.Inbound;
 using Protege.Engine.Storage;
 using Protege.Engine.Workspace;

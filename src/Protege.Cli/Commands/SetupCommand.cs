@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Protege.Cli.Doctor;
+using Protege.Cli.Printing;
 using Protege.Cli.Setup;
 using Protege.Engine.Workspace;
 

@@ -1,6 +1,9 @@
 using System.CommandLine;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using Protege.Cli.Hosting;
+using Protege.Cli.Invocation;
+using Protege.Cli.Printing;
 using Protege.Engine.Gateway.Control;
 using Protege.Engine.Harness.Tools;
 using Protege.Engine.Storage;

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Reflection;
+using Protege.Cli.Printing;
 
 namespace Protege.Cli.Commands;
 

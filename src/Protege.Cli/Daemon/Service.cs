@@ -3,6 +3,7 @@ using System.Diagnostics;
 using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json.Nodes;
+using Protege.Cli.Invocation;
 using Protege.Engine.Workspace;
 
 namespace Protege.Cli.Daemon;

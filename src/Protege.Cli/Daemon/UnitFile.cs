@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Protege.Cli.Invocation;
 using Protege.Engine.Workspace;
 
 namespace Protege.Cli.Daemon;

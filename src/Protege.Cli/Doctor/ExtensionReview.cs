@@ -1,3 +1,4 @@
+using Protege.Cli.Hosting;
 using Protege.Engine.Extensions;
 using Protege.Engine.Extensions.Mcp;
 using Protege.Engine.Harness.Context;

@@ -1,8 +1,9 @@
-using Protege.Cli.Api;
+using Protege.Cli.Printing;
 using Protege.Engine.Outbound;
 using Protege.Engine.Queues;
 using Protege.Engine.Workspace;
 using Protege.Mail.Smtp;
+using Protege.Web.Api;
 
 namespace Protege.Cli.Doctor;
 

@@ -1,4 +1,5 @@
 using Microsoft.Data.Sqlite;
+using Protege.Cli.Printing;
 using Protege.Engine.Backups;
 using Protege.Engine.Storage;
 using Protege.Engine.Workspace;

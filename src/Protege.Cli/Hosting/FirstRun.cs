@@ -1,3 +1,4 @@
+using Protege.Cli.Printing;
 using Protege.Engine.Gateway;
 using Protege.Engine.Harness.Models;
 using Protege.Engine.Workspace;

@@ -1,3 +1,4 @@
+using Protege.Cli.Printing;
 using Protege.Engine.Workspace;
 
 namespace Protege.Cli.Setup;

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Protege.Cli.Invocation;
 using Protege.Engine.Workspace;
 
 namespace Protege.Cli.Setup;

@@ -1,4 +1,5 @@
 using System.Text;
+using Protege.Cli.Invocation;
 using Protege.Engine.Logging;
 
 namespace Protege.Cli.Setup;

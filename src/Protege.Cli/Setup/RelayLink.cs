@@ -1,3 +1,5 @@
+using System.CommandLine;
+using Protege.Cli.Invocation;
 using Protege.Engine.Workspace;
 using Protege.Engine.Workspace.Reading;
 
@@ -7,6 +9,16 @@ namespace Protege.Cli.Setup;
 internal static class RelayLink
 {
     public const string UrlRemedy = "write a URL such as wss://relay.example.com/ws.";
+
+    public static Option<Uri?> UrlOption() => CheckedOptions.Parsed(
+        "--relay-ws-url", "url", "The relay's tunnel, such as wss://relay.example.com/ws.", ParseUrl, UrlRemedy);
+
+    public static Option<string?> DomainOption() => CheckedOptions.Parsed(
+        "--mail-domain",
+        "domain",
+        "The relay's mail domain. A host relay.X gives mail.X; any other host is the domain.",
+        Addresses.Domain,
+        "write a domain, such as mail.example.com.");
 
     public static Uri? ParseUrl(string text) => Addresses.Url(text, "ws");
 

@@ -1,5 +1,5 @@
 using System.CommandLine;
-using Protege.Cli.Commands;
+using Protege.Cli.Invocation;
 
 namespace Protege.Cli.Setup;
 
@@ -19,8 +19,8 @@ internal sealed class SetupOptions
     private readonly Option<string> _outbound = CheckedOptions.Choice(
         "--outbound", "How mail comes and goes.", SetupChoices.Mailbox, SetupChoices.Relay, SetupChoices.Local);
 
-    private readonly Option<Uri?> _url = RelayCommand.UrlOption();
-    private readonly Option<string?> _domain = RelayCommand.DomainOption();
+    private readonly Option<Uri?> _url = RelayLink.UrlOption();
+    private readonly Option<string?> _domain = RelayLink.DomainOption();
     private readonly Option<string?> _mailbox = CheckedOptions.Address(
         "--mailbox-address", "An existing mail account for the agent.");
     private readonly Option<string> _password = Text("--mailbox-password", "password", "Its password, for .secrets.");

@@ -1,3 +1,4 @@
+using Protege.Cli.Invocation;
 using Protege.Engine.Workspace;
 using Protege.Engine.Workspace.Reading;
 

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Protege.Cli.Printing;
 using Protege.Engine.Workspace;
 using Protege.Engine.Workspace.Reading;
 

@@ -3,6 +3,7 @@ using System.CommandLine.Completions;
 using System.Globalization;
 using System.Text;
 using Protege.Cli.Commands;
+using Protege.Cli.Invocation;
 
 namespace Protege.Cli.Tests.Commands;
 

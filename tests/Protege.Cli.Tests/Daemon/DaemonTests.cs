@@ -1,5 +1,6 @@
 using System.Runtime.Versioning;
 using Protege.Cli.Daemon;
+using Protege.Cli.Invocation;
 
 namespace Protege.Cli.Tests.Daemon;
 

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Globalization;
 using Protege.Cli.Commands.Extensions;
+using Protege.Cli.Hosting;
 using Protege.Engine.Workspace;
 using Protege.Toolkit;
 

@@ -1,5 +1,6 @@
 using System.Text;
 using System.Text.Json.Nodes;
+using Protege.Cli.Invocation;
 using Protege.Cli.Setup;
 using Protege.Engine.Workspace;
 

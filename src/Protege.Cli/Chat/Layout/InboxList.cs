@@ -1,3 +1,4 @@
+using Protege.Cli.Printing;
 using Protege.Engine.Storage;
 using Protege.Engine.Workspace;
 using Protege.Toolkit;

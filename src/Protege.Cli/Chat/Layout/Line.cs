@@ -1,3 +1,4 @@
+using Protege.Cli.Printing;
 using Protege.Engine.Logging;
 
 namespace Protege.Cli.Chat.Layout;

@@ -3,6 +3,7 @@ using System.Runtime.InteropServices;
 using System.Text;
 using Microsoft.Win32.SafeHandles;
 using Protege.Cli.Chat.Layout;
+using Protege.Cli.Invocation;
 using Protege.Engine.Storage;
 
 namespace Protege.Cli.Chat.Terminal;

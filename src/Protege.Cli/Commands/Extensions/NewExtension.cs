@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
+using Protege.Cli.Invocation;
 using Protege.Engine.Workspace;
 using Protege.Toolkit;
 

@@ -1,4 +1,5 @@
 using Protege.Cli.Chat;
+using Protege.Cli.Printing;
 using Protege.Engine.Logging;
 using Protege.Engine.Storage;
 

@@ -1,0 +1,130 @@
+using System.Text.Json.Nodes;
+using Protege.Cli.Invocation;
+using Protege.Cli.Printing;
+using Protege.Engine.Gateway;
+using Protege.Engine.Gateway.Control;
+using Protege.Engine.Gateway.Local;
+using Protege.Engine.Harness.Approvals;
+using Protege.Engine.Queues;
+using Protege.Engine.Storage;
+using Protege.Engine.Workspace;
+
+namespace Protege.Cli.Hosting;
+
+/// <summary>Queues a run for someone at a terminal, stays with it, and prints how it ends.</summary>
+internal sealed class Attendance(EngineContext context, EngineOptions options, Persona persona, bool json)
+{
+    private const int NeedsApproval = 2;
+
+    /// <summary>Returns the exit code.</summary>
+    public async Task<int> RunAsync(Func<Task<Run>> queue)
+    {
+        await using LocalWork work = new(context, options, persona);
+        using Interrupt interrupt = new();
+        using var following = CancellationTokenSource.CreateLinkedTokenSource(interrupt.Token);
+        Run? run = null;
+        try
+        {
+            await work.PrepareAsync(interrupt.Token);
+            run = await queue();
+            var told = TellAsync(work.Database, run, following.Token);
+            await work.AttendAsync(run.ThreadId, told, interrupt.Token);
+            if (work.Database.Read(tables => tables.Outbox.Count(DeliveryStatus.Pending)) > 0
+                && ControlAddress.Find(context.Settings.Paths) is not { IsGateway: true })
+            {
+                Output.Error("Mail waits in the outbox until a gateway runs. See `protege outbox list`.");
+            }
+
+            return await told;
+        }
+        catch (OperationCanceledException) when (interrupt.Token.IsCancellationRequested)
+        {
+            Output.Error(
+                run is null ? "Nothing was started." : $"Run {run.Id} is stored, and a gateway will finish it.");
+            return Interrupt.ExitCode;
+        }
+        finally
+        {
+            await following.CancelAsync();
+        }
+    }
+
+    private async Task<int> TellAsync(Database database, Run run, CancellationToken cancellation)
+    {
+        if (database.Read(tables => tables.Runs.InThread(run.ThreadId, 50))
+            .Find(earlier => earlier.Status == RunStatus.Waiting && earlier.Id != run.Id) is { } blocking
+            && database.Read(tables => tables.Approvals.PendingFor(blocking.Id)) is { } blocked)
+        {
+            return Report(run, RunStatus.Queued, null, blocked);
+        }
+
+        await foreach (var happened in RunFeed.FollowAsync(database, run.Id, cancellation))
+        {
+            switch (happened)
+            {
+                case RunEvent.Called(var call) when !Console.IsErrorRedirected:
+                    Output.Error($"· {call.Name}");
+                    break;
+                case RunEvent.Deferred(var reason, var until):
+                    Output.Error($"Waiting until {until.ToLocalTime():HH:mm:ss}: {reason}");
+                    break;
+                case RunEvent.AskedApproval(var approval) when !await AskInPlaceAsync(database, approval):
+                    return Report(run, RunStatus.Waiting, null, approval);
+                case RunEvent.Ended(var ended, var answer):
+                    return Report(ended, ended.Status, answer, null);
+            }
+        }
+
+        return 1;
+    }
+
+    private async Task<bool> AskInPlaceAsync(Database database, Approval approval)
+    {
+        if (json || Console.IsInputRedirected || Console.IsErrorRedirected)
+        {
+            return false;
+        }
+
+        Output.Error($"{approval.ToolName} {ApprovalInput.Of(approval)}\n{approval.Reason}\nApprove? [y/N]");
+        var approved = (await Task.Run(Console.ReadLine))?.Trim().ToLowerInvariant() is "y" or "yes";
+        if (await new LocalDecision(approved).RecordAsync(context, database, approval) is { } tooLate)
+        {
+            Output.Error(tooLate);
+        }
+
+        await ControlClient.WakeAsync(context.Settings.Paths, database.PersonaId);
+        return true;
+    }
+
+    private int Report(Run run, string status, string? answer, Approval? approval)
+    {
+        if (json)
+        {
+            Output.Json(new JsonObject
+            {
+                ["runId"] = run.Id,
+                ["threadId"] = run.ThreadId,
+                ["status"] = status,
+                ["answer"] = answer,
+                ["error"] = run.Error,
+                ["approvalId"] = approval?.Id,
+            });
+        }
+        else if (approval is not null)
+        {
+            Output.Error(
+                $"{approval.ToolName} {ApprovalInput.Of(approval)}\n{approval.Reason}\nDecide with: "
+                + $"protege approvals approve|deny {approval.Id}");
+        }
+        else if (status == RunStatus.Succeeded)
+        {
+            Output.Line(answer?.TrimEnd() ?? "");
+        }
+        else
+        {
+            Output.Error($"The run failed: {run.Error}\nContinue it with: protege runs retry {run.Id}");
+        }
+
+        return approval is not null ? NeedsApproval : status == RunStatus.Succeeded ? 0 : 1;
+    }
+}

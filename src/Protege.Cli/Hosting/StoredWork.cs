@@ -1,0 +1,65 @@
+using System.CommandLine;
+using Protege.Cli.Invocation;
+using Protege.Cli.Printing;
+using Protege.Engine.Gateway.Control;
+using Protege.Engine.Storage;
+using Protege.Engine.Workspace;
+
+namespace Protege.Cli.Hosting;
+
+/// <summary>The personas' databases, for commands that read or change them beside a gateway or without one.</summary>
+internal sealed class StoredWork : IDisposable
+{
+    private readonly Databases _databases;
+
+    /// <param name="persona">A selector; null for all personas.</param>
+    public StoredWork(string? persona = null)
+    {
+        Settings = CurrentWorkspace.Load();
+        Personas = persona is null ? Settings.Personas : [Settings.Personas.Require(persona)];
+        _databases = new(Settings.Paths, TimeProvider.System);
+    }
+
+    public static DateTimeOffset Now => TimeProvider.System.GetUtcNow();
+
+    public WorkspaceSettings Settings { get; }
+
+    public IReadOnlyList<Persona> Personas { get; }
+
+    public Database this[Persona persona] => _databases[persona.PersonaId];
+
+    public static Option<string> PersonaOption(string description = "Only this persona.") =>
+        new("--persona") { Description = description };
+
+    public List<(Database Database, T Item)> All<T>(Func<Tables, IEnumerable<T>> read) =>
+        [
+            .. _databases.Existing(Personas)
+                .SelectMany(database =>
+                    database.Read(tables => read(tables).ToList()).Select(item => (database, item))),
+        ];
+
+    /// <summary>The one item whose id begins so.</summary>
+    public (Database Database, T Item) One<T>(
+        string kind, string id, string listedBy, Func<Tables, IEnumerable<T>> withPrefix) =>
+        (id.Length == 0 ? [] : All(withPrefix)) switch
+        {
+            [var only] => only,
+            [] => throw new CommandException($"There is no {kind} \"{id}\". See `protege {listedBy}`."),
+            _ => throw new CommandException($"\"{id}\" begins the id of more than one {kind}. Give more of it."),
+        };
+
+    /// <summary>Tells the gateway of new work, or the user that none is running.</summary>
+    public async Task WakeAsync(IEnumerable<Database> databases)
+    {
+        foreach (var database in databases.Distinct())
+        {
+            if (!await ControlClient.WakeAsync(Settings.Paths, database.PersonaId))
+            {
+                Output.Error("No gateway is running. The work is stored, and goes on with `protege gateway start`.");
+                return;
+            }
+        }
+    }
+
+    public void Dispose() => _databases.Dispose();
+}

@@ -1,0 +1,79 @@
+using System.Net;
+using Microsoft.AspNetCore.Hosting.Server;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Http.Features;
+using Microsoft.AspNetCore.Server.Kestrel.Core;
+using Microsoft.AspNetCore.Server.Kestrel.Transport.Sockets;
+using Microsoft.Extensions.Logging.Abstractions;
+using Microsoft.Extensions.Options;
+using Protege.Engine.Queues;
+using Protege.Engine.Workspace;
+using Protege.Web.Api;
+
+namespace Protege.Web.Hosting;
+
+/// <summary>
+/// Kestrel with no host around it: nothing reads settings, watches files, or takes URLs from the environment.
+/// </summary>
+internal sealed class ApiServer : IHttpApplication<HttpContext>, IAsyncDisposable
+{
+    private const int MostConnections = 512;
+    private static readonly TimeSpan Farewell = TimeSpan.FromSeconds(2);
+
+    private readonly CancellationTokenSource _stopping = new();
+    private readonly KestrelServer _server;
+    private readonly ApiRouter _router;
+
+    private ApiServer(EngineContext context, HttpSettings http, KestrelServerOptions options)
+    {
+        SocketTransportFactory sockets = new(Options.Create(new SocketTransportOptions()), NullLoggerFactory.Instance);
+        _server = new(Options.Create(options), sockets, NullLoggerFactory.Instance);
+        _router = new(context, http, _stopping.Token);
+    }
+
+    public static async Task<IAsyncDisposable> StartAsync(
+        EngineContext context, HttpSettings http, IPEndPoint endpoint, CancellationToken cancellation)
+    {
+        KestrelServerOptions options = new()
+        {
+            AddServerHeader = false,
+            Limits = { MaxRequestBodySize = RequestBody.MostBytes, MaxConcurrentConnections = MostConnections },
+        };
+        ListenOptions? bound = null;
+        options.Listen(endpoint, listener => (bound = listener).Protocols = HttpProtocols.Http1);
+        ApiServer server = new(context, http, options);
+        try
+        {
+            await server._server.StartAsync(server, cancellation);
+        }
+        catch
+        {
+            await server.DisposeAsync();
+            throw;
+        }
+
+        context.Log.Info(
+            "gateway.http.server_started", ("host", endpoint.Address.ToString()), ("port", bound?.IPEndPoint?.Port));
+        return server;
+    }
+
+    public HttpContext CreateContext(IFeatureCollection contextFeatures) => new DefaultHttpContext(contextFeatures);
+
+    public Task ProcessRequestAsync(HttpContext context) => _router.ServeAsync(context);
+
+    public void DisposeContext(HttpContext context, Exception? exception)
+    {
+        // The router answers and logs every failure itself, and a context holds nothing.
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        await _stopping.CancelAsync();
+
+        // Past this, Kestrel cuts off the clients that have stopped reading.
+        using CancellationTokenSource patience = new(Farewell);
+        await _server.StopAsync(patience.Token);
+        _server.Dispose();
+        _stopping.Dispose();
+    }
+}
