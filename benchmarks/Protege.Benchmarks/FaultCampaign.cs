@@ -211,7 +211,7 @@ internal sealed class FaultCampaign : IAsyncDisposable
             ("unanswered", Enumerable.Range(0, messages).Count(number => !answers.Contains($"tok-{number}"))),
             ("answered_under_a_second_id", answers.Count(ids => ids.Distinct().Count() > 1)),
             ("side_effects_repeated", ledger.Length - ledger.Distinct().Count()),
-            ("databases_damaged", sql.Text("PRAGMA integrity_check") == "ok" ? 0 : 1),
+            ("databases_damaged", sql.Text($"PRAGMA integrity_check") == "ok" ? 0 : 1),
         ];
         (string Name, int Count)[] allowed =
         [

@@ -43,7 +43,7 @@ internal static class Footprint
         var cpu = bench.Gateway.Cpu;
 
         using Sql sql = new(bench.Paths.Database(bench.Persona.PersonaId), SqliteOpenMode.ReadOnly);
-        while (sql.Number("SELECT count(*) FROM raw_mail") > 0)
+        while (sql.Number($"SELECT count(*) FROM raw_mail") > 0)
         {
             await Task.Delay(Settling);
         }

@@ -85,7 +85,7 @@ internal sealed class StorageChecks
         {
             using Sql sql = new(path, BackupCopy.ModeForReading(path));
             var isCurrent = Migrations.IsCurrent(sql, name);
-            if (sql.Text("PRAGMA quick_check(1)") is not "ok" and var fault)
+            if (sql.Text($"PRAGMA quick_check(1)") is not "ok" and var fault)
             {
                 _damaged.Add(Damaged(fault));
             }

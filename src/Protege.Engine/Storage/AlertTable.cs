@@ -19,26 +19,34 @@ internal sealed class AlertTable(Sql sql)
 {
     public void Add(Alert alert) => sql.Announce(
         Work.Alerts,
-        "INSERT OR IGNORE INTO alerts (once_key, title, detail, created_at) VALUES (?1, ?2, ?3, ?4)",
-        alert.OnceKey, alert.Title, alert.Detail, alert.CreatedAt);
+        $"""
+        INSERT OR IGNORE INTO alerts (once_key, title, detail, created_at)
+        VALUES ({alert.OnceKey}, {alert.Title}, {alert.Detail}, {alert.CreatedAt})
+        """);
 
     /// <summary>Visits each title with unhandled alerts. It is due a quiet time after its last batch.</summary>
     public void Next(TimeSpan quiet, DateTimeOffset madeSince, DateTimeOffset now, Func<Due, bool> visit) => sql.While(
         row => visit(Due.Read(row)),
-        """
-        SELECT min(seq), coalesce((SELECT max(handled_at) FROM alerts WHERE title = a.title AND handled_at <= ?3) + ?1, 0), title
+        $"""
+        SELECT min(seq),
+          coalesce(
+            (SELECT max(handled_at) FROM alerts WHERE title = a.title AND handled_at <= {now})
+              + {(long)quiet.TotalMilliseconds},
+            0),
+          title
         FROM alerts AS a INDEXED BY alerts_unhandled WHERE handled_at IS NULL
-        GROUP BY title HAVING min(created_at) >= ?2 ORDER BY 2
-        """,
-        (long)quiet.TotalMilliseconds, madeSince, now);
+        GROUP BY title HAVING min(created_at) >= {madeSince} ORDER BY 2
+        """);
 
     /// <summary>Marks a title's alerts as handled, and returns the first few with the number of all.</summary>
     public (List<Alert> First, int Total) Take(string title, int limit, DateTimeOffset now) =>
     (
         sql.List(
             row => new Alert(title, row.Text(0), row.Time(1)),
-            "SELECT detail, created_at FROM alerts WHERE title = ?1 AND handled_at IS NULL ORDER BY seq LIMIT ?2",
-            title, limit),
-        sql.Execute("UPDATE alerts SET handled_at = ?2 WHERE title = ?1 AND handled_at IS NULL", title, now)
+            $"""
+            SELECT detail, created_at FROM alerts WHERE title = {title} AND handled_at IS NULL
+            ORDER BY seq LIMIT {limit}
+            """),
+        sql.Execute($"UPDATE alerts SET handled_at = {now} WHERE title = {title} AND handled_at IS NULL")
     );
 }

@@ -17,38 +17,41 @@ internal sealed record Approval(
 
 internal sealed class ApprovalTable(Sql sql)
 {
-    private const string Select =
-        "SELECT id, run_id, step, tool_name, input_json, reason, created_at, expires_at, status, decided_by, note FROM approvals";
+    private static readonly SqlText Select = $"""
+        SELECT id, run_id, step, tool_name, input_json, reason, created_at, expires_at, status, decided_by, note
+        FROM approvals
+        """;
 
     public void Add(Approval approval) => sql.Execute(
-        """
+        $"""
         INSERT INTO approvals (id, run_id, step, tool_name, input_json, reason, created_at, expires_at, status)
-        VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9)
-        """,
-        approval.Id, approval.RunId, approval.Step, approval.ToolName, approval.InputJson, approval.Reason,
-        approval.CreatedAt, approval.ExpiresAt, approval.Status);
+        VALUES ({approval.Id}, {approval.RunId}, {approval.Step}, {approval.ToolName}, {approval.InputJson},
+          {approval.Reason}, {approval.CreatedAt}, {approval.ExpiresAt}, {approval.Status})
+        """);
 
-    public Approval? Get(string id) => sql.First(Read, $"{Select} WHERE id = ?1", id);
+    public Approval? Get(string id) => sql.First(Read, $"{Select} WHERE id = {id}");
 
     public Approval? ForCall(string runId, int step) =>
-        sql.First(Read, $"{Select} WHERE run_id = ?1 AND step = ?2", runId, step);
+        sql.First(Read, $"{Select} WHERE run_id = {runId} AND step = {step}");
 
     public Approval? PendingFor(string runId) =>
-        sql.First(Read, $"{Select} WHERE run_id = ?1 AND status = 'pending'", runId);
+        sql.First(Read, $"{Select} WHERE run_id = {runId} AND status = 'pending'");
 
     public List<Approval> WithPrefix(string prefix) =>
-        sql.List(Read, $"{Select} WHERE id BETWEEN ?1 AND ?1 || 'z' LIMIT 2", prefix);
+        sql.List(Read, $"{Select} WHERE id BETWEEN {prefix} AND {prefix} || 'z' LIMIT 2");
 
     public List<Approval> Pending(DateTimeOffset now) =>
-        sql.List(Read, $"{Select} WHERE status = 'pending' AND expires_at > ?1 ORDER BY created_at", now);
+        sql.List(Read, $"{Select} WHERE status = 'pending' AND expires_at > {now} ORDER BY created_at");
 
     /// <summary>Decides a request and wakes its run. False when it was decided before or has expired.</summary>
     public bool Decide(Approval approval, bool approved, string decidedBy, string? note, DateTimeOffset now)
     {
+        var status = approved ? ApprovalStatus.Approved : ApprovalStatus.Denied;
         var decided = sql.Execute(
-            "UPDATE approvals SET status = ?2, decided_by = ?3, note = ?4 WHERE id = ?1 AND status = 'pending' "
-                + "AND expires_at > ?5",
-            approval.Id, approved ? ApprovalStatus.Approved : ApprovalStatus.Denied, decidedBy, note, now) > 0;
+            $"""
+            UPDATE approvals SET status = {status}, decided_by = {decidedBy}, note = {note}
+            WHERE id = {approval.Id} AND status = 'pending' AND expires_at > {now}
+            """) > 0;
         if (decided)
         {
             new RunTable(sql).Resume(approval.RunId);
@@ -58,25 +61,21 @@ internal sealed class ApprovalTable(Sql sql)
     }
 
     public void ExpireIfDue(string id, DateTimeOffset now) => sql.Execute(
-        "UPDATE approvals SET status = ?3 WHERE id = ?1 AND status = 'pending' AND expires_at <= ?2",
-        id, now, ApprovalStatus.Expired);
+        $"""
+        UPDATE approvals SET status = {ApprovalStatus.Expired}
+        WHERE id = {id} AND status = 'pending' AND expires_at <= {now}
+        """);
 
     public bool HasMail(string fingerprint) =>
-        sql.Number("SELECT 1 FROM approval_mail WHERE fingerprint = ?1", fingerprint) is not null;
+        sql.Number($"SELECT 1 FROM approval_mail WHERE fingerprint = {fingerprint}") is not null;
 
     public void AddMail(
         string fingerprint, string approvalId, string sender, string rawPath, bool explained, DateTimeOffset now) =>
         sql.Execute(
-            "INSERT INTO approval_mail VALUES (?1, ?2, ?3, ?4, ?5, ?6)",
-            fingerprint,
-            approvalId,
-            sender,
-            rawPath,
-            explained,
-            now);
+            $"INSERT INTO approval_mail VALUES ({fingerprint}, {approvalId}, {sender}, {rawPath}, {explained}, {now})");
 
     public long Explanations(string approvalId) =>
-        sql.Number("SELECT count(*) FROM approval_mail WHERE approval_id = ?1 AND explained", approvalId) ?? 0;
+        sql.Number($"SELECT count(*) FROM approval_mail WHERE approval_id = {approvalId} AND explained") ?? 0;
 
     private static Approval Read(Row row) => new(
         row.Text(0), row.Text(1), row.Count(2), row.Text(3), row.Text(4), row.Text(5), row.Time(6), row.Time(7),

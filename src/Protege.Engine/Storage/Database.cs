@@ -142,10 +142,10 @@ internal sealed class Database : IDisposable
                 _used = true;
                 _writer ??= Open();
                 _writer.Sql.Made = Work.None;
-                _writer.Sql.Execute("BEGIN IMMEDIATE");
+                _writer.Sql.Execute($"BEGIN IMMEDIATE");
                 work(_writer);
                 beforeCommit?.Invoke();
-                _writer.Sql.Execute("COMMIT");
+                _writer.Sql.Execute($"COMMIT");
                 Changed.Raise();
                 return _writer.Sql.Made;
             }

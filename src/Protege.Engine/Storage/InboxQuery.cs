@@ -25,14 +25,16 @@ internal sealed class InboxQuery(Tables tables)
 
     private const int MostSteps = 400;
     private const int LongestPreview = 500;
-    private const string InLine = "INDEXED BY runs_in_line WHERE status IN ('queued', 'running', 'waiting')";
+
+    private static readonly SqlText InLine =
+        $"INDEXED BY runs_in_line WHERE status IN ('queued', 'running', 'waiting')";
 
     // The original opens each chat thread with a placeholder message.
-    private const string Placeholder = "'__chat_local_seed__'";
+    private static readonly SqlText Placeholder = $"'__chat_local_seed__'";
 
-    private const string Summaries = $"""
-        SELECT {MessageTable.Columns},
-          m.raw_mime_path = {Placeholder}, substr(first.subject, 1, ?1), t.updated_at,
+    private static readonly SqlText Summaries = $"""
+        SELECT {MessageTable.Columns(LongestPreview)},
+          m.raw_mime_path = {Placeholder}, substr(first.subject, 1, {LongestPreview}), t.updated_at,
           first.direction = 'synthetic' AND first.sender = 'user@localhost',
           coalesce(
             (SELECT status FROM runs {InLine} AND thread_id = t.id AND behind = 0),
@@ -46,17 +48,17 @@ internal sealed class InboxQuery(Tables tables)
 
     /// <summary>Equal to an earlier one only if nobody has committed since. SQLite counts others' commits.</summary>
     public static (Tables Connection, long? Commits) Version(Database database) =>
-        database.Read(tables => (tables, tables.Sql.Number("PRAGMA data_version")), apart: true);
+        database.Read(tables => (tables, tables.Sql.Number($"PRAGMA data_version")), apart: true);
 
     public List<ThreadSummary> Latest(int limit) =>
-        tables.Sql.List(Read, $"{Summaries} ORDER BY t.updated_at DESC LIMIT ?2", LongestPreview, limit);
+        tables.Sql.List(Read, $"{Summaries} ORDER BY t.updated_at DESC LIMIT {limit}");
 
     /// <summary>
     /// Null when the thread has no message. A text that was cut is one longer than <see cref="LongestText"/>.
     /// </summary>
     public ThreadPage? Page(string threadId, int limit, DateTimeOffset now)
     {
-        if (tables.Sql.First(Read, $"{Summaries} WHERE t.id = ?2", LongestPreview, threadId) is not { } summary)
+        if (tables.Sql.First(Read, $"{Summaries} WHERE t.id = {threadId}") is not { } summary)
         {
             return null;
         }
@@ -64,10 +66,10 @@ internal sealed class InboxQuery(Tables tables)
         var messages = tables.Sql.List(
             MessageTable.Read,
             $"""
-            SELECT {MessageTable.Columns} FROM messages AS m WHERE thread_id = ?2 AND raw_mime_path <> {Placeholder}
-            ORDER BY exchange DESC, rowid DESC LIMIT ?3
-            """,
-            LongestText + 1, threadId, limit + 1);
+            SELECT {MessageTable.Columns(LongestText + 1)} FROM messages AS m
+            WHERE thread_id = {threadId} AND raw_mime_path <> {Placeholder}
+            ORDER BY exchange DESC, rowid DESC LIMIT {limit + 1}
+            """);
         var pending = Front(threadId) is { } front ? tables.Approvals.PendingFor(front.Id) : null;
         return new(
             summary, [.. messages.Take(limit).Reverse().Select(Entry)], messages.Count > limit,
@@ -76,12 +78,12 @@ internal sealed class InboxQuery(Tables tables)
 
     /// <summary>The run that the thread's other unfinished runs wait for.</summary>
     public Run? Front(string threadId) =>
-        tables.Sql.Number($"SELECT seq FROM runs {InLine} AND thread_id = ?1 AND behind = 0", threadId) is { } seq
+        tables.Sql.Number($"SELECT seq FROM runs {InLine} AND thread_id = {threadId} AND behind = 0") is { } seq
             ? tables.Runs.Get(seq)
             : null;
 
     public bool HasUnfinishedChat(string threadId) =>
-        tables.Sql.Number($"SELECT 1 FROM runs {InLine} AND thread_id = ?1 AND source = ?2", threadId, RunSource.Chat)
+        tables.Sql.Number($"SELECT 1 FROM runs {InLine} AND thread_id = {threadId} AND source = {RunSource.Chat}")
             is not null;
 
     private static ThreadSummary Read(Row row)

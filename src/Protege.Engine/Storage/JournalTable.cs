@@ -23,38 +23,41 @@ internal sealed class JournalTable(Sql sql)
     {
         if (step.Kind == StepKind.Turn)
         {
-            sql.Execute("INSERT INTO run_turns VALUES (?1, ?2, ?3)", run.Seq, step.Number, step.Json);
+            sql.Execute($"INSERT INTO run_turns VALUES ({run.Seq}, {step.Number}, {step.Json})");
             return;
         }
 
         sql.Execute(
-            "INSERT INTO thread_tool_events VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10)",
-            Ids.NewKey(), run.ThreadId, messageId, run.Id, step.Number,
-            step.Kind == StepKind.Call ? "tool_call" : "tool_result", step.ToolName, step.CallId, step.Json,
-            IsoTime.Format(now));
+            $"""
+            INSERT INTO thread_tool_events
+            VALUES ({Ids.NewKey()}, {run.ThreadId}, {messageId}, {run.Id}, {step.Number},
+              {(step.Kind == StepKind.Call ? "tool_call" : "tool_result")}, {step.ToolName}, {step.CallId}, {step.Json},
+              {IsoTime.Format(now)})
+            """);
     }
 
     public List<JournalStep> Steps(Run run, string messageId, int after = 0) => sql.List(
         Read,
-        """
-        SELECT step, 'turn', reply_json, '', '' FROM run_turns WHERE run_seq = ?1 AND step > ?5
+        $"""
+        SELECT step, 'turn', reply_json, '', '' FROM run_turns WHERE run_seq = {run.Seq} AND step > {after}
         UNION ALL
         SELECT step_index, event_type, payload_json, tool_name, tool_call_id FROM thread_tool_events
-        WHERE thread_id = ?2 AND parent_message_id = ?3 AND run_id = ?4 AND step_index > ?5
+        WHERE thread_id = {run.ThreadId} AND parent_message_id = {messageId} AND run_id = {run.Id}
+          AND step_index > {after}
         ORDER BY 1
-        """,
-        run.Seq, run.ThreadId, messageId, run.Id, after);
+        """);
 
     /// <summary>The first tool steps taken for a message, with their JSON cut short.</summary>
     public List<JournalStep> ToolSteps(StoredMessage message, int maxChars, int limit) => sql.List(
         Read,
-        """
-        SELECT step_index, event_type, substr(payload_json, 1, ?4), tool_name, tool_call_id FROM thread_tool_events AS e
-        WHERE thread_id = ?1 AND parent_message_id = ?2
-          AND iif(?3 IS NULL, NOT EXISTS (SELECT 1 FROM runs WHERE id = e.run_id), run_id = ?3)
-        ORDER BY run_id, step_index LIMIT ?5
-        """,
-        message.ThreadId, message.MessageId, message.RunId, maxChars, limit);
+        $"""
+        SELECT step_index, event_type, substr(payload_json, 1, {maxChars}), tool_name, tool_call_id
+        FROM thread_tool_events AS e
+        WHERE thread_id = {message.ThreadId} AND parent_message_id = {message.MessageId}
+          AND iif({message.RunId} IS NULL,
+            NOT EXISTS (SELECT 1 FROM runs WHERE id = e.run_id), run_id = {message.RunId})
+        ORDER BY run_id, step_index LIMIT {limit}
+        """);
 
     private static JournalStep Read(Row row) => new(
         row.Count(0),

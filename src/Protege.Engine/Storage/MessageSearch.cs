@@ -8,46 +8,59 @@ internal sealed record MessageQuery(
 
 internal sealed class MessageSearch(Sql sql)
 {
-    private const string Filters = """
-        m.received_at BETWEEN ?2 AND ?3 AND (?4 IS NULL OR m.direction = ?4) AND (?5 IS NULL OR m.sender LIKE ?5 ESCAPE '\')
-        AND (?6 IS NULL OR m.recipients LIKE ?6 ESCAPE '\') AND (?7 IS NULL OR m.subject LIKE ?7 ESCAPE '\')
-        """;
-
-    private const string ByWords = $"""
-        SELECT {MessageTable.Columns} FROM messages_fts AS f CROSS JOIN messages AS m ON m.id = f.message_pk
-        WHERE messages_fts MATCH ?8 AND {Filters} ORDER BY f.rowid DESC
-        """;
-
-    // The plus keeps SQLite from running the word search once for each message that the filters let through.
-    private const string ByWordsAndHeaders = $"""
-        SELECT {MessageTable.Columns} FROM messages_fts AS f CROSS JOIN messages AS m ON m.rowid = f.rowid
-        WHERE messages_fts MATCH ?8
-          AND +f.rowid IN (SELECT rowid FROM messages AS m INDEXED BY messages_by_headers WHERE {Filters})
-        ORDER BY f.rowid DESC
-        """;
-
-    private const string ByHeaders = $"""
-        SELECT {MessageTable.Columns} FROM messages AS m INDEXED BY messages_by_headers
-        WHERE {Filters} AND (?8 IS NULL OR m.subject LIKE ?8 ESCAPE '\' OR m.text_body LIKE ?8 ESCAPE '\')
-        ORDER BY m.received_at DESC
-        """;
-
     /// <summary>True while the latest messages wait to be indexed together.</summary>
-    public bool IsBehind => sql.Number("SELECT 1 FROM unindexed_messages LIMIT 1") is not null;
+    public bool IsBehind => sql.Number($"SELECT 1 FROM unindexed_messages LIMIT 1") is not null;
 
-    public void CatchUp() => sql.Execute("DELETE FROM unindexed_messages");
+    public void CatchUp() => sql.Execute($"DELETE FROM unindexed_messages");
 
     /// <summary>Visits matches, newest first, until told to stop. Words are found only in indexed messages.</summary>
-    public void Run(MessageQuery query, int maxChars, Func<StoredMessage, bool> visit)
+    public void Run(MessageQuery query, int maxChars, Func<StoredMessage, bool> visit) =>
+        sql.While(row => visit(MessageTable.Read(row)), $"SELECT {MessageTable.Columns(maxChars)} {Matches(query)}");
+
+    private SqlText Matches(MessageQuery query)
     {
-        var words = query.Words is { } text && IsIndexable(text) ? Quoted(text) : null;
-        sql.While(
-            row => visit(MessageTable.Read(row)),
-            words is null ? ByHeaders : IsNarrowed(query) && IsIndexInStep() ? ByWordsAndHeaders : ByWords,
-            maxChars, IsoTime.Format(query.After ?? DateTimeOffset.MinValue),
-            IsoTime.Format(query.Before ?? DateTimeOffset.MaxValue),
-            query.Direction, Anywhere(query.From), Anywhere(query.To), Anywhere(query.Subject),
-            words ?? Anywhere(query.Words));
+        if (query.Words is not { } words || !IsIndexable(words))
+        {
+            var pattern = Anywhere(query.Words);
+            return $"""
+                FROM messages AS m INDEXED BY messages_by_headers
+                WHERE {Filters(query)}
+                  AND ({pattern} IS NULL OR m.subject LIKE {pattern} ESCAPE '\'
+                    OR m.text_body LIKE {pattern} ESCAPE '\')
+                ORDER BY m.received_at DESC
+                """;
+        }
+
+        if (IsNarrowed(query) && IsIndexInStep())
+        {
+            // The plus keeps SQLite from running the word search once for each message that the filters let through.
+            return $"""
+                FROM messages_fts AS f CROSS JOIN messages AS m ON m.rowid = f.rowid
+                WHERE messages_fts MATCH {Quoted(words)}
+                  AND +f.rowid IN
+                    (SELECT rowid FROM messages AS m INDEXED BY messages_by_headers WHERE {Filters(query)})
+                ORDER BY f.rowid DESC
+                """;
+        }
+
+        return $"""
+            FROM messages_fts AS f CROSS JOIN messages AS m ON m.id = f.message_pk
+            WHERE messages_fts MATCH {Quoted(words)} AND {Filters(query)} ORDER BY f.rowid DESC
+            """;
+    }
+
+    private static SqlText Filters(MessageQuery query)
+    {
+        var after = IsoTime.Format(query.After ?? DateTimeOffset.MinValue);
+        var before = IsoTime.Format(query.Before ?? DateTimeOffset.MaxValue);
+        var (from, to, subject) = (Anywhere(query.From), Anywhere(query.To), Anywhere(query.Subject));
+        return $"""
+            m.received_at BETWEEN {after} AND {before}
+            AND ({query.Direction} IS NULL OR m.direction = {query.Direction})
+            AND ({from} IS NULL OR m.sender LIKE {from} ESCAPE '\')
+            AND ({to} IS NULL OR m.recipients LIKE {to} ESCAPE '\')
+            AND ({subject} IS NULL OR m.subject LIKE {subject} ESCAPE '\')
+            """;
     }
 
     private static bool IsNarrowed(MessageQuery query) =>
@@ -55,8 +68,8 @@ internal sealed class MessageSearch(Sql sql)
 
     // Messages are indexed in order, and so share their entries' row numbers unless another tool rewrote some.
     private bool IsIndexInStep() =>
-        sql.Number("SELECT (SELECT max(rowid) FROM messages) - (SELECT count(*) FROM unindexed_messages)")
-        == sql.Number("SELECT max(id) FROM messages_fts_docsize");
+        sql.Number($"SELECT (SELECT max(rowid) FROM messages) - (SELECT count(*) FROM unindexed_messages)")
+        == sql.Number($"SELECT max(id) FROM messages_fts_docsize");
 
     // The index splits at spaces and punctuation, which Thai, Chinese and Japanese do not put between words.
     private static bool IsIndexable(string text) =>

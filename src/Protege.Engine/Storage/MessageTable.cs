@@ -6,44 +6,51 @@ namespace Protege.Engine.Storage;
 
 internal sealed class MessageTable(Sql sql)
 {
-    /// <summary>The columns that <see cref="Read"/> expects, with the text cut to <c>?1</c> characters.</summary>
-    public const string Columns = """
-        m.id, m.thread_id, m.exchange, m.direction, m.author, m.message_id, m.in_reply_to, m.sender, m.recipients, m.subject,
-        substr(coalesce(m.own_text, m.text_body), 1, ?1), m.received_at, m.run_id, m.metadata_json
-        """;
-
     private const int MostReferences = 100;
     private const int Whole = 1_000_000_000;
 
-    public void Add(StoredMessage message, MessageOriginal? original = null) => sql.Execute(
-        """
-        INSERT INTO messages (id, thread_id, exchange, direction, author, message_id, in_reply_to, sender, recipients, subject,
-          text_body, own_text, html_body, received_at, raw_mime_path, metadata_json, run_id, fingerprint)
-        VALUES (?1, ?2, coalesce(nullif(?3, 0), (SELECT max(exchange) + 1 FROM messages WHERE thread_id = ?2), 1),
-          ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, nullif(?12, ?11), ?13, ?14, ?15, ?16, ?17, ?18)
-        """,
-        message.Key, message.ThreadId, message.Exchange, NameOf(message.Direction), (int)message.Author,
-        message.MessageId, message.InReplyTo, message.Sender, CompactJson.Of(JsonText.Array(message.Recipients)),
-        message.Subject, original?.FullText ?? message.Text, message.Text, original?.Html,
-        IsoTime.Format(message.ReceivedAt),
-        original?.RawPath ?? "__generated__", CompactJson.Of(message.Facts.ToJson()), message.RunId,
-        original?.Fingerprint);
+    /// <summary>The columns that <see cref="Read"/> expects, with the text cut short.</summary>
+    public static SqlText Columns(int maxChars) => $"""
+        m.id, m.thread_id, m.exchange, m.direction, m.author, m.message_id, m.in_reply_to, m.sender, m.recipients,
+        m.subject, substr(coalesce(m.own_text, m.text_body), 1, {maxChars}), m.received_at, m.run_id, m.metadata_json
+        """;
+
+    public void Add(StoredMessage message, MessageOriginal? original = null)
+    {
+        var fullText = original?.FullText ?? message.Text;
+        var ownText = message.Text == fullText ? null : message.Text;
+        var recipients = CompactJson.Of(JsonText.Array(message.Recipients));
+        SqlText nextExchange = $"(SELECT max(exchange) + 1 FROM messages WHERE thread_id = {message.ThreadId})";
+        sql.Execute(
+            $"""
+            INSERT INTO messages (id, thread_id, exchange,
+              direction, author, message_id, in_reply_to,
+              sender, recipients, subject, text_body, own_text, html_body,
+              received_at, raw_mime_path,
+              metadata_json, run_id, fingerprint)
+            VALUES ({message.Key}, {message.ThreadId}, coalesce(nullif({message.Exchange}, 0), {nextExchange}, 1),
+              {NameOf(message.Direction)}, {(int)message.Author}, {message.MessageId}, {message.InReplyTo},
+              {message.Sender}, {recipients}, {message.Subject}, {fullText}, {ownText}, {original?.Html},
+              {IsoTime.Format(message.ReceivedAt)}, {original?.RawPath ?? "__generated__"},
+              {CompactJson.Of(message.Facts.ToJson())}, {message.RunId}, {original?.Fingerprint})
+            """);
+    }
 
     public StoredMessage Get(string key, int maxChars = Whole) =>
-        sql.First(Read, $"SELECT {Columns} FROM messages AS m WHERE id = ?2", maxChars, key)
+        sql.First(Read, $"SELECT {Columns(maxChars)} FROM messages AS m WHERE id = {key}")
         ?? throw new InvalidOperationException($"The message {key} is no longer in the database.");
 
     public bool HasFingerprint(string fingerprint) =>
-        sql.Number("SELECT 1 FROM messages WHERE fingerprint = ?1", fingerprint) is not null;
+        sql.Number($"SELECT 1 FROM messages WHERE fingerprint = {fingerprint}") is not null;
 
     /// <summary>The bodies that the original stored under these headers. It kept no fingerprints.</summary>
     public List<string> UnrecordedTexts(string messageId, string sender, string subject) => sql.List(
         row => row.Text(0),
-        """
+        $"""
         SELECT text_body FROM messages INDEXED BY messages_by_message_id
-        WHERE message_id = ?1 AND author = 0 AND direction = 'inbound' AND sender = ?2 COLLATE NOCASE AND subject = ?3
-        """,
-        messageId, sender, subject);
+        WHERE message_id = {messageId} AND author = 0 AND direction = 'inbound' AND sender = {sender} COLLATE NOCASE
+          AND subject = {subject}
+        """);
 
     /// <summary>
     /// The thread of the nearest referenced message that is stored, else a thread named after the root.
@@ -55,17 +62,18 @@ internal sealed class MessageTable(Sql sql)
 
         // The first message stored under an id counts, so a later claim to the id cannot redirect replies.
         var stored = references.TakeLast(MostReferences).Append(inReplyTo).Reverse().Append(root).OfType<string>().Distinct()
-            .Select(id => sql.Text("SELECT thread_id FROM outbox WHERE message_id = ?1", id)
-                ?? sql.Text("SELECT thread_id FROM messages WHERE message_id = ?1 ORDER BY rowid LIMIT 1", id))
+            .Select(id => sql.Text($"SELECT thread_id FROM outbox WHERE message_id = {id}")
+                ?? sql.Text($"SELECT thread_id FROM messages WHERE message_id = {id} ORDER BY rowid LIMIT 1"))
             .FirstOrDefault(thread => thread is not null);
         return (stored ?? ThreadTable.IdOf(root), root);
     }
 
     /// <summary>Gives an exchange to each message that the original stored after the database was migrated.</summary>
     public void NumberLatecomers() => sql.Execute(
-        """
+        $"""
         UPDATE messages SET exchange = rowid
-        WHERE rowid > coalesce((SELECT rowid FROM messages NOT INDEXED WHERE exchange > 0 ORDER BY rowid DESC LIMIT 1), 0)
+        WHERE rowid >
+          coalesce((SELECT rowid FROM messages NOT INDEXED WHERE exchange > 0 ORDER BY rowid DESC LIMIT 1), 0)
         """);
 
     /// <summary>Visits a thread from the end of an exchange backwards, until told to stop.</summary>
@@ -74,10 +82,9 @@ internal sealed class MessageTable(Sql sql)
         sql.While(
             row => visit(Read(row)),
             $"""
-            SELECT {Columns} FROM messages AS m WHERE thread_id = ?2 AND exchange <= ?3
-            ORDER BY exchange DESC, rowid DESC LIMIT ?4
-            """,
-            maxChars, threadId, fromExchange, limit);
+            SELECT {Columns(maxChars)} FROM messages AS m WHERE thread_id = {threadId} AND exchange <= {fromExchange}
+            ORDER BY exchange DESC, rowid DESC LIMIT {limit}
+            """);
 
     /// <summary>The last messages up to the end of an exchange, oldest first.</summary>
     public List<StoredMessage> Latest(
@@ -99,13 +106,13 @@ internal sealed class MessageTable(Sql sql)
         sql.List(
             Read,
             $"""
-            SELECT {Columns} FROM messages AS m WHERE thread_id = ?2 AND exchange > ?3 AND exchange <= ?4
-            ORDER BY exchange, rowid LIMIT ?5
-            """,
-            maxChars, threadId, afterExchange, upToExchange, limit);
+            SELECT {Columns(maxChars)} FROM messages AS m
+            WHERE thread_id = {threadId} AND exchange > {afterExchange} AND exchange <= {upToExchange}
+            ORDER BY exchange, rowid LIMIT {limit}
+            """);
 
     /// <summary>The whole body, quotes included.</summary>
-    public string FullText(string key) => sql.Text("SELECT text_body FROM messages WHERE id = ?1", key) ?? "";
+    public string FullText(string key) => sql.Text($"SELECT text_body FROM messages WHERE id = {key}") ?? "";
 
     public static string NameOf(Direction direction) => direction switch
     {

@@ -68,8 +68,7 @@ internal static class Migrations
                 sql.Script(Script(name));
             }
 
-            sql.Execute(
-                "INSERT INTO _protege_migrations (name, executed_at) VALUES (?1, ?2)", name, IsoTime.Format(now));
+            sql.Execute($"INSERT INTO _protege_migrations (name, executed_at) VALUES ({name}, {IsoTime.Format(now)})");
         }
 
         sql.Script("COMMIT");
@@ -96,9 +95,9 @@ internal static class Migrations
 
     private static List<string> Missing(Sql sql, string path)
     {
-        var applied = sql.Number("SELECT 1 FROM sqlite_master WHERE name = '_protege_migrations'") is null
+        var applied = sql.Number($"SELECT 1 FROM sqlite_master WHERE name = '_protege_migrations'") is null
             ? []
-            : sql.List(row => row.Text(0), "SELECT name FROM _protege_migrations");
+            : sql.List(row => row.Text(0), $"SELECT name FROM _protege_migrations");
         List<string> missing = [.. Originals, .. Ours];
         foreach (var name in applied)
         {

@@ -27,33 +27,37 @@ internal sealed record OutboxRecipient(
 
 internal sealed class OutboxTable(Sql sql)
 {
-    private const string SelectMessage =
-        "SELECT id, message_id, purpose, mail_from, subject, thread_id, approval_id, created_at, seq, run_id, "
-        + "in_reply_to FROM outbox";
+    private static readonly SqlText SelectMessage = $"""
+        SELECT id, message_id, purpose, mail_from, subject, thread_id, approval_id, created_at, seq, run_id, in_reply_to
+        FROM outbox
+        """;
 
-    private const string SelectRecipient =
-        "SELECT outbox_seq, address, status, attempts, due_at, queued_at, error FROM outbox_recipients";
+    private static readonly SqlText SelectRecipient =
+        $"SELECT outbox_seq, address, status, attempts, due_at, queued_at, error FROM outbox_recipients";
 
-    private const string Pending = "status <> 'sent' AND status = 'pending'";
+    private static readonly SqlText Pending = $"status <> 'sent' AND status = 'pending'";
 
     /// <param name="lane">Messages of one lane are tried one after another.</param>
     public void Add(OutboxMessage message, byte[] mime, IEnumerable<string> recipients, string? lane)
     {
         sql.Announce(
             Work.Outbox,
-            """
-            INSERT INTO outbox (id, message_id, purpose, mail_from, subject, thread_id, approval_id, created_at, lane, run_id, in_reply_to)
-            VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11)
-            """,
-            message.Id, message.MessageId, message.Purpose, message.MailFrom, message.Subject, message.ThreadId,
-            message.ApprovalId, message.CreatedAt, lane, message.RunId, message.InReplyTo);
-        var seq = sql.Number("SELECT last_insert_rowid()");
-        sql.Execute("INSERT INTO outbox_mime VALUES (?1, ?2)", seq, mime);
+            $"""
+            INSERT INTO outbox (id, message_id, purpose, mail_from, subject, thread_id, approval_id, created_at, lane,
+              run_id, in_reply_to)
+            VALUES ({message.Id}, {message.MessageId}, {message.Purpose}, {message.MailFrom}, {message.Subject},
+              {message.ThreadId}, {message.ApprovalId}, {message.CreatedAt}, {lane}, {message.RunId},
+              {message.InReplyTo})
+            """);
+        var seq = sql.Number($"SELECT last_insert_rowid()");
+        sql.Execute($"INSERT INTO outbox_mime VALUES ({seq}, {mime})");
         foreach (var address in recipients)
         {
             sql.Execute(
-                "INSERT OR IGNORE INTO outbox_recipients (outbox_seq, address, status, queued_at) VALUES (?1, ?2, 'pending', ?3)",
-                seq, address, message.CreatedAt);
+                $"""
+                INSERT OR IGNORE INTO outbox_recipients (outbox_seq, address, status, queued_at)
+                VALUES ({seq}, {address}, 'pending', {message.CreatedAt})
+                """);
         }
     }
 
@@ -62,17 +66,18 @@ internal sealed class OutboxTable(Sql sql)
         row => visit(Due.Read(row)),
         $"""
         SELECT outbox_seq, due_at, lane FROM outbox_recipients CROSS JOIN outbox ON seq = outbox_seq
-        WHERE {Pending} AND created_at >= ?1 ORDER BY due_at, outbox_seq
-        """,
-        madeSince);
+        WHERE {Pending} AND created_at >= {madeSince} ORDER BY due_at, outbox_seq
+        """);
 
-    public OutboxMessage? Get(long seq) => sql.First(ReadMessage, $"{SelectMessage} WHERE seq = ?1", seq);
+    public OutboxMessage? Get(long seq) => sql.First(ReadMessage, $"{SelectMessage} WHERE seq = {seq}");
 
     public OutboxMessage? WithMessageId(string messageId) =>
-        sql.First(ReadMessage, $"{SelectMessage} WHERE message_id = ?1", messageId);
+        sql.First(ReadMessage, $"{SelectMessage} WHERE message_id = {messageId}");
 
     public List<OutboxMessage> WithPrefix(string prefix) =>
-        sql.List(ReadMessage, $"{SelectMessage} WHERE id BETWEEN ?1 AND ?1 || 'z' OR message_id = ?1 LIMIT 2", prefix);
+        sql.List(
+            ReadMessage,
+            $"{SelectMessage} WHERE id BETWEEN {prefix} AND {prefix} || 'z' OR message_id = {prefix} LIMIT 2");
 
     /// <summary>Messages that some recipient has not been sent, and that nobody dropped.</summary>
     public List<OutboxMessage> Undelivered() => sql.List(
@@ -84,18 +89,18 @@ internal sealed class OutboxTable(Sql sql)
         """);
 
     public byte[]? Mime(long seq) =>
-        sql.First(row => row.Bytes(0), "SELECT mime FROM outbox_mime WHERE outbox_seq = ?1", seq);
+        sql.First(row => row.Bytes(0), $"SELECT mime FROM outbox_mime WHERE outbox_seq = {seq}");
 
     public List<OutboxRecipient> Recipients(long seq) => sql.List(
         row => new OutboxRecipient(
             row.Number(0), row.Text(1), row.Text(2), row.Count(3), row.Time(4), row.Time(5), row.TextOrNull(6)),
-        $"{SelectRecipient} WHERE outbox_seq = ?1",
-        seq);
+        $"{SelectRecipient} WHERE outbox_seq = {seq}");
 
     public long Count(string status) =>
         sql.Number(
-            "SELECT count(DISTINCT outbox_seq) FROM outbox_recipients WHERE status <> 'sent' AND status = ?1",
-            status) ?? 0;
+            $"""
+            SELECT count(DISTINCT outbox_seq) FROM outbox_recipients WHERE status <> 'sent' AND status = {status}
+            """) ?? 0;
 
     public DateTimeOffset? OldestPending() =>
         sql.Number($"SELECT min(queued_at) FROM outbox_recipients WHERE {Pending}") is { } time
@@ -106,18 +111,18 @@ internal sealed class OutboxTable(Sql sql)
     /// Records an attempt. A recipient that was dropped meanwhile stays so, unless it was sent after all.
     /// </summary>
     public void Record(OutboxRecipient outcome) => sql.Execute(
-        """
-        UPDATE outbox_recipients SET status = ?3, attempts = ?4, due_at = ?5, error = ?6
-        WHERE outbox_seq = ?1 AND address = ?2 AND (status = 'pending' OR ?3 = 'sent')
-        """,
-        outcome.OutboxSeq, outcome.Address, outcome.Status, outcome.Attempts, outcome.DueAt, outcome.Error);
+        $"""
+        UPDATE outbox_recipients
+        SET status = {outcome.Status}, attempts = {outcome.Attempts}, due_at = {outcome.DueAt}, error = {outcome.Error}
+        WHERE outbox_seq = {outcome.OutboxSeq} AND address = {outcome.Address}
+          AND (status = 'pending' OR {outcome.Status} = 'sent')
+        """);
 
     public void ForgetMimeIfDone(long seq) => sql.Execute(
-        """
-        DELETE FROM outbox_mime WHERE outbox_seq = ?1
-          AND NOT EXISTS (SELECT 1 FROM outbox_recipients WHERE outbox_seq = ?1 AND status IN ('pending', 'failed'))
-        """,
-        seq);
+        $"""
+        DELETE FROM outbox_mime WHERE outbox_seq = {seq}
+          AND NOT EXISTS (SELECT 1 FROM outbox_recipients WHERE outbox_seq = {seq} AND status IN ('pending', 'failed'))
+        """);
 
     public void EndWaits() =>
         sql.Announce(Work.Outbox, $"UPDATE outbox_recipients SET due_at = 0 WHERE {Pending} AND due_at > 0");
@@ -125,17 +130,17 @@ internal sealed class OutboxTable(Sql sql)
     /// <summary>Starts afresh for the recipients that are pending or failed, and returns their number.</summary>
     public int Retry(long seq, DateTimeOffset now) => sql.Announce(
         Work.Outbox,
-        """
-        UPDATE outbox_recipients SET status = 'pending', attempts = 0, due_at = 0, queued_at = ?2
-        WHERE outbox_seq = ?1 AND status IN ('pending', 'failed')
-        """,
-        seq, now);
+        $"""
+        UPDATE outbox_recipients SET status = 'pending', attempts = 0, due_at = 0, queued_at = {now}
+        WHERE outbox_seq = {seq} AND status IN ('pending', 'failed')
+        """);
 
     public int Drop(long seq)
     {
         var dropped = sql.Execute(
-            "UPDATE outbox_recipients SET status = 'dropped' WHERE outbox_seq = ?1 AND status IN ('pending', 'failed')",
-            seq);
+            $"""
+            UPDATE outbox_recipients SET status = 'dropped' WHERE outbox_seq = {seq} AND status IN ('pending', 'failed')
+            """);
         ForgetMimeIfDone(seq);
         return dropped;
     }

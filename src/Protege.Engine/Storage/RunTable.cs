@@ -5,7 +5,7 @@ namespace Protege.Engine.Storage;
 /// </summary>
 internal sealed class RunTable(Sql sql)
 {
-    private const string Select = """
+    private static readonly SqlText Select = $"""
         SELECT seq, id, thread_id, message_pk, source, sender, is_guest, is_authenticated, status, due_at, failures,
           failing_since, interruptions, error, answer, request_json, input_tokens, output_tokens, created_at, finished_at,
           answered, messages_sent
@@ -13,49 +13,48 @@ internal sealed class RunTable(Sql sql)
         """;
 
     // SQLite uses a partial index only for a query that repeats its condition.
-    private const string InLine = "status IN ('queued', 'running', 'waiting')";
-    private const string Unfinished = "status <> 'succeeded'";
+    private static readonly SqlText InLine = $"status IN ('queued', 'running', 'waiting')";
+    private static readonly SqlText Unfinished = $"status <> 'succeeded'";
 
     public void Add(Run run) => sql.Announce(
         Work.Runs,
         $"""
-        INSERT INTO runs (id, thread_id, message_pk, source, sender, is_guest, is_authenticated, status, error, request_json,
-          created_at, behind)
-        VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11,
-          EXISTS (SELECT 1 FROM runs INDEXED BY runs_in_line WHERE thread_id = ?2 AND {InLine}))
-        """,
-        run.Id, run.ThreadId, run.MessageKey, run.Source, run.Sender, run.IsGuest, run.IsAuthenticated, run.Status,
-        run.Error, run.RequestJson, run.CreatedAt);
+        INSERT INTO runs (id, thread_id, message_pk, source, sender, is_guest, is_authenticated, status, error,
+          request_json, created_at, behind)
+        VALUES ({run.Id}, {run.ThreadId}, {run.MessageKey}, {run.Source}, {run.Sender}, {run.IsGuest},
+          {run.IsAuthenticated}, {run.Status}, {run.Error}, {run.RequestJson}, {run.CreatedAt},
+          EXISTS (SELECT 1 FROM runs INDEXED BY runs_in_line WHERE thread_id = {run.ThreadId} AND {InLine}))
+        """);
 
     /// <summary>
     /// Visits the runs at the front of their threads, the soonest due first. Responsibilities share a lane.
     /// </summary>
     public void Next(string? onlyThread, DateTimeOffset madeSince, Func<Due, bool> visit) => sql.While(
         row => visit(Due.Read(row)),
-        """
+        $"""
         SELECT seq, due_at, iif(source = 'responsibility', source, NULL) FROM runs INDEXED BY runs_due
-        WHERE behind = 0 AND status IN ('queued', 'waiting') AND (?1 IS NULL OR thread_id = ?1) AND created_at >= ?2
+        WHERE behind = 0 AND status IN ('queued', 'waiting') AND ({onlyThread} IS NULL OR thread_id = {onlyThread})
+          AND created_at >= {madeSince}
         ORDER BY due_at, seq
-        """,
-        onlyThread, madeSince);
+        """);
 
-    public Run? Get(long seq) => sql.First(Read, $"{Select} WHERE seq = ?1", seq);
+    public Run? Get(long seq) => sql.First(Read, $"{Select} WHERE seq = {seq}");
 
-    public Run? Get(string id) => sql.First(Read, $"{Select} WHERE id = ?1", id);
+    public Run? Get(string id) => sql.First(Read, $"{Select} WHERE id = {id}");
 
     public List<Run> WithPrefix(string prefix) =>
-        sql.List(Read, $"{Select} WHERE id BETWEEN ?1 AND ?1 || 'z' LIMIT 2", prefix);
+        sql.List(Read, $"{Select} WHERE id BETWEEN {prefix} AND {prefix} || 'z' LIMIT 2");
 
     public List<Run> Latest(string? status, int limit) => status is null or RunStatus.Succeeded
-        ? sql.List(Read, $"{Select} WHERE ?1 IS NULL OR status = ?1 ORDER BY seq DESC LIMIT ?2", status, limit)
-        : sql.List(Read, $"{Select} WHERE {Unfinished} AND status = ?1 ORDER BY seq DESC LIMIT ?2", status, limit);
+        ? sql.List(Read, $"{Select} WHERE {status} IS NULL OR status = {status} ORDER BY seq DESC LIMIT {limit}")
+        : sql.List(Read, $"{Select} WHERE {Unfinished} AND status = {status} ORDER BY seq DESC LIMIT {limit}");
 
     /// <summary>A thread's last runs, newest first.</summary>
     public List<Run> InThread(string threadId, int limit) =>
-        sql.List(Read, $"{Select} WHERE thread_id = ?1 ORDER BY seq DESC LIMIT ?2", threadId, limit);
+        sql.List(Read, $"{Select} WHERE thread_id = {threadId} ORDER BY seq DESC LIMIT {limit}");
 
     public long Count(string status) =>
-        sql.Number($"SELECT count(*) FROM runs WHERE {Unfinished} AND status = ?1", status) ?? 0;
+        sql.Number($"SELECT count(*) FROM runs WHERE {Unfinished} AND status = {status}") ?? 0;
 
     /// <summary>
     /// Proved senders count apart from unproved ones, so that forged mail cannot use up a real sender's share.
@@ -63,58 +62,55 @@ internal sealed class RunTable(Sql sql)
     public (long BySender, long InThread) CountSince(Run like, DateTimeOffset since) =>
     (
         sql.Number(
-            "SELECT count(*) FROM runs WHERE sender = ?1 AND is_authenticated = ?2 AND created_at > ?3",
-            like.Sender,
-            like.IsAuthenticated,
-            since) ?? 0,
+            $"""
+            SELECT count(*) FROM runs
+            WHERE sender = {like.Sender} AND is_authenticated = {like.IsAuthenticated} AND created_at > {since}
+            """) ?? 0,
         sql.Number(
-            "SELECT count(*) FROM runs WHERE thread_id = ?1 AND is_guest = ?2 AND created_at > ?3",
-            like.ThreadId,
-            like.IsGuest,
-            since) ?? 0
+            $"""
+            SELECT count(*) FROM runs
+            WHERE thread_id = {like.ThreadId} AND is_guest = {like.IsGuest} AND created_at > {since}
+            """) ?? 0
     );
 
-    public void Start(Run run) => sql.Execute("UPDATE runs SET status = 'running' WHERE seq = ?1", run.Seq);
+    public void Start(Run run) => sql.Execute($"UPDATE runs SET status = 'running' WHERE seq = {run.Seq}");
 
     public void Progress(Run run, long inputTokens, long outputTokens) => sql.Execute(
-        """
+        $"""
         UPDATE runs SET failures = 0, failing_since = NULL, interruptions = 0, error = NULL,
-          input_tokens = input_tokens + ?2, output_tokens = output_tokens + ?3
-        WHERE seq = ?1
-        """,
-        run.Seq, inputTokens, outputTokens);
+          input_tokens = input_tokens + {inputTokens}, output_tokens = output_tokens + {outputTokens}
+        WHERE seq = {run.Seq}
+        """);
 
     /// <summary>Gives up the worker but keeps the thread's front place.</summary>
     public void Pause(Run run, string status, DateTimeOffset until, string? reason) =>
-        sql.Execute(
-            "UPDATE runs SET status = ?2, due_at = ?3, error = ?4 WHERE seq = ?1", run.Seq, status, until, reason);
+        sql.Execute($"UPDATE runs SET status = {status}, due_at = {until}, error = {reason} WHERE seq = {run.Seq}");
 
     public void CountMessage(Run run, bool isAnswer) =>
         sql.Execute(
-            "UPDATE runs SET messages_sent = messages_sent + 1, answered = answered OR ?2 WHERE seq = ?1",
-            run.Seq,
-            isAnswer);
+            $"""
+            UPDATE runs SET messages_sent = messages_sent + 1, answered = answered OR {isAnswer} WHERE seq = {run.Seq}
+            """);
 
     public void CountFailure(Run run, DateTimeOffset now) => sql.Execute(
-        "UPDATE runs SET failures = failures + 1, failing_since = coalesce(failing_since, ?2) WHERE seq = ?1",
-        run.Seq,
-        now);
+        $"""
+        UPDATE runs SET failures = failures + 1, failing_since = coalesce(failing_since, {now}) WHERE seq = {run.Seq}
+        """);
 
     public void Finish(Run run, string? answer, string? error, DateTimeOffset now)
     {
         sql.Execute(
-            """
-            UPDATE runs SET status = iif(?3 IS NULL, 'succeeded', 'failed'), answer = ?2, error = ?3, finished_at = ?4,
-              request_json = iif(?3 IS NULL, NULL, request_json)
-            WHERE seq = ?1
-            """,
-            run.Seq, answer, error, now);
+            $"""
+            UPDATE runs SET status = iif({error} IS NULL, 'succeeded', 'failed'), answer = {answer}, error = {error},
+              finished_at = {now}, request_json = iif({error} IS NULL, NULL, request_json)
+            WHERE seq = {run.Seq}
+            """);
         sql.Execute(
             $"""
             UPDATE runs SET behind = 0
-            WHERE seq = (SELECT seq FROM runs INDEXED BY runs_in_line WHERE thread_id = ?1 AND {InLine} ORDER BY seq LIMIT 1)
-            """,
-            run.ThreadId);
+            WHERE seq = (SELECT seq FROM runs INDEXED BY runs_in_line
+              WHERE thread_id = {run.ThreadId} AND {InLine} ORDER BY seq LIMIT 1)
+            """);
     }
 
     /// <summary>
@@ -123,23 +119,25 @@ internal sealed class RunTable(Sql sql)
     public bool Retry(string id) => new ScheduleTable(sql).MayRevive(id) && sql.Announce(
         Work.Runs,
         $"""
-        UPDATE runs AS r SET status = 'queued', due_at = 0, failures = 0, failing_since = NULL, interruptions = 0, error = NULL,
-          finished_at = NULL,
+        UPDATE runs AS r SET status = 'queued', due_at = 0, failures = 0, failing_since = NULL, interruptions = 0,
+          error = NULL, finished_at = NULL,
           behind = iif(status = 'queued', behind,
             EXISTS (SELECT 1 FROM runs INDEXED BY runs_in_line WHERE thread_id = r.thread_id AND {InLine}))
-        WHERE id = ?1 AND status IN ('failed', 'held', 'queued')
-        """,
-        id) > 0;
+        WHERE id = {id} AND status IN ('failed', 'held', 'queued')
+        """) > 0;
 
     /// <summary>Lets a run that waits for an approval go on.</summary>
     public void Resume(string id) =>
         sql.Announce(
-            Work.Runs, "UPDATE runs SET status = 'queued', due_at = 0 WHERE id = ?1 AND status = 'waiting'", id);
+            Work.Runs,
+            $"UPDATE runs SET status = 'queued', due_at = 0 WHERE id = {id} AND status = 'waiting'");
 
     /// <summary>Queues again what a dead process was running.</summary>
     public int RecoverInterrupted() => sql.Execute(
-        $"UPDATE runs SET status = 'queued', due_at = 0, interruptions = interruptions + 1 WHERE {Unfinished} "
-        + "AND status = 'running'");
+        $"""
+        UPDATE runs SET status = 'queued', due_at = 0, interruptions = interruptions + 1
+        WHERE {Unfinished} AND status = 'running'
+        """);
 
     /// <summary>Ends the waits for a provider or the budget.</summary>
     public void EndWaits() =>

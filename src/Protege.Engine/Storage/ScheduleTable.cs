@@ -23,79 +23,83 @@ internal sealed class ScheduleTable(Sql sql)
             row.Text(5),
             row.Flag(6),
             row.TimeOrNull(7)),
-        "SELECT id, name, schedule, timezone, prompt_path, prompt_hash, enabled, fired_until FROM responsibilities ORDER BY id");
+        $"""
+        SELECT id, name, schedule, timezone, prompt_path, prompt_hash, enabled, fired_until FROM responsibilities
+        ORDER BY id
+        """);
 
     /// <summary>
     /// A new, changed or newly enabled schedule counts from now, so that it has nothing to catch up on.
     /// </summary>
     /// <remarks>A time more than three hours ahead was left by a wrong clock, and is forgotten.</remarks>
     public void Upsert(string personaId, ScheduleRow row, DateTimeOffset now) => sql.Execute(
-        """
-        INSERT INTO responsibilities (id, persona_id, name, schedule, timezone, prompt_path, prompt_hash, enabled, created_at,
-          updated_at, fired_until)
-        VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?9, ?10) ON CONFLICT (id) DO UPDATE
-        SET name = ?3, schedule = ?4, timezone = ?5, prompt_path = ?6, prompt_hash = ?7, enabled = ?8, updated_at = ?9,
-          fired_until = iif(enabled AND schedule = ?4 AND timezone IS ?5 AND fired_until < ?10 + 3 * 3600000, fired_until, ?10)
-        """,
-        row.Id, personaId, row.Name, row.Schedule, row.Timezone, row.PromptPath, row.PromptHash, row.Enabled,
-        IsoTime.Format(now), now);
+        $"""
+        INSERT INTO responsibilities (id, persona_id, name, schedule, timezone, prompt_path, prompt_hash, enabled,
+          created_at, updated_at, fired_until)
+        VALUES ({row.Id}, {personaId}, {row.Name}, {row.Schedule}, {row.Timezone}, {row.PromptPath}, {row.PromptHash},
+          {row.Enabled}, {IsoTime.Format(now)}, {IsoTime.Format(now)}, {now})
+        ON CONFLICT (id) DO UPDATE
+        SET name = {row.Name}, schedule = {row.Schedule}, timezone = {row.Timezone}, prompt_path = {row.PromptPath},
+          prompt_hash = {row.PromptHash}, enabled = {row.Enabled}, updated_at = {IsoTime.Format(now)},
+          fired_until = iif(enabled AND schedule = {row.Schedule} AND timezone IS {row.Timezone}
+            AND fired_until < {now} + 3 * 3600000, fired_until, {now})
+        """);
 
     public bool Disable(string id, DateTimeOffset now) =>
         sql.Execute(
-            "UPDATE responsibilities SET enabled = 0, updated_at = ?2 WHERE id = ?1 AND enabled",
-            id, IsoTime.Format(now)) > 0;
+            $"""
+            UPDATE responsibilities SET enabled = 0, updated_at = {IsoTime.Format(now)} WHERE id = {id} AND enabled
+            """) > 0;
 
     public void MarkFired(string id, DateTimeOffset until) =>
-        sql.Execute("UPDATE responsibilities SET fired_until = ?2 WHERE id = ?1", id, until);
+        sql.Execute($"UPDATE responsibilities SET fired_until = {until} WHERE id = {id}");
 
     public bool IsUnderWay(string id) => sql.Number(
-        """
+        $"""
         SELECT 1 FROM responsibility_runs INDEXED BY idx_responsibility_runs_status_triggered
-        WHERE status IN ('queued', 'running') AND responsibility_id = ?1
-        """,
-        id) is not null;
+        WHERE status IN ('queued', 'running') AND responsibility_id = {id}
+        """) is not null;
 
     public void AddRun(string personaId, ScheduleRow row, string runId, StoredMessage? prompt, DateTimeOffset now) =>
         sql.Execute(
-            """
-            INSERT INTO responsibility_runs (id, responsibility_id, persona_id, status, triggered_at, thread_id, inbound_message_id,
-              prompt_path_at_run, prompt_hash_at_run, prompt_snapshot)
-            VALUES (?1, ?2, ?3, iif(?5 IS NULL, 'skipped_overlap', 'queued'), ?4, ?5, ?6, ?7, ?8, ?9)
-            """,
-            runId, row.Id, personaId, IsoTime.Format(now), prompt?.ThreadId, prompt?.MessageId,
-            row.PromptPath, row.PromptHash,
-            prompt?.Text);
+            $"""
+            INSERT INTO responsibility_runs (id, responsibility_id, persona_id, status, triggered_at, thread_id,
+              inbound_message_id, prompt_path_at_run, prompt_hash_at_run, prompt_snapshot)
+            VALUES ({runId}, {row.Id}, {personaId}, iif({prompt?.ThreadId} IS NULL, 'skipped_overlap', 'queued'),
+              {IsoTime.Format(now)}, {prompt?.ThreadId}, {prompt?.MessageId}, {row.PromptPath}, {row.PromptHash},
+              {prompt?.Text})
+            """);
 
     public string? ResponsibilityOf(string runId) =>
-        sql.Text("SELECT responsibility_id FROM responsibility_runs WHERE id = ?1", runId);
+        sql.Text($"SELECT responsibility_id FROM responsibility_runs WHERE id = {runId}");
 
     /// <summary>
     /// Marks a responsibility's failed run as queued, unless another is under way. True for any other run.
     /// </summary>
     public bool MayRevive(string runId) =>
-        sql.Text("SELECT responsibility_id FROM responsibility_runs WHERE id = ?1 AND status = 'failed'", runId)
+        sql.Text($"SELECT responsibility_id FROM responsibility_runs WHERE id = {runId} AND status = 'failed'")
             is not { } id
         || (!IsUnderWay(id)
-            && sql.Execute("UPDATE responsibility_runs SET status = 'queued' WHERE id = ?1", runId) > 0);
+            && sql.Execute($"UPDATE responsibility_runs SET status = 'queued' WHERE id = {runId}") > 0);
 
     public void StartRun(string runId, DateTimeOffset now) => sql.Execute(
-        "UPDATE responsibility_runs SET status = 'running', started_at = coalesce(started_at, ?2) WHERE id = ?1",
-        runId,
-        IsoTime.Format(now));
+        $"""
+        UPDATE responsibility_runs SET status = 'running', started_at = coalesce(started_at, {IsoTime.Format(now)})
+        WHERE id = {runId}
+        """);
 
     public void FinishRun(string runId, string? failureCategory, string? error, DateTimeOffset now) => sql.Execute(
-        """
+        $"""
         UPDATE responsibility_runs
-        SET status = iif(?2 IS NULL, 'succeeded', 'failed'), failure_category = ?2, error_message = ?3, finished_at = ?4
-        WHERE id = ?1
-        """,
-        runId, failureCategory, error, IsoTime.Format(now));
+        SET status = iif({failureCategory} IS NULL, 'succeeded', 'failed'), failure_category = {failureCategory},
+          error_message = {error}, finished_at = {IsoTime.Format(now)}
+        WHERE id = {runId}
+        """);
 
     public ScheduleRun? LastRun(string id) => sql.First(
         row => new ScheduleRun(row.Text(0), row.Text(1), row.IsoTime(2), row.TextOrNull(3), row.TextOrNull(4)),
-        """
+        $"""
         SELECT id, status, triggered_at, failure_category, error_message FROM responsibility_runs
-        WHERE responsibility_id = ?1 ORDER BY triggered_at DESC, rowid DESC LIMIT 1
-        """,
-        id);
+        WHERE responsibility_id = {id} ORDER BY triggered_at DESC, rowid DESC LIMIT 1
+        """);
 }

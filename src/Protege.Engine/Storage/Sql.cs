@@ -3,7 +3,7 @@ using Microsoft.Data.Sqlite;
 namespace Protege.Engine.Storage;
 
 /// <summary>
-/// One connection with its prepared statements. Parameters are <c>?1</c>, <c>?2</c>… One thread at a time.
+/// One connection with its prepared statements. One thread at a time.
 /// Times are ISO text in the original's tables, and Unix milliseconds in our own.
 /// </summary>
 internal sealed class Sql : IDisposable
@@ -38,7 +38,7 @@ internal sealed class Sql : IDisposable
     /// <summary>The work that the open transaction has made, to be announced once it commits.</summary>
     public Work Made { get; set; }
 
-    /// <summary>Runs statements that are used once.</summary>
+    /// <summary>Runs our own scripts and pragmas, which take no values and are used once.</summary>
     public void Script(string statements)
     {
         using var command = _connection.CreateCommand();
@@ -47,39 +47,39 @@ internal sealed class Sql : IDisposable
     }
 
     /// <summary>Returns the number of rows changed.</summary>
-    public int Execute(string statement, params ReadOnlySpan<object?> values)
+    public int Execute(SqlText statement)
     {
-        While(_ => true, statement, values);
+        While(_ => true, statement);
         return SQLitePCL.raw.sqlite3_changes(_connection.Handle);
     }
 
-    /// <summary>As <see cref="Execute(string, ReadOnlySpan{object})"/>, for a statement that makes work due.</summary>
-    public int Announce(Work work, string statement, params ReadOnlySpan<object?> values)
+    /// <summary>As <see cref="Execute"/>, for a statement that makes work due.</summary>
+    public int Announce(Work work, SqlText statement)
     {
         Made |= work;
-        return Execute(statement, values);
+        return Execute(statement);
     }
 
-    public long? Number(string query, params ReadOnlySpan<object?> values)
+    public long? Number(SqlText query)
     {
-        using var rows = Prepare(query).Run(values);
+        using var rows = Run(query);
         return rows.Next() ? rows.Current.NumberOrNull(0) : null;
     }
 
-    public string? Text(string query, params ReadOnlySpan<object?> values)
+    public string? Text(SqlText query)
     {
-        using var rows = Prepare(query).Run(values);
+        using var rows = Run(query);
         return rows.Next() ? rows.Current.TextOrNull(0) : null;
     }
 
-    public T? First<T>(Func<Row, T> read, string query, params ReadOnlySpan<object?> values)
+    public T? First<T>(Func<Row, T> read, SqlText query)
         where T : class
     {
-        using var rows = Prepare(query).Run(values);
+        using var rows = Run(query);
         return rows.Next() ? read(rows.Current) : null;
     }
 
-    public List<T> List<T>(Func<Row, T> read, string query, params ReadOnlySpan<object?> values)
+    public List<T> List<T>(Func<Row, T> read, SqlText query)
     {
         List<T> rows = [];
         While(
@@ -88,15 +88,14 @@ internal sealed class Sql : IDisposable
                 rows.Add(read(row));
                 return true;
             },
-            query,
-            values);
+            query);
         return rows;
     }
 
     /// <summary>Visits rows until told to stop, so that later ones are never read.</summary>
-    public void While(Func<Row, bool> visit, string query, params ReadOnlySpan<object?> values)
+    public void While(Func<Row, bool> visit, SqlText query)
     {
-        using var rows = Prepare(query).Run(values);
+        using var rows = Run(query);
         var more = true;
         while (more && rows.Next())
         {
@@ -113,6 +112,8 @@ internal sealed class Sql : IDisposable
 
         _connection.Dispose();
     }
+
+    private Statement.Rows Run(SqlText statement) => Prepare(statement.Text).Run(statement.Values);
 
     private Statement Prepare(string text) => _prepared.TryGetValue(text, out var known)
         ? known

@@ -28,11 +28,18 @@ internal sealed class Statement : IDisposable
     }
 
     /// <summary>Binds the values. The statement is free again once the rows are disposed of.</summary>
-    public Rows Run(ReadOnlySpan<object?> values)
+    public Rows Run(IReadOnlyList<object?> values)
     {
         if (_inUse)
         {
             throw new InvalidOperationException("A statement was run while its own rows were being read.");
+        }
+
+        if (values.Count != _parameters)
+        {
+            throw new ArgumentException(
+                $"A statement takes {_parameters} values and was given {values.Count}. Is a hole inside quotes?",
+                nameof(values));
         }
 
         for (var i = 0; i < _parameters; i++)
@@ -51,9 +58,6 @@ internal sealed class Statement : IDisposable
         null => raw.sqlite3_bind_null(_handle, number),
         string text => raw.sqlite3_bind_text(_handle, number, text),
         long whole => raw.sqlite3_bind_int64(_handle, number, whole),
-        int whole => raw.sqlite3_bind_int(_handle, number, whole),
-        bool flag => raw.sqlite3_bind_int(_handle, number, flag ? 1 : 0),
-        DateTimeOffset time => raw.sqlite3_bind_int64(_handle, number, time.ToUnixTimeMilliseconds()),
         byte[] bytes => raw.sqlite3_bind_blob(_handle, number, bytes),
         _ => throw new ArgumentException($"A {value.GetType().Name} cannot be stored.", nameof(value)),
     };

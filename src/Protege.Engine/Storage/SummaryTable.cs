@@ -8,55 +8,53 @@ internal sealed record StaleThread(string Id, long SummarisedExchange, long Answ
 internal sealed class SummaryTable(Sql sql)
 {
     public string? Of(string threadId) =>
-        sql.Text("SELECT summary_text FROM thread_memory_states WHERE thread_id = ?1", threadId);
+        sql.Text($"SELECT summary_text FROM thread_memory_states WHERE thread_id = {threadId}");
 
     public void MarkAnswered(string threadId, long exchange) =>
-        sql.Execute(
-            "UPDATE threads SET answered_exchange = max(answered_exchange, ?2) WHERE id = ?1", threadId, exchange);
+        sql.Execute($"UPDATE threads SET answered_exchange = max(answered_exchange, {exchange}) WHERE id = {threadId}");
 
     public StaleThread? NextStale() => sql.First(
         row => new StaleThread(row.Text(0), row.Number(1), row.Number(2)),
-        """
+        $"""
         SELECT id, summarised_exchange, answered_exchange FROM threads INDEXED BY threads_to_summarise
         WHERE answered_exchange > summarised_exchange ORDER BY updated_at LIMIT 1
         """);
 
     public void Save(string personaId, string threadId, string summary, long upToExchange, DateTimeOffset now)
     {
+        var time = IsoTime.Format(now);
         sql.Execute(
-            "UPDATE threads SET summarised_exchange = max(summarised_exchange, ?2) WHERE id = ?1",
-            threadId,
-            upToExchange);
+            $"UPDATE threads SET summarised_exchange = max(summarised_exchange, {upToExchange}) WHERE id = {threadId}");
         sql.Execute(
-            "INSERT OR REPLACE INTO thread_memory_states (thread_id, persona_id, summary_text, "
-                + "updated_at) VALUES (?1, ?2, ?3, ?4)",
-            threadId, personaId, summary, IsoTime.Format(now));
+            $"""
+            INSERT OR REPLACE INTO thread_memory_states (thread_id, persona_id, summary_text, updated_at)
+            VALUES ({threadId}, {personaId}, {summary}, {time})
+            """);
         sql.Execute(
-            """
+            $"""
             INSERT INTO persona_memory_synthesis_state
               (persona_id, dirty, dirty_since, last_trigger_thread_id, last_triggered_at, updated_at, version)
-            VALUES (?1, 1, ?3, ?2, ?3, ?3, 1) ON CONFLICT DO UPDATE
-            SET dirty = 1, dirty_since = coalesce(dirty_since, ?3), last_trigger_thread_id = ?2, last_triggered_at = ?3,
-              updated_at = ?3, version = version + 1
-            """,
-            personaId, threadId, IsoTime.Format(now));
+            VALUES ({personaId}, 1, {time}, {threadId}, {time}, {time}, 1) ON CONFLICT DO UPDATE
+            SET dirty = 1, dirty_since = coalesce(dirty_since, {time}), last_trigger_thread_id = {threadId},
+              last_triggered_at = {time}, updated_at = {time}, version = version + 1
+            """);
     }
 
     /// <summary>The version of the summaries, when working memory does not cover it yet.</summary>
-    public long? StaleVersion() => sql.Number("SELECT max(version) FROM persona_memory_synthesis_state WHERE dirty");
+    public long? StaleVersion() => sql.Number($"SELECT max(version) FROM persona_memory_synthesis_state WHERE dirty");
 
     public List<string> Latest(Exposure atMost, int limit) => sql.List(
         row => row.Text(0),
-        """
+        $"""
         SELECT summary_text FROM thread_memory_states AS s JOIN threads AS t ON t.id = s.thread_id
-        WHERE t.exposure <= ?1 AND summary_text <> '' ORDER BY s.updated_at DESC, s.rowid DESC LIMIT ?2
-        """,
-        (int)atMost, limit);
+        WHERE t.exposure <= {(int)atMost} AND summary_text <> '' ORDER BY s.updated_at DESC, s.rowid DESC LIMIT {limit}
+        """);
 
     public void MarkSynthesised(long version, DateTimeOffset now) => sql.Execute(
-        """
-        UPDATE persona_memory_synthesis_state SET dirty = 0, dirty_since = NULL, last_synthesized_at = ?2, updated_at = ?2
-        WHERE version <= ?1
-        """,
-        version, IsoTime.Format(now));
+        $"""
+        UPDATE persona_memory_synthesis_state
+        SET dirty = 0, dirty_since = NULL, last_synthesized_at = {IsoTime.Format(now)},
+          updated_at = {IsoTime.Format(now)}
+        WHERE version <= {version}
+        """);
 }

@@ -21,30 +21,31 @@ internal sealed class ThreadTable(Sql sql)
 
     /// <summary>Makes the thread if it is new, and notes that something arrived in it.</summary>
     public void Touch(string id, string rootMessageId, Exposure exposure, DateTimeOffset now) => sql.Execute(
-        """
-        INSERT INTO threads (id, root_message_id, created_at, updated_at, exposure) VALUES (?1, ?2, ?3, ?3, ?4)
-        ON CONFLICT (id) DO UPDATE SET updated_at = ?3, exposure = max(exposure, ?4)
-        """,
-        id, rootMessageId, IsoTime.Format(now), (int)exposure);
+        $"""
+        INSERT INTO threads (id, root_message_id, created_at, updated_at, exposure)
+        VALUES ({id}, {rootMessageId}, {IsoTime.Format(now)}, {IsoTime.Format(now)}, {(int)exposure})
+        ON CONFLICT (id) DO UPDATE SET updated_at = excluded.updated_at, exposure = max(exposure, {(int)exposure})
+        """);
 
     public void Expose(string id, Exposure exposure) =>
-        sql.Execute("UPDATE threads SET exposure = ?2 WHERE id = ?1 AND exposure < ?2", id, (int)exposure);
+        sql.Execute($"UPDATE threads SET exposure = {(int)exposure} WHERE id = {id} AND exposure < {(int)exposure}");
 
     public Exposure ExposureOf(string id) =>
-        (Exposure)(sql.Number("SELECT exposure FROM threads WHERE id = ?1", id) ?? 0);
+        (Exposure)(sql.Number($"SELECT exposure FROM threads WHERE id = {id}") ?? 0);
 
     public List<ThreadRow> Latest(int limit) =>
-        sql.List(Read, "SELECT id, root_message_id, updated_at FROM threads ORDER BY updated_at DESC LIMIT ?1", limit);
+        sql.List(Read, $"SELECT id, root_message_id, updated_at FROM threads ORDER BY updated_at DESC LIMIT {limit}");
 
     public List<ThreadRow> WithPrefix(string prefix) => sql.List(
-        Read, "SELECT id, root_message_id, updated_at FROM threads WHERE id BETWEEN ?1 AND ?1 || 'z' LIMIT 2", prefix);
+        Read,
+        $"SELECT id, root_message_id, updated_at FROM threads WHERE id BETWEEN {prefix} AND {prefix} || 'z' LIMIT 2");
 
     /// <param name="guest">The guest whose state it is; empty for the owners'.</param>
     public string? State(string id, string guest) =>
-        sql.Text("SELECT state_json FROM thread_states WHERE thread_id = ?1 AND guest = ?2", id, guest);
+        sql.Text($"SELECT state_json FROM thread_states WHERE thread_id = {id} AND guest = {guest}");
 
     public void SaveState(string id, string guest, string json) =>
-        sql.Execute("INSERT OR REPLACE INTO thread_states VALUES (?1, ?2, ?3)", id, guest, json);
+        sql.Execute($"INSERT OR REPLACE INTO thread_states VALUES ({id}, {guest}, {json})");
 
     private static ThreadRow Read(Row row) => new(row.Text(0), row.Text(1), row.IsoTime(2));
 }

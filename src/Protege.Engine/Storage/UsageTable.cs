@@ -11,17 +11,16 @@ internal sealed class UsageTable(Sql sql)
         time.UtcDateTime.ToString("yyyy-MM-dd", CultureInfo.InvariantCulture);
 
     public void Add(string sender, long inputTokens, long outputTokens, DateTimeOffset now) => sql.Execute(
-        """
-        INSERT INTO usage VALUES (?1, ?2, 1, ?3, ?4) ON CONFLICT DO UPDATE
-        SET requests = requests + 1, input_tokens = input_tokens + ?3, output_tokens = output_tokens + ?4
-        """,
-        DayOf(now), sender, inputTokens, outputTokens);
+        $"""
+        INSERT INTO usage VALUES ({DayOf(now)}, {sender}, 1, {inputTokens}, {outputTokens}) ON CONFLICT DO UPDATE
+        SET requests = requests + 1, input_tokens = input_tokens + {inputTokens},
+          output_tokens = output_tokens + {outputTokens}
+        """);
 
     public long TokensOn(DateTimeOffset day) =>
-        sql.Number("SELECT sum(input_tokens + output_tokens) FROM usage WHERE day = ?1", DayOf(day)) ?? 0;
+        sql.Number($"SELECT sum(input_tokens + output_tokens) FROM usage WHERE day = {DayOf(day)}") ?? 0;
 
     public List<UsageRow> Since(DateTimeOffset day) => sql.List(
         row => new UsageRow(row.Text(0), row.Text(1), row.Number(2), row.Number(3), row.Number(4)),
-        "SELECT day, sender, requests, input_tokens, output_tokens FROM usage WHERE day >= ?1",
-        DayOf(day));
+        $"SELECT day, sender, requests, input_tokens, output_tokens FROM usage WHERE day >= {DayOf(day)}");
 }

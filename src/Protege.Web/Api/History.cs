@@ -22,8 +22,10 @@ internal static class History
             tables.Runs.InThread(session.ThreadId, most + 1),
             tables.Sql.First(
                 row => EventJson.Usage(row.Number(0), row.Number(1)),
-                "SELECT coalesce(sum(input_tokens), 0), coalesce(sum(output_tokens), 0) FROM runs WHERE thread_id = ?1",
-                session.ThreadId)));
+                $"""
+                SELECT coalesce(sum(input_tokens), 0), coalesce(sum(output_tokens), 0) FROM runs
+                WHERE thread_id = {session.ThreadId}
+                """)));
 
         JsonArray messages = [];
         string? streaming = null;

@@ -50,10 +50,10 @@ public sealed class BackupTests : IDisposable
         using (Sql sql = new(
             new WorkspacePaths(_elsewhere.Root).Database(_site.Persona.PersonaId), SqliteOpenMode.ReadWrite))
         {
-            Assert.Equal("ok", sql.Text("PRAGMA integrity_check"));
-            var raws = sql.List(row => Path.GetFileName(row.Text(0)), "SELECT raw_mime_path FROM messages");
+            Assert.Equal("ok", sql.Text($"PRAGMA integrity_check"));
+            var raws = sql.List(row => Path.GetFileName(row.Text(0)), $"SELECT raw_mime_path FROM messages");
             Assert.InRange(raws.Count, 5, sent);
-            Assert.Equal(raws.Count, sql.Number("SELECT count(*) FROM runs"));
+            Assert.Equal(raws.Count, sql.Number($"SELECT count(*) FROM runs"));
             Assert.All(raws, name => Assert.EndsWith(
                 "Please answer.\r\n",
                 _elsewhere.Read($"memory/{_site.Persona.PersonaId}/logs/gateway/inbound/{name}")));
@@ -86,7 +86,7 @@ public sealed class BackupTests : IDisposable
         await _site.WriteAsync(tables => tables.Cursors.Save("a", "b"));
         using Sql open = new(_site.DatabaseFile, SqliteOpenMode.ReadWrite);
         using Sql own = new(_site.Folder["files/own.db"], SqliteOpenMode.ReadWriteCreate);
-        open.Execute("UPDATE mailbox_cursors SET cursor = 'only in the log'");
+        open.Execute($"UPDATE mailbox_cursors SET cursor = 'only in the log'");
         own.Script("PRAGMA journal_mode = WAL; CREATE TABLE t AS SELECT 'only in the log' AS v");
 
         var backup = Write();
@@ -99,7 +99,7 @@ public sealed class BackupTests : IDisposable
         using Sql restored = new(_elsewhere[$"{memory}/temporal.db"], SqliteOpenMode.ReadWrite);
         using Sql theirs = new(_elsewhere["files/own.db"], SqliteOpenMode.ReadWrite);
         Assert.Equal(("only in the log", "only in the log"),
-            (restored.Text("SELECT cursor FROM mailbox_cursors"), theirs.Text("SELECT v FROM t")));
+            (restored.Text($"SELECT cursor FROM mailbox_cursors"), theirs.Text($"SELECT v FROM t")));
         if (!OperatingSystem.IsWindows())
         {
             string[] secret = [".secrets", $"{memory}/temporal.db", $"personas/{_site.Persona.PersonaId}/passport.key"];

@@ -219,7 +219,7 @@ public sealed class DoctorTests : IDisposable
         File.WriteAllBytes(_site.DatabaseFile, sound);
         using (Sql sql = new(_site.DatabaseFile, SqliteOpenMode.ReadWrite))
         {
-            sql.Execute("INSERT INTO _protege_migrations VALUES ('9999_future.sql', '')");
+            sql.Execute($"INSERT INTO _protege_migrations VALUES ('9999_future.sql', '')");
         }
 
         Assert.Contains("later release", (await CheckAsync("memory.databases_sound")).Message);

@@ -89,7 +89,7 @@ public sealed class AutomatedMailTests
         gateway.Sink.OnRecipient = _ => "550 5.1.1 gone";
         await gateway.AskAsync(new TestMail("Ticket 7 closed.", Admin).Replying(alert));
 
-        Assert.Equal(1, gateway.Database.Read(tables => tables.Sql.Number("SELECT count(*) FROM alerts")));
+        Assert.Equal(1, gateway.Database.Read(tables => tables.Sql.Number($"SELECT count(*) FROM alerts")));
     }
 
     [Fact]
@@ -102,7 +102,7 @@ public sealed class AutomatedMailTests
         await gateway.AskAsync();
 
         await Eventually.True(() => gateway.Events("gateway.alert.failed").Count == 1);
-        Assert.Equal(1, gateway.Database.Read(tables => tables.Sql.Number("SELECT count(*) FROM alerts")));
+        Assert.Equal(1, gateway.Database.Read(tables => tables.Sql.Number($"SELECT count(*) FROM alerts")));
     }
 
     [Fact]

@@ -65,7 +65,7 @@ public sealed class CommitFaultTests
         Assert.Equal(1, pay.Calls);
         Assert.Single(gateway.MailTo(Alice).Select(sent => sent.Message.MessageId).Distinct());
         Assert.InRange(gateway.MailTo(Alice).Count, 1, processDies ? 2 : 1);
-        Assert.Equal("ok", gateway.Database.Read(tables => tables.Sql.Text("PRAGMA integrity_check")));
+        Assert.Equal("ok", gateway.Database.Read(tables => tables.Sql.Text($"PRAGMA integrity_check")));
         return reached;
     }
 

@@ -94,5 +94,5 @@ public sealed class RawMailTests
     private static string[] Files(TestGateway gateway) => Directory.GetFiles(Folder(gateway));
 
     private static long? Copies(TestGateway gateway) =>
-        gateway.Database.Read(tables => tables.Sql.Number("SELECT count(*) FROM raw_mail"));
+        gateway.Database.Read(tables => tables.Sql.Number($"SELECT count(*) FROM raw_mail"));
 }

@@ -140,13 +140,13 @@ internal sealed class TestGateway : IAsyncDisposable
     }
 
     public Task SettleAsync() => Eventually.True(() => Database.Read(tables => tables.Sql.Number(
-        """
-        SELECT (SELECT count(*) FROM runs WHERE status = 'running' OR (status IN ('queued', 'waiting') AND NOT behind AND due_at <= ?1))
-          + (SELECT count(*) FROM outbox_recipients WHERE status = 'pending' AND due_at <= ?1)
+        $"""
+        SELECT (SELECT count(*) FROM runs WHERE status = 'running'
+            OR (status IN ('queued', 'waiting') AND NOT behind AND due_at <= {Clock.GetUtcNow()}))
+          + (SELECT count(*) FROM outbox_recipients WHERE status = 'pending' AND due_at <= {Clock.GetUtcNow()})
           + (SELECT count(*) FROM alerts AS a WHERE handled_at IS NULL
-             AND NOT EXISTS (SELECT 1 FROM alerts WHERE title = a.title AND handled_at > ?1 - 900000))
-        """,
-        Clock.GetUtcNow())) == 0);
+             AND NOT EXISTS (SELECT 1 FROM alerts WHERE title = a.title AND handled_at > {Clock.GetUtcNow()} - 900000))
+        """)) == 0);
 
     /// <summary>Moves the date on, as when a laptop wakes.</summary>
     public async Task JumpAsync(TimeSpan by)

@@ -26,8 +26,10 @@ public sealed class DatabaseTests : IDisposable
         using Sql sql = new(Path, SqliteOpenMode.ReadWrite);
         var queries = OriginalTables.Select(table =>
         {
-            var columns = sql.List(row => row.Text(0), "SELECT name FROM pragma_table_info(?1)", table);
-            return $"SELECT json_array({string.Join(", ", columns)}) FROM {table}";
+            var columns = sql.List(row => row.Text(0), $"SELECT name FROM pragma_table_info({table})");
+            SqlText query = $"SELECT ";
+            query.AppendLiteral($"json_array({string.Join(", ", columns)}) FROM {table}");
+            return query;
         }).ToList();
         var before = queries.SelectMany(query => sql.List(row => row.Text(0), query)).ToList();
 
@@ -39,7 +41,8 @@ public sealed class DatabaseTests : IDisposable
         Assert.Equal(22, before.Count);
         Assert.Equal(
             ("wal", 2),
-            database.Read(tables => (tables.Sql.Text("PRAGMA journal_mode"), tables.Sql.Number("PRAGMA synchronous"))));
+            database.Read(tables =>
+                (tables.Sql.Text($"PRAGMA journal_mode"), tables.Sql.Number($"PRAGMA synchronous"))));
     }
 
     [Fact]
@@ -154,13 +157,13 @@ public sealed class DatabaseTests : IDisposable
         entered.Wait(TestContext.Current.CancellationToken);
         var (before, bad, after) = (
             Save(database, "before"),
-            database.WriteAsync(tables => tables.Sql.Execute("INSERT INTO nowhere VALUES (1)")),
+            database.WriteAsync(tables => tables.Sql.Execute($"INSERT INTO nowhere VALUES (1)")),
             Save(database, "after"));
         release.Set();
 
         await Assert.ThrowsAsync<StorageException>(() => bad);
         await Task.WhenAll(first, before, after);
-        Assert.Equal(53, database.Read(tables => tables.Sql.Number("SELECT count(*) FROM mailbox_cursors")));
+        Assert.Equal(53, database.Read(tables => tables.Sql.Number($"SELECT count(*) FROM mailbox_cursors")));
     }
 
     [Fact]

@@ -30,7 +30,7 @@ public sealed class SearchIndexTests : IDisposable
     public void Whatever_is_stored_or_removed_each_message_is_found_once_and_few_wait()
     {
         using Tables tables = new(Migrations.Open(Path, DateTimeOffset.UnixEpoch));
-        tables.Sql.Execute("BEGIN");
+        tables.Sql.Execute($"BEGIN");
         Random random = new(8);
         List<string> stored = [];
         for (var step = 0; step < 600; step++)
@@ -55,12 +55,12 @@ public sealed class SearchIndexTests : IDisposable
                     break;
                 default:
                     var gone = stored[^random.Next(1, 40)];
-                    tables.Sql.Execute("DELETE FROM messages WHERE id = ?1", gone);
+                    tables.Sql.Execute($"DELETE FROM messages WHERE id = {gone}");
                     stored.Remove(gone);
                     break;
             }
 
-            Assert.InRange(tables.Sql.Number("SELECT count(*) FROM unindexed_messages") ?? -1, 0, 64);
+            Assert.InRange(tables.Sql.Number($"SELECT count(*) FROM unindexed_messages") ?? -1, 0, 64);
         }
     }
 
@@ -90,7 +90,7 @@ public sealed class SearchIndexTests : IDisposable
 
         Assert.Equal(keys.AsEnumerable().Reverse(), Find(tables, from: "alice"));
         Assert.Equal((Author.Guest, "a heron too"), (tables.Messages.Get(keys[1]).Author, tables.Messages.FullText(keys[1])));
-        Assert.Equal("ok", tables.Sql.Text("PRAGMA integrity_check"));
+        Assert.Equal("ok", tables.Sql.Text($"PRAGMA integrity_check"));
     }
 
     public void Dispose() => _folder.Dispose();
