@@ -5,6 +5,7 @@ using System.Text;
 using System.Text.Json.Nodes;
 using Microsoft.Extensions.Time.Testing;
 using Protege.Mail.Keys;
+using Protege.Relay.Hosting;
 using Protege.Relay.Logging;
 using Protege.Relay.Settings;
 

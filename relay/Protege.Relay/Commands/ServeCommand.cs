@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Protege.Relay.Hosting;
 using Protege.Relay.Logging;
 using Protege.Relay.Settings;
 

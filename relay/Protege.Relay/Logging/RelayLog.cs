@@ -4,7 +4,7 @@ using System.Text;
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Threading.Channels;
-using Protege.Mail.Reading;
+using Protege.Mail.Fields;
 using Protege.Mail.Timing;
 
 namespace Protege.Relay.Logging;

@@ -4,7 +4,6 @@ using Protege.Mail.Tunnel;
 using Protege.Relay.Limits;
 using Protege.Relay.Logging;
 using Protege.Relay.Settings;
-using Protege.Relay.Tunnels;
 
 namespace Protege.Relay.Outbound;
 

@@ -3,6 +3,7 @@ using Protege.Mail.Keys;
 using Protege.Mail.Tunnel;
 using Protege.Relay.Limits;
 using Protege.Relay.Logging;
+using Protege.Relay.Outbound;
 using Protege.Relay.Settings;
 
 namespace Protege.Relay.Tunnels;

@@ -1,6 +1,7 @@
 using System.Net;
 using Protege.Engine.Workspace;
 using Protege.Mail.Composing;
+using Protege.Mail.Fields;
 using Protege.Mail.Quotes;
 using Protege.Mail.Reading;
 

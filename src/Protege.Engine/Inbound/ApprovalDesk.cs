@@ -3,7 +3,7 @@ using Protege.Engine.Platform;
 using Protege.Engine.Queues;
 using Protege.Engine.Storage;
 using Protege.Engine.Workspace;
-using Protege.Mail.Composing;
+using Protege.Mail.Fields;
 using Protege.Mail.Quotes;
 using Protege.Mail.Reading;
 

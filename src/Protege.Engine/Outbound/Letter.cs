@@ -1,6 +1,7 @@
 using Protege.Engine.Storage;
 using Protege.Engine.Workspace;
 using Protege.Mail.Composing;
+using Protege.Mail.Fields;
 
 namespace Protege.Engine.Outbound;
 

@@ -1,5 +1,5 @@
 using Protege.Engine.Storage;
-using Protege.Mail.Composing;
+using Protege.Mail.Fields;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Outbound;

@@ -1,4 +1,4 @@
-using Protege.Mail.Reading;
+using Protege.Mail.Fields;
 
 namespace Protege.Engine.Platform;
 

@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Text;
 using MimeKit;
 using MimeKit.Utils;
+using Protege.Mail.Fields;
 using Protege.Mail.Reading;
 using Protege.Mail.Reading.Html;
 

@@ -1,5 +1,5 @@
 using System.Text.RegularExpressions;
-using Protege.Mail.Composing;
+using Protege.Mail.Fields;
 
 namespace Protege.Mail.Quotes;
 

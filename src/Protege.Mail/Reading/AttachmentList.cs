@@ -1,6 +1,7 @@
 using System.Text;
 using System.Text.Unicode;
 using MimeKit;
+using Protege.Mail.Fields;
 
 namespace Protege.Mail.Reading;
 

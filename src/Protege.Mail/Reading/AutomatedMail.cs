@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using Protege.Mail.Fields;
 
 namespace Protege.Mail.Reading;
 

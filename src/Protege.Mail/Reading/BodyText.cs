@@ -1,6 +1,7 @@
 using System.Text;
 using System.Text.RegularExpressions;
 using MimeKit;
+using Protege.Mail.Fields;
 using Protege.Mail.Reading.Html;
 
 namespace Protege.Mail.Reading;

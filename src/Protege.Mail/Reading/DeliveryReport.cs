@@ -1,7 +1,7 @@
 using System.Text;
 using System.Text.RegularExpressions;
 using MimeKit;
-using Protege.Mail.Composing;
+using Protege.Mail.Fields;
 
 namespace Protege.Mail.Reading;
 

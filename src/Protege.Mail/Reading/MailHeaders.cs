@@ -4,7 +4,7 @@ using System.Text.RegularExpressions;
 using System.Text.Unicode;
 using MimeKit;
 using MimeKit.Utils;
-using Protege.Mail.Composing;
+using Protege.Mail.Fields;
 
 namespace Protege.Mail.Reading;
 
@@ -82,7 +82,7 @@ internal sealed partial class MailHeaders(MimeMessage message)
             {
                 foreach (var mailbox in list.Mailboxes)
                 {
-                    found.Add((Composing.Addresses.WithAsciiDomain(OneLine.Of(mailbox.Address)), mailbox.Name));
+                    found.Add((Fields.Addresses.WithAsciiDomain(OneLine.Of(mailbox.Address)), mailbox.Name));
                 }
             }
 
@@ -90,7 +90,7 @@ internal sealed partial class MailHeaders(MimeMessage message)
             {
                 foreach (Match address in AddressInDebris().Matches(Unencoded(header)))
                 {
-                    found.Add((Composing.Addresses.WithAsciiDomain(address.Value), null));
+                    found.Add((Fields.Addresses.WithAsciiDomain(address.Value), null));
                 }
             }
         }

@@ -1,6 +1,6 @@
 using System.Text.Json.Nodes;
+using Protege.Documents;
 using Protege.Engine.Actions.Reach;
-using Protege.Mail.Documents;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Actions.Files;

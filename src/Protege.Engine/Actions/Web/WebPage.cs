@@ -4,6 +4,7 @@ using System.Text;
 using System.Text.RegularExpressions;
 using Protege.Engine.Actions.Files;
 using Protege.Engine.Platform;
+using Protege.Mail.Fields;
 using Protege.Mail.Reading;
 using Protege.Mail.Reading.Html;
 

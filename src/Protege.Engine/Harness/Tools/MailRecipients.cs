@@ -1,7 +1,7 @@
 using System.Text.Json.Nodes;
 using Protege.Engine.Actions;
 using Protege.Engine.Workspace;
-using Protege.Mail.Composing;
+using Protege.Mail.Fields;
 
 namespace Protege.Engine.Harness.Tools;
 

@@ -4,6 +4,7 @@ using Protege.Engine.Outbound;
 using Protege.Engine.Storage;
 using Protege.Engine.Workspace;
 using Protege.Mail.Composing;
+using Protege.Mail.Fields;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Harness.Tools;

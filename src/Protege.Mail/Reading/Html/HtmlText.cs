@@ -1,4 +1,5 @@
 using MimeKit.Text;
+using Protege.Mail.Fields;
 
 namespace Protege.Mail.Reading.Html;
 

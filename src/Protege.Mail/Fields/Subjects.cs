@@ -1,7 +1,6 @@
 using System.Text.RegularExpressions;
-using Protege.Mail.Reading;
 
-namespace Protege.Mail.Composing;
+namespace Protege.Mail.Fields;
 
 /// <summary>Reply and forward prefixes, as mail clients write them in many languages.</summary>
 internal static partial class Subjects

@@ -1,4 +1,4 @@
-namespace Protege.Mail.Documents;
+namespace Protege.Documents;
 
 /// <summary>Why a document is not read, and the way out, worded to follow the file's name.</summary>
 internal sealed class DocumentRefusedException(string message) : Exception(message)

@@ -1,9 +1,7 @@
 using System.IO.Compression;
 using System.Text;
-using Protege.Mail.Documents;
-using Protege.Mail.Tests.Reading;
 
-namespace Protege.Mail.Tests.Documents;
+namespace Protege.Documents.Tests;
 
 public sealed class DocumentTextTests
 {
@@ -33,7 +31,10 @@ public sealed class DocumentTextTests
     public void Other_files_are_no_documents()
     {
         byte[][] files =
-            [[], "A PDF begins with %PDF-1.4"u8.ToArray(), Letters.Png, Zip(("a.txt", "a")), Compound("__substg1")];
+        [
+            [], "A PDF begins with %PDF-1.4"u8.ToArray(), [0x89, .. "PNG"u8], Zip(("a.txt", "a")),
+            Compound("__substg1"),
+        ];
 
         Assert.All(files, file => Assert.Null(Extract(file)));
     }
@@ -52,7 +53,7 @@ public sealed class DocumentTextTests
         Assert.Null(Extract(Word("")[..60], "a.zip"));
         Assert.Contains("damaged", Reason("%PDF-1.7 and no more"u8.ToArray()));
         Assert.Contains("damaged", Reason(Zip(("word/document.xml", "<!DOCTYPE a [<!ENTITY b 'c'>]><t>&b;</t>"))));
-        Assert.Contains("nested", Reason(Word(Letters.Repeat("<p>", 100_000))));
+        Assert.Contains("nested", Reason(Word(string.Concat(Enumerable.Repeat("<p>", 100_000)))));
     }
 
     [Fact]
@@ -99,7 +100,7 @@ public sealed class DocumentTextTests
         byte[][] seeds = [Pdf(Page), Word("<p><r><t>a</t></r></p>"), Workbook()];
         for (var round = 0; round < 600; round++)
         {
-            var (outcome, text) = DocumentFormats.Read(new MemoryStream(Fuzz.Damage(seeds[round % 3], random)));
+            var (outcome, text) = DocumentFormats.Read(new MemoryStream(Damaged.Copy(seeds[round % 3], random)));
             Assert.True(outcome is Outcome.Text or Outcome.OtherFile || text.Contains("Ask for"), text);
         }
     }

@@ -1,7 +1,7 @@
 using System.Text;
-using Protege.Mail.Reading;
+using Protege.Mail.Fields;
 
-namespace Protege.Mail.Documents;
+namespace Protege.Documents;
 
 /// <summary>Gathers a document's text up to the limit.</summary>
 internal sealed class DocumentWriter

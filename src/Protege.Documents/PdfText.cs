@@ -2,7 +2,7 @@ using UglyToad.PdfPig;
 using UglyToad.PdfPig.DocumentLayoutAnalysis.TextExtractor;
 using UglyToad.PdfPig.Exceptions;
 
-namespace Protege.Mail.Documents;
+namespace Protege.Documents;
 
 internal static class PdfText
 {

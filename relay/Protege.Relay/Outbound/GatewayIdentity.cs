@@ -1,6 +1,6 @@
 using System.Net;
 
-namespace Protege.Relay.Tunnels;
+namespace Protege.Relay.Outbound;
 
 /// <summary>Who has signed in on a socket.</summary>
 /// <param name="Role"><c>inbound</c> receives and sends; <c>outbound</c> only sends.</param>

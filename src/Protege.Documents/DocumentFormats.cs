@@ -1,6 +1,6 @@
 using System.IO.Compression;
 
-namespace Protege.Mail.Documents;
+namespace Protege.Documents;
 
 internal enum Container
 {

@@ -1,6 +1,6 @@
 using System.Security.Cryptography;
 
-namespace Protege.Mail.Composing;
+namespace Protege.Mail.Fields;
 
 /// <summary>Message-IDs, always with their angle brackets and their case.</summary>
 internal static class MessageIds

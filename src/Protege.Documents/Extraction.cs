@@ -1,4 +1,4 @@
-namespace Protege.Mail.Documents;
+namespace Protege.Documents;
 
 /// <summary>
 /// How reading ended. The values are the reading process's exit codes, apart from any the runtime uses.

@@ -1,4 +1,4 @@
-namespace Protege.Mail.Documents;
+namespace Protege.Documents;
 
 /// <summary>The text of PDF, Word and Excel files.</summary>
 internal static class DocumentText

@@ -9,7 +9,7 @@ using Protege.Relay.Outbound;
 using Protege.Relay.Settings;
 using Protege.Relay.Tunnels;
 
-namespace Protege.Relay;
+namespace Protege.Relay.Hosting;
 
 /// <summary>Puts the relay's parts together, starts them and stops them in order.</summary>
 internal sealed class RelayServer : IAsyncDisposable

@@ -1,6 +1,6 @@
 using System.Text;
 
-namespace Protege.Mail.Reading;
+namespace Protege.Mail.Fields;
 
 /// <summary>Makes text fit for a header, a log line or a terminal.</summary>
 internal static class OneLine

@@ -1,6 +1,6 @@
 using System.Text;
 
-namespace Protege.Mail.Documents;
+namespace Protege.Documents;
 
 /// <summary>
 /// Tells what a compound file (MS-CFB), the container of legacy and of encrypted Office files, holds.

@@ -4,7 +4,7 @@ using System.Net;
 using System.Text;
 using MimeKit;
 
-namespace Protege.Mail.Composing;
+namespace Protege.Mail.Fields;
 
 internal static class Addresses
 {

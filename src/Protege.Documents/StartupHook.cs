@@ -1,4 +1,4 @@
-using Protege.Mail.Documents;
+using Protege.Documents;
 
 /// <summary>
 /// Where the process that <see cref="DocumentProcess"/> starts begins and ends. The runtime looks for this name,

@@ -1,9 +1,10 @@
 using System.Globalization;
 using ExcelDataReader;
 using ExcelDataReader.Exceptions;
+using Protege.Mail.Fields;
 using Protege.Mail.Reading;
 
-namespace Protege.Mail.Documents;
+namespace Protege.Documents;
 
 /// <summary>The sheets of a workbook as tab-separated rows. Formulas give their stored results.</summary>
 internal static class ExcelText

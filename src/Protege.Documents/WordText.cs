@@ -1,7 +1,7 @@
 using System.IO.Compression;
 using System.Xml;
 
-namespace Protege.Mail.Documents;
+namespace Protege.Documents;
 
 /// <summary>
 /// The text of a Word document (ECMA-376) with tracked changes accepted. The XML is streamed: an object model would

@@ -1,6 +1,6 @@
-using Protege.Mail.Composing;
+using Protege.Mail.Fields;
 
-namespace Protege.Mail.Tests.Composing;
+namespace Protege.Mail.Tests.Fields;
 
 public sealed class HeaderValueTests
 {

@@ -2,7 +2,7 @@ using System.Diagnostics;
 using System.Reflection;
 using System.Text;
 
-namespace Protege.Mail.Documents;
+namespace Protege.Documents;
 
 /// <summary>
 /// Reads a document in a process of its own. A PDF of a few hundred bytes can make its parser overflow the stack or run
