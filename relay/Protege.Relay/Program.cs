@@ -1,3 +1,8 @@
 using Protege.Relay.Commands;
 
-return await RelayCommand.RunAsync(args, Console.Out, Console.Error);
+namespace Protege.Relay;
+
+internal static class Program
+{
+    private static Task<int> Main(string[] args) => RelayCommand.RunAsync(args, Console.Out, Console.Error);
+}

@@ -1,0 +1,3 @@
+namespace Protege.Layout.Tests.Sample.Cellar;
+
+internal sealed class Barrel;
