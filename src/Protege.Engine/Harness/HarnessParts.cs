@@ -25,7 +25,6 @@ internal sealed class HarnessParts : IAsyncDisposable
             () => mcp.Tools,
             context.Log.ForExtension("mcp"));
         Machine = new(() => context.Settings, context.Time);
-        Gate = new(Machine);
         Reply = new(new ReplyTool(), [], context.Log.ForExtension("reply"));
         context.Live.Changed += (_, now) => mcp.Apply(now);
     }
@@ -43,8 +42,6 @@ internal sealed class HarnessParts : IAsyncDisposable
     public Toolbox Tools { get; }
 
     public MachineActions Machine { get; }
-
-    public ToolGate Gate { get; }
 
     public ToolEntry Reply { get; }
 

@@ -7,7 +7,7 @@ namespace Protege.Engine.Harness;
 internal sealed class ModelReply(
     string provider, IReadOnlyList<ReplyPart> parts, bool truncated, long inputTokens, long outputTokens)
 {
-    /// <summary>The provider that answered; empty for an answer that the gateway made.</summary>
+    /// <summary>The provider that answered.</summary>
     public string Provider => provider;
 
     public IReadOnlyList<ReplyPart> Parts => parts;

@@ -100,7 +100,7 @@ internal sealed class RunEnding(HarnessParts parts, ActiveRun run, Journal journ
 
     private void Finish(string? category, string? reason)
     {
-        var (now, answer) = (run.Context.Now, journal.Answer);
+        var (now, answer) = (run.Context.Now, journal.Record.LastAnswer?.Text);
         journal.Attach(tables => tables.Runs.Finish(run.Run, answer, reason, now));
         if (run.Run.Source == RunSource.Responsibility)
         {

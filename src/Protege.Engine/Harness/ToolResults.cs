@@ -9,6 +9,7 @@ namespace Protege.Engine.Harness;
 internal static class ToolResults
 {
     public const string UnknownTool = "tool_not_found";
+    public const string Denied = "denied";
 
     private const int LongestResult = 400_000;
     private const int LongestMessage = 4000;

@@ -12,7 +12,9 @@ internal enum StepKind
     Result,
 }
 
-internal sealed record JournalStep(int Number, StepKind Kind, string Json, string ToolName = "", string CallId = "");
+/// <param name="IsReply">It belongs to the gateway's own mailing of a final text, and no model asked for it.</param>
+internal sealed record JournalStep(
+    int Number, StepKind Kind, string Json, string ToolName = "", string CallId = "", bool IsReply = false);
 
 /// <summary>
 /// The steps of runs. Tool steps live in the original's table, so one reader serves old and new history.
@@ -23,7 +25,7 @@ internal sealed class JournalTable(Sql sql)
     {
         if (step.Kind == StepKind.Turn)
         {
-            sql.Execute($"INSERT INTO run_turns VALUES ({run.Seq}, {step.Number}, {step.Json})");
+            sql.Execute($"INSERT INTO run_turns VALUES ({run.Seq}, {step.Number}, {step.Json}, {step.IsReply})");
             return;
         }
 
@@ -32,16 +34,16 @@ internal sealed class JournalTable(Sql sql)
             INSERT INTO thread_tool_events
             VALUES ({Ids.NewKey()}, {run.ThreadId}, {messageId}, {run.Id}, {step.Number},
               {(step.Kind == StepKind.Call ? "tool_call" : "tool_result")}, {step.ToolName}, {step.CallId}, {step.Json},
-              {IsoTime.Format(now)})
+              {IsoTime.Format(now)}, {step.IsReply})
             """);
     }
 
     public List<JournalStep> Steps(Run run, string messageId, int after = 0) => sql.List(
         Read,
         $"""
-        SELECT step, 'turn', reply_json, '', '' FROM run_turns WHERE run_seq = {run.Seq} AND step > {after}
+        SELECT step, 'turn', reply_json, '', '', is_reply FROM run_turns WHERE run_seq = {run.Seq} AND step > {after}
         UNION ALL
-        SELECT step_index, event_type, payload_json, tool_name, tool_call_id FROM thread_tool_events
+        SELECT step_index, event_type, payload_json, tool_name, tool_call_id, is_reply FROM thread_tool_events
         WHERE thread_id = {run.ThreadId} AND parent_message_id = {messageId} AND run_id = {run.Id}
           AND step_index > {after}
         ORDER BY 1
@@ -51,7 +53,7 @@ internal sealed class JournalTable(Sql sql)
     public List<JournalStep> ToolSteps(StoredMessage message, int maxChars, int limit) => sql.List(
         Read,
         $"""
-        SELECT step_index, event_type, substr(payload_json, 1, {maxChars}), tool_name, tool_call_id
+        SELECT step_index, event_type, substr(payload_json, 1, {maxChars}), tool_name, tool_call_id, is_reply
         FROM thread_tool_events AS e
         WHERE thread_id = {message.ThreadId} AND parent_message_id = {message.MessageId}
           AND iif({message.RunId} IS NULL,
@@ -62,5 +64,5 @@ internal sealed class JournalTable(Sql sql)
     private static JournalStep Read(Row row) => new(
         row.Count(0),
         row.Text(1) switch { "turn" => StepKind.Turn, "tool_call" => StepKind.Call, _ => StepKind.Result },
-        row.Text(2), row.Text(3), row.Text(4));
+        row.Text(2), row.Text(3), row.Text(4), row.Flag(5));
 }

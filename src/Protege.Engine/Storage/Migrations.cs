@@ -17,7 +17,8 @@ internal static class Migrations
         "0004_thread_tool_events.sql", "0005_memory_synthesis_state.sql",
     ];
 
-    private static readonly string[] Ours = ["0006_durable_runs.sql", "0007_deferred_upkeep.sql"];
+    private static readonly string[] Ours =
+        ["0006_durable_runs.sql", "0007_deferred_upkeep.sql", "0008_notes_and_marks.sql"];
 
     public static Sql Open(string path, DateTimeOffset now)
     {

@@ -99,11 +99,10 @@ internal sealed record Transcript(Look Look, string PersonaName, bool IsVerbose,
     // The gateway's own sending of the final text shows as the reply, unless it failed.
     private IEnumerable<Line> Steps(IReadOnlyList<JournalStep> steps) => steps.SelectMany(step =>
     {
-        var isReply = step.CallId.StartsWith(ToolLoop.ReplyCallPrefix, StringComparison.Ordinal);
         var failed = step.Kind == StepKind.Result && step.Json.StartsWith("{\"ok\":false", StringComparison.Ordinal);
         var json = step.Json.Length >= InboxQuery.LongestStep ? $"{step.Json}…" : step.Json;
         return failed ? Step("✗ ", $"{step.ToolName} {Member(json, "error")}", Look.Trouble)
-            : isReply ? []
+            : step.IsReply ? []
             : step.Kind == StepKind.Call ? Step("→ ", $"{step.ToolName} {Member(json, "input")}", Look.Quiet)
             : IsVerbose ? Step("← ", json, Look.Quiet)
             : [];

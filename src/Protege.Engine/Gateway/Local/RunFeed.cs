@@ -66,21 +66,18 @@ internal static class RunFeed
     }
 
     /// <summary>The gateway's own sending of the final text is no part of the story, unless it fails.</summary>
-    public static IEnumerable<RunEvent> Tell(JournalStep step)
+    public static IEnumerable<RunEvent> Tell(JournalStep step) => step switch
     {
-        if (step.Kind == StepKind.Result
-            && (!step.CallId.StartsWith(ToolLoop.ReplyCallPrefix, StringComparison.Ordinal)
-                || ToolResults.FailureCode(step.Json) is not null))
-        {
-            return [new RunEvent.Returned(step.CallId, step.ToolName, step.Json)];
-        }
+        { Kind: StepKind.Turn, IsReply: false } => Tell(ModelReply.Parse(step.Json)),
+        { Kind: StepKind.Result } when !step.IsReply || ToolResults.FailureCode(step.Json) is not null =>
+            [new RunEvent.Returned(step.CallId, step.ToolName, step.Json)],
+        _ => [],
+    };
 
-        return step.Kind == StepKind.Turn && ModelReply.Parse(step.Json) is { Provider.Length: > 0 } reply
-            ? [
-                .. reply.Text.Length > 0 ? [new RunEvent.Said(reply.Text)] : Array.Empty<RunEvent>(),
-                .. reply.Calls.Select(call => new RunEvent.Called(call)),
-            ]
-            : [];
+    private static IEnumerable<RunEvent> Tell(ModelReply reply)
+    {
+        IEnumerable<RunEvent> calls = reply.Calls.Select(call => new RunEvent.Called(call));
+        return reply.Text.Length > 0 ? calls.Prepend(new RunEvent.Said(reply.Text)) : calls;
     }
 
     private static RunEvent? StateOf(Tables tables, Run run, StoredMessage message) => run switch

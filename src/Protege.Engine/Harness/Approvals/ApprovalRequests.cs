@@ -25,7 +25,7 @@ internal static class ApprovalRequests
 
         var (settings, now) = (run.Settings, run.Context.Now);
         Approval approval = new(
-            Ids.NewName(), run.Run.Id, journal.NextStep, toolName, inputJson, reason, now,
+            Ids.NewName(), run.Run.Id, journal.Record.NextNumber, toolName, inputJson, reason, now,
             now.AddHours(settings.Security.Approvals.ExpireHours));
         var approvers = settings.Approvers;
         var letter = approvers.Count == 0 ? null : Letter.Compose(
@@ -38,6 +38,7 @@ internal static class ApprovalRequests
                 Body(run, approval),
                 now),
             MailPurpose.Approval, approvers, threadId: null, lane: null, approval.Id);
+        journal.Record.Request = approval;
         journal.Attach(tables =>
         {
             tables.Approvals.Add(approval);
@@ -48,13 +49,25 @@ internal static class ApprovalRequests
             ("message", $"Decide with: protege approvals approve|deny {approval.Id}"));
     }
 
-    /// <summary>Gives the request as it stands once its expiry has been applied.</summary>
-    public static async Task<Approval> SettleAsync(ActiveRun run, Approval approval) =>
-        approval.Status != ApprovalStatus.Pending ? approval : await run.Database.WriteAsync(tables =>
+    /// <summary>Tells the record how the stored request for its pending call stands, once expiry is applied.</summary>
+    public static async Task RecallAsync(ActiveRun run, Journal journal)
+    {
+        var (record, now) = (journal.Record, run.Context.Now);
+        if (record is not { Request: null, LastTurn.PendingCall: not null })
         {
-            tables.Approvals.ExpireIfDue(approval.Id, run.Context.Now);
-            return tables.Approvals.Get(approval.Id) ?? approval;
-        });
+            return;
+        }
+
+        record.Request = run.Database.Read(tables => tables.Approvals.ForCall(run.Run.Id, record.NextNumber));
+        if (record.Request is { Status: ApprovalStatus.Pending } pending && pending.ExpiresAt <= now)
+        {
+            record.Request = await run.Database.WriteAsync(tables =>
+            {
+                tables.Approvals.ExpireIfDue(pending.Id, now);
+                return tables.Approvals.Get(pending.Id);
+            });
+        }
+    }
 
     /// <summary>Has the run wait for its request, unless that was decided while a worker still held the run.</summary>
     public static void Suspend(Tables tables, Run run)
@@ -68,7 +81,7 @@ internal static class ApprovalRequests
     }
 
     public static ToolException Refusal(Approval approval) => approval.Status == ApprovalStatus.Denied
-        ? new("denied", $"An approver denied this call{(approval.Note is { Length: > 0 } note ? $": {note}" : ".")}")
+        ? new(ToolResults.Denied, $"An approver denied this call{(approval.Note is { Length: > 0 } note ? $": {note}" : ".")}")
         : new("approval_expired", "Nobody approved this call in time, so it is denied.");
 
     // No line may begin with a word that decides: a client that quotes without marks must not approve by accident.

@@ -1,9 +1,9 @@
 using System.Globalization;
 using System.Text;
-using Protege.Engine.Harness.Tools;
 using Protege.Engine.Platform;
 using Protege.Engine.Storage;
 using Protege.Engine.Trust;
+using Protege.Engine.Workspace.Reading;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Harness.Context;
@@ -74,7 +74,7 @@ internal static class HistoryText
             .Where(pair => pair is { First.Kind: StepKind.Call, Second.Kind: StepKind.Result }))
         {
             // The message that it sent follows in full.
-            var isShown = call.ToolName == CallPolicy.SendEmail && exchange.Exists(
+            var isShown = call.ToolName == ToolNames.SendEmail && exchange.Exists(
                 sent => sent.Author is Author.Persona or Author.PersonaForGuest
                     && result.Json.Contains(sent.MessageId, StringComparison.Ordinal));
             var input = call.Json.Length <= LongestPayload

@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using Protege.Engine.Storage;
 using Protege.Engine.Workspace;
+using Protege.Engine.Workspace.Reading;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Harness.Tools;
@@ -11,8 +12,6 @@ namespace Protege.Engine.Harness.Tools;
 /// </summary>
 internal sealed class CallPolicy(ActiveRun run)
 {
-    public const string SendEmail = "send_email";
-
     public bool Offers(string toolName) =>
         !run.Run.IsGuest || run.Settings.Security.Trust is not { } trust || trust.GuestTools.Contains(toolName);
 
@@ -24,7 +23,7 @@ internal sealed class CallPolicy(ActiveRun run)
             throw NotOffered(toolName);
         }
 
-        if (toolName != SendEmail)
+        if (toolName != ToolNames.SendEmail)
         {
             return;
         }
@@ -49,7 +48,7 @@ internal sealed class CallPolicy(ActiveRun run)
     public string? ApprovalReason(string toolName, JsonObject input, bool? ownRule)
     {
         // An answer to someone at this machine is only shown to them.
-        if (toolName == SendEmail
+        if (toolName == ToolNames.SendEmail
             && run.Run.IsLocal
             && MailRecipients.Read(input).All is [var only]
             && Addressing.Same(only, Addressing.LocalUser))
@@ -72,7 +71,7 @@ internal sealed class CallPolicy(ActiveRun run)
 
         const string Exposed = "The conversation holds text that no owner wrote, which may have steered the model.";
         var isExposed = run.Exposure != Exposure.None;
-        if (toolName != SendEmail)
+        if (toolName != ToolNames.SendEmail)
         {
             return isExposed ? Exposed : null;
         }

@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using Protege.Engine.Actions;
+using Protege.Engine.Workspace.Reading;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Harness.Tools;
@@ -55,7 +56,7 @@ internal sealed class CallRuntime(ActiveRun run, MachineActions machine, Journal
 
     private static string? ToolOf(string action) => action switch
     {
-        "email.send" => CallPolicy.SendEmail,
+        "email.send" => ToolNames.SendEmail,
         "email.search" => "search_email",
         "file.read" => "read_file",
         "file.write" => "write_file",

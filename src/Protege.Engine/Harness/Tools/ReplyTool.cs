@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using Protege.Engine.Workspace.Reading;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Harness.Tools;
@@ -9,7 +10,7 @@ namespace Protege.Engine.Harness.Tools;
 /// </summary>
 internal sealed class ReplyTool : Tool
 {
-    public override string Name => CallPolicy.SendEmail;
+    public override string Name => ToolNames.SendEmail;
 
     public override string Description => "Mails the final answer.";
 

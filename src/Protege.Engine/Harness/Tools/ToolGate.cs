@@ -1,47 +1,31 @@
 using System.Text.Json.Nodes;
-using Protege.Engine.Actions;
 using Protege.Engine.Harness.Approvals;
+using Protege.Engine.Harness.Steps;
 using Protege.Engine.Platform;
-using Protege.Engine.Queues;
 using Protege.Engine.Storage;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Harness.Tools;
 
 /// <summary>The one way from a model's wish to a tool's effect: check, ask a person if need be, call, record.</summary>
-internal sealed class ToolGate(MachineActions machine)
+internal sealed class ToolGate(HarnessParts parts, ActiveRun run, Journal journal)
 {
-    /// <summary>
-    /// Commits the pending call's result and returns true, or returns false when the run must wait for an approval.
-    /// </summary>
-    /// <param name="refusal">Why the call must not be made, when the loop knows already.</param>
-    public async Task<bool> PassAsync(
-        ActiveRun run, Journal journal, ToolCall call, ToolEntry? entry, ToolException? refusal, Shutdown shutdown)
+    /// <summary>Commits the call's result, or attaches a request for approval to the journal.</summary>
+    public async Task PassAsync(Step.MakeCall step, CancellationToken cancellation)
     {
+        var (call, exposure) = (step.Call, run.Exposure);
         string result;
         ToolException? failure = null;
-        var exposure = run.Exposure;
         try
         {
-            var (tool, input) = Check(run, journal, call, entry, refusal);
-            if (await ClearAsync(run, journal, tool.Tool, input, shutdown.Forced) is not { } isApproved)
+            var (entry, input) = Check(step);
+            if (await ReasonToAskAsync(entry.Tool, input, cancellation) is { } reason)
             {
-                return false;
+                ApprovalRequests.Open(run, journal, call.Name, CompactJson.Of(input), reason);
+                return;
             }
 
-            if (!tool.Tool.IsRepeatable)
-            {
-                journal.AddCall(call);
-            }
-
-            // A tool whose only effects commit with its result lets the model's answer share that commit too.
-            if (tool.Tool is not { IsRepeatable: true, IsReadOnly: false })
-            {
-                await journal.CommitAsync(shutdown.Forced);
-            }
-
-            run.Log("harness.tool.call.started", ("toolName", call.Name), ("toolCallId", call.Id));
-            result = await ToolExecution.RunAsync(run, journal, machine, tool, input, isApproved, shutdown.Forced);
+            result = await CallAsync(call, entry, input, cancellation);
         }
         catch (ToolException error)
         {
@@ -54,33 +38,14 @@ internal sealed class ToolGate(MachineActions machine)
         }
 
         journal.AddResult(call, result);
-        await journal.CommitAsync(shutdown.Forced);
-        if (failure is null)
-        {
-            run.Log("harness.tool.call.completed", ("toolName", call.Name), ("toolCallId", call.Id));
-        }
-        else
-        {
-            run.LogError(
-                "harness.tool.call.failed", ("toolName", call.Name.Clip(100)), ("toolCallId", call.Id),
-                ("code", failure.Code),
-                ("message", failure.Message.Clip(300)));
-        }
-
-        return true;
+        await journal.CommitAsync(cancellation);
+        LogOutcome(call, failure);
     }
 
-    private static (ToolEntry, JsonObject) Check(
-        ActiveRun run, Journal journal, ToolCall call, ToolEntry? entry, ToolException? refusal)
+    private (ToolEntry Entry, JsonObject Input) Check(Step.MakeCall step)
     {
-        if (journal.PendingCallBegan)
-        {
-            throw new ToolException(
-                "outcome_unknown",
-                "The gateway stopped during this call, so its outcome is unknown. Check before you repeat it.");
-        }
-
-        if (refusal is not null)
+        var (call, turn) = (step.Call, journal.Record.LastTurn);
+        if (step.Refusal is { } refusal)
         {
             throw refusal;
         }
@@ -91,14 +56,11 @@ internal sealed class ToolGate(MachineActions machine)
             throw CallPolicy.NotOffered(call.Name);
         }
 
-        if (entry is null)
-        {
-            throw new ToolException(ToolResults.UnknownTool, $"There is no tool named {call.Name}.");
-        }
-
+        var entry = (turn is { IsReply: true } ? parts.Reply : parts.Tools.Find(call.Name))
+            ?? throw new ToolException(ToolResults.UnknownTool, $"There is no tool named {call.Name}.");
         var input = call.Input?.DeepClone().AsObject() ?? throw new ToolException(
             "invalid_input",
-            journal.LastReply is { Truncated: true }
+            turn is { Said.Truncated: true }
                 ? "The output limit cut the arguments short. Write less at a time."
                 : "The arguments are not a JSON object.");
         if (entry.Input.Problems(input) is { } problems)
@@ -110,31 +72,47 @@ internal sealed class ToolGate(MachineActions machine)
         return (entry, input);
     }
 
-    /// <summary>
-    /// True when a person approved the call, false when none needs to, and null when the run now waits for one.
-    /// </summary>
-    private static async Task<bool?> ClearAsync(
-        ActiveRun run, Journal journal, Tool tool, JsonObject input, CancellationToken cancellation)
+    private async Task<string?> ReasonToAskAsync(Tool tool, JsonObject input, CancellationToken cancellation)
     {
         // A decision stands even when the settings that asked for it have changed since.
-        if (run.Database.Read(tables => tables.Approvals.ForCall(run.Run.Id, journal.NextStep)) is { } asked)
+        if (journal.Record.Request is { } decided)
         {
-            return await ApprovalRequests.SettleAsync(run, asked) switch
-            {
-                { Status: ApprovalStatus.Approved } => true,
-                { Status: ApprovalStatus.Pending } => null,
-                var refused => throw ApprovalRequests.Refusal(refused),
-            };
+            return decided.Status == ApprovalStatus.Approved ? null : throw ApprovalRequests.Refusal(decided);
         }
 
         var ownRule = await ToolExecution.GuardAsync(
             () => tool.NeedsApprovalAsync(input.DeepClone().AsObject(), cancellation).AsTask(), cancellation);
-        if (new CallPolicy(run).ApprovalReason(tool.Name, input, ownRule) is not { } reason)
+        return new CallPolicy(run).ApprovalReason(tool.Name, input, ownRule);
+    }
+
+    private async Task<string> CallAsync(ToolCall call, ToolEntry entry, JsonObject input, CancellationToken cancellation)
+    {
+        if (!entry.Tool.IsRepeatable)
         {
-            return false;
+            journal.AddCall(call);
         }
 
-        ApprovalRequests.Open(run, journal, tool.Name, CompactJson.Of(input), reason);
-        return null;
+        // A tool whose only effects commit with its result lets the model's answer share that commit too.
+        if (entry.Tool is not { IsRepeatable: true, IsReadOnly: false })
+        {
+            await journal.CommitAsync(cancellation);
+        }
+
+        run.Log("harness.tool.call.started", ("toolName", call.Name), ("toolCallId", call.Id));
+        var isApproved = journal.Record.Request is { Status: ApprovalStatus.Approved };
+        return await ToolExecution.RunAsync(run, journal, parts.Machine, entry, input, isApproved, cancellation);
+    }
+
+    private void LogOutcome(ToolCall call, ToolException? failure)
+    {
+        if (failure is null)
+        {
+            run.Log("harness.tool.call.completed", ("toolName", call.Name), ("toolCallId", call.Id));
+            return;
+        }
+
+        run.LogError(
+            "harness.tool.call.failed", ("toolName", call.Name.Clip(100)), ("toolCallId", call.Id),
+            ("code", failure.Code), ("message", failure.Message.Clip(300)));
     }
 }

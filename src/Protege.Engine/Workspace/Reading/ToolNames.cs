@@ -3,6 +3,8 @@ namespace Protege.Engine.Workspace.Reading;
 /// <summary>Checks the tools that approvals name. A misspelt one would let the real tool run unasked.</summary>
 internal static class ToolNames
 {
+    public const string SendEmail = "send_email";
+
     public static string[] BuiltIn =>
     [
         "send_email", "search_email", "read_file", "write_file", "edit_file", "glob", "search", "list_dir", "shell",

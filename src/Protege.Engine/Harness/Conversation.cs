@@ -1,0 +1,95 @@
+using Microsoft.Extensions.AI;
+using Protege.Engine.Harness.Context;
+using Protege.Engine.Harness.Steps;
+using Protege.Engine.Harness.Tools;
+using Protege.Engine.Workspace.Reading;
+using Protege.Toolkit;
+
+namespace Protege.Engine.Harness;
+
+/// <summary>Asks the model on a run's behalf, and adds its answers to the journal.</summary>
+internal sealed class Conversation(HarnessParts parts, ActiveRun run, Journal journal)
+{
+    private Prompt? _prompt;
+
+    /// <exception cref="RunFailedException">The model said nothing to a sender who waits for an answer.</exception>
+    public async Task AskAsync(RunTerms terms, CancellationToken cancellation)
+    {
+        var answer = await RequestAsync(Offered(), mayCall: true, note: null, cancellation);
+
+        // An empty answer is left out of the journal, so that a retry asks again.
+        if (answer.Calls.Count == 0 && string.IsNullOrWhiteSpace(answer.Text) && !terms.IsAnswered)
+        {
+            if (answer.Truncated)
+            {
+                throw new RunFailedException(
+                    FailureCategory.Runtime,
+                    "The model reached its output limit before it said anything. Raise max_output_tokens.");
+            }
+
+            if (terms.FinalText == FinalText.IsTheReply)
+            {
+                throw new RunFailedException(FailureCategory.Runtime, "The model's answer was empty.");
+            }
+        }
+
+        Add(answer);
+    }
+
+    public async Task WrapUpAsync(Step.WrapUp step, CancellationToken cancellation)
+    {
+        var offered = Offered();
+        var sending = offered.FindAll(tool => tool.Name == ToolNames.SendEmail);
+
+        // Some providers refuse a history with calls unless tools are declared, so they stay when none may be used.
+        Add(await RequestAsync(
+            sending.Count > 0 ? sending : offered,
+            mayCall: step.Allowance == Allowance.OnlySending && sending.Count > 0,
+            step.OwesAnswer ? NextStep.WrapUpNote : null,
+            cancellation));
+    }
+
+    private List<ToolDeclaration> Offered() =>
+        [.. parts.Tools.All.Select(entry => entry.Declaration).Where(tool => new CallPolicy(run).Offers(tool.Name))];
+
+    private async Task<ModelReply> RequestAsync(
+        List<ToolDeclaration> tools, bool mayCall, string? note, CancellationToken cancellation)
+    {
+        var prompt = _prompt ??= await parts.Pipeline.BuildAsync(run, cancellation);
+        var sent = note is null ? prompt : prompt.WithNote(note);
+        ChatOptions options = new()
+        {
+            Temperature = (float?)run.Settings.Inference.Temperature,
+            MaxOutputTokens = run.Settings.Inference.MaxOutputTokens,
+            Tools = tools.Count == 0 ? null : [.. tools],
+            ToolMode = mayCall || tools.Count == 0 ? null : ChatToolMode.None,
+        };
+        try
+        {
+            var answer = await parts.Models.AskAsync(
+                provider => [.. sent.ToMessages(), .. journal.Record.ToMessages(provider)], options, cancellation);
+            journal.Attach(parts.Budget.Spend(run.Run.Sender, answer));
+            journal.Attach(tables => tables.Runs.Progress(run.Run, answer.InputTokens, answer.OutputTokens));
+            return answer;
+        }
+        catch (ProviderException error) when (prompt.Pictures.Count > 0 && MayMeanBlindness(error))
+        {
+            run.Log("harness.pictures.refused", ("status", error.Status));
+            _prompt = prompt.WithoutPictures();
+            return await RequestAsync(tools, mayCall, note, cancellation);
+        }
+    }
+
+    // Servers have no common way to say that a model cannot see; some answer 500.
+    private bool MayMeanBlindness(ProviderException error) =>
+        !error.IsTemporary || (error.Status == 500 && run.Run.Failures > 1);
+
+    private void Add(ModelReply answer)
+    {
+        journal.AddAnswer(answer);
+        if (answer.Calls.Count > 0)
+        {
+            run.Log("harness.tool.calls.received", ("count", answer.Calls.Count));
+        }
+    }
+}

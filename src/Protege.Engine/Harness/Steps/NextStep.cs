@@ -1,0 +1,125 @@
+using Protege.Engine.Platform;
+using Protege.Engine.Storage;
+using Protege.Engine.Workspace.Reading;
+
+namespace Protege.Engine.Harness.Steps;
+
+/// <summary>
+/// Chooses what a run does next. It goes by the journal and the terms alone, so a restarted run is no special case.
+/// </summary>
+internal static class NextStep
+{
+    public const string WrapUpNote =
+        "You have used all the tool turns for this request. Give the sender your answer now: what you found, "
+        + "and what is left undone.";
+
+    public const string OutOfTurns =
+        "I reached my limit of steps before I could finish this. Reply to this message and I will continue.";
+
+    private const string NoReply = "NO_REPLY";
+
+    public static Step Of(RunRecord record, RunTerms terms) => record.LastTurn switch
+    {
+        null => new Step.AskModel(),
+        { PendingCall: { } call } turn => ForCall(call, turn, record, terms),
+        { IsReply: true } reply => AfterReply(reply, record),
+        { Said.Calls: [] } turn => Conclude(turn.Said, record, terms),
+        var turn => AfterCalls(turn, record, terms),
+    };
+
+    private static Step ForCall(ToolCall call, Turn turn, RunRecord record, RunTerms terms)
+    {
+        if (record.PendingCallBegan)
+        {
+            return Refuse(
+                "outcome_unknown",
+                "The gateway stopped during this call, so its outcome is unknown. Check before you repeat it.");
+        }
+
+        if (turn.Failure == ToolResults.UnknownTool && !record.IsJustResumed)
+        {
+            return CalledNoTool(turn);
+        }
+
+        if (turn.Failure is not null)
+        {
+            return Refuse("tool_call_skipped", "Not made, because an earlier call of this turn failed.");
+        }
+
+        if (!turn.IsReply && !Allows(terms.AllowanceIn(record.ToolTurns), call))
+        {
+            return Refuse("tool_turns_used_up", WrapUpNote);
+        }
+
+        return record.Request is { Status: ApprovalStatus.Pending } request
+            ? new Step.WaitForApproval(request)
+            : new Step.MakeCall(call);
+
+        Step Refuse(string code, string reason) => new Step.MakeCall(call, new(code, reason));
+    }
+
+    private static bool Allows(Allowance allowance, ToolCall call) =>
+        allowance == Allowance.AnyTool || (allowance == Allowance.OnlySending && call.Name == ToolNames.SendEmail);
+
+    private static Step AfterCalls(Turn turn, RunRecord record, RunTerms terms)
+    {
+        if (turn.Failure == ToolResults.UnknownTool && !record.IsJustResumed)
+        {
+            return CalledNoTool(turn);
+        }
+
+        return terms.AllowanceIn(record.ToolTurns + 1) switch
+        {
+            Allowance.AnyTool => new Step.AskModel(),
+            Allowance.OnlyText when record.LastCallSentMail => Conclude(turn.Said, record, terms),
+            Allowance.Nothing => Conclude(turn.Said, record, terms),
+            var allowance => new Step.WrapUp(allowance, IsWrappingUp(record, terms)),
+        };
+    }
+
+    private static Step.End CalledNoTool(Turn turn) =>
+        new($"The model called {turn.Said.Calls[turn.Results.Count - 1].Name.Clip(100)}, which is not a tool.");
+
+    /// <summary>True when the turns are used up, and the model has not wrapped up by itself with a mail.</summary>
+    private static bool IsWrappingUp(RunRecord record, RunTerms terms) =>
+        terms.AllowanceIn(record.ToolTurns + 1) != Allowance.AnyTool && !(terms.IsAnswered && record.LastCallSentMail);
+
+    private static Step Conclude(ModelReply last, RunRecord record, RunTerms terms)
+    {
+        var isWrappingUp = IsWrappingUp(record, terms);
+        var isAwaited = terms.FinalText == FinalText.IsTheReply && !terms.IsAnswered;
+        if (terms.FinalText == FinalText.HasNoReader || !(isAwaited || isWrappingUp))
+        {
+            return new Step.End();
+        }
+
+        // What stands beside a call is the model's own aside.
+        var text = last.Calls.Count == 0 ? last.Text.Trim() : "";
+        if (text.Length == 0)
+        {
+            return isWrappingUp ? new Step.SendReply(OutOfTurns) : new Step.End();
+        }
+
+        if (DeclinesToReply(text))
+        {
+            return new Step.End();
+        }
+
+        return new Step.SendReply(last.Truncated ? $"{text}\n\n(This answer was cut off at the length limit.)" : text);
+    }
+
+    private static bool DeclinesToReply(string text) => text.Trim('`', '*', '"', '.') == NoReply;
+
+    private static Step AfterReply(Turn reply, RunRecord record)
+    {
+        if (reply.Failure is null or ToolResults.Denied)
+        {
+            return new Step.End();
+        }
+
+        // The failure ended the run, so whoever has resumed it wants another try.
+        return record.IsJustResumed
+            ? new Step.SendReply($"{reply.Said.Calls[0].Input?["body"]}")
+            : new Step.End($"The answer could not be sent ({reply.Failure}). `protege runs show` has the details.");
+    }
+}

@@ -1,0 +1,77 @@
+using Microsoft.Extensions.AI;
+using Protege.Engine.Storage;
+using Protege.Engine.Workspace.Reading;
+
+namespace Protege.Engine.Harness.Steps;
+
+/// <summary>What a run's journal says, in memory. It reads and writes nothing.</summary>
+internal sealed class RunRecord
+{
+    private readonly List<Turn> _turns = [];
+
+    /// <param name="stored">The steps that were committed when a worker took the run.</param>
+    public RunRecord(IEnumerable<JournalStep> stored)
+    {
+        foreach (var step in stored)
+        {
+            Add(step);
+        }
+
+        IsJustResumed = true;
+    }
+
+    public int NextNumber { get; private set; } = 1;
+
+    /// <summary>True until a step is added to the stored ones.</summary>
+    public bool IsJustResumed { get; private set; }
+
+    /// <summary>True when the pending call was begun, and so may have had its effect.</summary>
+    public bool PendingCallBegan { get; private set; }
+
+    /// <summary>The request for approval of the pending call, if one was made.</summary>
+    public Approval? Request { get; set; }
+
+    public Turn? LastTurn => _turns.LastOrDefault();
+
+    /// <summary>The model's last answer.</summary>
+    public ModelReply? LastAnswer => _turns.FindLast(turn => !turn.IsReply)?.Said;
+
+    /// <summary>How many of the model's answers made calls.</summary>
+    public int ToolTurns => _turns.Count(turn => turn is { IsReply: false, Said.Calls.Count: > 0 });
+
+    /// <summary>True when the last call that has a result was a <c>send_email</c> that succeeded.</summary>
+    public bool LastCallSentMail => _turns.FindLast(turn => turn.Results.Count > 0) is { } turn
+        && turn.Said.Calls[turn.Results.Count - 1].Name == ToolNames.SendEmail
+        && ToolResults.FailureCode(turn.Results[^1]) is null;
+
+    public void Add(JournalStep step)
+    {
+        NextNumber = step.Number + 1;
+        IsJustResumed = false;
+        PendingCallBegan = step.Kind == StepKind.Call;
+        if (step.Kind == StepKind.Turn)
+        {
+            _turns.Add(new(ModelReply.Parse(step.Json), step.IsReply));
+        }
+        else if (step.Kind == StepKind.Result)
+        {
+            _turns[^1].Results.Add(step.Json);
+            Request = null;
+        }
+    }
+
+    /// <summary>The run so far, as a provider must be sent it.</summary>
+    public IEnumerable<ChatMessage> ToMessages(string provider)
+    {
+        foreach (var turn in _turns)
+        {
+            yield return turn.Said.ToMessage(provider);
+            if (turn.Results.Count > 0)
+            {
+                var results = turn.Said.Calls.Zip(
+                    turn.Results, (call, json) => new FunctionResultContent(call.Id, CompactJson.ParseElement(json)));
+                yield return new(ChatRole.Tool, [.. results]);
+            }
+        }
+    }
+}
