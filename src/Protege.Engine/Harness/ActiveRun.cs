@@ -45,6 +45,8 @@ internal sealed class ActiveRun
 
     public Exposure Exposure => _exposure;
 
+    public Situation Situation => new(Settings, Run, Message, Exposure);
+
     /// <summary>True once the run has written to the sender.</summary>
     public bool IsAnswered { get; set; }
 

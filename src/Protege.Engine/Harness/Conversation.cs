@@ -1,7 +1,7 @@
 using Microsoft.Extensions.AI;
 using Protege.Engine.Harness.Context;
 using Protege.Engine.Harness.Steps;
-using Protege.Engine.Harness.Tools;
+using Protege.Engine.Trust;
 using Protege.Engine.Workspace.Reading;
 using Protege.Toolkit;
 
@@ -50,7 +50,7 @@ internal sealed class Conversation(HarnessParts parts, ActiveRun run, Journal jo
     }
 
     private List<ToolDeclaration> Offered() =>
-        [.. parts.Tools.All.Select(entry => entry.Declaration).Where(tool => new CallPolicy(run).Offers(tool.Name))];
+        [.. parts.Tools.All.Select(entry => entry.Declaration).Where(tool => CallRules.Offers(run.Situation, tool.Name))];
 
     private async Task<ModelReply> RequestAsync(
         List<ToolDeclaration> tools, bool mayCall, string? note, CancellationToken cancellation)

@@ -4,6 +4,7 @@ using Protege.Engine.Harness.Models;
 using Protege.Engine.Harness.Steps;
 using Protege.Engine.Harness.Tools;
 using Protege.Engine.Queues;
+using Protege.Engine.Trust;
 using Protege.Engine.Workspace;
 using Protege.Engine.Workspace.Reading;
 
@@ -63,7 +64,7 @@ internal sealed class ToolLoop(HarnessParts parts, ActiveRun run, Journal journa
 
     private FinalText WhatBecomesOfFinalText()
     {
-        if (run.ReplyTo.Count == 0 || !new CallPolicy(run).Offers(ToolNames.SendEmail))
+        if (run.ReplyTo.Count == 0 || !CallRules.Offers(run.Situation, ToolNames.SendEmail))
         {
             return FinalText.HasNoReader;
         }

@@ -2,10 +2,9 @@ using Protege.Engine.Outbound;
 using Protege.Engine.Platform;
 using Protege.Engine.Queues;
 using Protege.Engine.Storage;
-using Protege.Engine.Workspace;
+using Protege.Engine.Trust;
 using Protege.Mail.Fields;
 using Protege.Mail.Quotes;
-using Protege.Mail.Reading;
 
 namespace Protege.Engine.Inbound;
 
@@ -17,9 +16,6 @@ internal sealed class ApprovalDesk(EngineContext context)
     // An auto-responder that does not mark its mail would otherwise be explained to for ever.
     private const int MostExplanations = 3;
     private const int LongestNote = 2000;
-
-    public static bool IsFromApprover(WorkspaceSettings settings, InboundMail mail) =>
-        mail.From is [var only] && settings.Approvers.Contains(only, Addressing.Comparer);
 
     /// <summary>Null unless the first own line is the word alone, or <c>deny</c> with a reason.</summary>
     public static (bool Approved, string? Note)? ReadDecision(string text)
@@ -40,40 +36,39 @@ internal sealed class ApprovalDesk(EngineContext context)
 
     public async Task ReceiveAsync(Delivery delivery, string approvalId, bool isOurOwn)
     {
-        var (admission, now) = (delivery.Admission, context.Now);
-        var mayDecide =
-            !isOurOwn && admission.Kind == MailKind.Person && IsFromApprover(context.Settings, admission.Mail);
-        var decision = mayDecide && admission.IsBelieved ? ReadDecision(admission.Mail.Text) : null;
+        var (applicant, now) = (delivery.Applicant, context.Now);
+        var verdict = Approvers.MayDecide(context.Settings, applicant);
+        var isFromApprover = !isOurOwn && verdict is not Verdict.Refuse { Ground: Ground.SenderNotAdmitted };
+        var decision = isFromApprover && verdict is Verdict.Allow ? ReadDecision(applicant.Mail.Text) : null;
         var decided = await delivery.CommitAsync(delivery.SaveRaw(), tables =>
         {
             var approval =
                 tables.Approvals.Get(approvalId) ?? throw new StorageException($"The approval {approvalId} is gone.");
             var counts = decision is var (approved, note)
-                && tables.Approvals.Decide(approval, approved, admission.Sender, note, now);
-            var explains = mayDecide && !counts && tables.Approvals.Explanations(approvalId) < MostExplanations;
-            tables.Approvals.AddMail(delivery.Fingerprint, approvalId, admission.Sender, delivery.RawPath, explains, now);
+                && tables.Approvals.Decide(approval, approved, applicant.Sender, note, now);
+            var explains = isFromApprover && !counts && tables.Approvals.Explanations(approvalId) < MostExplanations;
+            tables.Approvals.AddMail(delivery.Fingerprint, approvalId, applicant.Sender, delivery.RawPath, explains, now);
             if (explains)
             {
-                Explain(delivery, approval, now).AddTo(tables);
+                Explain(delivery, approval, verdict, now).AddTo(tables);
             }
 
             return counts;
         });
         delivery.Log(
             decided ? "gateway.approval.decided" : "gateway.approval.reply_ignored", ("approvalId", approvalId),
-            ("from", admission.Sender), ("approved", decided ? decision?.Approved : null));
+            ("from", applicant.Sender), ("approved", decided ? decision?.Approved : null));
     }
 
-    private Letter Explain(Delivery delivery, Approval approval, DateTimeOffset now)
+    private Letter Explain(Delivery delivery, Approval approval, Verdict verdict, DateTimeOffset now)
     {
-        var (mail, to) = (delivery.Admission.Mail, delivery.Admission.Sender);
+        var (mail, to) = (delivery.Applicant.Mail, delivery.Applicant.Sender);
         var body = approval.Status is ApprovalStatus.Approved or ApprovalStatus.Denied
             ? $"This request was already {approval.Status} by {approval.DecidedBy}. Your reply changed nothing.\n"
             : approval.ExpiresAt <= now
                 ? "This request has expired, and the call was not made. Your reply changed nothing.\n"
-            : !delivery.Admission.IsBelieved
-                ? "A reply in your name decided nothing, because it was not authenticated. Use: "
-                    + $"protege approvals approve|deny {approval.Id}\n"
+            : verdict is Verdict.Refuse
+                ? $"{verdict.Reason} Use: protege approvals approve|deny {approval.Id}\n"
             : "Your reply decided nothing. Write just \"approve\" or \"deny\" as its first line; "
                 + "\"deny\" may be followed by a reason.\n";
         var notice = Letter.Notice(

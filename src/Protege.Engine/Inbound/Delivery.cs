@@ -1,14 +1,19 @@
 using Protege.Engine.Queues;
 using Protege.Engine.Storage;
+using Protege.Engine.Trust;
 using Protege.Engine.Workspace;
 
 namespace Protege.Engine.Inbound;
 
 /// <summary>One message on its way into one persona's memory.</summary>
 /// <param name="Id">Ties its log lines together, and becomes the id of its run.</param>
-internal sealed record Delivery(EngineContext Context, Arrival Arrival, Admission Admission, Persona Persona, string Id)
+internal sealed record Delivery(EngineContext Context, Arrival Arrival, Applicant Applicant, Persona Persona, string Id)
 {
     public Database Database => Context.Databases[Persona.PersonaId];
+
+    public Door Door { get; } = new(Context.Settings, Applicant);
+
+    public Standing Standing { get; } = Standing.Of(Context.Settings, Applicant);
 
     /// <summary>A further write for the message's commit.</summary>
     public Action<Tables>? Also { get; init; }
@@ -16,9 +21,9 @@ internal sealed record Delivery(EngineContext Context, Arrival Arrival, Admissio
     /// <summary>
     /// With neither Message-ID nor Date it was typed straight into our port, where words said again are meant again.
     /// </summary>
-    public string Fingerprint => Admission.Mail is { MessageId: null, HasDate: false } && Arrival.Via == "smtp"
-        ? Id + Admission.Mail.Fingerprint
-        : Admission.Mail.Fingerprint;
+    public string Fingerprint => Applicant.Mail is { MessageId: null, HasDate: false } && Arrival.Via == "smtp"
+        ? Id + Applicant.Mail.Fingerprint
+        : Applicant.Mail.Fingerprint;
 
     /// <summary>
     /// Names its files. A retry after a failed commit has the same name, so it leaves nothing behind.
@@ -29,9 +34,9 @@ internal sealed record Delivery(EngineContext Context, Arrival Arrival, Admissio
 
     public bool IsRepeat(Tables tables)
     {
-        var mail = Admission.Mail;
+        var mail = Applicant.Mail;
         return tables.Messages.HasFingerprint(Fingerprint) || tables.Approvals.HasMail(Fingerprint)
-            || (mail.MessageId is { } id && tables.Messages.UnrecordedTexts(id, Admission.Sender, mail.Subject)
+            || (mail.MessageId is { } id && tables.Messages.UnrecordedTexts(id, Applicant.Sender, mail.Subject)
                 .Exists(text => Letters(text).SequenceEqual(Letters(mail.Text))));
 
         static IEnumerable<char> Letters(string text) => text.Where(char.IsLetterOrDigit);
@@ -63,5 +68,5 @@ internal sealed record Delivery(EngineContext Context, Arrival Arrival, Admissio
 
     public void Log(string eventName, params ReadOnlySpan<(string, object?)> fields) => Context.Log.Info(
         eventName,
-        [("correlationId", Id), ("personaId", Persona.PersonaId), ("messageId", Admission.Mail.MessageId), .. fields]);
+        [("correlationId", Id), ("personaId", Persona.PersonaId), ("messageId", Applicant.Mail.MessageId), .. fields]);
 }

@@ -14,10 +14,10 @@ internal sealed class Filing(EngineContext context, Delivery delivery, OurMessag
 {
     private const int QuotableMessages = 30;
 
-    private readonly Admission _admission = delivery.Admission;
-    private readonly InboundMail _mail = delivery.Admission.Mail;
+    private readonly Applicant _applicant = delivery.Applicant;
+    private readonly InboundMail _mail = delivery.Applicant.Mail;
 
-    private bool StartsRun => _admission.StartsRun && ours.Itself is null;
+    private bool StartsRun => _applicant.StartsRun && ours.Itself is null;
 
     public async Task StoreAsync()
     {
@@ -27,9 +27,9 @@ internal sealed class Filing(EngineContext context, Delivery delivery, OurMessag
             "gateway.inbound.received",
             ("threadId", likelyThread),
             ("via", delivery.Arrival.Via),
-            ("from", _admission.Sender));
+            ("from", _applicant.Sender));
         var (text, hasUnknownQuote) =
-            delivery.Database.Read(tables => OwnText(tables, context.Settings, _admission, likelyThread));
+            delivery.Database.Read(tables => OwnText(tables, context.Settings, _applicant, likelyThread));
         var files = StartsRun ? SaveAttachments() : [];
         var keepRaw = delivery.SaveRaw();
         MessageOriginal original = new(_mail.Text, _mail.Html, delivery.RawPath, delivery.Fingerprint);
@@ -40,13 +40,13 @@ internal sealed class Filing(EngineContext context, Delivery delivery, OurMessag
             ("attachmentCount", files.Count));
 
         // A bounce that was let in only because it holds our message is a stranger's text, whatever the trust settings.
-        var isGuest = _admission.IsGuest || _admission.Refusal is not null;
-        var exposure = isGuest ? Exposure.GuestMessage : ExposureOf(_admission, hasUnknownQuote);
+        var isGuest = delivery.Standing.IsGuest || delivery.Door.Objection() is not null;
+        var exposure = Exposures.Of(_applicant, isGuest, hasUnknownQuote);
         var (threadId, heldBecause) = await delivery.CommitAsync(keepRaw, tables =>
         {
             // Looked up again: the message that this one answers may have been stored since.
             var thread = FindThread(tables, messageId);
-            var message = Describe(_admission, messageId, text, files, context.Now) with
+            var message = Describe(_applicant, messageId, text, files, context.Now) with
             {
                 ThreadId = thread.Id,
                 Author = isGuest ? Author.Guest : Author.Owner,
@@ -62,7 +62,7 @@ internal sealed class Filing(EngineContext context, Delivery delivery, OurMessag
             !StartsRun ? "gateway.inbound.stored_without_run"
                 : heldBecause is null ? "gateway.inbound.enqueued"
                 : "gateway.inbound.held",
-            ("threadId", threadId), ("kind", ours.Itself is null ? NameOf(_admission.Kind) : "own_message"),
+            ("threadId", threadId), ("kind", ours.Itself is null ? NameOf(_applicant.Kind) : "own_message"),
             ("message", heldBecause));
     }
 
@@ -70,56 +70,47 @@ internal sealed class Filing(EngineContext context, Delivery delivery, OurMessag
     /// The text less the trailing quotes that its run can read in the thread, and whether other quotes remain.
     /// </summary>
     public static (string Text, bool HasUnknownQuote) OwnText(
-        Tables? tables, WorkspaceSettings settings, Admission admission, string threadId)
+        Tables? tables, WorkspaceSettings settings, Applicant applicant, string threadId)
     {
-        var text = admission.Mail.Text;
+        var text = applicant.Mail.Text;
         if (!QuoteTrimmer.HasQuote(text))
         {
             return (text, false);
         }
 
-        Audience audience = new(settings, admission.IsGuest ? admission.Sender : null);
+        Audience audience = new(settings, Standing.Of(settings, applicant).IsGuest ? applicant.Sender : null);
         var known = tables?.Messages.Latest(threadId, QuotableMessages, maxChars: 0)
             .Where(audience.CanRead)
             .Select(message => tables.Messages.FullText(message.Key));
         return QuoteTrimmer.Trim(text, [.. known ?? []]);
     }
 
-    /// <summary>What an owner's message brings into its thread.</summary>
-    public static Exposure ExposureOf(Admission admission, bool hasUnknownQuote) =>
-        admission.Kind != MailKind.Person
-            || hasUnknownQuote
-            || admission.Mail.HasForeignText
-            || admission.Mail.Attachments.Any(file => !file.IsDecoration)
-            ? Exposure.UntrustedText
-            : Exposure.None;
-
     public static StoredMessage Describe(
-        Admission admission, string messageId, string text, List<StoredAttachment> files, DateTimeOffset now) => new()
+        Applicant applicant, string messageId, string text, List<StoredAttachment> files, DateTimeOffset now) => new()
         {
             Key = Ids.NewKey(),
             ThreadId = "",
             Direction = Direction.Inbound,
             Author = Author.Guest,
             MessageId = messageId,
-            InReplyTo = admission.Mail.InReplyTo,
-            Sender = admission.Sender,
-            Recipients = admission.Mail.To,
-            Subject = admission.Mail.Subject,
+            InReplyTo = applicant.Mail.InReplyTo,
+            Sender = applicant.Sender,
+            Recipients = applicant.Mail.To,
+            Subject = applicant.Mail.Subject,
             Text = text,
             ReceivedAt = now,
             Facts = new()
             {
-                References = admission.Mail.References,
-                Cc = admission.Mail.Cc,
-                ReplyTo = admission.Mail.ReplyTo,
-                Unanswerable = admission.Unanswerable,
+                References = applicant.Mail.References,
+                Cc = applicant.Mail.Cc,
+                ReplyTo = applicant.Mail.ReplyTo,
+                Unanswerable = applicant.Unanswerable,
                 Attachments = files,
-                Recursion = admission.Mail.Recursion,
-                Kind = NameOf(admission.Kind),
-                FromName = admission.Mail.FromName,
-                ThreadIndex = admission.Mail.ThreadIndex,
-                ThreadTopic = admission.Mail.ThreadTopic,
+                Recursion = applicant.Mail.Recursion,
+                Kind = NameOf(applicant.Kind),
+                FromName = applicant.Mail.FromName,
+                ThreadIndex = applicant.Mail.ThreadIndex,
+                ThreadTopic = applicant.Mail.ThreadTopic,
             },
         };
 
@@ -162,20 +153,17 @@ internal sealed class Filing(EngineContext context, Delivery delivery, OurMessag
             MessageKey = message.Key,
             Source = RunSource.Email,
             Sender = message.Sender,
-            IsGuest = _admission.IsGuest,
-            IsAuthenticated = _admission.IsAuthenticated,
+            IsGuest = delivery.Standing.IsGuest,
+            IsAuthenticated = _applicant.IsAuthenticated,
             CreatedAt = message.ReceivedAt,
         };
         var limits = context.Settings.Security.Limits;
         var (bySender, inThread) = tables.Runs.CountSince(run, run.CreatedAt.AddHours(-1));
-        var (reason, culprit) =
-            bySender >= limits.RunsPerSenderPerHour
-                ? ($"{run.Sender} is over limits.runs_per_sender_per_hour ({limits.RunsPerSenderPerHour}).",
-                    run.Sender.ToLowerInvariant())
-            : inThread >= limits.RunsPerThreadPerHour
-                ? ($"The thread \"{message.Subject}\" is over limits.runs_per_thread_per_hour "
-                    + $"({limits.RunsPerThreadPerHour}).", run.ThreadId)
-            : (null, null);
+        var senderVerdict = HourlyLimits.ForSender(limits, run.Sender, bySender);
+        var (verdict, culprit) = senderVerdict is Verdict.Ask
+            ? (senderVerdict, run.Sender.ToLowerInvariant())
+            : (HourlyLimits.ForThread(limits, message.Subject, inThread), run.ThreadId);
+        var reason = (verdict as Verdict.Ask)?.Reason;
         tables.Runs.Add(reason is null ? run : run with { Status = RunStatus.Held, Error = reason });
         if (reason is not null && !Letter.StemsFromAlert(message))
         {

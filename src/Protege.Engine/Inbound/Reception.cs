@@ -1,7 +1,7 @@
 using Protege.Engine.Outbound;
 using Protege.Engine.Queues;
 using Protege.Engine.Storage;
-using Protege.Engine.Workspace;
+using Protege.Engine.Trust;
 using Protege.Mail.Authentication;
 using Protege.Mail.Reading;
 using Protege.Mail.Smtp;
@@ -55,13 +55,14 @@ internal sealed class Reception(EngineContext context)
         arrival.Raw.Position = 0;
         var mail = MailReader.Read(arrival.Raw);
         arrival.Raw.Position = 0;
-        var proof = NeedsProof(settings.Security, arrival) ? await arrival.Verify(cancellation) : SenderProof.None;
-        Admission admission =
-            new(settings, mail, arrival.EnvelopeFrom ?? mail.ReturnPath, proof.Verdict, arrival.IsFromDeveloper);
+        var proof = Door.NeedsProof(settings.Security, arrival.IsFromDeveloper)
+            ? await arrival.Verify(cancellation)
+            : SenderProof.None;
+        Applicant applicant = new(mail, arrival.EnvelopeFrom ?? mail.ReturnPath, proof.Verdict, arrival.IsFromDeveloper);
         context.Log.Info(
             "gateway.auth.evaluated", ("correlationId", correlationId), ("messageId", mail.MessageId),
-            ("from", admission.Sender), ("spf", proof.Verdict.Spf.Word()), ("dkim", proof.Verdict.Dkim.Word()),
-            ("dmarc", proof.Verdict.Dmarc.Word()), ("reason", admission.AuthenticationReason),
+            ("from", applicant.Sender), ("spf", proof.Verdict.Spf.Word()), ("dkim", proof.Verdict.Dkim.Word()),
+            ("dmarc", proof.Verdict.Dmarc.Word()), ("reason", new Door(settings, applicant).AuthenticationOutcome()),
             ("relayAuthAttestationReason", proof.AttestationReason));
 
         // SMTP has one reply for all recipients. After a 451 the sender tries again, and those who have
@@ -72,7 +73,7 @@ internal sealed class Reception(EngineContext context)
             using var held = await _storing.HoldAsync(persona.PersonaId + mail.Fingerprint, cancellation);
             answers.Add(
                 await DeliverAsync(
-                    new(context, arrival, admission, persona, answers.Count == 0 ? correlationId : Ids.NewName())));
+                    new(context, arrival, applicant, persona, answers.Count == 0 ? correlationId : Ids.NewName())));
         }
 
         return answers.Find(answer => answer is { IsAccepted: false, IsPermanent: false })
@@ -81,7 +82,7 @@ internal sealed class Reception(EngineContext context)
 
     private async Task<SmtpAnswer> DeliverAsync(Delivery delivery)
     {
-        var (admission, mail) = (delivery.Admission, delivery.Admission.Mail);
+        var (applicant, mail) = (delivery.Applicant, delivery.Applicant.Mail);
         var (isRepeat, ours) =
             delivery.Database.Read(tables => (delivery.IsRepeat(tables), OurMessages.In(tables, mail)));
         if (isRepeat)
@@ -90,19 +91,13 @@ internal sealed class Reception(EngineContext context)
             return SmtpAnswer.Accepted;
         }
 
-        // A mailer daemon is on nobody's allow list, and an approver need not be. Both show that they hold our message.
-        var isOurBounce = admission.Kind == MailKind.Bounce && ours.Reported is not null;
-        var isFromApprover = ours.ApprovalId is not null && ApprovalDesk.IsFromApprover(context.Settings, mail);
-        var refusal = admission.IsDeniedByRule ? admission.Access
-            : isOurBounce ? null
-            : isFromApprover ? admission.Authentication
-            : admission.Refusal;
-        if (refusal is not null)
+        var pass = PassOf(applicant, ours);
+        if (delivery.Door.Judge(pass) is Verdict.Refuse refusal)
         {
-            return refusal;
+            return refusal.AsAnswer();
         }
 
-        var tell = isOurBounce && !mail.IsDelayNotice ? ours.Reported : null;
+        var tell = pass == Pass.Bounce && !mail.IsDelayNotice ? ours.Reported : null;
         var withBounce = tell is null
             ? delivery
             : delivery with { Also = tables => NonDelivery.Bounced(tables, tell, mail.FailureSummary, context.Now) };
@@ -112,7 +107,13 @@ internal sealed class Reception(EngineContext context)
         return SmtpAnswer.Accepted;
     }
 
-    private static bool NeedsProof(SecuritySettings security, Arrival arrival) =>
-        security.GatewayAuth is { Enabled: true, Mode: GatewayAuthMode.Enforce }
-        || (!arrival.IsFromDeveloper && (security.GatewayAuth.Enabled || security.Trust is not null));
+    private Pass PassOf(Applicant applicant, OurMessages ours)
+    {
+        if (applicant.Kind == MailKind.Bounce && ours.Reported is not null)
+        {
+            return Pass.Bounce;
+        }
+
+        return ours.ApprovalId is not null && Approvers.Wrote(context.Settings, applicant.Mail) ? Pass.ApproverReply : Pass.None;
+    }
 }

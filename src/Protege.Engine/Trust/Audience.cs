@@ -33,11 +33,15 @@ internal sealed class Audience(WorkspaceSettings settings, string? guest)
         guest is null || (message.Author == Author.Guest && Addressing.Same(message.Sender, guest));
 
     /// <summary>What the persona wrote for a guest counts too, since the guest may have dictated it.</summary>
-    public bool IsByGuest(StoredMessage message) => message.Author is Author.Guest or Author.PersonaForGuest
-        || (message is { Author: Author.Unrecorded, Direction: Toolkit.Direction.Inbound }
-            && settings.Security.Trust is not null && !IsPrivileged(message.Sender));
+    public bool IsByGuest(StoredMessage message) => message switch
+    {
+        { Author: Author.Guest or Author.PersonaForGuest } => true,
+        { Author: Author.Unrecorded, Direction: Toolkit.Direction.Inbound } =>
+            settings.Security.Trust is not null && !IsPrivileged(message.Sender),
+        _ => false,
+    };
 
     private bool IsPrivileged(string address) =>
         Addressing.Same(address, Addressing.LocalUser) || Addressing.Same(address, Addressing.Scheduler)
-        || settings.Security.Trust?.Owners.Matches(address) == true;
+        || settings.IsOwner(address);
 }

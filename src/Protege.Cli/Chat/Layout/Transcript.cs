@@ -1,5 +1,4 @@
 using Protege.Cli.Printing;
-using Protege.Engine.Harness;
 using Protege.Engine.Harness.Approvals;
 using Protege.Engine.Platform;
 using Protege.Engine.Storage;

@@ -3,10 +3,10 @@ using Microsoft.Data.Sqlite;
 using Protege.Engine.Harness.Context;
 using Protege.Engine.Inbound;
 using Protege.Engine.Storage;
+using Protege.Engine.Trust;
 using Protege.Engine.Workspace;
 using Protege.Mail.Authentication;
 using Protege.Mail.Reading;
-using Protege.Mail.Smtp;
 
 namespace Protege.Engine.Gateway.Local;
 
@@ -29,14 +29,15 @@ internal static class Inspection
         var verdict = online
             ? await new SenderChecks(new(settings.Gateway.Dns.Servers, time), time).VerifyAsync(null, raw, cancellation)
             : SenderVerdict.Unknown;
-        Admission admission = new(settings, mail, mail.ReturnPath, verdict);
+        Applicant applicant = new(mail, mail.ReturnPath, verdict);
+        var (door, standing) = (new Door(settings, applicant), Standing.Of(settings, applicant));
         var persona = selector is not null ? settings.Personas.Require(selector)
             : mail.To.Concat(mail.Cc)
                 .Select(settings.Personas.Route)
                 .Concat(settings.Personas)
                 .FirstOrDefault(found => found is not null);
         var (text, hasUnknownQuote) =
-            OwnText(settings, admission, persona is null ? null : settings.Paths.Database(persona.PersonaId));
+            OwnText(settings, applicant, persona is null ? null : settings.Paths.Database(persona.PersonaId));
         var folder = $"memory/{persona?.PersonaId ?? "ID"}/attachments/{Delivery.FileNameOf(mail.Fingerprint)}";
         var files = mail.Attachments.Select(file =>
             new StoredAttachment(
@@ -45,9 +46,9 @@ internal static class Inspection
                 file.Size,
                 file.PictureType,
                 file.IsDecoration)).ToList();
-        var message = Filing.Describe(admission, mail.MessageId ?? "", text, files, time.GetUtcNow());
+        var message = Filing.Describe(applicant, mail.MessageId ?? "", text, files, time.GetUtcNow());
         var tooLarge = raw.Length > settings.Gateway.MaxMessageBytes
-            ? new SmtpAnswer(552, $"5.3.4 Over {settings.Gateway.MaxMessageBytes} bytes")
+            ? new Verdict.Refuse(Ground.TooLarge, $"Over {settings.Gateway.MaxMessageBytes} bytes")
             : null;
         var checks = online
             ? $"dkim {verdict.Dkim.Word()}, dmarc {verdict.Dmarc.Word()}"
@@ -55,36 +56,36 @@ internal static class Inspection
         return new()
         {
             ["messageId"] = mail.MessageId,
-            ["from"] = admission.Sender,
+            ["from"] = applicant.Sender,
             ["subject"] = mail.Subject,
-            ["kind"] = Filing.NameOf(admission.Kind),
+            ["kind"] = Filing.NameOf(applicant.Kind),
             ["kindReason"] = mail.KindReasonFor(mail.ReturnPath) is { Length: > 0 } reason ? reason : null,
-            ["admitted"] = (tooLarge ?? admission.Refusal) is null,
-            ["startsRun"] = admission.StartsRun,
-            ["mayBeAnswered"] = admission.StartsRun && admission.Unanswerable.Count == 0,
-            ["role"] = admission.IsGuest ? "guest" : "owner",
-            ["exposes"] = admission.IsGuest || Filing.ExposureOf(admission, hasUnknownQuote) != Exposure.None,
+            ["admitted"] = (tooLarge ?? door.Objection()) is null,
+            ["startsRun"] = applicant.StartsRun,
+            ["mayBeAnswered"] = applicant.StartsRun && applicant.Unanswerable.Count == 0,
+            ["role"] = standing.IsGuest ? "guest" : "owner",
+            ["exposes"] = Exposures.Of(applicant, standing.IsGuest, hasUnknownQuote) != Exposure.None,
             ["attachments"] = message.Facts.ToJson()["attachments"]?.DeepClone(),
             ["policies"] = new JsonObject
             {
-                ["access"] = Word(admission.Access),
-                ["authentication"] = $"{Word(admission.Authentication)} ({admission.AuthenticationReason}; {checks})",
-                ["recursion"] = Word(admission.Recursion),
+                ["access"] = Word(door.Access()),
+                ["authentication"] = $"{Word(door.Authentication())} ({door.AuthenticationOutcome()}; {checks})",
+                ["recursion"] = Word(door.Recursion()),
                 ["size"] = Word(tooLarge),
-                ["attachmentLimits"] = Word(admission.Attachments),
+                ["attachmentLimits"] = Word(door.Attachments()),
             },
             ["modelInput"] =
                 (mail.Subject.Length > 0 ? $"Subject: {mail.Subject}\n\n" : "") + HistoryText.BodyOf(message),
         };
     }
 
-    private static string Word(SmtpAnswer? refusal) =>
-        refusal is null ? "pass" : $"refused: {refusal.Code} {refusal.Text}";
+    private static string Word(Verdict.Refuse? refusal) =>
+        refusal?.AsAnswer() is { } answer ? $"refused: {answer.Code} {answer.Text}" : "pass";
 
     private static (string Text, bool HasUnknownQuote) OwnText(
-        WorkspaceSettings settings, Admission admission, string? database)
+        WorkspaceSettings settings, Applicant applicant, string? database)
     {
-        var mail = admission.Mail;
+        var mail = applicant.Mail;
 
         // Opened apart from Database, which would migrate it.
         using var sql = File.Exists(database) ? new Sql(database, SqliteOpenMode.ReadWrite) : null;
@@ -92,7 +93,7 @@ internal static class Inspection
         return Filing.OwnText(
             tables,
             settings,
-            admission,
+            applicant,
             tables?.Messages.FindThread(mail.MessageId ?? "", mail.InReplyTo, mail.References).Id ?? "");
     }
 }

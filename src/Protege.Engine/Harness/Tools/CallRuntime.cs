@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using Protege.Engine.Actions;
+using Protege.Engine.Trust;
 using Protege.Engine.Workspace.Reading;
 using Protege.Toolkit;
 
@@ -21,15 +22,17 @@ internal sealed class CallRuntime(ActiveRun run, MachineActions machine, Journal
         payload = payload.DeepClone().AsObject();
         var toolName =
             ToolOf(action) ?? throw new ToolException("unknown_action", $"There is no runtime action named {action}.");
-        CallPolicy policy = new(run);
-        policy.Demand(toolName, payload);
-        if (!isApproved && policy.ApprovalReason(toolName, payload, ownRule: null) is { } reason)
+        switch (CallRules.Judge(run.Situation, Deeds.Of(run, toolName, payload)))
         {
+            case Verdict.Refuse refusal:
+                throw refusal.AsFailure();
+
             // Half a call cannot be suspended, and making it again could repeat what it has done so far.
-            throw new ToolException(
-                "approval_required",
-                $"The action {action} was refused, because this call was not approved. "
-                    + $"{reason} Call {toolName} itself, or have the operator list this tool under approvals.");
+            case Verdict.Ask(var reason) when !isApproved:
+                throw new ToolException(
+                    "approval_required",
+                    $"The action {action} was refused, because this call was not approved. "
+                        + $"{reason} Call {toolName} itself, or have the operator list this tool under approvals.");
         }
 
         run.Log("gateway.runtime_action.invoking", ("action", action));

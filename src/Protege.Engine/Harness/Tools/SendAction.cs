@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using Protege.Engine.Actions;
 using Protege.Engine.Outbound;
 using Protege.Engine.Storage;
+using Protege.Engine.Trust;
 using Protege.Engine.Workspace;
 using Protege.Mail.Composing;
 using Protege.Mail.Fields;
@@ -14,16 +15,11 @@ namespace Protege.Engine.Harness.Tools;
 /// </summary>
 internal sealed class SendAction(ActiveRun run, Journal journal)
 {
-    // A guest's From may be forged, and then every message goes to a victim.
-    private const int MostForGuest = 5;
-    private const int MostForOwner = 200;
-
     public JsonObject Invoke(JsonObject input, Func<string, long, byte[]> readFile)
     {
-        var most = run.Run.IsGuest ? MostForGuest : MostForOwner;
-        if (run.MessagesSent >= most)
+        if (CallRules.ObjectionToOneMoreMessage(run.Situation, run.MessagesSent) is { } objection)
         {
-            throw new ToolException("too_many_messages", $"One run may send at most {most} messages.");
+            throw objection.AsFailure();
         }
 
         Payload payload = new("email.send", input);

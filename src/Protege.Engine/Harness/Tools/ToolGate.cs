@@ -3,6 +3,7 @@ using Protege.Engine.Harness.Approvals;
 using Protege.Engine.Harness.Steps;
 using Protege.Engine.Platform;
 using Protege.Engine.Storage;
+using Protege.Engine.Trust;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Harness.Tools;
@@ -50,12 +51,7 @@ internal sealed class ToolGate(HarnessParts parts, ActiveRun run, Journal journa
             throw refusal;
         }
 
-        CallPolicy policy = new(run);
-        if (!policy.Offers(call.Name))
-        {
-            throw CallPolicy.NotOffered(call.Name);
-        }
-
+        Deeds.DemandOffered(run, call.Name);
         var entry = (turn is { IsReply: true } ? parts.Reply : parts.Tools.Find(call.Name))
             ?? throw new ToolException(ToolResults.UnknownTool, $"There is no tool named {call.Name}.");
         var input = call.Input?.DeepClone().AsObject() ?? throw new ToolException(
@@ -68,12 +64,17 @@ internal sealed class ToolGate(HarnessParts parts, ActiveRun run, Journal journa
             throw new ToolException("invalid_input", problems);
         }
 
-        policy.Demand(call.Name, input);
         return (entry, input);
     }
 
     private async Task<string?> ReasonToAskAsync(Tool tool, JsonObject input, CancellationToken cancellation)
     {
+        var deed = Deeds.Of(run, tool.Name, input);
+        if (CallRules.Objection(run.Situation, deed) is { } objection)
+        {
+            throw objection.AsFailure();
+        }
+
         // A decision stands even when the settings that asked for it have changed since.
         if (journal.Record.Request is { } decided)
         {
@@ -82,7 +83,7 @@ internal sealed class ToolGate(HarnessParts parts, ActiveRun run, Journal journa
 
         var ownRule = await ToolExecution.GuardAsync(
             () => tool.NeedsApprovalAsync(input.DeepClone().AsObject(), cancellation).AsTask(), cancellation);
-        return new CallPolicy(run).ApprovalReason(tool.Name, input, ownRule);
+        return (CallRules.Judge(run.Situation, deed with { OwnRule = ownRule }) as Verdict.Ask)?.Reason;
     }
 
     private async Task<string> CallAsync(ToolCall call, ToolEntry entry, JsonObject input, CancellationToken cancellation)

@@ -1,0 +1,75 @@
+using Protege.Engine.Workspace;
+
+namespace Protege.Engine.Trust;
+
+/// <summary>
+/// Decides what a run may do. The gate asks about each tool call, and the runtime asks again about each action under
+/// the name of its built-in tool, so no extension offers a way round.
+/// </summary>
+internal static class CallRules
+{
+    public const string Exposed = "The conversation holds text that no owner wrote, which may have steered the model.";
+
+    // A guest's From may be forged, and then every message goes to a victim.
+    private const int MostMessagesForGuest = 5;
+    private const int MostMessagesForOwner = 200;
+
+    public static bool Offers(Situation run, string toolName) =>
+        !run.Run.IsGuest || run.Settings.Security.Trust is not { } trust || trust.GuestTools.Contains(toolName);
+
+    public static Verdict.Refuse NotOffered(string toolName) =>
+        new(Ground.ToolNotAllowed, $"{toolName} is not available for this sender.");
+
+    /// <summary>Why the call can never be made, approved or not.</summary>
+    public static Verdict.Refuse? Objection(Situation run, Deed deed)
+    {
+        if (!Offers(run, deed.ToolName))
+        {
+            return NotOffered(deed.ToolName);
+        }
+
+        return deed is Deed.Mailing mailing ? new MailingRules(run, mailing).Objection() : null;
+    }
+
+    public static Verdict.Refuse? ObjectionToOneMoreMessage(Situation run, int sent)
+    {
+        var most = run.Run.IsGuest ? MostMessagesForGuest : MostMessagesForOwner;
+        return sent < most ? null : new(Ground.TooManyMessages, $"One run may send at most {most} messages.");
+    }
+
+    public static Verdict Judge(Situation run, Deed deed)
+    {
+        if (Objection(run, deed) is { } objection)
+        {
+            return objection;
+        }
+
+        if (run.Run.IsLocal && deed is Deed.Mailing { Recipients: [var only] } && Addressing.Same(only, Addressing.LocalUser))
+        {
+            return new Verdict.Allow("An answer to someone at this machine is only shown to them.");
+        }
+
+        var approvals = run.Settings.Security.Approvals;
+        if (deed.OwnRule == true)
+        {
+            return new Verdict.Ask("The tool asks for approval of this input.");
+        }
+
+        if (deed.OwnRule is null && approvals.NeedsApproval.GetValueOrDefault(deed.ToolName))
+        {
+            return new Verdict.Ask($"Every {deed.ToolName} call needs approval.");
+        }
+
+        if (!approvals.AfterUntrustedInput.Contains(deed.ToolName))
+        {
+            return new Verdict.Allow("No rule names the tool.");
+        }
+
+        if (deed is Deed.Mailing mailing)
+        {
+            return new MailingRules(run, mailing).Judge();
+        }
+
+        return run.IsExposed ? new Verdict.Ask(Exposed) : new Verdict.Allow("The run holds only owners' words.");
+    }
+}

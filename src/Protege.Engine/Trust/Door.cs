@@ -1,0 +1,117 @@
+using Protege.Engine.Workspace;
+using Protege.Mail.Reading;
+
+namespace Protege.Engine.Trust;
+
+/// <summary>One of our messages that an inbound one shows it holds, which can let it past a closed door.</summary>
+internal enum Pass
+{
+    None,
+
+    /// <summary>It is a bounce of our message. A mailer daemon is on nobody's allow list.</summary>
+    Bounce,
+
+    /// <summary>It is an approver's reply to a request. An approver need not be on the allow list.</summary>
+    ApproverReply,
+}
+
+/// <summary>Decides whether a message gets in. Each check gives null when it has no objection.</summary>
+internal sealed class Door(WorkspaceSettings settings, Applicant applicant)
+{
+    private static readonly Verdict.Refuse NotAdmitted =
+        new(Ground.SenderNotAdmitted, "This address does not take mail from you");
+
+    private InboundMail Mail => applicant.Mail;
+
+    private IReadOnlyList<string> Senders => Mail.From.Count > 0 ? Mail.From : [applicant.Sender];
+
+    private bool IsDeniedByRule =>
+        settings.Security.GatewayAccess is { Enabled: true } access && Senders.Any(access.Deny.Matches);
+
+    /// <summary>Whether anything depends on who sent a message, so that it is worth the look-ups.</summary>
+    public static bool NeedsProof(SecuritySettings security, bool isFromDeveloper)
+    {
+        if (security.GatewayAuth is { Enabled: true, Mode: GatewayAuthMode.Enforce })
+        {
+            return true;
+        }
+
+        return !isFromDeveloper && (security.GatewayAuth.Enabled || security.Trust is not null);
+    }
+
+    public Verdict Judge(Pass pass = Pass.None)
+    {
+        if (IsDeniedByRule)
+        {
+            return NotAdmitted;
+        }
+
+        return pass switch
+        {
+            Pass.Bounce => new Verdict.Allow("It is a bounce of one of our messages."),
+            Pass.ApproverReply => Authentication() ?? (Verdict)new Verdict.Allow("An approver answers a request."),
+            _ => Objection() ?? (Verdict)new Verdict.Allow("No rule keeps the sender out."),
+        };
+    }
+
+    public Verdict.Refuse? Objection() => Access() ?? Authentication() ?? Recursion() ?? Attachments();
+
+    public Verdict.Refuse? Access()
+    {
+        if (settings.Security.GatewayAccess is not { Enabled: true } access)
+        {
+            return null;
+        }
+
+        var isListed = access.DefaultDecision == AccessDecision.Allow || Senders.All(access.Allow.Matches);
+        return isListed && !IsDeniedByRule ? null : NotAdmitted;
+    }
+
+    public Verdict.Refuse? Authentication()
+    {
+        if (applicant.IsAuthenticated
+            || settings.Security.GatewayAuth is not { Enabled: true, Mode: GatewayAuthMode.Enforce })
+        {
+            return null;
+        }
+
+        return applicant.Proof.LookupFailed
+            ? new(Ground.ProofUnavailable, "The sender's DNS records could not be read; try again later")
+            : new(Ground.SenderUnproved, "The From address is not authenticated by DMARC, or by SPF or DKIM for its domain");
+    }
+
+    /// <summary>How <c>gateway_auth</c> fared, as the log and <c>inspect</c> spell it.</summary>
+    public string AuthenticationOutcome()
+    {
+        if (settings.Security.GatewayAuth is not { Enabled: true } auth)
+        {
+            return "disabled";
+        }
+
+        var mode = auth.Mode == GatewayAuthMode.Enforce ? "enforce" : "monitor";
+        return applicant.IsAuthenticated ? $"{mode}_pass" : $"{mode}_fail";
+    }
+
+    public Verdict.Refuse? Recursion() => applicant.StartsRun && Mail.Recursion <= 0
+        ? new(Ground.AgentLoop, "Two agents have answered each other recursion_depth times, so the exchange is stopped")
+        : null;
+
+    public Verdict.Refuse? Attachments()
+    {
+        var limits = settings.Gateway.AttachmentLimits;
+        var files = applicant.StartsRun ? Mail.Attachments : [];
+        if (files.Count(file => file is { IsDecoration: false, IsEnclosed: false }) > limits.MaxAttachmentsPerMessage)
+        {
+            return new(Ground.TooLarge, $"More than {limits.MaxAttachmentsPerMessage} attachments");
+        }
+
+        if (files.Any(file => file.Size > limits.MaxAttachmentBytes))
+        {
+            return new(Ground.TooLarge, $"An attachment is over {limits.MaxAttachmentBytes} bytes");
+        }
+
+        return files.Sum(file => file.Size) > limits.MaxTotalAttachmentBytes
+            ? new(Ground.TooLarge, $"The attachments are over {limits.MaxTotalAttachmentBytes} bytes in all")
+            : null;
+    }
+}
