@@ -20,14 +20,18 @@ internal sealed class Mailroom(EngineContext context, string? onlyPersona, ChatS
     /// <summary>The one thread whose id begins so.</summary>
     public (ThreadKey Key, bool IsLocal) Find(string prefix)
     {
-        var found = context.Databases.Existing(prefix.Length == 0 ? [] : Personas)
-            .SelectMany(database => database.Read(tables =>
-                tables.Threads.WithPrefix(prefix).ConvertAll(thread => (
-                    new ThreadKey(database.PersonaId, thread.Id),
-                    new InboxQuery(tables).Page(thread.Id, 0, context.Now) is { Summary.IsLocal: true }))));
+        var found = context.Databases.ReadEach(
+                prefix.Length == 0 ? [] : Personas,
+                tables => tables.Threads.WithPrefix(prefix).ConvertAll(thread => (
+                    thread.Id,
+                    IsLocal: new InboxQuery(tables).Page(thread.Id, 0, context.Now) is { Summary.IsLocal: true })))
+            .SelectMany(each =>
+                each.Result.Select(thread => (new ThreadKey(each.Database.PersonaId, thread.Id), thread.IsLocal)));
         return found.ToList() switch
         {
             [var only] => only,
+            [] when context.Databases.Faults(Personas).ToList() is [var (personaId, fault), ..] =>
+                throw new CommandException($"No thread \"{prefix}\" was found. {fault.Describe(personaId)}"),
             [] => throw new CommandException($"There is no thread \"{prefix}\". `protege runs list` shows thread ids."),
             _ => throw new CommandException(
                 $"\"{prefix}\" begins the id of more than one thread. Give more of it, or --persona."),
@@ -43,6 +47,20 @@ internal sealed class Mailroom(EngineContext context, string? onlyPersona, ChatS
     }
 
     public void Load()
+    {
+        try
+        {
+            LoadShown();
+        }
+        catch (StorageException error) when (error.Fault is not null && state.Mode == Mode.Inbox)
+        {
+            // That database is no longer among those shown.
+            state.Notice = Notice.Trouble(error.Message);
+            Load();
+        }
+    }
+
+    private void LoadShown()
     {
         // Taken first, so that a commit during the reading leads to another.
         var versions = Versions();

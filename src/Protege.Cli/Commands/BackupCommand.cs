@@ -4,6 +4,7 @@ using Protege.Cli.Hosting;
 using Protege.Cli.Invocation;
 using Protege.Cli.Printing;
 using Protege.Engine.Backups;
+using Protege.Engine.Workspace.Reading;
 
 namespace Protege.Cli.Commands;
 
@@ -21,7 +22,8 @@ internal static class BackupCommand
         var json = Output.JsonOption();
         Command command = new(
             "backup",
-            "Write the workspace to a zip file, also while the gateway runs. Exits 2 when a needed file is left out.")
+            "Write the workspace to a zip file, also while the gateway runs. "
+            + "Exits 2 when a needed file is left out or damaged.")
         {
             output, json,
         };
@@ -50,6 +52,11 @@ internal static class BackupCommand
             Output.Error($"Warning: {omission.Path} is left out: {omission.Reason}");
         }
 
+        foreach (var damage in backup.Damaged)
+        {
+            Output.Error($"Warning: {damage} It is taken as it is. `protege doctor` says how to recover.");
+        }
+
         JsonObject result = new()
         {
             ["path"] = backup.Path,
@@ -59,6 +66,7 @@ internal static class BackupCommand
             ["complete"] = backup.IsComplete,
             ["leftOut"] = new JsonArray(
                 [.. backup.LeftOut.Select(one => new JsonObject { ["path"] = one.Path, ["reason"] = one.Reason })]),
+            ["damaged"] = JsonText.Array(backup.Damaged),
         };
         Listings.Result(
             json, result,

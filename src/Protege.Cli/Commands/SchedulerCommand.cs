@@ -120,9 +120,16 @@ internal static class SchedulerCommand
         foreach (var persona in work.Personas)
         {
             ScheduleBook book = new(work.Settings, work[persona], persona, TimeProvider.System);
-            var result = await book.SyncAsync();
-            Output.Warnings(result.Problems);
-            synced.Add((persona, book, result));
+            try
+            {
+                var result = await book.SyncAsync();
+                Output.Warnings(result.Problems);
+                synced.Add((persona, book, result));
+            }
+            catch (StorageException error) when (error.Fault is not null)
+            {
+                work.ReportFaults();
+            }
         }
 
         return synced;

@@ -78,8 +78,21 @@ internal static class StatusCommand
             },
             ["approvals"] = new JsonObject { ["pending"] = work.Approvals },
             ["connections"] = live["connections"]?.DeepClone() ?? new JsonArray(),
+            ["unusable"] = Unusable(work, live),
             ["paths"] = new JsonObject { ["logsDir"] = paths.Display(SystemSettings.Load(paths).LogsDirPath) },
         };
+    }
+
+    // The gateway may have met damage that counting does not reach.
+    private static JsonObject Unusable(Backlog work, JsonObject live)
+    {
+        var unusable = GatewayState.Unusable(work.Faults);
+        foreach (var (personaId, problem) in live["unusable"] as JsonObject ?? [])
+        {
+            unusable[personaId] = problem?.DeepClone();
+        }
+
+        return unusable;
     }
 
     private static JsonObject Ask(ControlAddress gateway)

@@ -1,6 +1,5 @@
 using Microsoft.Data.Sqlite;
 using Protege.Cli.Printing;
-using Protege.Engine.Backups;
 using Protege.Engine.Storage;
 using Protege.Engine.Workspace;
 
@@ -9,7 +8,6 @@ namespace Protege.Cli.Doctor;
 /// <summary>The disk, the databases, and the work in them that needs a person.</summary>
 internal sealed class StorageChecks
 {
-    private const int Corrupt = 11, NotADatabase = 26;
     private const long LittleRoom = 256 << 20;
     private static readonly TimeSpan LongUnsent = TimeSpan.FromHours(1);
 
@@ -48,7 +46,7 @@ internal sealed class StorageChecks
         StorageChecks found = new();
         ids.RemoveAll(id => !Path.Exists(paths.Database(id)));
         ids.ForEach(id => found.Examine(paths, id, time.GetUtcNow()));
-        yield return Check.Of(Databases, $"Databases that pass SQLite's quick check: {ids.Count}.", found._damaged);
+        yield return Check.Of(Databases, $"Databases that pass SQLite's integrity check: {ids.Count}.", found._damaged);
         yield return Check.Of("work.runs", "No run has failed, is held, or waits for approval.", [], found._stuckRuns);
         yield return Check.Of("work.outbox", "No mail is undeliverable or long unsent.", [], found._stuckMail);
     }
@@ -83,32 +81,33 @@ internal sealed class StorageChecks
         var (path, name) = (paths.Database(personaId), paths.Display(paths.Database(personaId)));
         try
         {
-            using Sql sql = new(path, BackupCopy.ModeForReading(path));
-            var isCurrent = Migrations.IsCurrent(sql, name);
-            if (sql.Text($"PRAGMA quick_check(1)") is not "ok" and var fault)
+            if (DatabaseCheck.Thorough(path, name, CancellationToken.None) is { } fault)
             {
-                _damaged.Add(Damaged(fault));
+                _damaged.Add(WithRemedy(fault, name, now));
+                return;
             }
-            else if (isCurrent)
+
+            using Sql sql = new(path, DatabaseCheck.ModeForReading(path));
+            if (Migrations.IsCurrent(sql, name))
             {
                 Count(new(sql), personaId, now);
             }
         }
         catch (SqliteException error)
         {
-            // A locked or unreadable database is whole, and restoring over it would lose mail.
-            _damaged.Add(error.SqliteErrorCode is Corrupt or NotADatabase
-                ? Damaged(error.Message)
-                : $"{name} cannot be opened. {error.Message} Check its owner and mode, and what else has it open.");
+            var fault = DatabaseFault.Of(name, error) ?? DatabaseFault.Inaccessible(name, error.Message);
+            _damaged.Add(WithRemedy(fault, name, now));
         }
         catch (StorageException later)
         {
             _damaged.Add(later.Message);
         }
-
-        string Damaged(string? fault) =>
-            $"{name} is damaged: {fault?.ReplaceLineEndings(" ").TrimEnd('.')}. Stop the gateway and restore it from a backup.";
     }
+
+    private static string WithRemedy(DatabaseFault fault, string name, DateTimeOffset now) =>
+        fault.Kind == FaultKind.Damaged
+            ? $"{fault.Problem}\n{RecoverySteps.For(name, now)}"
+            : $"{fault.Problem} Check its owner and mode, and what else has it open.";
 
     private void Count(Tables tables, string personaId, DateTimeOffset now)
     {

@@ -19,6 +19,7 @@ internal sealed class Attendance(EngineContext context, EngineOptions options, P
     /// <summary>Returns the exit code.</summary>
     public async Task<int> RunAsync(Func<Task<Run>> queue)
     {
+        context.Databases.Failed += WarnOfOthers;
         await using LocalWork work = new(context, options, persona);
         using Interrupt interrupt = new();
         using var following = CancellationTokenSource.CreateLinkedTokenSource(interrupt.Token);
@@ -46,6 +47,15 @@ internal sealed class Attendance(EngineContext context, EngineOptions options, P
         finally
         {
             await following.CancelAsync();
+        }
+    }
+
+    // The persona's own fault ends the command, and is printed as its error.
+    private void WarnOfOthers(string personaId, DatabaseFault fault)
+    {
+        if (personaId != persona.PersonaId)
+        {
+            Output.Error($"Warning: {fault.Describe(personaId)}");
         }
     }
 

@@ -11,6 +11,7 @@ namespace Protege.Cli.Hosting;
 internal sealed class StoredWork : IDisposable
 {
     private readonly Databases _databases;
+    private readonly HashSet<string> _reported = [];
 
     /// <param name="persona">A selector; null for all personas.</param>
     public StoredWork(string? persona = null)
@@ -31,12 +32,30 @@ internal sealed class StoredWork : IDisposable
     public static Option<string> PersonaOption(string description = "Only this persona.") =>
         new("--persona") { Description = description };
 
-    public List<(Database Database, T Item)> All<T>(Func<Tables, IEnumerable<T>> read) =>
-        [
-            .. _databases.Existing(Personas)
-                .SelectMany(database =>
-                    database.Read(tables => read(tables).ToList()).Select(item => (database, item))),
-        ];
+    /// <summary>Warns of each database that is out of use, and reads the others.</summary>
+    /// <exception cref="CommandException">Every persona's database is out of use.</exception>
+    public List<(Database Database, T Item)> All<T>(Func<Tables, IEnumerable<T>> read)
+    {
+        var found = _databases.ReadEach(Personas, tables => read(tables).ToList());
+        ReportFaults();
+        return [.. found.SelectMany(each => each.Result.Select(item => (each.Database, item)))];
+    }
+
+    /// <summary>Warns once of each database that has been found to be out of use.</summary>
+    /// <exception cref="CommandException">Every persona's is.</exception>
+    public void ReportFaults()
+    {
+        var problems = _databases.Faults(Personas).Select(each => each.Fault.Describe(each.PersonaId)).ToList();
+        if (problems.Count > 0 && problems.Count == Personas.Count)
+        {
+            throw new CommandException(string.Join('\n', problems));
+        }
+
+        foreach (var problem in problems.Where(_reported.Add))
+        {
+            Output.Error($"Warning: {problem}");
+        }
+    }
 
     /// <summary>The one item whose id begins so.</summary>
     public (Database Database, T Item) One<T>(

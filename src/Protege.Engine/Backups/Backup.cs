@@ -13,16 +13,17 @@ internal sealed record BackupOmission(string Path, string Reason)
 }
 
 internal sealed record BackupResult(
-    string Path, long Bytes, int Files, int Databases, IReadOnlyList<BackupOmission> LeftOut)
+    string Path, long Bytes, int Files, int Databases, IReadOnlyList<BackupOmission> LeftOut,
+    IReadOnlyList<string> Damaged)
 {
-    public bool IsComplete => !LeftOut.Any(omission => omission.IsNeeded);
+    public bool IsComplete => Damaged.Count == 0 && !LeftOut.Any(omission => omission.IsNeeded);
 }
 
 /// <summary>Writes a workspace to a zip, which gets its name only once it is whole and on disk.</summary>
 internal static class Backup
 {
     /// <param name="target">From <see cref="BackupTarget.Prepare"/>.</param>
-    /// <exception cref="StorageException">A persona's database cannot be copied.</exception>
+    /// <exception cref="StorageException">A sound database cannot be copied, as when the disk is full.</exception>
     public static BackupResult Write(WorkspacePaths paths, string target, CancellationToken cancellation)
     {
         // Beside the target, so that the rename is atomic; and under a name that the sandbox and other
@@ -34,7 +35,7 @@ internal static class Backup
         try
         {
             var draft = Path.Join(scratch, "draft");
-            BackupWalk walk = new(RealPath.Of(paths.Root, paths.Root), target, scratch);
+            BackupWalk walk = new(RealPath.Of(paths.Root, paths.Root), target, scratch, cancellation);
             var files = 0;
             PrivateFiles.Write(draft, file =>
             {
@@ -48,8 +49,13 @@ internal static class Backup
 
                 buffered.Flush();
             });
-            File.Move(draft, target, overwrite: true);
-            return new(target, new FileInfo(target).Length, files, walk.Databases, walk.LeftOut);
+
+            // The archive that is there may be the only one from which the database can be restored.
+            var path = walk.LacksDatabase && File.Exists(target)
+                ? Path.Join(Path.GetDirectoryName(target), $"incomplete-{Path.GetFileName(target)}")
+                : target;
+            File.Move(draft, path, overwrite: true);
+            return new(path, new FileInfo(path).Length, files, walk.Databases, walk.LeftOut, walk.Damaged);
         }
         finally
         {

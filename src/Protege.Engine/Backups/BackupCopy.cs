@@ -1,4 +1,5 @@
 using Microsoft.Data.Sqlite;
+using Protege.Engine.Storage;
 
 namespace Protege.Engine.Backups;
 
@@ -6,19 +7,12 @@ namespace Protege.Engine.Backups;
 internal static class BackupCopy
 {
     /// <summary>
-    /// The mode that leaves a database's files as they are. A writer that closes last would fold a crashed process's
-    /// log into the database, and a reader that finds no log would make one and leave it behind.
-    /// </summary>
-    public static SqliteOpenMode ModeForReading(string path) =>
-        File.Exists($"{path}-wal") ? SqliteOpenMode.ReadOnly : SqliteOpenMode.ReadWrite;
-
-    /// <summary>
     /// Copies in one read transaction, which in WAL mode holds up no writer (sqlite.org/backup.html).
     /// </summary>
     /// <exception cref="SqliteException">The source is no database, or the disk is full.</exception>
     public static void Make(string source, string copy)
     {
-        using var from = Connection(source, ModeForReading(source));
+        using var from = Connection(source, DatabaseCheck.ModeForReading(source));
         using var to = Connection(copy, SqliteOpenMode.ReadWriteCreate);
         Open(from, "PRAGMA busy_timeout = 15000");
         Open(to, "PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF");

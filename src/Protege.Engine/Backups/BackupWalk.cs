@@ -6,7 +6,7 @@ using Protege.Engine.Storage;
 namespace Protege.Engine.Backups;
 
 /// <summary>Decides what goes into a backup, and in which order. All its paths are real ones.</summary>
-internal sealed class BackupWalk(string root, string target, string scratch)
+internal sealed class BackupWalk(string root, string target, string scratch, CancellationToken cancellation)
 {
     private const string DatabaseName = "temporal.db";
 
@@ -20,6 +20,12 @@ internal sealed class BackupWalk(string root, string target, string scratch)
 
     public List<BackupOmission> LeftOut { get; } = [];
 
+    /// <summary>The personas' databases that were taken although they are damaged, each as a sentence.</summary>
+    public List<string> Damaged { get; } = [];
+
+    /// <summary>True when some persona has a database and the archive has no sound copy of it.</summary>
+    public bool LacksDatabase { get; private set; }
+
     /// <summary>A file is on disk before the row that names it, so files taken after the databases lack none.</summary>
     public void AddAll(BackupZip zip)
     {
@@ -29,14 +35,48 @@ internal sealed class BackupWalk(string root, string target, string scratch)
         {
             var database = Path.Join(_memory, persona.Name, DatabaseName);
             if (File.Exists(database) && RealPath.Of(database, root) is var real && RealPath.IsIn(real, root)
-                && !_passedOver.Contains(real) && AddDatabase(zip, real) is { } failure)
+                && !_passedOver.Contains(real))
             {
-                throw new StorageException(
-                    $"No backup was written, because {NameOf(real)} cannot be copied. {failure.Message}", failure);
+                AddPersonaDatabase(zip, real);
             }
         }
 
         AddContents(zip, root, FolderEntry.In(root));
+    }
+
+    // A damaged database is taken too, since much of it can often be salvaged.
+    private void AddPersonaDatabase(BackupZip zip, string path)
+    {
+        // SQLite copies pages without reading them, so a copy that works does not show that they are sound.
+        var fault = DatabaseCheck.Quick(path, NameOf(path), cancellation);
+        LacksDatabase |= fault is not null;
+        if (fault is { Kind: FaultKind.Damaged })
+        {
+            Damaged.Add(fault.Problem);
+            AddAsTheyAre(zip, path);
+        }
+        else if (AddDatabase(zip, path) is { } failure)
+        {
+            if (fault is null)
+            {
+                throw new StorageException(
+                    $"No backup was written, because {NameOf(path)} cannot be copied. {failure.Message}", failure);
+            }
+
+            LeftOut.Add(new(NameOf(path), failure.Message));
+            _passedOver.UnionWith(DatabaseEndings.Select(ending => path + ending));
+        }
+    }
+
+    private void AddAsTheyAre(BackupZip zip, string database)
+    {
+        AddFolder(zip, Path.GetDirectoryName(database));
+        foreach (var path in new[] { database, $"{database}-wal" }.Where(File.Exists))
+        {
+            AddFile(zip, path);
+        }
+
+        _passedOver.UnionWith(DatabaseEndings.Select(ending => database + ending));
     }
 
     private string NameOf(string path) => Path.GetRelativePath(root, path).Replace(Path.DirectorySeparatorChar, '/');

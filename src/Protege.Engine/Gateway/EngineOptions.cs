@@ -4,6 +4,7 @@ using Protege.Engine.Harness.Models;
 using Protege.Engine.Logging;
 using Protege.Engine.Outbound;
 using Protege.Engine.Queues;
+using Protege.Engine.Storage;
 using Protege.Engine.Workspace;
 using Protege.Toolkit;
 
@@ -32,7 +33,10 @@ internal sealed record EngineOptions(BuiltinFactory Builtins, TimeProvider Time)
         var written = WorkspaceSettings.Load(paths, Environment);
         var settings = Adjust(written);
         var log = EventLog.Open(settings.Log, LogsToConsole, Time);
-        return new(new(settings, log, Time) { Adjust = Adjust }, new(paths, Time, BeforeCommit), log, Time)
+        Databases databases = new(paths, Time, BeforeCommit);
+        databases.Failed += (personaId, fault) =>
+            log.Error("gateway.database.unusable", ("personaId", personaId), ("message", fault.Describe(personaId)));
+        return new(new(settings, log, Time) { Adjust = Adjust }, databases, log, Time)
         {
             WorkSince = IsDev && OutboundRoutes.HasRealRoute(written.Gateway)
                 ? Time.GetUtcNow()

@@ -38,7 +38,7 @@ internal sealed class RunningGateway : IAsyncDisposable
     /// <exception cref="WorkspaceException">
     /// The settings, an extension or the port cannot be used, or a gateway runs already.
     /// </exception>
-    /// <exception cref="StorageException">A database cannot be used.</exception>
+    /// <exception cref="StorageException">No persona's database can be used.</exception>
     public static async Task<RunningGateway> StartAsync(
         WorkspacePaths paths, EngineOptions options, CancellationToken cancellation)
     {
@@ -90,12 +90,27 @@ internal sealed class RunningGateway : IAsyncDisposable
         var routes = parts.Own(new OutboundRoutes(context, accounts, connections.TunnelOf));
         var workers = parts.Own(new Workers(context, options, harness, routes));
         ReconcileAddresses(context);
-        await Workers.RecoverAsync(context);
+        await RecoverAsync(context);
         var listener = parts.Own(new SmtpSource(context, reception, checks, options.IsDev).Listen());
 
+        SchedulerLoop scheduler = new(context);
+        DatabaseWatch watch = new(context);
+        context.Databases.Failed += (_, _) =>
+        {
+            connections.Reconcile();
+            watch.Wake();
+        };
+        context.Databases.Mended += personaId =>
+        {
+            harness.Budget.Recount();
+            connections.Reconcile();
+            workers.Wake(personaId, Work.All);
+            scheduler.Refresh();
+        };
         connections.Reconcile();
         workers.Start();
-        StartScheduler(context, parts);
+        StartScheduler(context, scheduler, parts);
+        RunUntilStopped(parts, watch.RunAsync);
         context.Live.Changed += (_, _) => connections.Reconcile();
         context.Live.Watch();
         parts.Later(() =>
@@ -105,9 +120,14 @@ internal sealed class RunningGateway : IAsyncDisposable
             return default;
         });
 
-        handlers.Wake = personaId => Wake(context, workers, personaId);
+        handlers.Wake = personaId =>
+        {
+            Wake(context, workers, personaId);
+            watch.Wake();
+        };
         handlers.Status = () => GatewayState.Describe(
-            options.IsDev, listener.Endpoint.ToString(), connections.All.Select(one => one.State), harness.Mcp.Servers);
+            options.IsDev, listener.Endpoint.ToString(), connections.All.Select(one => one.State), harness.Mcp.Servers,
+            context.Databases.Faults(context.Settings.Personas));
 
         // Commands may have committed work, and found nobody to tell, since the workers looked.
         workers.WakeAll();
@@ -115,13 +135,33 @@ internal sealed class RunningGateway : IAsyncDisposable
         return new(parts, context, listener.Endpoint, harness.Models.Choices[0], stop.Task);
     }
 
-    private static void StartScheduler(EngineContext context, Teardown parts)
+    private static async Task RecoverAsync(EngineContext context)
     {
-        SchedulerLoop scheduler = new(context);
-        var stop = parts.OwnPlain(new CancellationTokenSource());
-        var running = Task.Run(() => scheduler.RunAsync(stop.Token), CancellationToken.None);
+        // A database that was not taken over still has runs marked as running, so it is out of use until it has been.
+        var failures = await Recovery.OfAllAsync(context);
+        foreach (var (database, error) in failures)
+        {
+            database.TakeOutOfUse(error.Fault ?? new(FaultKind.Inaccessible, error.Message));
+        }
+
+        // With no persona to mail the admin through, only a failed start gets anyone's attention.
+        if (failures.Count > 0 && failures.Count == context.Settings.Personas.Count)
+        {
+            throw new StorageException(string.Join('\n', failures.Select(failure => failure.Error.Message)));
+        }
+    }
+
+    private static void StartScheduler(EngineContext context, SchedulerLoop scheduler, Teardown parts)
+    {
         context.Live.ResponsibilitiesChanged += scheduler.Refresh;
         context.Live.Changed += (_, _) => scheduler.Refresh();
+        RunUntilStopped(parts, scheduler.RunAsync);
+    }
+
+    private static void RunUntilStopped(Teardown parts, Func<CancellationToken, Task> loop)
+    {
+        var stop = parts.OwnPlain(new CancellationTokenSource());
+        var running = Task.Run(() => loop(stop.Token), CancellationToken.None);
         parts.Later(async () =>
         {
             await stop.CancelAsync();

@@ -46,33 +46,6 @@ internal sealed class Workers : IAsyncDisposable
             IPersonaMemory (persona) => new PersonaMemory(context, parts.Models, parts.Budget, persona.PersonaId)));
     }
 
-    /// <summary>Takes over what the last process left, and tries everything that was waiting again.</summary>
-    /// <exception cref="StorageException">A database cannot be used.</exception>
-    public static async Task RecoverAsync(EngineContext context)
-    {
-        // The first persona's database is made now, so that a workspace that cannot store mail does not start.
-        var personas = context.Settings.Personas;
-        foreach (var database in personas.Take(1)
-            .Select(first => context.Databases[first.PersonaId])
-            .Union(context.Databases.Existing(personas)))
-        {
-            var interrupted = await database.WriteAsync(tables =>
-            {
-                tables.Messages.NumberLatecomers();
-                tables.Runs.EndWaits();
-                tables.Outbox.EndWaits();
-                return tables.Runs.RecoverInterrupted();
-            });
-            if (interrupted > 0)
-            {
-                context.Log.Info(
-                    "scheduler.recovery.interrupted_runs_finalized",
-                    ("personaId", database.PersonaId),
-                    ("resumedCount", interrupted));
-            }
-        }
-    }
-
     public void Start()
     {
         Shutdown shutdown = new(_begun.Token, _forced.Token);

@@ -139,7 +139,7 @@ internal sealed class Dispatcher(EngineContext context, IDueWork work)
         catch (StorageException error)
         {
             context.LogError(personaId, error);
-            return now + AfterFault;
+            return error.Fault is null ? now + AfterFault : null;
         }
 
         bool Visit(Due item)
@@ -179,6 +179,10 @@ internal sealed class Dispatcher(EngineContext context, IDueWork work)
         try
         {
             await work.WorkAsync(database, active.Item, shutdown);
+        }
+        catch (StorageException error) when (error.Fault is not null)
+        {
+            // Its place goes to another persona at once. The item is taken up again when the database is mended.
         }
         catch (Exception error)
         {

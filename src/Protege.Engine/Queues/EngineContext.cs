@@ -27,24 +27,35 @@ internal sealed record EngineContext(LiveSettings Live, Databases Databases, Eve
         database.InsistAsync(work, error => LogError(database.PersonaId, error), cancellation);
 
     /// <summary>Commits a write that only hastens or describes things, so that its failure is merely logged.</summary>
-    public async Task TryWriteAsync(Database database, Action<Tables> work)
+    public async Task<bool> TryWriteAsync(Database database, Action<Tables> work)
     {
         try
         {
             await Task.Run(() => database.WriteAsync(work));
+            return true;
         }
         catch (StorageException error)
         {
             LogError(database.PersonaId, error);
+            return false;
         }
     }
 
     public Task RetryOutboxAsync(string personaId) =>
         TryWriteAsync(Databases[personaId], tables => tables.Outbox.EndWaits());
 
-    public void LogError(string? personaId, Exception error) => Log.Error(
-        "gateway.error", ("personaId", personaId), ("errorName", error.GetType().Name), ("message", error.Message),
-        ("stack", error is StorageException or IOException or WorkspaceException ? null : error.StackTrace));
+    public void LogError(string? personaId, Exception error)
+    {
+        // That a database is out of use was logged when it was found, and is not repeated by all who meet it.
+        if (error is StorageException { Fault: not null })
+        {
+            return;
+        }
+
+        Log.Error(
+            "gateway.error", ("personaId", personaId), ("errorName", error.GetType().Name), ("message", error.Message),
+            ("stack", error is StorageException or IOException or WorkspaceException ? null : error.StackTrace));
+    }
 
     public void Dispose()
     {

@@ -27,9 +27,14 @@ internal sealed class EngineMetrics : IDisposable
             () => (time.GetUtcNow() - Each(tables => tables.Outbox.OldestPending()).Min())?.TotalSeconds ?? 0,
             "s",
             "How long the oldest unsent message has waited.");
+        _meter.CreateObservableGauge(
+            "protege.databases.unusable",
+            () => (long)databases.Faults(live.Current.Personas).Count(),
+            "{database}",
+            "Databases that are out of use, whose work the other gauges leave out.");
 
         IEnumerable<T> Each<T>(Func<Tables, T> read) =>
-            databases.Existing(live.Current.Personas).Select(database => database.Read(read));
+            databases.ReadEach(live.Current.Personas, read).Select(each => each.Result);
     }
 
     public void RunEnded(TimeSpan duration, bool succeeded) =>

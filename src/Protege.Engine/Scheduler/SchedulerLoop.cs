@@ -67,6 +67,11 @@ internal sealed class SchedulerLoop(EngineContext context)
         {
             return await step();
         }
+        catch (StorageException error) when (error.Fault is not null)
+        {
+            // The files are read again when the database is mended.
+            return null;
+        }
         catch (Exception error) when (error is StorageException or IOException or UnauthorizedAccessException)
         {
             context.LogError(personaId, error);

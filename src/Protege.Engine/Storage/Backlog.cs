@@ -7,19 +7,36 @@ internal sealed record Backlog(
     long Queued = 0, long Running = 0, long Waiting = 0, long Held = 0, long Failed = 0, long Unsent = 0,
     long Undeliverable = 0, long Approvals = 0, DateTimeOffset? OldestUnsent = null)
 {
-    public static Backlog Of(WorkspacePaths paths, IEnumerable<Persona> personas, TimeProvider time)
+    /// <summary>The databases whose work could not be counted.</summary>
+    public IReadOnlyList<(string PersonaId, DatabaseFault Fault)> Faults { get; init; } = [];
+
+    public static Backlog Of(WorkspacePaths paths, IReadOnlyList<Persona> personas, TimeProvider time)
     {
         using Databases databases = new(paths, time);
-        return databases.Existing(personas)
-            .Aggregate(new Backlog(), (sum, database) => database.Read(tables => new Backlog(
-                sum.Queued + tables.Runs.Count(RunStatus.Queued),
-                sum.Running + tables.Runs.Count(RunStatus.Running),
-                sum.Waiting + tables.Runs.Count(RunStatus.Waiting),
-                sum.Held + tables.Runs.Count(RunStatus.Held),
-                sum.Failed + tables.Runs.Count(RunStatus.Failed),
-                sum.Unsent + tables.Outbox.Count(DeliveryStatus.Pending),
-                sum.Undeliverable + tables.Outbox.Count(DeliveryStatus.Failed),
-                sum.Approvals + tables.Approvals.Pending(time.GetUtcNow()).Count,
-                new[] { sum.OldestUnsent, tables.Outbox.OldestPending() }.Min())));
+        var total = databases.ReadEach(personas, tables => Count(tables, time.GetUtcNow()))
+            .Aggregate(new Backlog(), (sum, read) => sum.Plus(read.Result));
+        return total with { Faults = [.. databases.Faults(personas)] };
     }
+
+    private static Backlog Count(Tables tables, DateTimeOffset now) => new(
+        tables.Runs.Count(RunStatus.Queued),
+        tables.Runs.Count(RunStatus.Running),
+        tables.Runs.Count(RunStatus.Waiting),
+        tables.Runs.Count(RunStatus.Held),
+        tables.Runs.Count(RunStatus.Failed),
+        tables.Outbox.Count(DeliveryStatus.Pending),
+        tables.Outbox.Count(DeliveryStatus.Failed),
+        tables.Approvals.Pending(now).Count,
+        tables.Outbox.OldestPending());
+
+    private Backlog Plus(Backlog other) => new(
+        Queued + other.Queued,
+        Running + other.Running,
+        Waiting + other.Waiting,
+        Held + other.Held,
+        Failed + other.Failed,
+        Unsent + other.Unsent,
+        Undeliverable + other.Undeliverable,
+        Approvals + other.Approvals,
+        new[] { OldestUnsent, other.OldestUnsent }.Min());
 }

@@ -4,7 +4,7 @@ namespace Protege.Engine.Storage;
 
 /// <summary>
 /// One persona's <c>temporal.db</c>. Writes that arrive together share a commit, reads do not wait for them, and an
-/// unused database holds no connection.
+/// unused database holds no connection. Once it has a <see cref="Fault"/>, every use fails at once.
 /// </summary>
 internal sealed class Database : IDisposable
 {
@@ -17,6 +17,7 @@ internal sealed class Database : IDisposable
     private readonly Lock _reading = new();
     private Tables? _writer;
     private Tables? _reader;
+    private DatabaseFault? _fault;
     private volatile bool _migrated;
     private volatile bool _used;
     private volatile bool _disposed;
@@ -32,16 +33,22 @@ internal sealed class Database : IDisposable
         _idle = time.CreateTimer(_ => CloseIfIdle(), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
     }
 
+    public event Action<DatabaseFault>? Failed;
+
     public string PersonaId { get; }
 
     public string Path { get; }
 
-    /// <summary>Raised after each commit of this process.</summary>
+    /// <summary>Why it is out of use; null while it is in use.</summary>
+    public DatabaseFault? Fault => Volatile.Read(ref _fault);
+
+    /// <summary>Raised after each commit of this process, and when it goes out of use.</summary>
     public Pulse Changed { get; } = new();
 
     /// <param name="apart">Never use the writer's connection, as for a scan that would hold up writes.</param>
     public T Read<T>(Func<Tables, T> read, bool apart = false)
     {
+        ThrowIfOutOfUse();
         try
         {
             // Each commit empties the page cache of every other connection, so the writer's is used
@@ -75,7 +82,7 @@ internal sealed class Database : IDisposable
         }
         catch (Exception error) when (error is SqliteException or IOException or UnauthorizedAccessException)
         {
-            throw new StorageException($"Cannot read {Path}: {error.Message}", error);
+            throw Failure("read", error);
         }
     }
 
@@ -92,6 +99,7 @@ internal sealed class Database : IDisposable
     public Task WriteAsync(Action<Tables> work) => _commits.RunAsync(work);
 
     /// <summary>Records something that has already happened, and so keeps trying through a full disk.</summary>
+    /// <exception cref="StorageException">It is out of use. What was not recorded is left as after a crash.</exception>
     public async Task InsistAsync(
         Action<Tables> work, Action<StorageException> onFailure, CancellationToken cancellation)
     {
@@ -102,12 +110,26 @@ internal sealed class Database : IDisposable
                 await _commits.RunAsync(work);
                 return;
             }
-            catch (StorageException error)
+            catch (StorageException error) when (error.Fault is null)
             {
                 onFailure(error);
                 await Task.Delay(Backoff.Storage.After(failures), _time, cancellation);
             }
         }
+    }
+
+    /// <summary>Ends all use, since writing to a damaged file spreads the damage. The first fault is kept.</summary>
+    public void TakeOutOfUse(DatabaseFault fault)
+    {
+        if (Interlocked.CompareExchange(ref _fault, fault, null) is not null)
+        {
+            return;
+        }
+
+        // The timer closes the connections, as the caller may be in the middle of using one.
+        _idle.Change(TimeSpan.Zero, Timeout.InfiniteTimeSpan);
+        Failed?.Invoke(fault);
+        Changed.Raise();
     }
 
     /// <summary>Closes the connections; the next use opens them again.</summary>
@@ -137,6 +159,7 @@ internal sealed class Database : IDisposable
     {
         lock (_writing)
         {
+            ThrowIfOutOfUse();
             try
             {
                 _used = true;
@@ -156,7 +179,7 @@ internal sealed class Database : IDisposable
                 _writer = null;
                 if (error is SqliteException or IOException or UnauthorizedAccessException)
                 {
-                    throw new StorageException($"Cannot write to {Path}: {error.Message}", error);
+                    throw Failure("write to", error);
                 }
 
                 throw;
@@ -166,16 +189,52 @@ internal sealed class Database : IDisposable
 
     private Tables Open()
     {
+        ThrowIfOutOfUse();
         ObjectDisposedException.ThrowIf(_disposed, this);
-        var sql = _migrated ? new Sql(Path, SqliteOpenMode.ReadWrite) : Migrations.Open(Path, _time.GetUtcNow());
+        if (_migrated && !File.Exists(Path))
+        {
+            throw OutOfUse(DatabaseFault.Damaged(Path, "the file is gone"));
+        }
+
+        var sql = _migrated ? new Sql(Path, SqliteOpenMode.ReadWrite) : Migrate();
         _migrated = true;
         _idle.Change(IdleAfter, Timeout.InfiniteTimeSpan);
         return new(sql);
     }
 
+    private Sql Migrate()
+    {
+        try
+        {
+            return Migrations.Open(Path, _time.GetUtcNow());
+        }
+        catch (StorageException later)
+        {
+            throw OutOfUse(new(FaultKind.FromLaterRelease, later.Message));
+        }
+    }
+
+    private StorageException Failure(string verb, Exception error) => DatabaseFault.Of(Path, error) is { } fault
+        ? OutOfUse(fault)
+        : new($"Cannot {verb} {Path}: {error.Message}", error);
+
+    private StorageException OutOfUse(DatabaseFault fault)
+    {
+        TakeOutOfUse(fault);
+        return new(fault.Describe(PersonaId)) { Fault = fault };
+    }
+
+    private void ThrowIfOutOfUse()
+    {
+        if (Fault is { } fault)
+        {
+            throw OutOfUse(fault);
+        }
+    }
+
     private void CloseIfIdle()
     {
-        if (_used)
+        if (_used && Fault is null)
         {
             _used = false;
             _idle.Change(IdleAfter, Timeout.InfiniteTimeSpan);

@@ -46,6 +46,14 @@ internal sealed class Sql : IDisposable
         command.ExecuteNonQuery();
     }
 
+    /// <summary>Makes long statements fail once the token is cancelled.</summary>
+    public void InterruptOn(CancellationToken cancellation)
+    {
+        const int StepsBetweenLooks = 10_000;
+        SQLitePCL.raw.sqlite3_progress_handler(
+            _connection.Handle, StepsBetweenLooks, _ => cancellation.IsCancellationRequested ? 1 : 0, null);
+    }
+
     /// <summary>Returns the number of rows changed.</summary>
     public int Execute(SqlText statement)
     {

@@ -85,8 +85,8 @@ internal sealed class ApiRouter(EngineContext context, HttpSettings settings, Ca
 
         await ((request.Method, path) switch
         {
-            ("GET" or "HEAD", ["health"]) => AnswerAsync(http, new JsonObject { ["status"] = "ok" }),
-            ("GET", ["api", "approvals"]) => AnswerAsync(http, _approvals.List()),
+            ("GET" or "HEAD", ["health"]) => AnswerAsync(http, Health()),
+            ("GET", ["api", "approvals"]) => AnswerAsync(http, _approvals.List(http.Response)),
             ("POST", ["api", "approvals", var id]) =>
                 AnswerAsync(http, await _approvals.DecideAsync(id, await ReadAsync(http))),
             ("GET", ["api", "chat", var name]) =>
@@ -102,6 +102,9 @@ internal sealed class ApiRouter(EngineContext context, HttpSettings settings, Ca
 
         Session SessionOf(string name) => Session.Find(context, name, request.Query["persona"]);
     }
+
+    private JsonObject Health() =>
+        new() { ["status"] = context.Databases.Faults(context.Settings.Personas).Any() ? "degraded" : "ok" };
 
     private async Task<RequestBody> ReadAsync(HttpContext http)
     {

@@ -1,5 +1,6 @@
 using System.Net;
 using System.Text.Json.Nodes;
+using Microsoft.AspNetCore.Http;
 using Protege.Engine.Gateway.Local;
 using Protege.Engine.Platform;
 using Protege.Engine.Queues;
@@ -12,25 +13,44 @@ internal sealed class ApprovalRoutes(EngineContext context)
 {
     private const int LongestReason = 2000;
 
-    private IEnumerable<Database> Databases => context.Databases.Existing(context.Settings.Personas);
-
     public static ApiException Unknown(string id, string where) =>
         new(HttpStatusCode.NotFound, "approval_not_found", $"There is no approval request \"{id.Clip(100)}\" {where}.");
 
-    public JsonArray List() => new(
-    [
-        .. Databases.SelectMany(database => database.Read(tables => tables.Approvals.Pending(context.Now).ConvertAll(
-            approval => ApprovalView.ToJson(database.PersonaId, approval, tables.Runs.Get(approval.RunId))))),
-    ]);
+    public JsonArray List(HttpResponse response)
+    {
+        var pending = context.Databases.ReadEach(
+            context.Settings.Personas,
+            tables => tables.Approvals.Pending(context.Now)
+                .ConvertAll(approval => (Approval: approval, Run: tables.Runs.Get(approval.RunId))));
+
+        // The body is a bare array, with no room to say whose requests are missing from it.
+        if (context.Databases.Faults(context.Settings.Personas).ToList() is [_, ..] faults)
+        {
+            response.Headers["X-Protege-Unusable"] = string.Join(", ", faults.Select(each => each.PersonaId));
+        }
+
+        return new(
+        [
+            .. pending.SelectMany(each =>
+                each.Result.Select(one => ApprovalView.ToJson(each.Database.PersonaId, one.Approval, one.Run))),
+        ]);
+    }
 
     public Task<JsonObject> DecideAsync(string id, RequestBody decision)
     {
-        foreach (var database in Databases)
+        var personas = context.Settings.Personas;
+        foreach (var (database, approval) in context.Databases.ReadEach(personas, tables => tables.Approvals.Get(id)))
         {
-            if (database.Read(tables => tables.Approvals.Get(id)) is { } approval)
+            if (approval is not null)
             {
                 return DecideAsync(database, approval, decision.WithOnly("approved", "reason"));
             }
+        }
+
+        // The request may be in a database that cannot be read.
+        if (context.Databases.Faults(personas).ToList() is [var (personaId, fault), ..])
+        {
+            throw new StorageException(fault.Describe(personaId)) { Fault = fault };
         }
 
         throw Unknown(id, "in this workspace");

@@ -154,16 +154,12 @@ public sealed class BackupTests : IDisposable
     }
 
     [Fact]
-    public void A_failure_or_an_interruption_leaves_the_last_archive_and_nothing_else()
+    public void An_interruption_leaves_the_last_archive_and_nothing_else()
     {
         var target = _elsewhere.Write("nightly.zip", "the last good one");
         Assert.Throws<OperationCanceledException>(
             () => Backup.Write(_site.Paths, target, new CancellationToken(canceled: true)));
-        File.WriteAllText(_site.DatabaseFile, new string('x', 4096));
 
-        var failure = Assert.Throws<StorageException>(() => Write(target));
-
-        Assert.Contains("temporal.db cannot be copied", failure.Message);
         Assert.Equal([target], Directory.GetFileSystemEntries(_elsewhere.Root));
         Assert.Equal("the last good one", File.ReadAllText(target));
     }

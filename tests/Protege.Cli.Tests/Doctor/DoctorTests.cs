@@ -214,7 +214,7 @@ public sealed class DoctorTests : IDisposable
         await _site.WriteAsync(tables => tables.Cursors.Save("a", "b"));
         var sound = File.ReadAllBytes(_site.DatabaseFile);
         File.WriteAllBytes(_site.DatabaseFile, [.. sound[..^4096], .. new byte[4096]]);
-        Assert.Contains("restore it from a backup", (await CheckAsync("memory.databases_sound")).Message);
+        Assert.Contains("Restore it from a backup", (await CheckAsync("memory.databases_sound")).Message);
 
         File.WriteAllBytes(_site.DatabaseFile, sound);
         using (Sql sql = new(_site.DatabaseFile, SqliteOpenMode.ReadWrite))

@@ -85,7 +85,7 @@ public sealed class MailboxTests
             "UNSET_PASSWORD", (await Assert.ThrowsAsync<WorkspaceException>(() => gateway.StartAsync())).Message);
     }
 
-    private static TestGateway Using(Dovecot server)
+    internal static TestGateway Using(Dovecot server)
     {
         TestGateway gateway = new();
         gateway.Clock.Jump(TimeProvider.System.GetUtcNow() - gateway.Clock.GetUtcNow());
@@ -109,7 +109,7 @@ public sealed class MailboxTests
         });
     }
 
-    private static async Task StartAsync(TestGateway gateway)
+    internal static async Task StartAsync(TestGateway gateway)
     {
         await gateway.StartAsync(Steps(turn => Send(turn.Input.Trim().Split('\n')[^1])));
         await Eventually.True(() =>

@@ -128,6 +128,36 @@ public sealed class ApiClockTests : IAsyncDisposable
         Assert.Equal(2, seen["protege.outbox.age"], 0.01);
     }
 
+    [Fact]
+    public async Task A_damaged_persona_is_named_and_the_other_is_served()
+    {
+        var damaged = new PersonaStore(_site.Paths).Create("Damaged", ["damaged"]).PersonaId;
+        _site.Folder.Write($"memory/{damaged}/temporal.db", new string('x', 4096));
+        var (context, api) = await StartAsync();
+        Dictionary<string, long> gauges = [];
+        using MeterListener listener = new();
+        listener.InstrumentPublished = (instrument, _) =>
+        {
+            if (instrument.IsObservable && instrument.Meter.Scope == context.Databases)
+            {
+                listener.EnableMeasurementEvents(instrument);
+            }
+        };
+        listener.SetMeasurementEventCallback<long>((instrument, value, _, _) => gauges[instrument.Name] = value);
+        listener.Start();
+
+        listener.RecordObservableInstruments();
+        using var approvals = await api.Http.GetAsync("/api/approvals", Cancellation);
+
+        Assert.Equal((0, 1), (gauges["protege.queue.depth"], gauges["protege.databases.unusable"]));
+        Assert.Equal([damaged], approvals.EnsureSuccessStatusCode().Headers.GetValues("X-Protege-Unusable"));
+        Assert.Equal("degraded", $"{(await api.GetAsync("/health"))["status"]}");
+        Assert.Equal("503 storage_failed", await api.RefusalAsync("POST", $"/api/chat/s?persona={damaged}", Hello));
+        Assert.Equal(
+            "503 storage_failed", await api.RefusalAsync("POST", "/api/approvals/a", """{"approved": true}"""));
+        Assert.Equal("Done.", $"{(await api.ChatAsync("s", Hello))[^1]["answer"]}");
+    }
+
     private async Task<(EngineContext Context, ApiClient Api)> StartAsync()
     {
         var context = _parts.Own(

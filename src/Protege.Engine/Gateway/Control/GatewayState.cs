@@ -9,7 +9,8 @@ namespace Protege.Engine.Gateway.Control;
 internal static class GatewayState
 {
     public static string Describe(
-        bool isDev, string listening, IEnumerable<ConnectionState> connections, IEnumerable<McpStatus> servers) =>
+        bool isDev, string listening, IEnumerable<ConnectionState> connections, IEnumerable<McpStatus> servers,
+        IEnumerable<(string PersonaId, DatabaseFault Fault)> faults) =>
         CompactJson.Of(new JsonObject
         {
             ["dev"] = isDev,
@@ -21,7 +22,12 @@ internal static class GatewayState
                 .. servers.Select(one =>
                     Connection("mcp", null, one.Name, one.State == McpState.Connected, one.Problem)),
             ]),
+            ["unusable"] = Unusable(faults),
         });
+
+    /// <summary>The problem of each database that is out of use, by persona id.</summary>
+    public static JsonObject Unusable(IEnumerable<(string PersonaId, DatabaseFault Fault)> faults) =>
+        new(faults.Select(each => KeyValuePair.Create(each.PersonaId, (JsonNode?)each.Fault.Describe(each.PersonaId))));
 
     public static bool IsDev(string? answer) =>
         answer is { Length: > 0 } && (bool?)CompactJson.ParseObject(answer)["dev"] == true;

@@ -89,7 +89,7 @@ internal sealed class LocalWork(EngineContext context, EngineOptions options, Pe
         await using ControlServer control = new(context, isGateway: false, handlers);
         var harness = await LoadAsync(cancellation);
         harness.Budget.Recount();
-        await Workers.RecoverAsync(context);
+        await RecoverAsync();
         await using Connections connections =
             new(context, settings => RelayConnection.For(context, settings, settings.Personas, reception: null));
         await using OutboundRoutes routes = new(context, new(context), connections.TunnelOf);
@@ -100,6 +100,19 @@ internal sealed class LocalWork(EngineContext context, EngineOptions options, Pe
         await Task.WhenAny(enough, asked.Task).WaitAsync(cancellation);
         await Task.WhenAny(
             workers.IdleAsync(cancellation), asked.Task, Task.Delay(Tidying, context.Time, cancellation));
+    }
+
+    private async Task RecoverAsync()
+    {
+        foreach (var (database, error) in await Recovery.OfAllAsync(context))
+        {
+            if (database == Database)
+            {
+                throw error;
+            }
+
+            context.LogError(database.PersonaId, error);
+        }
     }
 
     private async Task WatchAsync(ControlAddress gateway, Task enough, CancellationToken cancellation)

@@ -45,11 +45,21 @@ internal sealed class Connections(EngineContext context, Func<WorkspaceSettings,
     public IOutboundRoute? TunnelOf(string personaId) =>
         All.OfType<RelayConnection>().FirstOrDefault(relay => relay.State.PersonaId == personaId);
 
-    public void Reconcile() =>
-        Keep(
-            wantedBy(context.Settings)
-                .DistinctBy(connection => connection.Identity)
-                .ToDictionary(connection => connection.Identity));
+    /// <summary>
+    /// A persona whose database is out of use gets no connection. Its mail then stays in the mailbox or with its
+    /// sender, also behind the original relay, which says 250 for whatever it can pass into a tunnel.
+    /// </summary>
+    public void Reconcile()
+    {
+        lock (_gate)
+        {
+            Keep(
+                wantedBy(context.Settings)
+                    .Where(connection => context.Databases.FaultOf(connection.State.PersonaId) is null)
+                    .DistinctBy(connection => connection.Identity)
+                    .ToDictionary(connection => connection.Identity));
+        }
+    }
 
     public async ValueTask DisposeAsync()
     {

@@ -13,6 +13,7 @@ internal sealed class SmtpSource(EngineContext context, Reception reception, Sen
     : IMailReceiver
 {
     private static readonly SmtpAnswer NoSuchPersona = new(550, "5.1.1 There is no such address here");
+    private static readonly SmtpAnswer OutOfUse = new(450, "4.2.1 The persona is not taking mail; try again later");
 
     /// <exception cref="WorkspaceException">The address cannot be bound, or the certificate cannot be read.</exception>
     public SmtpListener Listen()
@@ -44,8 +45,16 @@ internal sealed class SmtpSource(EngineContext context, Reception reception, Sen
         }
     }
 
-    public SmtpAnswer CheckRecipient(string address) =>
-        context.Settings.Personas.Route(address) is null ? NoSuchPersona : SmtpAnswer.Accepted;
+    public SmtpAnswer CheckRecipient(string address)
+    {
+        if (context.Settings.Personas.Route(address) is not { } persona)
+        {
+            return NoSuchPersona;
+        }
+
+        // The data gets one reply for all recipients, so only here can one be deferred without the others.
+        return context.Databases.FaultOf(persona.PersonaId) is null ? SmtpAnswer.Accepted : OutOfUse;
+    }
 
     public Task<SmtpAnswer> ReceiveAsync(SmtpEnvelope envelope, Stream raw, CancellationToken cancellation)
     {

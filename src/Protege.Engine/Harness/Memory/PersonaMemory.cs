@@ -20,9 +20,7 @@ internal sealed class PersonaMemory(EngineContext context, ModelRouter models, T
 
     private Database Database => context.Databases[personaId];
 
-    private bool IsUsable => File.Exists(Database.Path) && !models.IsOffline;
-
-    public ThreadDelta? NextStaleThread(int maxItems) => !IsUsable ? null : Database.Read(tables =>
+    public ThreadDelta? NextStaleThread(int maxItems) => FindWork(tables =>
     {
         if (tables.Summaries.NextStale() is not { } stale)
         {
@@ -56,7 +54,7 @@ internal sealed class PersonaMemory(EngineContext context, ModelRouter models, T
         // Working memory reaches every run unmarked. Where exposure is gated, it must not be the way round the gate.
         var settings = context.Settings;
         var atMost = settings.Security.Approvals.AfterUntrustedInput.Count > 0 ? Exposure.None : Exposure.UntrustedText;
-        return !IsUsable ? null : Database.Read(tables => tables.Summaries.StaleVersion() is { } version
+        return FindWork(tables => tables.Summaries.StaleVersion() is { } version
             ? new MemoryDelta(
                 TextFile.Read(settings.Paths.ActiveMemory(personaId)) ?? "",
                 tables.Summaries.Latest(atMost, maxThreads),
@@ -103,6 +101,20 @@ internal sealed class PersonaMemory(EngineContext context, ModelRouter models, T
                 await Task.Delay(
                     Backoff.Provider.After(failures, atLeast: error.RetryAfter), context.Time, cancellation);
             }
+        }
+    }
+
+    /// <summary>A database that is out of use has none, so that a hook goes on to the other personas.</summary>
+    private T? FindWork<T>(Func<Tables, T?> find)
+        where T : class
+    {
+        try
+        {
+            return File.Exists(Database.Path) && !models.IsOffline ? Database.Read(find) : null;
+        }
+        catch (StorageException error) when (error.Fault is not null)
+        {
+            return null;
         }
     }
 

@@ -50,7 +50,7 @@ internal sealed class TokenBudget(EngineContext context)
         }
     }
 
-    /// <summary>Forgets the count, since another process may have spent tokens.</summary>
+    /// <summary>Forgets the count, since another process or a mended database may add to it.</summary>
     public void Recount()
     {
         lock (_gate)
@@ -64,8 +64,8 @@ internal sealed class TokenBudget(EngineContext context)
         DateTimeOffset today = new(context.Now.UtcDateTime.Date, TimeSpan.Zero);
         if (today != _day)
         {
-            _spent = context.Databases.Existing(context.Settings.Personas)
-                .Sum(database => database.Read(tables => tables.Usage.TokensOn(today)));
+            _spent = context.Databases.ReadEach(context.Settings.Personas, tables => tables.Usage.TokensOn(today))
+                .Sum(each => each.Result);
             _day = today;
         }
 
