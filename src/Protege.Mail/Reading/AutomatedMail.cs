@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using MimeKit;
 using Protege.Mail.Fields;
 
 namespace Protege.Mail.Reading;
@@ -41,10 +42,8 @@ internal static partial class AutomatedMail
 
     private static KindVerdict? AsReport(InboundMail mail, MailHeaders headers, MailBody body)
     {
-        if (headers.ContentType is { } type && type.IsMimeType("multipart", "report"))
+        if (ReportType(headers.ContentType) is { } reportType)
         {
-            // RFC 6522. Some servers leave the report type out, and they all send bounces.
-            var reportType = OneLine.Of(type.Parameters["report-type"] ?? "delivery-status", 40).ToLowerInvariant();
             var isBounce = reportType.EndsWith("delivery-status", StringComparison.Ordinal)
                 && !DeliveryReport.IsReceipt(body);
             return new(isBounce ? MailKind.Bounce : MailKind.Report, $"it is a {reportType} report");
@@ -56,6 +55,15 @@ internal static partial class AutomatedMail
             ? new(MailKind.Report, "it is a mail provider's report")
             : null;
     }
+
+    /// <summary>Null for a message that is no report. A report's fields may also come bare, as the whole body.</summary>
+    private static string? ReportType(ContentType? type) => type?.MimeType.ToLowerInvariant() switch
+    {
+        // RFC 6522. Some servers leave the report type out, and they all send bounces.
+        "multipart/report" => OneLine.Of(type.Parameters["report-type"] ?? "delivery-status", 40).ToLowerInvariant(),
+        { } bare when DeliveryReport.IsFieldsType(bare) => type.MediaSubtype.ToLowerInvariant(),
+        _ => null,
+    };
 
     private static KindVerdict? AsBounce(InboundMail mail, MailHeaders headers, MailBody body, string sender)
     {

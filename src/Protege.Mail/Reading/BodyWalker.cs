@@ -89,8 +89,7 @@ internal sealed partial class BodyWalker(MessageDigest digest, ParseBudget budge
         {
             VisitInvitation(part, place);
         }
-        else if (type is "message/delivery-status" or "message/global-delivery-status" or "message/feedback-report"
-                 or "message/disposition-notification" or "message/global-disposition-notification")
+        else if (DeliveryReport.IsFieldsType(type))
         {
             VisitReport(part, place);
         }

@@ -43,6 +43,11 @@ internal static partial class DeliveryReport
         };
     }
 
+    /// <summary>Whether a MIME type, in lower case, is that of the fields which a report holds for machines.</summary>
+    public static bool IsFieldsType(string type) =>
+        type is "message/delivery-status" or "message/global-delivery-status" or "message/feedback-report"
+            or "message/disposition-notification" or "message/global-disposition-notification";
+
     /// <summary>A delivery status notification that tells only of success.</summary>
     public static bool IsReceipt(MailBody body) => Recipients(body.Reports) is { Count: > 0 } recipients
         && recipients.TrueForAll(each => each.Action is "delivered" or "relayed" or "expanded" or "deliverable");

@@ -56,6 +56,24 @@ public sealed class AutomatedMailTests
         Assert.Equal(kind == "Bounce" ? "bob@example.com: 5.1.1 550 No such user here" : null, mail.FailureSummary);
     }
 
+    [Theory]
+    [InlineData("message/delivery-status", "failed", "Bounce")]
+    [InlineData("Message/Global-Delivery-Status", "failed", "Bounce")]
+    [InlineData("message/delivery-status", "delayed", "Bounce")]
+    [InlineData("message/delivery-status", "delivered", "Report")]
+    [InlineData("message/disposition-notification", "", "Report")]
+    [InlineData("message/feedback-report", "", "Report")]
+    public void A_bare_status_is_a_report_whoever_sends_it(string type, string action, string kind)
+    {
+        var status = Part(type, $"Final-Recipient: rfc822; bob@example.com\nAction: {action}\nStatus: 5.1.1\n");
+
+        var mail = Read(Alice + status);
+
+        Assert.Equal((kind, action == "delayed"), (mail.Kind.ToString(), mail.IsDelayNotice));
+        Assert.Equal(kind == "Bounce" ? "bob@example.com: 5.1.1" : null, mail.FailureSummary);
+        Assert.Equal(MailKind.Person, Read(Alice + Multipart("mixed", "\nWhat does this mean?", status)).Kind);
+    }
+
     [Fact]
     public void A_bounce_that_a_person_forwards_is_the_persons_mail() =>
         Assert.Equal(
