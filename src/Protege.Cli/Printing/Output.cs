@@ -49,14 +49,14 @@ internal static class Output
         {
             for (var column = 0; column < row.Length; column++)
             {
-                widths[column] = Math.Max(widths[column], Width(row[column]));
+                widths[column] = Math.Max(widths[column], Cells.Width(row[column]));
             }
         }
 
         var text = new StringBuilder();
         foreach (var row in cells)
         {
-            var padded = row.Select((cell, column) => cell + new string(' ', widths[column] - Width(cell)));
+            var padded = row.Select((cell, column) => cell + new string(' ', widths[column] - Cells.Width(cell)));
             var line = string.Join("  ", padded).TrimEnd();
             text.Append(row == header ? Paint(line, "bold") : line).Append('\n');
         }
@@ -77,9 +77,6 @@ internal static class Output
         using var output = Console.OpenStandardOutput();
         output.Write(Encoding.UTF8.GetBytes(text));
     }
-
-    // Most tables are ASCII, and need not wait for the tables of widths to load.
-    private static int Width(string cell) => Ascii.IsValid(cell) ? cell.Length : Cells.Width(cell);
 
     private static string Paint(string text, params string[] styles) =>
         TerminalText.UsesColor ? TerminalText.Styled(text, styles) : text;

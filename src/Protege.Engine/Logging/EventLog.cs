@@ -77,20 +77,17 @@ internal sealed class EventLog : IDisposable
 
     private LogEvent Write(LogEventLevel level, string eventName, ReadOnlySpan<(string Key, object? Value)> fields)
     {
-        var properties = new Dictionary<string, LogEventPropertyValue>(fields.Length + 1)
-        {
-            [LogLine.EventKey] = new ScalarValue(eventName),
-        };
+        LogEvent entry = new(
+            _time.GetUtcNow(), level, null, MessageTemplate.Empty, [new(LogLine.EventKey, new ScalarValue(eventName))]);
         foreach (var (key, value) in fields)
         {
-            if (value is not null && key is not ("level" or "scope" or "timestamp"))
+            if (value is not null && LogEventProperty.IsValidName(key)
+                && key is not ("level" or "scope" or "timestamp"))
             {
-                properties.TryAdd(key, new ScalarValue(value));
+                entry.AddPropertyIfAbsent(new(key, new ScalarValue(value)));
             }
         }
 
-        var entry = LogEvent.UnstableAssembleFromParts(
-            _time.GetUtcNow(), level, null, MessageTemplate.Empty, properties, default, default);
         _logger.Write(entry);
         return entry;
     }

@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Text;
 
 namespace Protege.Engine.Logging;
@@ -14,31 +13,21 @@ internal sealed class LogConsole
     public void Write(ReadOnlyMemory<byte> lines)
     {
         _output ??= Console.OpenStandardOutput();
-        if (_theme is not { } look)
-        {
-            _output.Write(Ascii.IsValid(lines.Span)
-                ? lines.Span
-                : Encoding.UTF8.GetBytes(TerminalText.SafeJson(Encoding.UTF8.GetString(lines.Span))));
-            return;
-        }
-
-        _output.Write(Pretty(lines, look, TerminalText.UsesColor).Span);
+        var text = _theme is { } theme
+            ? Pretty(lines, theme)
+            : TerminalText.SafeJson(Encoding.UTF8.GetString(lines.Span));
+        _output.Write(Encoding.UTF8.GetBytes(text));
     }
 
-    public static ReadOnlyMemory<byte> Pretty(ReadOnlyMemory<byte> lines, PrettyLogTheme look, bool color)
+    private static string Pretty(ReadOnlyMemory<byte> lines, PrettyLogTheme theme)
     {
-        ArrayBufferWriter<byte> output = new(lines.Length);
-        var indent = Encoding.UTF8.GetBytes(look.Indent);
+        PrettyLog pretty = new(theme, TerminalText.UsesColor);
+        StringBuilder text = new();
         foreach (var line in lines.Span[..^1].Split((byte)'\n'))
         {
-            if (color || !PlainLog.TryAppend(output, lines.Span[line], indent))
-            {
-                StringBuilder text = new();
-                new PrettyLog(look, color).Append(text, lines[line]);
-                Encoding.UTF8.GetBytes(text.ToString(), output);
-            }
+            pretty.Append(text, lines[line]);
         }
 
-        return output.WrittenMemory;
+        return text.ToString();
     }
 }

@@ -3,6 +3,7 @@ using System.Globalization;
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using Protege.Mail.Timing;
 using Serilog.Events;
 
 namespace Protege.Engine.Logging;
@@ -38,8 +39,7 @@ internal sealed class LogLine
             json.WriteString("level"u8, entry.Level == LogEventLevel.Error ? "error"u8 : "info"u8);
             json.WriteString("scope"u8, name.IndexOf('.') is > 0 and var dot ? name.AsSpan(0, dot) : name);
             json.WriteString("event"u8, name);
-            json.WritePropertyName("timestamp"u8);
-            WriteTime(json, entry.Timestamp);
+            json.WriteString("timestamp"u8, IsoTime.Format(entry.Timestamp));
             foreach (var (key, value) in entry.Properties)
             {
                 if (key != EventKey)
@@ -54,15 +54,6 @@ internal sealed class LogLine
 
         _buffer.Write("\n"u8);
         return _buffer.WrittenSpan;
-    }
-
-    // The round-trip format has a fast path; it is cut after the milliseconds.
-    private static void WriteTime(Utf8JsonWriter json, DateTimeOffset time)
-    {
-        Span<byte> text = stackalloc byte[32];
-        time.UtcDateTime.TryFormat(text, out _, "O", CultureInfo.InvariantCulture);
-        text[23] = (byte)'Z';
-        json.WriteStringValue(text[..24]);
     }
 
     private void WriteValue(Utf8JsonWriter json, object? value)
@@ -86,7 +77,7 @@ internal sealed class LogLine
                 json.WriteNumberValue(number);
                 break;
             case DateTimeOffset time:
-                WriteTime(json, time);
+                json.WriteStringValue(IsoTime.Format(time));
                 break;
             case JsonValue scalar when scalar.GetValueKind() == JsonValueKind.String:
                 json.WriteStringValue(Clean(scalar.TryGetValue(out string? held) ? held : scalar.ToString().Trim('"')));

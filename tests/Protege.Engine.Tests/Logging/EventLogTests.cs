@@ -21,7 +21,7 @@ public sealed class EventLogTests : IDisposable
 
         log.Error("gateway.error", ("text", "é\n\"<a>\""), ("n", 3L), ("x", 0.5), ("ok", true), ("none", null),
             ("to", new List<string> { "a" }), ("node", new JsonObject { ["b"] = 1 }), ("level", "forged"),
-            ("event", "forged"));
+            ("event", "forged"), (" ", "nameless"));
 
         await Eventually.True(
             () => File.Exists(_workspace.Folder[LogPath]) && _workspace.Folder.Read(LogPath).EndsWith('\n'));
@@ -143,36 +143,6 @@ public sealed class EventLogTests : IDisposable
         new PrettyLog(_workspace.Load().Theme.PrettyLogs, color: false).Append(text, line);
 
         Assert.Equal("[T] INFO a a.b\n  subject=\\x1b[2J\\nx\\u202e\n  n=[1]\n", text.ToString());
-    }
-
-    [Fact]
-    public void The_console_shows_any_event_as_the_logs_command_does()
-    {
-        Random random = new(3);
-        object[] values =
-        [
-            "", "plain = text", "q\"uote", "a\nb", "\u001b[2J", "\u007f", "é", 7, -1.5, true, new[] { "a@b", "c" },
-            new JsonObject { ["k"] = new JsonArray(1, new JsonObject(), null) },
-        ];
-        using (var log = Open())
-        {
-            for (var i = 0; i < 300; i++)
-            {
-                var fields = Enumerable.Range(0, random.Next(4))
-                    .Select(n => ($"k{n}", (object?)values[random.Next(values.Length)])).ToArray();
-                log.Info("a.b", fields);
-                log.Error("plain", fields);
-            }
-        }
-
-        var settings = _workspace.Load();
-        var (look, lines) = (settings.Theme.PrettyLogs, File.ReadAllLines(settings.System.LogFile));
-        StringBuilder expected = new();
-        Array.ForEach(lines, line => new PrettyLog(look, color: false).Append(expected, Encoding.UTF8.GetBytes(line)));
-
-        var shown = LogConsole.Pretty(File.ReadAllBytes(settings.System.LogFile), look, color: false);
-
-        Assert.Equal((600, expected.ToString()), (lines.Length, Encoding.UTF8.GetString(shown.Span)));
     }
 
     [Fact]

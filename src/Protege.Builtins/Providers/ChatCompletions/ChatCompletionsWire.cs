@@ -13,7 +13,6 @@ internal sealed class ChatCompletionsWire(VendorSettings settings, string model,
 {
     private readonly Uri _endpoint = new($"{settings.BaseUrl.AbsoluteUri.TrimEnd('/')}/chat/completions");
     private readonly AuthenticationHeaderValue _authorization = new("Bearer", key);
-    private readonly FunctionCache _functions = new();
     private volatile Dialect _dialect = Dialect.Of(settings.BaseUrl);
 
     public async Task<ChatResponse> AskAsync(
@@ -24,7 +23,7 @@ internal sealed class ChatCompletionsWire(VendorSettings settings, string model,
         {
             try
             {
-                return await SendAsync(CompletionRequest.Write(model, messages, options, tried, _functions), cancellation);
+                return await SendAsync(CompletionRequest.Write(model, messages, options, tried), cancellation);
             }
             catch (ProviderException refusal) when (tried.After(refusal, options) is var next && next != tried)
             {

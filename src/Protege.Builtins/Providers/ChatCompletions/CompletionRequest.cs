@@ -10,7 +10,7 @@ namespace Protege.Builtins.Providers.ChatCompletions;
 internal static class CompletionRequest
 {
     public static ReadOnlyMemory<byte> Write(
-        string model, IEnumerable<ChatMessage> messages, ChatOptions options, Dialect dialect, FunctionCache functions)
+        string model, IEnumerable<ChatMessage> messages, ChatOptions options, Dialect dialect)
     {
         var buffer = new ArrayBufferWriter<byte>(16 * 1024);
         using (var writer = new Utf8JsonWriter(buffer, WireJson.Writing))
@@ -20,7 +20,7 @@ internal static class CompletionRequest
             writer.WriteStartArray("messages");
             WriteMessages(writer, messages);
             writer.WriteEndArray();
-            WriteTools(writer, options, dialect, functions);
+            WriteTools(writer, options, dialect);
             if (options.Temperature is { } temperature)
             {
                 writer.WriteNumber("temperature", temperature);
@@ -144,7 +144,7 @@ internal static class CompletionRequest
         writer.WriteEndObject();
     }
 
-    private static void WriteTools(Utf8JsonWriter writer, ChatOptions options, Dialect dialect, FunctionCache functions)
+    private static void WriteTools(Utf8JsonWriter writer, ChatOptions options, Dialect dialect)
     {
         if (options.Tools is not { Count: > 0 } tools)
         {
@@ -154,7 +154,12 @@ internal static class CompletionRequest
         writer.WriteStartArray("tools");
         foreach (var tool in tools.OfType<AIFunctionDeclaration>())
         {
-            functions.Write(writer, tool);
+            writer.WriteStartObject();
+            writer.WriteString("type", "function");
+            writer.WriteStartObject("function");
+            writer.WriteDeclaration(tool, "parameters");
+            writer.WriteEndObject();
+            writer.WriteEndObject();
         }
 
         writer.WriteEndArray();
