@@ -1,5 +1,7 @@
+using System.Diagnostics;
 using System.Text;
 using Protege.Engine.Logging;
+using ThreadState = System.Threading.ThreadState;
 
 namespace Protege.Engine.Tests.Logging;
 
@@ -16,7 +18,9 @@ public sealed class LogFileTests : IDisposable
 
         Array.ForEach(["1", "2", "3", "4", "5", "6", "7"], line => Append(file, line));
 
-        Assert.Equal(["7\n", "5\n6\n", "3\n4\n"], Directory.GetFiles(_folder.Root).Order().Select(File.ReadAllText));
+        Assert.Equal(
+            ["a.log=7\n", "a.log.1=5\n6\n", "a.log.2=3\n4\n", "a.log.lock="],
+            Directory.GetFiles(_folder.Root).Order().Select(one => $"{Path.GetFileName(one)}={File.ReadAllText(one)}"));
         using var reader = new LogReader(_folder["a.log"]);
         Assert.Equal(["3", "4", "6", "7"], Texts(reader.Tail(9, line => line[0] != '5')));
     }
@@ -27,6 +31,67 @@ public sealed class LogFileTests : IDisposable
         Append(new LogFile(_folder.Write("a.log", "{\"hal")), "next");
 
         Assert.Equal("{\"hal\nnext\n", _folder.Read("a.log"));
+    }
+
+    [Fact]
+    public void Half_a_line_from_another_writer_does_not_either()
+    {
+        var file = new LogFile(_folder["a.log"]);
+        Append(file, "first");
+        Extend(FileMode.Append, "{\"hal");
+
+        Append(file, "next");
+
+        Assert.Equal("first\n{\"hal\nnext\n", _folder.Read("a.log"));
+    }
+
+    // The writers share only the folder. A lock belongs to an open file, so threads meet it as processes do.
+    [Fact]
+    public async Task Writers_at_once_lose_no_line_through_rotation()
+    {
+        const int MaxBytes = 4000;
+        string[] writers = ["a", "b", "c", "d"];
+        using Barrier start = new(writers.Length);
+
+        await Task.WhenAll(writers.Select(
+            writer => Task.Factory.StartNew(() => WriteAll(writer), TaskCreationOptions.LongRunning)));
+
+        using var reader = new LogReader(_folder["a.log"]);
+        var lines = Texts(reader.Tail(int.MaxValue, _ => true));
+        Assert.All(writers, writer => Assert.Equal(LinesOf(writer), lines.Where(line => line[0] == writer[0])));
+        Assert.All(Directory.GetFiles(_folder.Root), file => Assert.InRange(new FileInfo(file).Length, 0, MaxBytes));
+
+        static List<string> LinesOf(string writer) => [.. Enumerable.Range(0, 2000).Select(n => $"{writer} {n}")];
+
+        void WriteAll(string writer)
+        {
+            var file = new LogFile(_folder["a.log"], MaxBytes, oldFiles: 20);
+            start.SignalAndWait();
+            LinesOf(writer).ForEach(line => Append(file, line));
+        }
+    }
+
+    [Fact]
+    public async Task A_writer_waits_for_another_process_and_goes_on_when_that_one_dies()
+    {
+        var (log, cancellation) = (_folder["a.log"], TestContext.Current.CancellationToken);
+        const string Script = "echo locked; read go; seq 20000 >> \"$0\"; kill -KILL $$";
+        using var other = Process.Start(
+            new ProcessStartInfo(Needs.Program("flock"), [LogFile.LockPath(log), "sh", "-c", Script, log])
+            {
+                RedirectStandardInput = true,
+                RedirectStandardOutput = true,
+            })!;
+        await other.StandardOutput.ReadLineAsync(cancellation);
+        Thread writer = new(() => Append(new LogFile(log), "ours"));
+
+        writer.Start();
+        await Eventually.True(() => writer.ThreadState is ThreadState.WaitSleepJoin or ThreadState.Stopped);
+        other.StandardInput.Close();
+        await other.WaitForExitAsync(cancellation);
+        writer.Join();
+
+        Assert.Equal([.. Enumerable.Range(1, 20_000).Select(n => $"{n}"), "ours"], File.ReadLines(log));
     }
 
     [Fact]
