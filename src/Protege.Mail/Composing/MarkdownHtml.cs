@@ -13,27 +13,38 @@ internal static class MarkdownHtml
     /// <summary>So is one with more links: the parser may search the rest of the text for the end of each.</summary>
     private const int MaxLinks = 1000;
 
-    private static readonly MarkdownPipeline Pipeline = new MarkdownPipelineBuilder()
-        .DisableHtml()
-        .UseSoftlineBreakAsHardlineBreak()
-        .UsePipeTables()
-        .UseAutoLinks()
-        .UseEmphasisExtras(EmphasisExtraOptions.Strikethrough)
-        .Build();
+    private static readonly MarkdownPipeline Pipeline = CreatePipeline();
 
     public static string Render(string markdown)
     {
-        try
+        if (markdown.Length > MaxChars || markdown.AsSpan().Count("](") > MaxLinks)
         {
-            return markdown.Length > MaxChars || markdown.AsSpan().Count("](") > MaxLinks
-                ? AsText(markdown)
-                : HtmlSanitizer.Clean(Markdown.ToHtml(markdown, Pipeline));
-        }
-        catch (ArgumentException)
-        {
-            // Markdig refuses very deep nesting.
             return AsText(markdown);
         }
+
+        try
+        {
+            MarkdownGrowth growth = new(markdown.Length);
+            var html = growth.Checked(Markdown.ToHtml(markdown, Pipeline, growth));
+            return growth.Checked(HtmlSanitizer.Clean(html));
+        }
+        catch (Exception refusal) when (refusal is InvalidDataException or ArgumentException)
+        {
+            // The first is our refusal of growth, the second Markdig's of very deep nesting.
+            return AsText(markdown);
+        }
+    }
+
+    private static MarkdownPipeline CreatePipeline()
+    {
+        var builder = new MarkdownPipelineBuilder()
+            .DisableHtml()
+            .UseSoftlineBreakAsHardlineBreak()
+            .UsePipeTables()
+            .UseAutoLinks()
+            .UseEmphasisExtras(EmphasisExtraOptions.Strikethrough);
+        builder.InlineParsers.Insert(0, new MarkdownGrowth.Watcher());
+        return builder.Build();
     }
 
     private static string AsText(string text) =>

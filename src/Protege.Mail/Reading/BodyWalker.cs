@@ -50,12 +50,7 @@ internal sealed partial class BodyWalker(MessageDigest digest, ParseBudget budge
 
                 break;
             case MessagePart { Message: { } message }:
-                if (AttachmentList.NameOf(entity) is not null)
-                {
-                    Keep(entity, place);
-                }
-
-                VisitForwarded(message, inside);
+                VisitAttachedMessage(entity, message, place, inside);
                 break;
             case MimePart part:
                 VisitLeaf(part, place);
@@ -165,12 +160,7 @@ internal sealed partial class BodyWalker(MessageDigest digest, ParseBudget budge
                 Visit(content, inside with { IsUnpacked = place.IsUnpacked });
                 return true;
             case Containers.Message(var message):
-                if (part.FileName is not null)
-                {
-                    Keep(part, place);
-                }
-
-                VisitForwarded(message, inside);
+                VisitAttachedMessage(part, message, place, inside);
                 return true;
             case Containers.Outlook(var parts, var isDamaged):
                 VisitOutlookItem(parts, inside, isAttached: place.IsUnpacked && part.FileName is not null);
@@ -195,6 +185,17 @@ internal sealed partial class BodyWalker(MessageDigest digest, ParseBudget budge
         {
             Visit(part, place with { IsShown = (isAttached || place.IsShown) && _text.Length == start });
         }
+    }
+
+    private void VisitAttachedMessage(MimeEntity part, MimeMessage message, Place place, Place inside)
+    {
+        if (AttachmentList.NameOf(part) is not null && place.FilesAround < ReadingLimits.NestedMessageFiles)
+        {
+            Keep(part, place);
+            inside = inside with { FilesAround = place.FilesAround + 1 };
+        }
+
+        VisitForwarded(message, inside);
     }
 
     private void VisitForwarded(MimeMessage message, Place place)
@@ -238,6 +239,7 @@ internal sealed partial class BodyWalker(MessageDigest digest, ParseBudget budge
     private static partial Regex Placeholder();
 
     /// <param name="IsShown">False in an alternative that was not chosen.</param>
+    /// <param name="FilesAround">How many of the messages around this place are kept as files.</param>
     private readonly record struct Place(
-        MimeMessage Message, int Depth, bool IsShown, bool IsForwarded, bool IsUnpacked);
+        MimeMessage Message, int Depth, bool IsShown, bool IsForwarded, bool IsUnpacked, int FilesAround = 0);
 }

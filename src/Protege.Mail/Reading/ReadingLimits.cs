@@ -18,6 +18,12 @@ internal static class ReadingLimits
     /// <summary>Multiparts and messages inside one another. More is refused.</summary>
     public const int Depth = 50;
 
+    /// <summary>
+    /// Attached messages inside one another that are kept as files. Each holds all that is within it once more. A
+    /// deeper one is still read, and its own files are kept.
+    /// </summary>
+    public const int NestedMessageFiles = 2;
+
     /// <summary>MIME parts, containers included. More is refused.</summary>
     public const int Parts = 1000;
 

@@ -11,6 +11,9 @@ internal sealed partial class HiddenElements
     private const RegexOptions Css =
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture;
 
+    // No real element's name is longer, and the name is joined to each of the element's classes in turn.
+    private const int LongestName = 64;
+
     private readonly HashSet<string> _selectors = new(StringComparer.OrdinalIgnoreCase);
 
     public HiddenElements(string html)
@@ -37,8 +40,7 @@ internal sealed partial class HiddenElements
         HtmlTokens.IsUnseen(name)
         || tag.Attribute("hidden") is not null
         || (tag.Attribute("style") is { } style && IsHiding(WithoutComments(style)))
-        || (_selectors.Count > 0 && Selectors(tag).Any(
-            selector => _selectors.Contains(selector) || _selectors.Contains(name + selector)));
+        || (_selectors.Count > 0 && Selectors(tag).Any(selector => HasRule(name, selector)));
 
     /// <summary>
     /// Whether the element's font is too small to read; null if it inherits. Layouts set a zero size on a container
@@ -48,6 +50,9 @@ internal sealed partial class HiddenElements
 
     /// <summary>Null if the element inherits its colour.</summary>
     public static bool? HasClearColour(HtmlTagToken tag) => Declares(tag, ClearColour(), OwnColour());
+
+    private bool HasRule(string name, string selector) =>
+        _selectors.Contains(selector) || (name.Length <= LongestName && _selectors.Contains(name + selector));
 
     /// <summary>True if the inline style matches the first pattern, else false if it matches the second.</summary>
     private static bool? Declares(HtmlTagToken tag, Regex hiding, Regex showing)
