@@ -132,11 +132,13 @@ internal sealed class Filing(EngineContext context, Delivery delivery, OurMessag
     private List<StoredAttachment> SaveAttachments()
     {
         var paths = context.Settings.Paths;
+        var folder = Path.Combine(paths.Attachments(delivery.Persona.PersonaId), delivery.FileName);
+        PrivateFiles.WriteAll(
+            folder, [.. _mail.Attachments.Select(file => (file.FileName, (Action<Stream>)file.CopyTo))]);
         List<StoredAttachment> saved = [];
         foreach (var file in _mail.Attachments)
         {
-            var path = Path.Combine(paths.Attachments(delivery.Persona.PersonaId), delivery.FileName, file.FileName);
-            PrivateFiles.Write(path, file.CopyTo);
+            var path = Path.Combine(folder, file.FileName);
             saved.Add(new(paths.Display(path), file.ContentType, file.Size, file.PictureType, file.IsDecoration));
         }
 

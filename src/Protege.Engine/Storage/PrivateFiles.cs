@@ -7,6 +7,8 @@ namespace Protege.Engine.Storage;
 /// <summary>Makes files that only this user can read and that outlast a power cut.</summary>
 internal static class PrivateFiles
 {
+    private const int SyncsAtOnce = 32;
+
     public static void CreateEmpty(string path)
     {
         EnsureFolder(FolderOf(path));
@@ -25,6 +27,26 @@ internal static class PrivateFiles
         }
 
         SyncFolder(FolderOf(path));
+    }
+
+    /// <summary>
+    /// Writes files into one folder, in order and on this thread, and returns once all their contents and names are on
+    /// disk. With no files it makes no folder.
+    /// </summary>
+    public static void WriteAll(string folder, IReadOnlyCollection<(string Name, Action<Stream> Write)> files)
+    {
+        if (files.Count == 0)
+        {
+            return;
+        }
+
+        EnsureFolder(folder);
+        foreach (var group in files.Chunk(SyncsAtOnce))
+        {
+            WriteGroup(folder, group);
+        }
+
+        SyncFolder(folder);
     }
 
     /// <summary>Writes a file that a power cut can take until <see cref="Sync"/> has been called for it.</summary>
@@ -57,6 +79,34 @@ internal static class PrivateFiles
             SyncFolder(folder);
         }
     }
+
+    // Each file stays open until it is synced, because a failed write is sure to be reported only to its writer.
+    private static void WriteGroup(string folder, (string Name, Action<Stream> Write)[] files)
+    {
+        List<FileStream> written = [];
+        try
+        {
+            foreach (var (name, write) in files)
+            {
+                written.Add(Open(Path.Combine(folder, name), FileMode.Create));
+                write(written[^1]);
+            }
+
+            Task.WhenAll(written.Select(StartSync)).GetAwaiter().GetResult();
+        }
+        finally
+        {
+            written.ForEach(file => file.Dispose());
+        }
+    }
+
+    // Syncs that wait at the same time share one commit of the file system's journal. Each blocks a thread, and the
+    // pool adds threads too slowly for that.
+    private static Task StartSync(FileStream file) => Task.Factory.StartNew(
+        () => file.Flush(flushToDisk: true),
+        CancellationToken.None,
+        TaskCreationOptions.LongRunning,
+        TaskScheduler.Default);
 
     private static string FolderOf(string path) =>
         Path.GetDirectoryName(path) ?? throw new IOException($"{path} is a root.");

@@ -122,6 +122,37 @@ public sealed partial class GatewayProcessTests : IDisposable
     }
 
     [Fact]
+    public async Task Every_attachment_and_then_their_folder_are_synced_before_the_250()
+    {
+        _workspace.Set(WorkspacePaths.GatewayFile, "attachmentLimits.maxAttachmentsPerMessage", "70");
+        List<string> names = [.. Enumerable.Range(10, 70).Select(number => $"{number}.bin")];
+        var parts = names.Select(name => $"--b\r\nContent-Type: application/x; name={name}\r\n\r\n{name}\r\n");
+        var message = "From: alice@example.com\r\nContent-Type: multipart/mixed; boundary=b\r\n\r\n"
+            + $"{string.Concat(parts)}--b--\r\n";
+        var trace = _workspace.Folder["trace.txt"];
+
+        // With -z, a call is printed when it has succeeded, and not when it begins.
+        var (gateway, smtp) = await StartAsync(
+            Needs.Program("strace"), "-f", "--seccomp-bpf", "-y", "-z", "-e", "trace=fsync,sendto,sendmsg",
+            "-o", trace);
+        using (gateway)
+        {
+            using var client = await SmtpTalk.OpenAsync(smtp);
+            Assert.Equal(250, await client.SendAsync(message, "alice@example.com", "agent@localhost"));
+            await _workspace.RunAsync("gateway", "stop");
+            await gateway.WaitAsync();
+        }
+
+        var synced = File.ReadLines(trace).SkipWhile(line => !line.Contains("\"354", StringComparison.Ordinal))
+            .TakeWhile(line => !line.Contains("\"250 2.0.0", StringComparison.Ordinal))
+            .Where(line => line.Contains(" fsync(", StringComparison.Ordinal))
+            .Select(line => line.Split('<', '>')[1]).ToList();
+        var files = synced.FindAll(path => path.EndsWith(".bin", StringComparison.Ordinal));
+        Assert.Equal(names, files.Select(Path.GetFileName).Order());
+        Assert.Equal(Path.GetDirectoryName(files[0]), synced[synced.IndexOf(files[^1]) + 1]);
+    }
+
+    [Fact]
     public async Task On_a_full_disk_mail_is_deferred_and_all_is_answered_once_there_is_room()
     {
         using SmtpSink sink = new();
