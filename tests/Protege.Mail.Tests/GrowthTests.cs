@@ -143,6 +143,21 @@ public sealed class GrowthTests
     }
 
     [Fact]
+    public void Files_of_one_name_are_not_numbered_from_the_start_each_time()
+    {
+        FileNames names = new();
+        List<string> given = [];
+
+        AssertInProportion(Repeat("a", 3000), () =>
+        {
+            given.AddRange(Enumerable.Range(0, 3000).Select(_ => names.Claim("a", "image/png")));
+            return given.Count;
+        });
+
+        Assert.Equal(["a", .. Enumerable.Range(2, 2999).Select(number => $"a-{number}")], given);
+    }
+
+    [Fact]
     public void A_reply_does_not_grow_with_its_thread()
     {
         string[] ancestors = [.. Enumerable.Range(0, 10_000).Select(number => $"<{number}@e.example>")];

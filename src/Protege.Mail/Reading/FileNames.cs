@@ -12,6 +12,7 @@ internal sealed class FileNames
     private const int ExtensionBytes = 16;
 
     private readonly HashSet<string> _taken = new(StringComparer.OrdinalIgnoreCase);
+    private readonly Dictionary<string, int> _lastNumber = new(StringComparer.OrdinalIgnoreCase);
 
     public string Claim(string? original, string contentType)
     {
@@ -26,13 +27,7 @@ internal sealed class FileNames
         extension = Encoding.UTF8.GetByteCount(extension) <= ExtensionBytes ? extension : "";
         var stem = Shorten(name[..^extension.Length]).TrimEnd('.', ' ');
         stem = IsDevice(stem) ? "_" + stem : stem;
-        name = stem + extension;
-        for (var number = 2; !_taken.Add(name); number++)
-        {
-            name = $"{stem}-{number}{extension}";
-        }
-
-        return name;
+        return Distinct(stem, extension);
     }
 
     public static string Clean(string original)
@@ -54,6 +49,19 @@ internal sealed class FileNames
 
         // macOS takes composed and decomposed forms for one name. A leading dot hides a file, a dash makes an option.
         return name.ToString().Normalize().TrimStart('.', ' ', '-', '~').TrimEnd('.', ' ');
+    }
+
+    private string Distinct(string stem, string extension)
+    {
+        var wanted = stem + extension;
+        var (name, number) = (wanted, _lastNumber.GetValueOrDefault(wanted, 1));
+        while (!_taken.Add(name))
+        {
+            name = $"{stem}-{++number}{extension}";
+        }
+
+        _lastNumber[wanted] = number;
+        return name;
     }
 
     private static string Shorten(string stem)
