@@ -1,6 +1,7 @@
 using System.Text;
 using Protege.Mail.Composing;
 using Protege.Mail.Quotes;
+using Protege.Mail.Reading;
 using Protege.Mail.Reading.Html;
 using Protege.Mail.Tests.Reading;
 using static Protege.Mail.Tests.Reading.Letters;
