@@ -22,6 +22,8 @@ internal sealed class Attendant(EngineContext context, EngineOptions options) : 
     // if the time of each one's next try were not kept here.
     private readonly Dictionary<(string PersonaId, string ThreadId), DateTimeOffset> _nextTry = [];
     private readonly Dictionary<string, LocalWork> _work = [];
+    private readonly HashSet<(string PersonaId, string ThreadId)> _seen = [];
+    private readonly SetBackDetector _clock = new(context.Time);
     private DateTimeOffset _restsUntil;
     private Shift? _shift;
 
@@ -75,6 +77,7 @@ internal sealed class Attendant(EngineContext context, EngineOptions options) : 
             await EndShiftAsync();
         }
 
+        await FollowClockAsync();
         var ready = _nextTry.Keys.ToList().FindAll(CanGoOn);
         if (_shift is { } shift)
         {
@@ -132,14 +135,33 @@ internal sealed class Attendant(EngineContext context, EngineOptions options) : 
         }
     }
 
-    private bool CanGoOn((string PersonaId, string ThreadId) thread)
+    // Between shifts no workers run here, so nobody else may be watching the clock.
+    private async Task FollowClockAsync()
     {
-        var front = context.Settings.Personas.ById(thread.PersonaId) is null
+        var wasSetBack = _clock.WasSetBack();
+        foreach (var thread in _nextTry.Keys.ToList())
+        {
+            var isFromTheFuture = _seen.Add(thread) && FrontOf(thread)?.CreatedAt > context.Now;
+            if (wasSetBack || isFromTheFuture)
+            {
+                (_nextTry[thread], _restsUntil) = (default, default);
+                await context.Databases[thread.PersonaId].WriteAsync(
+                    tables => ClockCorrection.Apply(tables, context.Now));
+            }
+        }
+    }
+
+    private Run? FrontOf((string PersonaId, string ThreadId) thread) =>
+        context.Settings.Personas.ById(thread.PersonaId) is null
             ? null
             : context.Databases[thread.PersonaId].Read(
                 tables => new InboxQuery(tables) is var query && query.HasUnfinishedChat(thread.ThreadId)
                     ? query.Front(thread.ThreadId)
                     : null);
+
+    private bool CanGoOn((string PersonaId, string ThreadId) thread)
+    {
+        var front = FrontOf(thread);
         if (front is null)
         {
             _nextTry.Remove(thread);

@@ -36,8 +36,7 @@ internal sealed class DatabaseWatch(EngineContext context)
                 context.LogError(null, error);
             }
 
-            await woken.WaitAsync(LookAgainAfter, context.Time, cancellation)
-                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await Pulse.WaitAsync(woken, LookAgainAfter, context.Time, cancellation);
         }
     }
 
@@ -125,7 +124,11 @@ internal sealed class DatabaseWatch(EngineContext context)
 
         try
         {
-            await context.Databases.ReopenAsync(database.PersonaId, reopened => Recovery.OfAsync(context, reopened));
+            await context.Databases.ReopenAsync(database.PersonaId, reopened =>
+            {
+                context.LeftAlone?.Add(reopened);
+                return Recovery.OfAsync(context, reopened);
+            });
         }
         catch (StorageException)
         {

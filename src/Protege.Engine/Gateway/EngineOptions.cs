@@ -38,9 +38,9 @@ internal sealed record EngineOptions(BuiltinFactory Builtins, TimeProvider Time)
             log.Error("gateway.database.unusable", ("personaId", personaId), ("message", fault.Describe(personaId)));
         return new(new(settings, log, Time) { Adjust = Adjust }, databases, log, Time)
         {
-            WorkSince = IsDev && OutboundRoutes.HasRealRoute(written.Gateway)
-                ? Time.GetUtcNow()
-                : DateTimeOffset.UnixEpoch,
+            LeftAlone = IsDev && OutboundRoutes.HasRealRoute(written.Gateway)
+                ? EarlierWork.In(databases, settings.Personas, Time.GetUtcNow())
+                : null,
         };
     }
 

@@ -43,8 +43,9 @@ internal static class Recovery
         var interrupted = await database.WriteAsync(tables =>
         {
             tables.Messages.NumberLatecomers();
-            tables.Runs.EndWaits();
-            tables.Outbox.EndWaits();
+
+            // Nobody knows what the clock did meanwhile. This also ends the waits of runs and mail.
+            ClockCorrection.Apply(tables, context.Now);
             return tables.Runs.RecoverInterrupted();
         });
         if (interrupted > 0)

@@ -94,6 +94,7 @@ internal sealed class RunningGateway : IAsyncDisposable
         var listener = parts.Own(new SmtpSource(context, reception, checks, options.IsDev).Listen());
 
         SchedulerLoop scheduler = new(context);
+        workers.Clock.Corrected += scheduler.Refresh;
         DatabaseWatch watch = new(context);
         context.Databases.Failed += (_, _) =>
         {

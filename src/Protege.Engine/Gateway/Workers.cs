@@ -36,6 +36,7 @@ internal sealed class Workers : IAsyncDisposable
         string? onlyThread = null)
     {
         (_context, _grace) = (context, options.StopGrace);
+        Clock = new(context);
         _forced = new(Timeout.InfiniteTimeSpan, context.Time);
         _runs = new(context, new RunWorker(context, parts, onlyThread));
         _alerts = new(context, new AlertMailer(context));
@@ -46,18 +47,26 @@ internal sealed class Workers : IAsyncDisposable
             IPersonaMemory (persona) => new PersonaMemory(context, parts.Models, parts.Budget, persona.PersonaId)));
     }
 
+    public ClockWatch Clock { get; }
+
     public void Start()
     {
         Shutdown shutdown = new(_begun.Token, _forced.Token);
         _context.Databases.WorkMade += Wake;
         _context.Live.Changed += OnSettingsChanged;
+        Clock.Corrected += WakeAll;
         WakeAll();
         _running = Task.WhenAll(
-            [_hooks.RunAsync(shutdown.Begun), .. _queues.Select(queue => Task.Run(() => queue.RunAsync(shutdown)))]);
+        [
+            _hooks.RunAsync(shutdown.Begun),
+            Task.Run(() => Clock.RunAsync(shutdown.Begun)),
+            .. _queues.Select(queue => Task.Run(() => queue.RunAsync(shutdown))),
+        ]);
     }
 
     public void Wake(string personaId, Work work)
     {
+        Clock.Look();
         foreach (var dispatcher in _queues)
         {
             if (work.HasFlag(dispatcher.Kind))

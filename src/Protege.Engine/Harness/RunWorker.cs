@@ -18,7 +18,7 @@ internal sealed class RunWorker(EngineContext context, HarnessParts parts, strin
         InAll: context.Settings.Inference.MaxConcurrentRuns, PerPersona: int.MaxValue,
         PerLane: context.Settings.System.Scheduler.MaxGlobalConcurrentRuns);
 
-    public void Next(Tables tables, Func<Due, bool> visit) => tables.Runs.Next(onlyThread, context.WorkSince, visit);
+    public void Next(Tables tables, Func<Due, bool> visit) => tables.Runs.Next(onlyThread, madeSince: default, visit);
 
     public async Task WorkAsync(Database database, Due item, Shutdown shutdown)
     {

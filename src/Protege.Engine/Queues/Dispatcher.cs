@@ -144,7 +144,7 @@ internal sealed class Dispatcher(EngineContext context, IDueWork work)
 
         bool Visit(Due item)
         {
-            if (taken.Contains(item.Seq))
+            if (taken.Contains(item.Seq) || context.LeftAlone?.Includes(personaId, work.Kind, item.Seq) == true)
             {
                 return true;
             }

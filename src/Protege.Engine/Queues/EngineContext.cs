@@ -10,10 +10,8 @@ internal sealed record EngineContext(LiveSettings Live, Databases Databases, Eve
 {
     public WorkspaceSettings Settings => Live.Current;
 
-    /// <summary>
-    /// Work from before this time is left alone: it waits for a real route, and must not be spent on <c>--dev</c>.
-    /// </summary>
-    public DateTimeOffset WorkSince { get; init; } = DateTimeOffset.UnixEpoch;
+    /// <summary>Null unless this is <c>--dev</c> in a workspace that has a real route.</summary>
+    public EarlierWork? LeftAlone { get; init; }
 
     /// <summary>Tells this start from every other, whatever the clock and the process id do.</summary>
     public string Life { get; } = Ids.NewKey();

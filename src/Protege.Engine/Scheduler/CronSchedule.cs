@@ -5,7 +5,10 @@ namespace Protege.Engine.Scheduler;
 /// <summary>Five cron fields with their classic meaning, in one time zone.</summary>
 internal sealed class CronSchedule
 {
+    private static readonly TimeSpan SmallAdjustment = TimeSpan.FromMinutes(1);
+
     private readonly CronExpression[] _any;
+    private readonly bool _isFrequent;
     private readonly TimeZoneInfo _zone;
 
     /// <param name="timezone">An IANA name; null for the machine's.</param>
@@ -16,7 +19,9 @@ internal sealed class CronSchedule
             : TimeZoneInfo.TryFindSystemTimeZoneById(timezone, out var zone) ? zone
             : throw new FormatException(
                 $"timezone is \"{timezone}\", which is unknown. Use a name such as Europe/Berlin or UTC.");
-        string[] expressions = schedule.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries) switch
+        var fields = schedule.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
+        _isFrequent = fields is ["@hourly"] or [['*', ..], ..] or [_, ['*', ..], ..];
+        string[] expressions = fields switch
         {
             // With both days restricted cron fires on either, where Cronos wants both (crontab(5)).
             [var minute, var hour, [not ('*' or '?'), ..] day, var month, [not ('*' or '?'), ..] weekday] =>
@@ -44,6 +49,13 @@ internal sealed class CronSchedule
     /// <summary>A time that daylight saving skips fires as the clock jumps; one that it repeats fires once.</summary>
     public DateTimeOffset? After(DateTimeOffset time) =>
         _any.Min(expression => expression.GetNextOccurrence(time, _zone));
+
+    /// <summary>
+    /// True when the clock was set back and the schedule counts afresh from now. As in cron(8), one with a wildcard for
+    /// its minute or hour follows the new time, while one for fixed times of day does not fire them twice.
+    /// </summary>
+    public bool StartsOver(DateTimeOffset? firedUntil, DateTimeOffset now) =>
+        _isFrequent && firedUntil > now + SmallAdjustment;
 
     private static FormatException Invalid(string schedule, string reason) =>
         new(

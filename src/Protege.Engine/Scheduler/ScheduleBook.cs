@@ -34,6 +34,13 @@ internal sealed class ScheduleBook(WorkspaceSettings settings, Database database
         {
             found.ForEach(one => tables.Schedules.Upsert(persona.PersonaId, one.Row, now));
             var stored = tables.Schedules.All().ToDictionary(row => row.Id);
+            foreach (var id in found.Where(one => one.Cron.StartsOver(stored[one.Row.Id].FiredUntil, now))
+                .Select(one => one.Row.Id))
+            {
+                tables.Schedules.MarkFired(id, now);
+                stored[id] = stored[id] with { FiredUntil = now };
+            }
+
             var disabled =
                 stored.Keys.Except(found.Select(one => one.Row.Id)).Count(id => tables.Schedules.Disable(id, now));
             return new SyncResult(found.ConvertAll(one => one with { Row = stored[one.Row.Id] }), disabled, problems);

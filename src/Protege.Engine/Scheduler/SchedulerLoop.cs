@@ -7,14 +7,11 @@ namespace Protege.Engine.Scheduler;
 /// <summary>Sleeps until the next responsibility is due, and queues its run like any message's.</summary>
 internal sealed class SchedulerLoop(EngineContext context)
 {
-    // A clock set back by less than this was only adjusted, and must not make anything fire twice.
-    private static readonly TimeSpan ClockSlack = TimeSpan.FromHours(3);
-
     private readonly Pulse _changed = new();
     private readonly List<(ScheduleBook Book, Responsibility Responsibility, DateTimeOffset Due)> _agenda = [];
     private volatile bool _stale = true;
 
-    /// <summary>Has the files read again.</summary>
+    /// <summary>Has the files read again, and the due times worked out afresh.</summary>
     public void Refresh()
     {
         _stale = true;
@@ -23,12 +20,11 @@ internal sealed class SchedulerLoop(EngineContext context)
 
     public async Task RunAsync(CancellationToken cancellation)
     {
-        var lastLook = context.Now;
         while (!cancellation.IsCancellationRequested)
         {
             var changed = _changed.Next;
             DateTimeOffset? retry = null;
-            if (_stale || context.Now < lastLook - ClockSlack)
+            if (_stale)
             {
                 _stale = false;
                 _agenda.Clear();
@@ -49,7 +45,6 @@ internal sealed class SchedulerLoop(EngineContext context)
                 }
             }
 
-            lastLook = context.Now;
             await Pulse.WaitAsync(
                 changed,
                 _agenda.Select(entry => (DateTimeOffset?)entry.Due).Append(retry).Min(),
@@ -92,7 +87,12 @@ internal sealed class SchedulerLoop(EngineContext context)
         var (found, disabled, problems, isUnreadable) = await book.SyncAsync();
         foreach (var one in found.Where(one => one.Row.Enabled))
         {
-            var since = one.Row.FiredUntil is { } fired && fired > context.WorkSince ? fired : context.WorkSince;
+            var since = one.Row.FiredUntil ?? context.Now;
+            if (context.LeftAlone?.ScheduledUntil(context.Now) is { } started && started > since)
+            {
+                since = started;
+            }
+
             _agenda.Add((book, one, one.Cron.After(since) ?? DateTimeOffset.MaxValue));
         }
 

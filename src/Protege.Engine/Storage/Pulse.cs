@@ -10,7 +10,7 @@ internal sealed class Pulse
     public void Raise() =>
         Interlocked.Exchange(ref _next, new(TaskCreationOptions.RunContinuationsAsynchronously)).SetResult();
 
-    /// <summary>Waits for a signal, a time or cancellation, whichever is first, and never throws.</summary>
+    /// <summary>Waits for a signal, a date or cancellation, whichever is first, and never throws.</summary>
     public static async Task WaitAsync(
         Task signal, DateTimeOffset? until, TimeProvider time, CancellationToken cancellation)
     {
@@ -18,6 +18,11 @@ internal sealed class Pulse
         var wait = until is { } due
             ? TimeSpan.FromMilliseconds(Math.Clamp(Math.Ceiling((due - time.GetUtcNow()).TotalMilliseconds), 0, 60_000))
             : Timeout.InfiniteTimeSpan;
-        await signal.WaitAsync(wait, time, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await WaitAsync(signal, wait, time, cancellation);
     }
+
+    /// <summary>The same for a length of time, which no change of the date affects.</summary>
+    public static async Task WaitAsync(
+        Task signal, TimeSpan atMost, TimeProvider time, CancellationToken cancellation) =>
+        await signal.WaitAsync(atMost, time, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 }

@@ -65,11 +65,13 @@ internal sealed class RunTable(Sql sql)
             $"""
             SELECT count(*) FROM runs
             WHERE sender = {like.Sender} AND is_authenticated = {like.IsAuthenticated} AND created_at > {since}
+              AND created_at <= {like.CreatedAt}
             """) ?? 0,
         sql.Number(
             $"""
             SELECT count(*) FROM runs
             WHERE thread_id = {like.ThreadId} AND is_guest = {like.IsGuest} AND created_at > {since}
+              AND created_at <= {like.CreatedAt}
             """) ?? 0
     );
 

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using MailKit.Security;
+using Protege.Mail.Timing;
 
 namespace Protege.Mail.Delivery;
 
@@ -32,7 +33,7 @@ internal sealed class OAuthTokenSource(Uri tokenUrl, string clientId, string ref
         {
             // The request outlives a caller who gives up, because its answer may hold the only valid refresh token.
             var usable = _latest is { IsCompleted: false }
-                || (_latest is { IsCompletedSuccessfully: true } && time.GetUtcNow() < _latest.Result.Expires);
+                || _latest is { IsCompletedSuccessfully: true, Result.Life.IsOver: false };
             request =
                 _latest = usable && _latest is not null ? _latest : Task.Run(RefreshAsync, CancellationToken.None);
         }
@@ -77,7 +78,7 @@ internal sealed class OAuthTokenSource(Uri tokenUrl, string clientId, string ref
             ? Math.Clamp(given, 0, LongestSeconds)
             : AssumedSeconds;
         return new AccessToken(
-            accessToken, time.GetUtcNow().AddSeconds(seconds - Math.Min(MarginSeconds, seconds / 2)));
+            accessToken, new(TimeSpan.FromSeconds(seconds - Math.Min(MarginSeconds, seconds / 2)), time));
     }
 
     private async Task<(int Status, JsonElement Answer)> PostAsync()
@@ -114,5 +115,5 @@ internal sealed class OAuthTokenSource(Uri tokenUrl, string clientId, string ref
             ? value.ToString()
             : null;
 
-    private sealed record AccessToken(string Value, DateTimeOffset Expires);
+    private sealed record AccessToken(string Value, Countdown Life);
 }

@@ -16,6 +16,9 @@ internal sealed class MailboxReader(
     private readonly MessageAttempts _attempts = new(time);
     private MailboxCursor? _current;
 
+    // A clock that was set back puts the start in the future, and all new mail would seem to be from before it.
+    private DateTimeOffset WatchedSince => new[] { Cursor.Started, time.GetUtcNow() }.Min();
+
     private MailboxCursor Cursor => _current ?? throw new InvalidOperationException("The reader has not started.");
 
     public async Task StartAsync(ImapSession session, CancellationToken cancellation)
@@ -137,7 +140,7 @@ internal sealed class MailboxReader(
 
     // Old mail gets a new UID when it is moved in from an archive, and is no more ours to answer than it was.
     private SmtpAnswer? Unwanted(MessageFacts message) =>
-        message.Arrived < Cursor.Started - MailboxCursor.Slack
+        message.Arrived < WatchedSince - MailboxCursor.Slack
             ? new SmtpAnswer(550, "The message is from before the mailbox was first watched")
             : message.Size > account.MaxMessageBytes
                 ? new SmtpAnswer(

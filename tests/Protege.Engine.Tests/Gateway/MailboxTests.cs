@@ -60,6 +60,19 @@ public sealed class MailboxTests
     }
 
     [Fact]
+    public async Task New_mail_is_not_taken_for_old_after_the_clock_is_set_back()
+    {
+        using var server = Dovecot.Start();
+        await using var gateway = Using(server);
+        await StartAsync(gateway);
+
+        gateway.Clock.Jump(TimeSpan.FromDays(-30));
+        server.Append(new TestMail().ToString());
+
+        await Eventually.True(() => gateway.MailTo(Alice).Count == 1);
+    }
+
+    [Fact]
     public async Task A_missing_password_stops_the_start_and_is_named()
     {
         await using TestGateway gateway = new();

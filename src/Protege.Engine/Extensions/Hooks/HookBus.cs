@@ -58,11 +58,11 @@ internal sealed class HookBus : IDisposable
 
     private void Publish(HookEvent happened, int depth)
     {
-        var (turn, deadline) = (Task.CompletedTask, _context.Now + OrderPatience);
+        var (turn, published) = (Task.CompletedTask, _context.Time.GetTimestamp());
         foreach (var subscriber in _subscribers.Where(subscriber => subscriber.Wants(happened.Name)))
         {
             Notice notice =
-                new(happened with { Payload = happened.Payload.DeepClone().AsObject() }, depth, turn, deadline);
+                new(happened with { Payload = happened.Payload.DeepClone().AsObject() }, depth, turn, published);
             Interlocked.Increment(ref _unfinished);
             if (subscriber.Queue.Writer.TryWrite(notice))
             {
@@ -83,7 +83,12 @@ internal sealed class HookBus : IDisposable
             subscriber, "start", 0, surroundings => hook.ResumeAsync(surroundings, cancellation), cancellation);
         await foreach (var notice in subscriber.Queue.Reader.ReadAllAsync(cancellation))
         {
-            await Pulse.WaitAsync(notice.Turn, notice.Deadline, _context.Time, cancellation);
+            var patience = OrderPatience - _context.Time.GetElapsedTime(notice.PublishedAt);
+            if (patience > TimeSpan.Zero)
+            {
+                await Pulse.WaitAsync(notice.Turn, patience, _context.Time, cancellation);
+            }
+
             await CallAsync(
                 subscriber,
                 notice.Event.Name,
@@ -163,7 +168,7 @@ internal sealed class HookBus : IDisposable
         return happened with { Payload = payload };
     }
 
-    private sealed record Notice(HookEvent Event, int Depth, Task Turn, DateTimeOffset Deadline)
+    private sealed record Notice(HookEvent Event, int Depth, Task Turn, long PublishedAt)
     {
         public TaskCompletionSource Done { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
     }

@@ -57,7 +57,7 @@ internal sealed class RelayConnection(
         var signedIn = _signedIn.Next;
         if (!State.IsConnected)
         {
-            await Pulse.WaitAsync(signedIn, context.Now + SignInPatience, context.Time, cancellation);
+            await Pulse.WaitAsync(signedIn, SignInPatience, context.Time, cancellation);
         }
 
         return _client is { } client

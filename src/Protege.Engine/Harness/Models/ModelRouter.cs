@@ -4,6 +4,7 @@ using Protege.Engine.Extensions;
 using Protege.Engine.Platform;
 using Protege.Engine.Queues;
 using Protege.Engine.Storage;
+using Protege.Mail.Timing;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Harness.Models;
@@ -15,7 +16,7 @@ internal sealed class ModelRouter(EngineContext context, IReadOnlyList<Loaded<Pr
     private static readonly TimeSpan Rest = TimeSpan.FromSeconds(30);
 
     private readonly ConcurrentDictionary<ModelChoice, Lazy<IChatClient>> _clients = new();
-    private readonly ConcurrentDictionary<ModelChoice, DateTimeOffset> _downUntil = new();
+    private readonly ConcurrentDictionary<ModelChoice, Countdown> _rests = new();
 
     public List<ModelChoice> Choices => ModelChoice.From(context.Settings.Inference, providers, offline);
 
@@ -26,22 +27,22 @@ internal sealed class ModelRouter(EngineContext context, IReadOnlyList<Loaded<Pr
     public async Task<ModelReply> AskAsync(
         Func<string, List<ChatMessage>> messages, ChatOptions options, CancellationToken cancellation)
     {
-        var (choices, now) = (Choices, context.Now);
+        var choices = Choices;
         ProviderException? outage = null;
 
         // A model that has just failed goes last, so that not every request waits for its time-out.
-        foreach (var choice in choices.OrderBy(choice => _downUntil.GetValueOrDefault(choice) > now))
+        foreach (var choice in choices.OrderBy(choice => _rests.GetValueOrDefault(choice) is { IsOver: false }))
         {
             try
             {
                 var reply = await AskAsync(choice, messages(choice.Name), options.Clone(), cancellation);
-                _downUntil.TryRemove(choice, out _);
+                _rests.TryRemove(choice, out _);
                 return reply;
             }
             catch (ProviderException error) when (error.IsTemporary || choice != choices[0])
             {
                 // A fallback's refusal must not fail a run that the first model could still finish.
-                _downUntil[choice] = context.Now + Rest;
+                _rests[choice] = new(Rest, context.Time);
                 outage = error.IsTemporary ? outage ?? error : outage;
                 context.Log.Error(
                     "harness.provider.failed", ("provider", choice.Name), ("model", choice.Model),

@@ -1,7 +1,7 @@
-namespace Protege.Engine.Tests.Gateway;
+namespace Protege.Testing;
 
 /// <summary>A clock whose date can jump while its timers run on, so that a jump of days times no socket out.</summary>
-internal sealed class JumpingClock : TimeProvider
+public sealed class JumpingClock : TimeProvider
 {
     // Mid-morning, so that no test meets midnight by chance.
     private long _offset = (System.GetUtcNow().UtcDateTime.Date.AddHours(9.5) - System.GetUtcNow().UtcDateTime).Ticks;
