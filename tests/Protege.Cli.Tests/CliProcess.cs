@@ -75,9 +75,9 @@ internal sealed class CliProcess : IDisposable
         return await running.WaitAsync();
     }
 
-    public async Task<CliResult> WaitAsync()
+    public async Task<CliResult> WaitAsync(TimeSpan? limit = null)
     {
-        await Task.WhenAll(_process.WaitForExitAsync(), _drained).WaitAsync(Eventually.Limit);
+        await Task.WhenAll(_process.WaitForExitAsync(), _drained).WaitAsync(limit ?? Eventually.Limit);
         return new(_process.ExitCode, Stdout, Stderr);
     }
 
