@@ -13,13 +13,13 @@ namespace Protege.Cli.Commands;
 internal static class RunsCommand
 {
     public static Command Create() =>
-        new("runs", "See and revive the runs that answer messages.") { List(), Show(), Retry() };
+        new("runs", "See, revive and cancel the runs that answer messages.") { List(), Show(), Retry(), Cancel() };
 
     private static Command List()
     {
         var status = CheckedOptions.Choice(
             "--status", "Only runs in this state.", RunStatus.Queued, RunStatus.Running, RunStatus.Waiting,
-            RunStatus.Held, RunStatus.Succeeded, RunStatus.Failed);
+            RunStatus.Held, RunStatus.Succeeded, RunStatus.Failed, RunStatus.Cancelled);
         var (limit, persona, json) = (
             CheckedOptions.Whole("--limit", "How many. Default: 20.", 1),
             StoredWork.PersonaOption(),
@@ -94,7 +94,7 @@ internal static class RunsCommand
         Option<bool> all = new("--all") { Description = "Every failed and held run." };
         Command command = new(
             "retry",
-            "Continue a failed run from its journal, release a held one, or end a queued one's wait.")
+            "Continue a failed or cancelled run from its journal, release a held one, or end a queued one's wait.")
             {
                 id,
                 all,
@@ -118,8 +118,8 @@ internal static class RunsCommand
             if (!parsed.GetValue(all) && !revived[0])
             {
                 throw new CommandException(
-                    $"Run {runs[0].Item.Id} is {runs[0].Item.Status}. Only a failed, held or queued run can be "
-                    + "retried, and a responsibility only while no other run of it is under way.");
+                    $"Run {runs[0].Item.Id} is {runs[0].Item.Status}. Only a failed, cancelled, held or queued run "
+                    + "can be retried, and a responsibility only while no other run of it is under way.");
             }
 
             var ids = runs.Where((_, index) => revived[index]).Select(found => found.Item.Id).ToList();
@@ -128,6 +128,28 @@ internal static class RunsCommand
                 new JsonObject { ["retried"] = JsonText.Array(ids) },
                 $"Runs queued again: {ids.Count}.");
             await work.WakeAsync(runs.Select(found => found.Database));
+        });
+        return command;
+    }
+
+    private static Command Cancel()
+    {
+        var (id, json) = (IdArgument(ArgumentArity.ExactlyOne), Output.JsonOption());
+        Option<bool> quiet = new("--quiet") { Description = "Do not tell the sender." };
+        Command command = new("cancel", "End a queued, waiting, held or running run, and free its thread.") { id, quiet, json };
+        command.SetAction(async (parsed, _) =>
+        {
+            using StoredWork work = new();
+            var (database, run) = Find(work, parsed.GetValue(id) ?? "");
+            using var context = Composition.Options().Open(work.Settings.Paths);
+            if (!await RunCancellation.CancelAsync(context, database, run, tellsSender: !parsed.GetValue(quiet)))
+            {
+                var status = database.Read(tables => tables.Runs.Get(run.Id))?.Status;
+                throw new CommandException($"Run {run.Id} has ended already: it is {status}.");
+            }
+
+            Listings.Result(parsed.GetValue(json), new JsonObject { ["cancelled"] = run.Id }, $"Run {run.Id} is cancelled.");
+            await work.WakeAsync([database]);
         });
         return command;
     }

@@ -132,7 +132,8 @@ internal sealed class Attendance(EngineContext context, EngineOptions options, P
         }
         else
         {
-            Output.Error($"The run failed: {run.Error}\nContinue it with: protege runs retry {run.Id}");
+            var what = status == RunStatus.Cancelled ? "The run was cancelled." : $"The run failed: {run.Error}";
+            Output.Error($"{what}\nContinue it with: protege runs retry {run.Id}");
         }
 
         return approval is not null ? NeedsApproval : status == RunStatus.Succeeded ? 0 : 1;

@@ -11,8 +11,8 @@ using Protege.Toolkit;
 namespace Protege.Engine.Gateway;
 
 /// <summary>
-/// Works off what the databases hold: runs, the outbox, alerts, unsynced raw mail and memory upkeep. The caller holds
-/// the workspace's lock.
+/// Works off what the databases hold: runs, the outbox, alerts, notes, unsynced raw mail and memory upkeep. The caller
+/// holds the workspace's lock.
 /// </summary>
 internal sealed class Workers : IAsyncDisposable
 {
@@ -41,7 +41,7 @@ internal sealed class Workers : IAsyncDisposable
         _runs = new(context, new RunWorker(context, parts, onlyThread));
         _alerts = new(context, new AlertMailer(context));
         _outbox = new(context, new OutboxDelivery(context, routes));
-        _queues = [_runs, _alerts, _outbox, new(context, new RawMailKeeper(context))];
+        _queues = [_runs, _alerts, _outbox, new(context, new RawMailKeeper(context)), new(context, new DelayNotes(context))];
         _hooks = new(context, parts.Extensions.Hooks, () => context.Settings.Personas.ToDictionary(
             persona => persona.PersonaId,
             IPersonaMemory (persona) => new PersonaMemory(context, parts.Models, parts.Budget, persona.PersonaId)));

@@ -1,7 +1,6 @@
 using Microsoft.Extensions.AI;
 using Protege.Engine.Harness.Context;
 using Protege.Engine.Harness.Steps;
-using Protege.Engine.Trust;
 using Protege.Engine.Workspace.Reading;
 using Protege.Toolkit;
 
@@ -15,7 +14,7 @@ internal sealed class Conversation(HarnessParts parts, ActiveRun run, Journal jo
     /// <exception cref="RunFailedException">The model said nothing to a sender who waits for an answer.</exception>
     public async Task AskAsync(RunTerms terms, CancellationToken cancellation)
     {
-        var answer = await RequestAsync(Offered(), mayCall: true, note: null, cancellation);
+        var answer = await RequestAsync(parts.Tools.OfferedTo(run.Situation), mayCall: true, note: null, cancellation);
 
         // An empty answer is left out of the journal, so that a retry asks again.
         if (answer.Calls.Count == 0 && string.IsNullOrWhiteSpace(answer.Text) && !terms.IsAnswered)
@@ -38,7 +37,7 @@ internal sealed class Conversation(HarnessParts parts, ActiveRun run, Journal jo
 
     public async Task WrapUpAsync(Step.WrapUp step, CancellationToken cancellation)
     {
-        var offered = Offered();
+        var offered = parts.Tools.OfferedTo(run.Situation);
         var sending = offered.FindAll(tool => tool.Name == ToolNames.SendEmail);
 
         // Some providers refuse a history with calls unless tools are declared, so they stay when none may be used.
@@ -48,9 +47,6 @@ internal sealed class Conversation(HarnessParts parts, ActiveRun run, Journal jo
             step.OwesAnswer ? NextStep.WrapUpNote : null,
             cancellation));
     }
-
-    private List<ToolDeclaration> Offered() =>
-        [.. parts.Tools.All.Select(entry => entry.Declaration).Where(tool => CallRules.Offers(run.Situation, tool.Name))];
 
     private async Task<ModelReply> RequestAsync(
         List<ToolDeclaration> tools, bool mayCall, string? note, CancellationToken cancellation)
@@ -68,8 +64,8 @@ internal sealed class Conversation(HarnessParts parts, ActiveRun run, Journal jo
         {
             var answer = await parts.Models.AskAsync(
                 provider => [.. sent.ToMessages(), .. journal.Record.ToMessages(provider)], options, cancellation);
-            journal.Attach(parts.Budget.Spend(run.Run.Sender, answer));
-            journal.Attach(tables => tables.Runs.Progress(run.Run, answer.InputTokens, answer.OutputTokens));
+            journal.AttachFact(parts.Budget.Spend(run.Run.Sender, answer));
+            journal.AttachFact(tables => tables.Runs.Progress(run.Run, answer.InputTokens, answer.OutputTokens));
             return answer;
         }
         catch (ProviderException error) when (prompt.Pictures.Count > 0 && MayMeanBlindness(error))

@@ -8,6 +8,7 @@ namespace Protege.Engine.Harness;
 internal sealed class Journal(ActiveRun run, IEnumerable<JournalStep> stored)
 {
     private readonly List<Action<Tables>> _uncommitted = [];
+    private readonly List<Action<Tables>> _facts = [];
 
     public RunRecord Record { get; } = new(stored);
 
@@ -38,13 +39,38 @@ internal sealed class Journal(ActiveRun run, IEnumerable<JournalStep> stored)
     /// <summary>Adds a write that must stand or fall with the steps added so far.</summary>
     public void Attach(Action<Tables> write) => _uncommitted.Add(write);
 
+    /// <summary>Adds the record of something that has happened, which even a cancelled run commits.</summary>
+    public void AttachFact(Action<Tables> write) => _facts.Add(write);
+
+    /// <summary>False when the run has been cancelled. Then only the facts are kept, so it sends nothing more.</summary>
+    public async Task<bool> TryCommitAsync(CancellationToken cancellation)
+    {
+        var isCancelled = false;
+        if (_uncommitted.Count + _facts.Count > 0)
+        {
+            await run.Context.InsistAsync(run.Database, Write, cancellation);
+            _uncommitted.Clear();
+            _facts.Clear();
+        }
+
+        return !isCancelled;
+
+        void Write(Tables tables)
+        {
+            isCancelled = tables.Runs.IsCancelled(run.Run);
+            foreach (var write in isCancelled ? _facts : _facts.Concat(_uncommitted))
+            {
+                write(tables);
+            }
+        }
+    }
+
+    /// <exception cref="RunCancelledException">The run has been cancelled.</exception>
     public async Task CommitAsync(CancellationToken cancellation)
     {
-        if (_uncommitted.Count > 0)
+        if (!await TryCommitAsync(cancellation))
         {
-            await run.Context.InsistAsync(
-                run.Database, tables => _uncommitted.ForEach(write => write(tables)), cancellation);
-            _uncommitted.Clear();
+            throw new RunCancelledException();
         }
     }
 

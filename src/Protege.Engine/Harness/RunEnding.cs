@@ -39,9 +39,11 @@ internal sealed class RunEnding(HarnessParts parts, ActiveRun run, Journal journ
         Finish(category, reason);
         Tell(new(
             run.Run.Source == RunSource.Responsibility ? AlertTitle.ResponsibilityFailed : AlertTitle.RunFailed,
-            $"From: {run.Message.Sender}\nSubject: {run.Message.Subject}\nFailure ({category}): {reason}\n"
-                + $"Continue it with: protege runs retry {run.Run.Id}",
+            $"From: {Alert.Quote(run.Message.Sender)}\nSubject: {Alert.Quote(run.Message.Subject)}\n"
+                + $"Failure ({category}): {reason.Clip(1000)}\nContinue it with: protege runs retry {run.Run.Id}",
             run.Context.Now));
+        SenderNotes notes = new(run.Settings, run.Persona, run.Context.Now);
+        journal.Attach(tables => notes.Add(tables, run.Run, Setback.Failed, reason));
         return () =>
         {
             run.LogError("harness.inference.failed", ("failureCategory", category), ("message", reason.Clip(1000)));
@@ -63,14 +65,15 @@ internal sealed class RunEnding(HarnessParts parts, ActiveRun run, Journal journ
         if (failingFor >= TellAdminAfter && stored.Failures >= Backoff.FewestAttempts && error is ProviderException)
         {
             Tell(new(
-                AlertTitle.ProviderDown, $"{error.Message}\nMail is still accepted, and each run is retried for a day.",
+                AlertTitle.ProviderDown,
+                $"{error.Message.Clip(1000)}\nMail is still accepted, and each run is retried for a day.",
                 now,
                 $"provider:{UsageTable.DayOf(now)}"));
         }
 
         journal.Attach(tables => tables.Runs.CountFailure(run.Run, now));
         var wait = Backoff.Provider.After(stored.Failures, atLeast: (error as ProviderException)?.RetryAfter);
-        return Pause(now + wait, error.Message);
+        return Defer(now + wait, error.Message);
     }
 
     public Action? AwaitBudget()
@@ -80,7 +83,7 @@ internal sealed class RunEnding(HarnessParts parts, ActiveRun run, Journal journ
             journal.Attach(tables => tables.Alerts.Add(alert));
         }
 
-        return Pause(parts.Budget.SpentUntil() ?? run.Context.Now, "The daily token budget is spent.");
+        return Defer(parts.Budget.SpentUntil() ?? run.Context.Now, "The daily token budget is spent.");
     }
 
     public Action? AwaitApproval()
@@ -89,13 +92,22 @@ internal sealed class RunEnding(HarnessParts parts, ActiveRun run, Journal journ
         return null;
     }
 
-    public Action? Pause(DateTimeOffset until, string? reason)
+    /// <summary>Leaves the run to the next gateway.</summary>
+    public Action? Yield()
     {
-        journal.Attach(tables => tables.Runs.Pause(run.Run, RunStatus.Queued, until, reason));
-        return reason is null
-            ? null
-            : () => run.Log(
-                "harness.inference.deferred", ("until", IsoTime.Format(until)), ("message", reason.Clip(500)));
+        journal.Attach(tables => tables.Runs.Pause(run.Run, RunStatus.Queued, DateTimeOffset.UnixEpoch, null));
+        return null;
+    }
+
+    private Action Defer(DateTimeOffset until, string reason)
+    {
+        var noteDueAt = run.Context.Now + DelayNotes.After;
+        journal.Attach(tables =>
+        {
+            tables.Runs.Pause(run.Run, RunStatus.Queued, until, reason);
+            tables.Notes.Plan(run.Run, noteDueAt);
+        });
+        return () => run.Log("harness.inference.deferred", ("until", IsoTime.Format(until)), ("message", reason.Clip(500)));
     }
 
     private void Finish(string? category, string? reason)
@@ -110,11 +122,5 @@ internal sealed class RunEnding(HarnessParts parts, ActiveRun run, Journal journ
         run.Context.Metrics.RunEnded(now - run.Run.CreatedAt, succeeded: reason is null);
     }
 
-    private void Tell(Alert alert)
-    {
-        if (!Letter.StemsFromAlert(run.Message))
-        {
-            journal.Attach(tables => tables.Alerts.Add(alert));
-        }
-    }
+    private void Tell(Alert alert) => journal.Attach(tables => tables.Alerts.Add(alert.About([run.Message])));
 }

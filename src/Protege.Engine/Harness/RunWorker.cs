@@ -10,8 +10,6 @@ namespace Protege.Engine.Harness;
 internal sealed class RunWorker(EngineContext context, HarnessParts parts, string? onlyThread) : IDueWork
 {
     private const int MostInterruptions = 20;
-    private static readonly TimeSpan Instant = TimeSpan.FromMilliseconds(250);
-
     public Work Kind => Work.Runs;
 
     public QueueWidth Width => new(
@@ -37,15 +35,23 @@ internal sealed class RunWorker(EngineContext context, HarnessParts parts, strin
                 tables.Journal.Steps(stored, message.MessageId));
         });
 
+        if (run.Run.Status == RunStatus.Cancelled)
+        {
+            return;
+        }
+
         LogStart(run, isResumed: steps.Count > 0);
         Journal journal = new(run, steps);
-        TaskCompletionSource over = new();
-        var marked = MarkRunningAsync(run, over.Task);
-        var ended = await DriveAsync(run, journal, shutdown);
-        over.SetResult();
-        await marked;
-        await journal.CommitAsync(shutdown.Forced);
-        ended?.Invoke();
+        Action? logEnd;
+        await using (RunWatch watch = new(run, shutdown))
+        {
+            logEnd = await DriveAsync(run, journal, watch.Shutdown);
+        }
+
+        if (await journal.TryCommitAsync(shutdown.Forced))
+        {
+            logEnd?.Invoke();
+        }
     }
 
     private async Task<Action?> DriveAsync(ActiveRun run, Journal journal, Shutdown shutdown)
@@ -64,13 +70,13 @@ internal sealed class RunWorker(EngineContext context, HarnessParts parts, strin
             {
                 LoopEnd.Done => ending.Succeed(),
                 LoopEnd.OutOfBudget => ending.AwaitBudget(),
-                LoopEnd.Stopping => ending.Pause(DateTimeOffset.UnixEpoch, null),
+                LoopEnd.Stopping => ending.Yield(),
                 _ => ending.AwaitApproval(),
             };
         }
-        catch (OperationCanceledException) when (shutdown.Begun.IsCancellationRequested)
+        catch (OperationCanceledException error) when (error is RunCancelledException || shutdown.Begun.IsCancellationRequested)
         {
-            return ending.Pause(DateTimeOffset.UnixEpoch, null);
+            return ending.Yield();
         }
         catch (ProviderException error) when (error.IsTemporary)
         {
@@ -91,21 +97,6 @@ internal sealed class RunWorker(EngineContext context, HarnessParts parts, strin
                 _ => FailureCategory.Unknown,
             };
             return ending.Fail(category, error.Message);
-        }
-    }
-
-    /// <summary>No step depends on the mark, so a run that is over in an instant is spared its commit.</summary>
-    private async Task MarkRunningAsync(ActiveRun run, Task over)
-    {
-        if (run.Run.Source == RunSource.Responsibility)
-        {
-            await context.TryWriteAsync(run.Database, tables => tables.Schedules.StartRun(run.Run.Id, context.Now));
-        }
-
-        await over.WaitAsync(Instant, context.Time).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        if (!over.IsCompleted)
-        {
-            await context.TryWriteAsync(run.Database, tables => tables.Runs.Start(run.Run));
         }
     }
 

@@ -8,7 +8,6 @@ namespace Protege.Engine.Harness;
 /// <summary>The JSON that a model receives for a call.</summary>
 internal static class ToolResults
 {
-    public const string UnknownTool = "tool_not_found";
     public const string Denied = "denied";
 
     private const int LongestResult = 400_000;

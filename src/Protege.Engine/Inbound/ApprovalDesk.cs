@@ -60,19 +60,25 @@ internal sealed class ApprovalDesk(EngineContext context)
             ("from", applicant.Sender), ("approved", decided ? decision?.Approved : null));
     }
 
+    private static string WhyNothingChanged(Approval approval, Verdict verdict, DateTimeOffset now)
+    {
+        if (approval.WhyClosed(now) is { } closed)
+        {
+            return $"This request {closed}. Your reply changed nothing.";
+        }
+
+        return verdict is Verdict.Refuse
+            ? $"{verdict.Reason} Use: protege approvals approve|deny {approval.Id}"
+            : "Your reply decided nothing. Write just \"approve\" or \"deny\" as its first line; "
+                + "\"deny\" may be followed by a reason.";
+    }
+
     private Letter Explain(Delivery delivery, Approval approval, Verdict verdict, DateTimeOffset now)
     {
         var (mail, to) = (delivery.Applicant.Mail, delivery.Applicant.Sender);
-        var body = approval.Status is ApprovalStatus.Approved or ApprovalStatus.Denied
-            ? $"This request was already {approval.Status} by {approval.DecidedBy}. Your reply changed nothing.\n"
-            : approval.ExpiresAt <= now
-                ? "This request has expired, and the call was not made. Your reply changed nothing.\n"
-            : verdict is Verdict.Refuse
-                ? $"{verdict.Reason} Use: protege approvals approve|deny {approval.Id}\n"
-            : "Your reply decided nothing. Write just \"approve\" or \"deny\" as its first line; "
-                + "\"deny\" may be followed by a reason.\n";
+        var body = $"{WhyNothingChanged(approval, verdict, now)}\n";
         var notice = Letter.Notice(
-            context.Settings, delivery.Persona, MailPurpose.Approval, [to], Subjects.Reply(mail.Subject), body, now);
+            context.Settings, delivery.Persona, [to], Subjects.Reply(mail.Subject), body, now);
         return Letter.Compose(
             notice with { InReplyTo = mail.MessageId ?? mail.InReplyTo, References = mail.References, IsReply = true },
             MailPurpose.Approval, [to], threadId: null, lane: null, approval.Id);

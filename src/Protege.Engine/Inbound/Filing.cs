@@ -19,10 +19,15 @@ internal sealed class Filing(EngineContext context, Delivery delivery, OurMessag
 
     private bool StartsRun => _applicant.StartsRun && ours.Itself is null;
 
+    private string MessageId => _mail.MessageId ?? $"<synthetic.{delivery.FileName}@protege.local>";
+
+    /// <summary>False for mail that would only be stored, or held.</summary>
+    public bool WouldRunAtOnce() => StartsRun && delivery.Database.Read(
+        tables => Hold(tables, NewRun(FindThread(tables).Id, messageKey: "", context.Now)) is null);
+
     public async Task StoreAsync()
     {
-        var messageId = _mail.MessageId ?? $"<synthetic.{delivery.FileName}@protege.local>";
-        var likelyThread = delivery.Database.Read(tables => FindThread(tables, messageId).Id);
+        var likelyThread = delivery.Database.Read(tables => FindThread(tables).Id);
         delivery.Log(
             "gateway.inbound.received",
             ("threadId", likelyThread),
@@ -45,12 +50,14 @@ internal sealed class Filing(EngineContext context, Delivery delivery, OurMessag
         var (threadId, heldBecause) = await delivery.CommitAsync(keepRaw, tables =>
         {
             // Looked up again: the message that this one answers may have been stored since.
-            var thread = FindThread(tables, messageId);
-            var message = Describe(_applicant, messageId, text, files, context.Now) with
+            var thread = FindThread(tables);
+            var message = Describe(_applicant, MessageId, text, files, context.Now);
+            message = message with
             {
                 ThreadId = thread.Id,
                 Author = isGuest ? Author.Guest : Author.Owner,
                 RunId = delivery.Id,
+                Facts = message.Facts with { AnswersAlert = ours.AnswersAlert },
             };
             tables.Threads.Touch(thread.Id, thread.RootMessageId, exposure, message.ReceivedAt);
             tables.Messages.Add(message, original);
@@ -62,7 +69,7 @@ internal sealed class Filing(EngineContext context, Delivery delivery, OurMessag
             !StartsRun ? "gateway.inbound.stored_without_run"
                 : heldBecause is null ? "gateway.inbound.enqueued"
                 : "gateway.inbound.held",
-            ("threadId", threadId), ("kind", ours.Itself is null ? NameOf(_applicant.Kind) : "own_message"),
+            ("threadId", threadId), ("kind", ours.Itself is null ? MessageKinds.NameOf(_applicant.Kind) : "own_message"),
             ("message", heldBecause));
     }
 
@@ -107,27 +114,17 @@ internal sealed class Filing(EngineContext context, Delivery delivery, OurMessag
                 Unanswerable = applicant.Unanswerable,
                 Attachments = files,
                 Recursion = applicant.Mail.Recursion,
-                Kind = NameOf(applicant.Kind),
+                Kind = MessageKinds.NameOf(applicant.Kind),
                 FromName = applicant.Mail.FromName,
                 ThreadIndex = applicant.Mail.ThreadIndex,
                 ThreadTopic = applicant.Mail.ThreadTopic,
             },
         };
 
-    public static string NameOf(MailKind kind) => kind switch
-    {
-        MailKind.Person => "person",
-        MailKind.Agent => "agent",
-        MailKind.Notification => "notification",
-        MailKind.AutoReply => "auto_reply",
-        MailKind.Bounce => "bounce",
-        _ => "report",
-    };
-
-    private (string Id, string RootMessageId) FindThread(Tables tables, string messageId) =>
+    private (string Id, string RootMessageId) FindThread(Tables tables) =>
         (ours.Itself ?? ours.Reported) is { } sent
             ? (sent.ThreadId ?? ThreadTable.IdOf(sent.MessageId), sent.MessageId)
-            : tables.Messages.FindThread(messageId, _mail.InReplyTo, _mail.References);
+            : tables.Messages.FindThread(MessageId, _mail.InReplyTo, _mail.References);
 
     private List<StoredAttachment> SaveAttachments()
     {
@@ -148,35 +145,50 @@ internal sealed class Filing(EngineContext context, Delivery delivery, OurMessag
     /// <summary>Returns why the run is held, if it is.</summary>
     private string? Enqueue(Tables tables, StoredMessage message)
     {
-        Run run = new()
+        var run = NewRun(message.ThreadId, message.Key, message.ReceivedAt);
+        if (Hold(tables, run) is not var (reason, culprit))
         {
-            Id = delivery.Id,
-            ThreadId = message.ThreadId,
-            MessageKey = message.Key,
-            Source = RunSource.Email,
-            Sender = message.Sender,
-            IsGuest = delivery.Standing.IsGuest,
-            IsAuthenticated = _applicant.IsAuthenticated,
-            CreatedAt = message.ReceivedAt,
-        };
-        var limits = context.Settings.Security.Limits;
-        var (bySender, inThread) = tables.Runs.CountSince(run, run.CreatedAt.AddHours(-1));
-        var senderVerdict = HourlyLimits.ForSender(limits, run.Sender, bySender);
-        var (verdict, culprit) = senderVerdict is Verdict.Ask
-            ? (senderVerdict, run.Sender.ToLowerInvariant())
-            : (HourlyLimits.ForThread(limits, message.Subject, inThread), run.ThreadId);
-        var reason = (verdict as Verdict.Ask)?.Reason;
-        tables.Runs.Add(reason is null ? run : run with { Status = RunStatus.Held, Error = reason });
-        if (reason is not null && !Letter.StemsFromAlert(message))
-        {
-            tables.Alerts.Add(new(
-                AlertTitle.MailHeld,
-                $"{reason}\nThe mail is stored. See it with `protege runs list --status held`, "
-                    + "and release it with `protege runs retry`.",
-                run.CreatedAt,
-                $"held:{culprit}:{UsageTable.DayOf(run.CreatedAt)}"));
+            tables.Runs.Add(run);
+            return null;
         }
 
+        tables.Runs.Add(run with { Status = RunStatus.Held, Error = reason });
+        Alert alert = new(
+            AlertTitle.MailHeld,
+            $"{reason}\nThe mail is stored. See it with `protege runs list --status held`, "
+                + "and release it with `protege runs retry`.",
+            run.CreatedAt,
+            $"held:{culprit}:{UsageTable.DayOf(run.CreatedAt)}");
+        tables.Alerts.Add(alert);
+        new SenderNotes(context.Settings, delivery.Persona, run.CreatedAt).Add(tables, run, Setback.Held, reason);
         return reason;
+    }
+
+    private Run NewRun(string threadId, string messageKey, DateTimeOffset now) => new()
+    {
+        Id = delivery.Id,
+        ThreadId = threadId,
+        MessageKey = messageKey,
+        Source = RunSource.Email,
+        Sender = _applicant.Sender,
+        IsGuest = delivery.Standing.IsGuest,
+        IsAuthenticated = _applicant.IsAuthenticated,
+        IsDeveloper = _applicant.IsFromDeveloper,
+        CreatedAt = now,
+    };
+
+    /// <summary>Why the run must be held, and the sender or thread of which the admin hears once a day.</summary>
+    private (string Reason, string Culprit)? Hold(Tables tables, Run run)
+    {
+        var limits = context.Settings.Security.Limits;
+        var (bySender, inThread) = tables.Runs.CountSince(run, run.CreatedAt.AddHours(-1));
+        if (HourlyLimits.ForSender(limits, run.Sender, bySender) is Verdict.Ask overSender)
+        {
+            return (overSender.Reason, run.Sender.ToLowerInvariant());
+        }
+
+        return HourlyLimits.ForThread(limits, _mail.Subject, inThread) is Verdict.Ask overThread
+            ? (overThread.Reason, run.ThreadId)
+            : null;
     }
 }

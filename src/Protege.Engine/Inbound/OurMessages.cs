@@ -7,7 +7,8 @@ namespace Protege.Engine.Inbound;
 /// <param name="Itself">It is one of ours, come back.</param>
 /// <param name="Reported">The one that a bounce or report is about.</param>
 /// <param name="ApprovalId">It belongs to the thread of this approval request.</param>
-internal sealed record OurMessages(OutboxMessage? Itself, OutboxMessage? Reported, string? ApprovalId)
+/// <param name="AnswersAlert">It belongs to the thread of an alert.</param>
+internal sealed record OurMessages(OutboxMessage? Itself, OutboxMessage? Reported, string? ApprovalId, bool AnswersAlert)
 {
     private const int MostIds = 20;
 
@@ -15,15 +16,13 @@ internal sealed record OurMessages(OutboxMessage? Itself, OutboxMessage? Reporte
     {
         var itself = Find([mail.MessageId]).FirstOrDefault();
         var reported = Find(mail.ReportedMessageIds.Take(MostIds)).FirstOrDefault();
-        var related =
-            Find([mail.InReplyTo, .. mail.References.TakeLast(MostIds).Reverse(), .. mail.References.Take(1)]);
+        var cited = Find([mail.InReplyTo, .. mail.References.TakeLast(MostIds).Reverse(), .. mail.References.Take(1)]);
+        OutboxMessage?[] all = [itself, reported, .. cited];
         return new(
             itself,
             reported,
-            related.Prepend(reported)
-                .Prepend(itself)
-                .Select(ours => ours?.ApprovalId)
-                .FirstOrDefault(id => id is not null));
+            all.Select(ours => ours?.ApprovalId).FirstOrDefault(id => id is not null),
+            all.Any(ours => ours?.Purpose == MailPurpose.Alert));
 
         IEnumerable<OutboxMessage> Find(IEnumerable<string?> ids) =>
             ids.OfType<string>().Distinct().Select(tables.Outbox.WithMessageId).OfType<OutboxMessage>();

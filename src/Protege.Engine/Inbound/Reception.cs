@@ -101,9 +101,17 @@ internal sealed class Reception(EngineContext context)
         var withBounce = tell is null
             ? delivery
             : delivery with { Also = tables => NonDelivery.Bounced(tables, tell, mail.FailureSummary, context.Now) };
+        Filing filing = new(context, withBounce, ours);
+        var mayDecide = pass == Pass.ApproverReply && Approvers.MayDecide(context.Settings, applicant) is Verdict.Allow;
+        var doesWork = ours.ApprovalId is null ? filing.WouldRunAtOnce() : mayDecide;
+        if (!doesWork && await RunlessGate.PassAsync(withBounce) is { } overLimit)
+        {
+            return overLimit;
+        }
+
         await (ours.ApprovalId is { } approvalId
             ? new ApprovalDesk(context).ReceiveAsync(withBounce, approvalId, isOurOwn: ours.Itself is not null)
-            : new Filing(context, withBounce, ours).StoreAsync());
+            : filing.StoreAsync());
         return SmtpAnswer.Accepted;
     }
 

@@ -10,6 +10,7 @@ internal static class Refusals
     {
         Ground.SenderUnproved => new(550, $"5.7.26 {refusal.Reason}"),
         Ground.ProofUnavailable => new(451, $"4.4.3 {refusal.Reason}"),
+        Ground.TooMuchMail => new(451, $"4.7.0 {refusal.Reason}"),
         Ground.AgentLoop => new(554, $"5.4.6 {refusal.Reason}"),
         Ground.TooLarge => new(552, $"5.3.4 {refusal.Reason}"),
         _ => new(550, $"5.7.1 {refusal.Reason}"),

@@ -39,8 +39,7 @@ internal sealed class AlertMailer(EngineContext context) : IDueWork
             if (admin is not null && total > 0)
             {
                 var subject = total == 1 ? $"[Protege] {title}" : $"[Protege] {title} ({total} times)";
-                var mail =
-                    Letter.Notice(settings, persona, MailPurpose.Alert, [admin], subject, Body(first, total), now);
+                var mail = Letter.Notice(settings, persona, [admin], subject, Body(first, total), now);
                 Letter.Compose(mail, MailPurpose.Alert, [admin], threadId: null, lane: null).AddTo(tables);
             }
         });

@@ -8,8 +8,6 @@ namespace Protege.Engine.Outbound;
 /// <summary>A finished message that is ready to be committed to the outbox.</summary>
 internal sealed record Letter(OutboxMessage Entry, byte[] Mime, IReadOnlyList<string> Recipients, string? Lane)
 {
-    private const string AlertMark = "<alert.";
-
     public static Letter Compose(
         OutgoingMail mail,
         string purpose,
@@ -26,15 +24,13 @@ internal sealed record Letter(OutboxMessage Entry, byte[] Mime, IReadOnlyList<st
 
     /// <summary>A plain message from the gateway itself, in a thread of its own.</summary>
     public static OutgoingMail Notice(
-        WorkspaceSettings settings, Persona persona, string purpose, IReadOnlyList<string> to, string subject,
-        string body,
+        WorkspaceSettings settings, Persona persona, IReadOnlyList<string> to, string subject, string body,
         DateTimeOffset now)
     {
         var from = settings.AddressOf(persona);
-        var id = MessageIds.New(Addressing.DomainOf(from));
         return new()
         {
-            MessageId = purpose == MailPurpose.Alert ? AlertMark + id[1..] : id,
+            MessageId = MessageIds.New(Addressing.DomainOf(from)),
             Date = now,
             From = from,
             FromName = persona.DisplayName,
@@ -46,12 +42,16 @@ internal sealed record Letter(OutboxMessage Entry, byte[] Mime, IReadOnlyList<st
         };
     }
 
-    /// <summary>
-    /// True for an alert, of this gateway or another, and for whatever answers one. Trouble with such a message raises
-    /// no alert, so alerts cannot feed on each other.
-    /// </summary>
-    public static bool StemsFromAlert(StoredMessage message) => message.Facts.References.Append(message.MessageId)
-        .Append(message.InReplyTo).Any(id => id?.StartsWith(AlertMark, StringComparison.Ordinal) == true);
+    /// <summary>The message as a reply to a stored one, in every client's idea of a thread.</summary>
+    public static OutgoingMail AsReplyTo(OutgoingMail mail, StoredMessage asked) => mail with
+    {
+        Subject = Subjects.Reply(asked.Subject.Length > 0 ? asked.Subject : mail.Subject),
+        InReplyTo = asked.MessageId,
+        References = asked.Ancestors,
+        ThreadIndex = asked.Facts.ThreadIndex,
+        ThreadTopic = asked.Facts.ThreadTopic,
+        IsReply = true,
+    };
 
     public void AddTo(Tables tables) => tables.Outbox.Add(Entry, Mime, Recipients, Lane);
 }

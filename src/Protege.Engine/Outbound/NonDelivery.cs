@@ -7,6 +7,8 @@ namespace Protege.Engine.Outbound;
 /// <summary>Records that one of our messages did not arrive, for the model in its thread and for the admin.</summary>
 internal static class NonDelivery
 {
+    private const int MessagesConsulted = 20;
+
     /// <summary>A server refused the message, or deferred it for too long.</summary>
     public static void Refused(Tables tables, OutboxMessage entry, string reasons, DateTimeOffset now)
     {
@@ -30,7 +32,7 @@ internal static class NonDelivery
             });
         }
 
-        Tell(tables, entry, $"{reasons}\nTry again with: protege outbox retry {entry.Id}", onceKey: null, now);
+        Tell(tables, entry, $"Try again with: protege outbox retry {entry.Id}\n{reasons}", onceKey: null, now);
     }
 
     /// <summary>A bounce came back. However many follow, the admin hears once.</summary>
@@ -39,15 +41,17 @@ internal static class NonDelivery
 
     private static void Tell(Tables tables, OutboxMessage entry, string detail, string? onceKey, DateTimeOffset now)
     {
-        var stemsFromAlert = entry.Purpose == MailPurpose.Alert
-            || (entry.ThreadId is { } threadId
-                && tables.Messages.Latest(threadId, 20, maxChars: 0).Exists(Letter.StemsFromAlert));
-        if (!stemsFromAlert)
+        // An alert of an alert would go the same way, and the admin has heard of whatever a note is about.
+        if (entry.Purpose is MailPurpose.Alert or MailPurpose.Note)
         {
-            var to = string.Join(", ", tables.Outbox.Recipients(entry.Seq).Select(recipient => recipient.Address));
-            var id = entry.Purpose == MailPurpose.Mail ? $"Message-ID: {entry.MessageId}\n" : "";
-            tables.Alerts.Add(
-                new(AlertTitle.NotDelivered, $"To: {to}\nSubject: {entry.Subject}\n{id}{detail}", now, onceKey));
+            return;
         }
+
+        var to = string.Join(", ", tables.Outbox.Recipients(entry.Seq).Select(recipient => recipient.Address));
+        var id = entry.Purpose == MailPurpose.Mail ? $"Message-ID: {entry.MessageId}\n" : "";
+        Alert alert = new(
+            AlertTitle.NotDelivered, $"To: {Alert.Quote(to)}\nSubject: {Alert.Quote(entry.Subject)}\n{id}{detail}", now, onceKey);
+        var thread = entry.ThreadId is { } threadId ? tables.Messages.Latest(threadId, MessagesConsulted, maxChars: 0) : [];
+        tables.Alerts.Add(alert.About(thread));
     }
 }

@@ -1,9 +1,23 @@
+using Protege.Engine.Platform;
+
 namespace Protege.Engine.Storage;
 
 /// <summary>Something that the admin should hear of. It is stored in the same commit as its cause.</summary>
 /// <param name="Title">One of <see cref="AlertTitle"/>. Alerts with one title are batched together.</param>
 /// <param name="OnceKey">Of the alerts that share this key, only the first is kept.</param>
-internal sealed record Alert(string Title, string Detail, DateTimeOffset CreatedAt, string? OnceKey = null);
+internal sealed record Alert(string Title, string Detail, DateTimeOffset CreatedAt, string? OnceKey = null)
+{
+    /// <summary>Text that a sender chose, on one line and too short to push the rest of a detail out.</summary>
+    public static string Quote(string text) => text.ReplaceLineEndings(" ").Clip(200);
+
+    /// <summary>
+    /// The alert as it is raised for trouble with a message. Trouble with the answers to our own alerts is told once a
+    /// day, so that alerts cannot feed on each other.
+    /// </summary>
+    public Alert About(IEnumerable<StoredMessage> messages) => messages.Any(message => message.Facts.AnswersAlert)
+        ? this with { OnceKey = $"after-alert:{Title}:{UsageTable.DayOf(CreatedAt)}" }
+        : this;
+}
 
 internal static class AlertTitle
 {
@@ -12,6 +26,7 @@ internal static class AlertTitle
     public const string ProviderDown = "The model provider is down";
     public const string BudgetSpent = "The daily token budget is spent";
     public const string MailHeld = "Mail is being held";
+    public const string MailTurnedAway = "Mail is being turned away";
     public const string NotDelivered = "A message was not delivered";
 }
 

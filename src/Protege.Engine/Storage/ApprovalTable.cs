@@ -6,6 +6,9 @@ internal static class ApprovalStatus
     public const string Approved = "approved";
     public const string Denied = "denied";
     public const string Expired = "expired";
+
+    /// <summary>Its run no longer wants to make the call.</summary>
+    public const string Withdrawn = "withdrawn";
 }
 
 /// <summary>A request to allow one call: the one that comes at <paramref name="Step"/> of a run's journal.</summary>
@@ -13,7 +16,17 @@ internal static class ApprovalStatus
 /// <param name="Note">The reason given with a denial.</param>
 internal sealed record Approval(
     string Id, string RunId, int Step, string ToolName, string InputJson, string Reason, DateTimeOffset CreatedAt,
-    DateTimeOffset ExpiresAt, string Status = ApprovalStatus.Pending, string? DecidedBy = null, string? Note = null);
+    DateTimeOffset ExpiresAt, string Status = ApprovalStatus.Pending, string? DecidedBy = null, string? Note = null)
+{
+    /// <summary>Ends the sentence "The request …". Null while it can be decided.</summary>
+    public string? WhyClosed(DateTimeOffset now) => Status switch
+    {
+        ApprovalStatus.Approved or ApprovalStatus.Denied => $"was already {Status} by {DecidedBy}",
+        ApprovalStatus.Withdrawn => "was withdrawn",
+        ApprovalStatus.Pending when ExpiresAt > now => null,
+        _ => "has expired",
+    };
+}
 
 internal sealed class ApprovalTable(Sql sql)
 {
@@ -59,6 +72,9 @@ internal sealed class ApprovalTable(Sql sql)
 
         return decided;
     }
+
+    public void Withdraw(string runId) => sql.Execute(
+        $"UPDATE approvals SET status = {ApprovalStatus.Withdrawn} WHERE run_id = {runId} AND status = 'pending'");
 
     public void ExpireIfDue(string id, DateTimeOffset now) => sql.Execute(
         $"""

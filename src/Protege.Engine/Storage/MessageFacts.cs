@@ -35,6 +35,9 @@ internal sealed record MessageFacts
 
     public string? ThreadTopic { get; init; }
 
+    /// <summary>It refers to an alert that is in our outbox.</summary>
+    public bool AnswersAlert { get; init; }
+
     public JsonObject ToJson()
     {
         JsonObject json = new()
@@ -52,6 +55,7 @@ internal sealed record MessageFacts
         AddIfSet("fromName", FromName);
         AddIfSet("threadIndex", ThreadIndex);
         AddIfSet("threadTopic", ThreadTopic);
+        AddIfSet("answersAlert", AnswersAlert ? true : null);
         return json;
 
         void AddIfSet(string name, JsonNode? value)
@@ -80,6 +84,7 @@ internal sealed record MessageFacts
             FromName = Text(root, "fromName"),
             ThreadIndex = Text(root, "threadIndex"),
             ThreadTopic = Text(root, "threadTopic"),
+            AnswersAlert = Flag(root, "answersAlert"),
         };
     }
 
@@ -105,7 +110,7 @@ internal sealed record MessageFacts
 
     private static StoredAttachment? Attachment(JsonElement item) => Text(item, "storagePath") is { } path
         ? new(path, Text(item, "contentType") ?? "application/octet-stream", Number(item, "size") ?? 0,
-            Text(item, "pictureType"), Member(item, "decoration").ValueKind == JsonValueKind.True)
+            Text(item, "pictureType"), Flag(item, "decoration"))
         : null;
 
     private static JsonElement Member(JsonElement owner, string name) =>
@@ -113,6 +118,8 @@ internal sealed record MessageFacts
 
     private static string? Text(JsonElement owner, string name) =>
         Member(owner, name) is { ValueKind: JsonValueKind.String } value ? value.GetString() : null;
+
+    private static bool Flag(JsonElement owner, string name) => Member(owner, name).ValueKind == JsonValueKind.True;
 
     private static long? Number(JsonElement owner, string name) =>
         Member(owner, name) is { ValueKind: JsonValueKind.Number } value && value.TryGetInt64(out var number)

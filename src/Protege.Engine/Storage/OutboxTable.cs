@@ -5,6 +5,9 @@ internal static class MailPurpose
     public const string Mail = "mail";
     public const string Alert = "alert";
     public const string Approval = "approval";
+
+    /// <summary>It tells a sender that their answer is late, or will not come.</summary>
+    public const string Note = "note";
 }
 
 internal static class DeliveryStatus

@@ -20,6 +20,9 @@ internal sealed record Run
 
     public bool IsAuthenticated { get; init; }
 
+    /// <summary>The message came from this machine under <c>--dev</c>.</summary>
+    public bool IsDeveloper { get; init; }
+
     /// <summary>One of <see cref="RunStatus"/>.</summary>
     public string Status { get; init; } = RunStatus.Queued;
 
@@ -78,4 +81,5 @@ internal static class RunStatus
     public const string Held = "held";
     public const string Succeeded = "succeeded";
     public const string Failed = "failed";
+    public const string Cancelled = "cancelled";
 }

@@ -8,7 +8,7 @@ internal sealed class RunTable(Sql sql)
     private static readonly SqlText Select = $"""
         SELECT seq, id, thread_id, message_pk, source, sender, is_guest, is_authenticated, status, due_at, failures,
           failing_since, interruptions, error, answer, request_json, input_tokens, output_tokens, created_at, finished_at,
-          answered, messages_sent
+          answered, messages_sent, is_developer
         FROM runs
         """;
 
@@ -20,9 +20,9 @@ internal sealed class RunTable(Sql sql)
         Work.Runs,
         $"""
         INSERT INTO runs (id, thread_id, message_pk, source, sender, is_guest, is_authenticated, status, error,
-          request_json, created_at, behind)
+          request_json, created_at, is_developer, behind)
         VALUES ({run.Id}, {run.ThreadId}, {run.MessageKey}, {run.Source}, {run.Sender}, {run.IsGuest},
-          {run.IsAuthenticated}, {run.Status}, {run.Error}, {run.RequestJson}, {run.CreatedAt},
+          {run.IsAuthenticated}, {run.Status}, {run.Error}, {run.RequestJson}, {run.CreatedAt}, {run.IsDeveloper},
           EXISTS (SELECT 1 FROM runs INDEXED BY runs_in_line WHERE thread_id = {run.ThreadId} AND {InLine}))
         """);
 
@@ -53,6 +53,10 @@ internal sealed class RunTable(Sql sql)
     public List<Run> InThread(string threadId, int limit) =>
         sql.List(Read, $"{Select} WHERE thread_id = {threadId} ORDER BY seq DESC LIMIT {limit}");
 
+    /// <summary>A thread's unfinished runs, oldest first.</summary>
+    public List<Run> InLineOf(string threadId) =>
+        sql.List(Read, $"{Select} INDEXED BY runs_in_line WHERE thread_id = {threadId} AND {InLine} ORDER BY seq");
+
     public long Count(string status) =>
         sql.Number($"SELECT count(*) FROM runs WHERE {Unfinished} AND status = {status}") ?? 0;
 
@@ -75,11 +79,16 @@ internal sealed class RunTable(Sql sql)
             """) ?? 0
     );
 
-    public void Start(Run run) => sql.Execute($"UPDATE runs SET status = 'running' WHERE seq = {run.Seq}");
+    public void Start(Run run) =>
+        sql.Execute($"UPDATE runs SET status = 'running' WHERE seq = {run.Seq} AND {InLine}");
+
+    public bool IsCancelled(Run run) =>
+        sql.Number($"SELECT 1 FROM runs WHERE seq = {run.Seq} AND status = 'cancelled'") is not null;
 
     public void Progress(Run run, long inputTokens, long outputTokens) => sql.Execute(
         $"""
-        UPDATE runs SET failures = 0, failing_since = NULL, interruptions = 0, error = NULL,
+        UPDATE runs SET failures = 0, failing_since = NULL, interruptions = 0, note_due_at = NULL,
+          error = iif(status = 'cancelled', error, NULL),
           input_tokens = input_tokens + {inputTokens}, output_tokens = output_tokens + {outputTokens}
         WHERE seq = {run.Seq}
         """);
@@ -104,19 +113,33 @@ internal sealed class RunTable(Sql sql)
         sql.Execute(
             $"""
             UPDATE runs SET status = iif({error} IS NULL, 'succeeded', 'failed'), answer = {answer}, error = {error},
-              finished_at = {now}, request_json = iif({error} IS NULL, NULL, request_json)
+              finished_at = {now}, note_due_at = NULL, request_json = iif({error} IS NULL, NULL, request_json)
             WHERE seq = {run.Seq}
             """);
-        sql.Execute(
+        MoveUp(run.ThreadId);
+    }
+
+    /// <summary>Ends a queued, waiting, held or running run, and withdraws its requests. False for any other.</summary>
+    public bool Cancel(Run run, string reason, DateTimeOffset now)
+    {
+        var cancelled = sql.Execute(
             $"""
-            UPDATE runs SET behind = 0
-            WHERE seq = (SELECT seq FROM runs INDEXED BY runs_in_line
-              WHERE thread_id = {run.ThreadId} AND {InLine} ORDER BY seq LIMIT 1)
-            """);
+            UPDATE runs SET status = 'cancelled', error = {reason}, finished_at = {now}, note_due_at = NULL
+            WHERE seq = {run.Seq} AND ({InLine} OR status = 'held')
+            """) > 0;
+        if (cancelled)
+        {
+            new ApprovalTable(sql).Withdraw(run.Id);
+            new ScheduleTable(sql).FinishRun(run.Id, "runtime", reason, now);
+            MoveUp(run.ThreadId);
+        }
+
+        return cancelled;
     }
 
     /// <summary>
-    /// Puts a failed or held run back in line, or ends a queued run's wait. False for any other, or for an overlap.
+    /// Puts a failed, cancelled or held run back in line, or ends a queued run's wait. False for any other, or for an
+    /// overlap.
     /// </summary>
     public bool Retry(string id) => new ScheduleTable(sql).MayRevive(id) && sql.Announce(
         Work.Runs,
@@ -125,7 +148,7 @@ internal sealed class RunTable(Sql sql)
           error = NULL, finished_at = NULL,
           behind = iif(status = 'queued', behind,
             EXISTS (SELECT 1 FROM runs INDEXED BY runs_in_line WHERE thread_id = r.thread_id AND {InLine}))
-        WHERE id = {id} AND status IN ('failed', 'held', 'queued')
+        WHERE id = {id} AND status IN ('failed', 'cancelled', 'held', 'queued')
         """) > 0;
 
     /// <summary>Lets a run that waits for an approval go on.</summary>
@@ -144,6 +167,15 @@ internal sealed class RunTable(Sql sql)
     /// <summary>Ends the waits for a provider or the budget.</summary>
     public void EndWaits() =>
         sql.Announce(Work.Runs, $"UPDATE runs SET due_at = 0 WHERE {Unfinished} AND status = 'queued' AND due_at > 0");
+
+    /// <summary>Puts the thread's oldest unfinished run in front, if none is there.</summary>
+    private void MoveUp(string threadId) => sql.Announce(
+        Work.Runs,
+        $"""
+        UPDATE runs SET behind = 0
+        WHERE seq = (SELECT seq FROM runs INDEXED BY runs_in_line
+          WHERE thread_id = {threadId} AND {InLine} ORDER BY behind, seq LIMIT 1)
+        """);
 
     private static Run Read(Row row) => new()
     {
@@ -169,5 +201,6 @@ internal sealed class RunTable(Sql sql)
         FinishedAt = row.TimeOrNull(19),
         IsAnswered = row.Flag(20),
         MessagesSent = row.Count(21),
+        IsDeveloper = row.Flag(22),
     };
 }

@@ -85,7 +85,7 @@ internal sealed class ScheduleTable(Sql sql)
     public void StartRun(string runId, DateTimeOffset now) => sql.Execute(
         $"""
         UPDATE responsibility_runs SET status = 'running', started_at = coalesce(started_at, {IsoTime.Format(now)})
-        WHERE id = {runId}
+        WHERE id = {runId} AND status IN ('queued', 'running')
         """);
 
     public void FinishRun(string runId, string? failureCategory, string? error, DateTimeOffset now) => sql.Execute(

@@ -47,6 +47,9 @@ internal sealed record StoredMessage
 
     public MessageFacts Facts { get; init; } = new();
 
+    /// <summary>What the References of a reply hold, before this message's own id.</summary>
+    public IReadOnlyList<string> Ancestors => Facts.References is [] && InReplyTo is { } parent ? [parent] : Facts.References;
+
     /// <summary>Everyone who wrote or was openly sent the message.</summary>
     public IEnumerable<string> Parties => [Sender, .. Recipients, .. Facts.Cc];
 }

@@ -23,6 +23,10 @@ internal sealed class Tables(Sql sql) : IDisposable
 
     public AlertTable Alerts { get; } = new(sql);
 
+    public NoteTable Notes { get; } = new(sql);
+
+    public RunlessMailTable RunlessMail { get; } = new(sql);
+
     public UsageTable Usage { get; } = new(sql);
 
     public SummaryTable Summaries { get; } = new(sql);

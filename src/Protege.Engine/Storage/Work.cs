@@ -9,7 +9,8 @@ internal enum Work
     Outbox = 2,
     Alerts = 4,
     RawMail = 8,
-    All = Runs | Outbox | Alerts | RawMail,
+    Notes = 16,
+    All = Runs | Outbox | Alerts | RawMail | Notes,
 }
 
 /// <summary>An item of a queue.</summary>

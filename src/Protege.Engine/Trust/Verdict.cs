@@ -25,6 +25,9 @@ internal enum Ground
     ProofUnavailable,
     AgentLoop,
     TooLarge,
+
+    /// <summary>There will be room again within the hour.</summary>
+    TooMuchMail,
     ToolNotAllowed,
     AttachmentNotAllowed,
     RecipientNotAllowed,

@@ -44,7 +44,8 @@ internal enum GatewayAuthMode
 
 internal sealed record TrustedRelay(string KeyId, string PublicKeyPem);
 
-internal sealed record LimitSettings(int RunsPerSenderPerHour, int RunsPerThreadPerHour);
+/// <param name="StoredPerSenderPerHour">Messages that are stored and start no run.</param>
+internal sealed record LimitSettings(int RunsPerSenderPerHour, int RunsPerThreadPerHour, int StoredPerSenderPerHour);
 
 internal sealed record TrustSettings(AddressPatterns Owners, ToolList GuestTools);
 

@@ -47,6 +47,30 @@ public sealed class SendTests : IDisposable
         Assert.Equal("From the gateway.\n", (await sending.WaitAsync()).Succeeded().Stdout);
     }
 
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task A_running_run_is_cancelled_from_another_terminal(bool besideGateway)
+    {
+        _workspace.Model.Script = _ => new TaskCompletionSource<Answer>().Task;
+        if (besideGateway)
+        {
+            await StartGatewayAsync();
+        }
+
+        using var sending = CliProcess.Start(_workspace.Folder.Root, "send", "Hello");
+        await _workspace.Model.TurnAsync();
+        var id = (string)(await JsonAsync("runs", "list"))[0]!["runId"]!;
+
+        Assert.Equal(id, (string?)(await JsonAsync("runs", "cancel", id[..8]))["cancelled"]);
+
+        var sent = await sending.WaitAsync();
+        Assert.Equal(1, sent.ExitCode);
+        Assert.Contains("The run was cancelled.", sent.Stderr);
+        Assert.Single((await JsonAsync("runs", "list", "--status", "cancelled")).AsArray());
+        Assert.Contains("it is cancelled", (await _workspace.RunAsync("runs", "cancel", id)).Stderr);
+    }
+
     [Fact]
     public async Task A_call_that_needs_approval_is_listed_and_decided_once()
     {

@@ -204,7 +204,7 @@ public sealed class AdmissionTests
         var held = gateway.Runs[2];
         await gateway.Database.WriteAsync(tables => tables.Runs.Retry(held.Id));
         await gateway.AskAsync();
-        Assert.Equal(4, gateway.MailTo(Alice).Count);
+        Assert.Equal(4, gateway.MailTo(Alice).Count(mail => mail.Text.Contains("Noted.")));
     }
 
     [Fact]

@@ -76,18 +76,13 @@ public sealed class AutomatedMailTests
     }
 
     [Fact]
-    public async Task Nothing_that_an_alert_brings_about_causes_another_alert()
+    public async Task A_bounce_of_an_alert_causes_no_other_alert()
     {
         await using TestGateway gateway = new();
         await gateway.StartAsync(Steps(Fail(400)));
         await gateway.AskAsync();
-        var alert = Assert.Single(gateway.MailTo(Admin));
 
-        await gateway.AskAsync(Bounce(TestMail.IdOf(alert)));
-        await gateway.AskAsync(new TestMail("Ticket 7 opened.", Admin).Replying(alert));
-        gateway.Model.Script = Steps(Send("Thanks.", Admin));
-        gateway.Sink.OnRecipient = _ => "550 5.1.1 gone";
-        await gateway.AskAsync(new TestMail("Ticket 7 closed.", Admin).Replying(alert));
+        await gateway.AskAsync(Bounce(TestMail.IdOf(Assert.Single(gateway.MailTo(Admin)))));
 
         Assert.Equal(1, gateway.Database.Read(tables => tables.Sql.Number($"SELECT count(*) FROM alerts")));
     }

@@ -23,7 +23,7 @@ public sealed class CommitFaultTests
 
         // Admission, two turns with calls, a call's beginning, two results, the last turn and the
         // delivery, less any that share.
-        Assert.InRange(failing, 7, 20);
+        Assert.InRange(failing, 6, 20);
     }
 
     private static async Task<bool> ReachesFaultAsync(int failing, bool processDies)

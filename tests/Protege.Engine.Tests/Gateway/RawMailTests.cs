@@ -44,7 +44,7 @@ public sealed class RawMailTests
     public async Task Copies_are_dropped_once_their_files_are_synced_and_a_removed_file_stays_removed()
     {
         await using TestGateway gateway = new();
-        await gateway.StartAsync();
+        await gateway.Security(new { limits = new { stored_per_sender_per_hour = 80 } }).StartAsync();
         for (var round = 1; round <= 2; round++)
         {
             for (var i = 0; i < 40; i++)

@@ -139,7 +139,7 @@ public sealed class RunQueueTests
         Assert.Equal((2, 1), (gateway.Model.Turns.Count, gateway.MailTo(Admin).Count));
 
         await gateway.JumpAsync(TimeSpan.FromHours(14));
-        Assert.Equal(2, gateway.MailTo(Alice).Count);
+        Assert.Equal([false, true, false], gateway.MailTo(Alice).Select(mail => mail.Text.Contains("delayed")));
         var usage = gateway.Database.Read(tables => tables.Usage.Since(DateTimeOffset.UnixEpoch));
         Assert.Equal(
             [(Alice, 2, 200, 20), (Alice, 2, 200, 20)],

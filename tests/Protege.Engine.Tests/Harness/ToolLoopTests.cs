@@ -76,20 +76,27 @@ public sealed class ToolLoopTests
     }
 
     [Fact]
-    public async Task An_unknown_tool_ends_the_run_and_a_retry_continues_it()
+    public async Task A_call_to_no_tool_goes_back_to_the_model_with_the_names_on_offer()
     {
         await using TestGateway gateway = new();
-        await gateway.StartAsync(Steps(Call("teleport"), Send("I cannot.")));
+        await gateway.StartAsync(Steps(Call("send-email"), Send("Found it.")));
+
         await gateway.AskAsync();
-        var run = Assert.Single(gateway.Runs);
-        Assert.Equal(RunStatus.Failed, run.Status);
-        Assert.Contains($"protege runs retry {run.Id}", Assert.Single(gateway.MailTo(Admin)).Message.TextBody);
 
-        await gateway.Database.WriteAsync(tables => tables.Runs.Retry(run.Id));
-        await gateway.SettleAsync();
+        Assert.Matches("tool_not_found.*send-email.*send_email, search_email", gateway.Model.Turns[1].Results[0]);
+        Assert.Equal(RunStatus.Succeeded, Assert.Single(gateway.Runs).Status);
+        Assert.Contains("Found it.", Assert.Single(gateway.Sink.Mail).Text);
+    }
 
-        Assert.Contains("tool_not_found", gateway.Model.Turns[1].Results[0]);
-        Assert.Single(gateway.MailTo(Alice));
+    [Fact]
+    public async Task A_guest_is_told_only_the_names_of_its_own_tools()
+    {
+        await using TestGateway gateway = new();
+        await gateway.Security(new { trust = new { owners = new[] { Owner } } }).StartAsync(Steps(Call("teleport")));
+
+        await gateway.AskAsync();
+
+        Assert.Contains("The tools on offer: send_email.", gateway.Model.Turns[1].Results[0]);
     }
 
     [Theory]
@@ -145,7 +152,7 @@ public sealed class ToolLoopTests
         await gateway.Database.WriteAsync(tables => tables.Runs.Retry(run.Id));
         await gateway.SettleAsync();
 
-        Assert.Contains("It is 42.", Assert.Single(gateway.MailTo(Alice)).Text);
+        Assert.Equal([false, true], gateway.MailTo(Alice).Select(mail => mail.Text.Contains("It is 42.")));
         Assert.Single(gateway.Model.Turns);
     }
 
@@ -190,7 +197,7 @@ public sealed class ToolLoopTests
 
         await gateway.AskAsync();
 
-        Assert.Contains("cut off", Assert.Single(gateway.MailTo(Alice)).Message.TextBody);
+        Assert.Contains("cut off", gateway.MailTo(Alice)[0].Message.TextBody);
         Assert.Equal([RunStatus.Succeeded, RunStatus.Failed], gateway.Runs.Select(run => run.Status));
     }
 

@@ -130,6 +130,7 @@ internal sealed record Transcript(Look Look, string PersonaName, bool IsVerbose,
             $"The run {(run.Status == RunStatus.Held ? "is held" : "failed")}: {run.Error}\nContinue it with: "
                 + $"protege runs retry {run.Id}",
             Look.Trouble, "✗ "),
+        { Status: RunStatus.Cancelled } => Note("The run was cancelled.", Look.Attention, "✗ "),
         { Status: RunStatus.Succeeded } when !hasReply => Note(
             string.IsNullOrWhiteSpace(run.Answer)
                 ? "Finished without a reply."

@@ -58,7 +58,7 @@ internal static class Inspection
             ["messageId"] = mail.MessageId,
             ["from"] = applicant.Sender,
             ["subject"] = mail.Subject,
-            ["kind"] = Filing.NameOf(applicant.Kind),
+            ["kind"] = MessageKinds.NameOf(applicant.Kind),
             ["kindReason"] = mail.KindReasonFor(mail.ReturnPath) is { Length: > 0 } reason ? reason : null,
             ["admitted"] = (tooLarge ?? door.Objection()) is null,
             ["startsRun"] = applicant.StartsRun,

@@ -17,9 +17,7 @@ internal sealed record LocalDecision(bool Approves, string? Reason = null)
         var now = context.Now;
         var tooLate = await database.WriteAsync(tables =>
             tables.Approvals.Decide(approval, Approves, Addressing.LocalUser, Approves ? null : Reason, now) ? null
-            : tables.Approvals.Get(approval.Id) is { DecidedBy: { } who } earlier
-                ? $"The request {approval.Id} was already {earlier.Status} by {who}."
-                : $"The request {approval.Id} has expired.");
+            : $"The request {approval.Id} {tables.Approvals.Get(approval.Id)?.WhyClosed(now)}.");
         if (tooLate is null)
         {
             await DecisionEvent.AnnounceAsync(context, database.PersonaId, approval.Id);

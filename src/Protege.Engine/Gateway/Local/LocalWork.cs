@@ -94,7 +94,11 @@ internal sealed class LocalWork(EngineContext context, EngineOptions options, Pe
             new(context, settings => RelayConnection.For(context, settings, settings.Personas, reception: null));
         await using OutboundRoutes routes = new(context, new(context), connections.TunnelOf);
         await using Workers workers = new(context, options, harness, routes, threadId);
-        handlers.Wake = personaId => workers.Wake(personaId, Work.All);
+        handlers.Wake = personaId =>
+        {
+            workers.Wake(personaId, Work.All);
+            Database.Changed.Raise();
+        };
         connections.Reconcile();
         workers.Start();
         await Task.WhenAny(enough, asked.Task).WaitAsync(cancellation);

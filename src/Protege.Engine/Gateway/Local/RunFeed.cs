@@ -82,7 +82,7 @@ internal static class RunFeed
 
     private static RunEvent? StateOf(Tables tables, Run run, StoredMessage message) => run switch
     {
-        { Status: RunStatus.Succeeded or RunStatus.Failed or RunStatus.Held } =>
+        { Status: RunStatus.Succeeded or RunStatus.Failed or RunStatus.Cancelled or RunStatus.Held } =>
             new RunEvent.Ended(run, AnswerOf(tables, run, message)),
         { Status: RunStatus.Waiting } =>
             tables.Approvals.PendingFor(run.Id) is { } approval ? new RunEvent.AskedApproval(approval) : null,

@@ -32,7 +32,6 @@ internal static class ApprovalRequests
             Letter.Notice(
                 settings,
                 run.Persona,
-                MailPurpose.Approval,
                 approvers,
                 $"Approval needed: {toolName} [{approval.Id[..8]}]",
                 Body(run, approval),
@@ -80,9 +79,15 @@ internal static class ApprovalRequests
             null);
     }
 
-    public static ToolException Refusal(Approval approval) => approval.Status == ApprovalStatus.Denied
-        ? new(ToolResults.Denied, $"An approver denied this call{(approval.Note is { Length: > 0 } note ? $": {note}" : ".")}")
-        : new("approval_expired", "Nobody approved this call in time, so it is denied.");
+    public static ToolException Refusal(Approval approval) => approval switch
+    {
+        { Status: ApprovalStatus.Denied, Note: { Length: > 0 } note } =>
+            new(ToolResults.Denied, $"An approver denied this call: {note}"),
+        { Status: ApprovalStatus.Denied } => new(ToolResults.Denied, "An approver denied this call."),
+        { Status: ApprovalStatus.Withdrawn } =>
+            new("approval_withdrawn", "The request for approval was withdrawn, so the call was not made."),
+        _ => new("approval_expired", "Nobody approved this call in time, so it is denied."),
+    };
 
     // No line may begin with a word that decides: a client that quotes without marks must not approve by accident.
     private static string Body(ActiveRun run, Approval approval)

@@ -1,4 +1,3 @@
-using Protege.Engine.Platform;
 using Protege.Engine.Storage;
 using Protege.Engine.Workspace.Reading;
 
@@ -36,11 +35,6 @@ internal static class NextStep
                 "The gateway stopped during this call, so its outcome is unknown. Check before you repeat it.");
         }
 
-        if (turn.Failure == ToolResults.UnknownTool && !record.IsJustResumed)
-        {
-            return CalledNoTool(turn);
-        }
-
         if (turn.Failure is not null)
         {
             return Refuse("tool_call_skipped", "Not made, because an earlier call of this turn failed.");
@@ -61,24 +55,14 @@ internal static class NextStep
     private static bool Allows(Allowance allowance, ToolCall call) =>
         allowance == Allowance.AnyTool || (allowance == Allowance.OnlySending && call.Name == ToolNames.SendEmail);
 
-    private static Step AfterCalls(Turn turn, RunRecord record, RunTerms terms)
-    {
-        if (turn.Failure == ToolResults.UnknownTool && !record.IsJustResumed)
-        {
-            return CalledNoTool(turn);
-        }
-
-        return terms.AllowanceIn(record.ToolTurns + 1) switch
+    private static Step AfterCalls(Turn turn, RunRecord record, RunTerms terms) =>
+        terms.AllowanceIn(record.ToolTurns + 1) switch
         {
             Allowance.AnyTool => new Step.AskModel(),
             Allowance.OnlyText when record.LastCallSentMail => Conclude(turn.Said, record, terms),
             Allowance.Nothing => Conclude(turn.Said, record, terms),
             var allowance => new Step.WrapUp(allowance, IsWrappingUp(record, terms)),
         };
-    }
-
-    private static Step.End CalledNoTool(Turn turn) =>
-        new($"The model called {turn.Said.Calls[turn.Results.Count - 1].Name.Clip(100)}, which is not a tool.");
 
     /// <summary>True when the turns are used up, and the model has not wrapped up by itself with a mail.</summary>
     private static bool IsWrappingUp(RunRecord record, RunTerms terms) =>
@@ -108,7 +92,8 @@ internal static class NextStep
         return new Step.SendReply(last.Truncated ? $"{text}\n\n(This answer was cut off at the length limit.)" : text);
     }
 
-    private static bool DeclinesToReply(string text) => text.Trim('`', '*', '"', '.') == NoReply;
+    private static bool DeclinesToReply(string text) =>
+        text.ReplaceLineEndings("\n").Split('\n')[^1].Trim(' ', '\t', '`', '*', '_', '"', '\'', '.') == NoReply;
 
     private static Step AfterReply(Turn reply, RunRecord record)
     {

@@ -13,7 +13,11 @@ internal static class Deeds
     /// <exception cref="ToolException">The run has no such tool, or the input does not say what would be done.</exception>
     public static Deed Of(ActiveRun run, string toolName, JsonObject input)
     {
-        DemandOffered(run, toolName);
+        if (!CallRules.Offers(run.Situation, toolName))
+        {
+            throw CallRules.NotOffered(toolName).AsFailure();
+        }
+
         if (toolName != ToolNames.SendEmail)
         {
             return new(toolName);
@@ -23,14 +27,6 @@ internal static class Deeds
             tables => tables.Messages.Latest(run.Run.ThreadId, MessagesConsulted, run.Message.Exchange, maxChars: 0));
         return new Deed.Mailing(
             toolName, MailRecipients.Read(input).All, input["attachments"] is JsonArray { Count: > 0 }, thread);
-    }
-
-    public static void DemandOffered(ActiveRun run, string toolName)
-    {
-        if (!CallRules.Offers(run.Situation, toolName))
-        {
-            throw CallRules.NotOffered(toolName).AsFailure();
-        }
     }
 
     public static ToolException AsFailure(this Verdict.Refuse refusal) => new(CodeOf(refusal.Ground), refusal.Reason);

@@ -76,17 +76,7 @@ internal sealed class SendAction(ActiveRun run, Journal journal)
         };
         if (IsReply(payload, recipients))
         {
-            return (mail with
-            {
-                Subject = Subjects.Reply(asked.Subject.Length > 0 ? asked.Subject : mail.Subject),
-                InReplyTo = asked.MessageId,
-                References = asked.Facts.References.Count > 0 || asked.InReplyTo is null
-                    ? asked.Facts.References
-                    : [asked.InReplyTo],
-                ThreadIndex = asked.Facts.ThreadIndex,
-                ThreadTopic = asked.Facts.ThreadTopic,
-                IsReply = true,
-            }, run.Run.ThreadId);
+            return (Letter.AsReplyTo(mail, asked), run.Run.ThreadId);
         }
 
         // A guest's run stays out of other threads.

@@ -51,9 +51,14 @@ internal sealed class ToolGate(HarnessParts parts, ActiveRun run, Journal journa
             throw refusal;
         }
 
-        Deeds.DemandOffered(run, call.Name);
-        var entry = (turn is { IsReply: true } ? parts.Reply : parts.Tools.Find(call.Name))
-            ?? throw new ToolException(ToolResults.UnknownTool, $"There is no tool named {call.Name}.");
+        var entry = turn is { IsReply: true } ? parts.Reply : parts.Tools.Find(call.Name);
+
+        // A guest is not told which of the tools that it lacks exist.
+        if (entry is null || !CallRules.Offers(run.Situation, call.Name))
+        {
+            throw NoSuchTool(call.Name);
+        }
+
         var input = call.Input?.DeepClone().AsObject() ?? throw new ToolException(
             "invalid_input",
             turn is { Said.Truncated: true }
@@ -65,6 +70,15 @@ internal sealed class ToolGate(HarnessParts parts, ActiveRun run, Journal journa
         }
 
         return (entry, input);
+    }
+
+    private ToolException NoSuchTool(string name)
+    {
+        var names = parts.Tools.OfferedTo(run.Situation).Select(tool => tool.Name).DefaultIfEmpty("none");
+        var onOffer = $"The tools on offer: {string.Join(", ", names)}.";
+        return CallRules.Offers(run.Situation, name)
+            ? new("tool_not_found", $"There is no tool named {name.Clip(100)}. {onOffer}")
+            : new("tool_not_allowed", $"{CallRules.NotOffered(name.Clip(100)).Reason} {onOffer}");
     }
 
     private async Task<string?> ReasonToAskAsync(Tool tool, JsonObject input, CancellationToken cancellation)

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Protege.Engine.Trust;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Harness.Tools;
@@ -31,6 +32,9 @@ internal sealed class Toolbox(
     public IEnumerable<ToolEntry> All => listed
         .Concat(remote().Select(tool => _remote.GetValue(tool, found => new(found, [], remoteLog))))
         .DistinctBy(entry => entry.Tool.Name);
+
+    public List<ToolDeclaration> OfferedTo(Situation run) =>
+        [.. All.Select(entry => entry.Declaration).Where(tool => CallRules.Offers(run, tool.Name))];
 
     public ToolEntry? Find(string name) => All.FirstOrDefault(entry => entry.Tool.Name == name);
 }

@@ -3,3 +3,20 @@ ALTER TABLE run_turns ADD COLUMN is_reply INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE thread_tool_events ADD COLUMN is_reply INTEGER NOT NULL DEFAULT 0;
 UPDATE run_turns SET is_reply = 1 WHERE reply_json LIKE '{"provider":"",%';
 UPDATE thread_tool_events SET is_reply = 1 WHERE tool_name = 'send_email' AND tool_call_id GLOB 'protege_reply_*';
+
+-- is_developer: the message came from this machine under --dev.
+-- note_due_at: when the sender of a run that waits for a provider or the budget is to be told so.
+ALTER TABLE runs ADD COLUMN is_developer INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE runs ADD COLUMN note_due_at INTEGER;
+CREATE INDEX runs_to_note ON runs (note_due_at) WHERE note_due_at IS NOT NULL;
+
+-- The notes that told senders of a setback. A run has at most one that it waits, and one that it is over.
+CREATE TABLE notes (
+  run_id TEXT NOT NULL, is_final INTEGER NOT NULL, thread_id TEXT NOT NULL, recipient TEXT NOT NULL COLLATE NOCASE,
+  sent_at INTEGER NOT NULL, PRIMARY KEY (run_id, is_final));
+CREATE INDEX notes_by_recipient ON notes (recipient, sent_at);
+
+-- The last hour's mail that was stored and started no run.
+CREATE TABLE runless_mail (
+  sender TEXT NOT NULL COLLATE NOCASE, is_authenticated INTEGER NOT NULL, is_owner INTEGER NOT NULL,
+  received_at INTEGER NOT NULL);

@@ -21,8 +21,7 @@ internal static class SecurityReader
                     : GatewayAuthMode.Monitor,
                 auth.Choice("policy", "require_dmarc_or_aligned_spf_dkim"),
                 [.. auth.Children("trusted_relays").Select(relay => Relay(relay, paths))]),
-            new LimitSettings(
-                limits.Whole("runs_per_sender_per_hour", 60, 1), limits.Whole("runs_per_thread_per_hour", 30, 1)),
+            Limits(limits),
             trust.Exists ? trusted : null,
             Approvals(root.Child("approvals")),
             new SandboxSettings(
@@ -30,6 +29,16 @@ internal static class SecurityReader
                 sandbox.Flag("network", false),
                 sandbox.Parsed("writable", Folder, "write a folder's path, such as \"files\".")),
             new WebSettings(root.Child("web").Flag("allow_private_addresses", true)));
+    }
+
+    private static LimitSettings Limits(Section limits)
+    {
+        const int Usual = 60;
+        var runs = limits.Whole("runs_per_sender_per_hour", Usual, 1);
+        return new(
+            runs,
+            limits.Whole("runs_per_thread_per_hour", 30, 1),
+            limits.OptionalWhole("stored_per_sender_per_hour", 1) ?? Math.Max(runs, Usual));
     }
 
     private static GatewayAccessSettings Access(Section access)
