@@ -101,7 +101,7 @@ internal sealed class RunEnding(HarnessParts parts, ActiveRun run, Journal journ
 
     private Action Defer(DateTimeOffset until, string reason)
     {
-        var noteDueAt = run.Context.Now + DelayNotes.After;
+        var noteDueAt = run.Context.Now + NoteTable.Delay;
         journal.Attach(tables =>
         {
             tables.Runs.Pause(run.Run, RunStatus.Queued, until, reason);

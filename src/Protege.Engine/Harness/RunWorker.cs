@@ -16,7 +16,7 @@ internal sealed class RunWorker(EngineContext context, HarnessParts parts, strin
         InAll: context.Settings.Inference.MaxConcurrentRuns, PerPersona: int.MaxValue,
         PerLane: context.Settings.System.Scheduler.MaxGlobalConcurrentRuns);
 
-    public void Next(Tables tables, Func<Due, bool> visit) => tables.Runs.Next(onlyThread, madeSince: default, visit);
+    public void Next(Tables tables, Func<Due, bool> visit) => tables.Runs.Next(onlyThread, visit);
 
     public async Task WorkAsync(Database database, Due item, Shutdown shutdown)
     {
@@ -25,23 +25,26 @@ internal sealed class RunWorker(EngineContext context, HarnessParts parts, strin
             return;
         }
 
-        var (run, steps) = database.Read(tables =>
-        {
-            var stored = tables.Runs.Get(item.Seq)
-                ?? throw new StorageException($"Run {item.Seq} has vanished from {database.Path}.");
-            var message = tables.Messages.Get(stored.MessageKey);
-            return (
-                new ActiveRun(context, database, persona, stored, message, tables.Threads.ExposureOf(stored.ThreadId)),
-                tables.Journal.Steps(stored, message.MessageId));
-        });
-
-        if (run.Run.Status == RunStatus.Cancelled)
+        var stored = database.Read(tables => tables.Runs.Get(item.Seq))
+            ?? throw new StorageException($"Run {item.Seq} has vanished from {database.Path}.");
+        if (stored.Status == RunStatus.Cancelled)
         {
             return;
         }
 
-        LogStart(run, isResumed: steps.Count > 0);
-        Journal journal = new(run, steps);
+        ActiveRun run;
+        Journal journal;
+        try
+        {
+            (run, journal) = database.Read(tables => Load(tables, database, persona, stored));
+        }
+        catch (Exception lost) when (lost is InvalidOperationException or FormatException or ArgumentOutOfRangeException)
+        {
+            await AbandonAsync(database, stored, $"Its record cannot be read. {lost.Message}");
+            return;
+        }
+
+        LogStart(run, isResumed: journal.Record.LastTurn is not null);
         Action? logEnd;
         await using (RunWatch watch = new(run, shutdown))
         {
@@ -52,6 +55,28 @@ internal sealed class RunWorker(EngineContext context, HarnessParts parts, strin
         {
             logEnd?.Invoke();
         }
+    }
+
+    private (ActiveRun, Journal) Load(Tables tables, Database database, Persona persona, Run stored)
+    {
+        var message = tables.Messages.Get(stored.MessageKey);
+        ActiveRun run = new(context, database, persona, stored, message, tables.Threads.ExposureOf(stored.ThreadId));
+        return (run, new(run, tables.Journal.Steps(stored, message.MessageId)));
+    }
+
+    /// <summary>Fails a run that has lost rows, as a salvaged database may have.</summary>
+    private async Task AbandonAsync(Database database, Run run, string reason)
+    {
+        var now = context.Now;
+        await database.WriteAsync(tables =>
+        {
+            tables.Runs.Finish(run, answer: null, reason, now);
+            tables.Schedules.FinishRun(run.Id, FailureCategory.Unknown, reason, now);
+            tables.Alerts.Add(new(AlertTitle.RunFailed, $"From: {Alert.Quote(run.Sender)}\nRun {run.Id}: {reason}", now));
+        });
+        context.Log.Error(
+            "harness.inference.failed", ("correlationId", run.Id), ("personaId", database.PersonaId),
+            ("failureCategory", FailureCategory.Unknown), ("message", reason));
     }
 
     private async Task<Action?> DriveAsync(ActiveRun run, Journal journal, Shutdown shutdown)

@@ -20,7 +20,7 @@ internal sealed class AlertMailer(EngineContext context) : IDueWork
     public QueueWidth Width => new(InAll: 1, PerPersona: 1, PerLane: 1);
 
     public void Next(Tables tables, Func<Due, bool> visit) =>
-        tables.Alerts.Next(Quiet, madeSince: default, context.Now, visit);
+        tables.Alerts.Next(Quiet, context.Now, visit);
 
     public async Task WorkAsync(Database database, Due item, Shutdown shutdown)
     {

@@ -6,13 +6,11 @@ namespace Protege.Engine.Outbound;
 /// <summary>Tells the senders in a thread once its run has waited half an hour for a provider or the budget.</summary>
 internal sealed class DelayNotes(EngineContext context) : IDueWork
 {
-    public static TimeSpan After => TimeSpan.FromMinutes(30);
-
     public Work Kind => Work.Notes;
 
     public QueueWidth Width => new(InAll: 1, PerPersona: 1, PerLane: 1);
 
-    public void Next(Tables tables, Func<Due, bool> visit) => tables.Notes.Next(context.WorkSince, visit);
+    public void Next(Tables tables, Func<Due, bool> visit) => tables.Notes.Next(visit);
 
     public async Task WorkAsync(Database database, Due item, Shutdown shutdown)
     {
@@ -35,7 +33,7 @@ internal sealed class DelayNotes(EngineContext context) : IDueWork
             }
 
             // For whoever writes into the thread while it still waits.
-            tables.Notes.Plan(stuck, now + After);
+            tables.Notes.Plan(stuck, now + NoteTable.Delay);
         });
     }
 }

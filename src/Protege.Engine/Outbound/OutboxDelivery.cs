@@ -14,7 +14,7 @@ internal sealed class OutboxDelivery(EngineContext context, OutboundRoutes route
     // A limit for each persona, so that one stalled route holds up no other.
     public QueueWidth Width => new(InAll: 64, PerPersona: 4, PerLane: 1);
 
-    public void Next(Tables tables, Func<Due, bool> visit) => tables.Outbox.Next(madeSince: default, visit);
+    public void Next(Tables tables, Func<Due, bool> visit) => tables.Outbox.Next(visit);
 
     public async Task WorkAsync(Database database, Due item, Shutdown shutdown)
     {

@@ -40,7 +40,7 @@ internal sealed class AlertTable(Sql sql)
         """);
 
     /// <summary>Visits each title with unhandled alerts. It is due a quiet time after its last batch.</summary>
-    public void Next(TimeSpan quiet, DateTimeOffset madeSince, DateTimeOffset now, Func<Due, bool> visit) => sql.While(
+    public void Next(TimeSpan quiet, DateTimeOffset now, Func<Due, bool> visit) => sql.While(
         row => visit(Due.Read(row)),
         $"""
         SELECT min(seq),
@@ -50,7 +50,7 @@ internal sealed class AlertTable(Sql sql)
             0),
           title
         FROM alerts AS a INDEXED BY alerts_unhandled WHERE handled_at IS NULL
-        GROUP BY title HAVING min(created_at) >= {madeSince} ORDER BY 2
+        GROUP BY title ORDER BY 2
         """);
 
     /// <summary>Marks a title's alerts as handled, and returns the first few with the number of all.</summary>

@@ -15,6 +15,8 @@ internal static class ClockCorrection
 
         var sql = tables.Sql;
         sql.Announce(Work.RawMail, $"UPDATE raw_mail SET due_at = {now} WHERE due_at > {now}");
+        sql.Announce(
+            Work.Notes, $"UPDATE runs SET note_due_at = {now + NoteTable.Delay} WHERE note_due_at > {now + NoteTable.Delay}");
         RestartGivingUp(sql, now);
         RestartApprovals(sql, now);
 

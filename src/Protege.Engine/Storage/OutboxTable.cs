@@ -65,11 +65,11 @@ internal sealed class OutboxTable(Sql sql)
     }
 
     /// <summary>Visits a message once for each pending recipient, the soonest due first.</summary>
-    public void Next(DateTimeOffset madeSince, Func<Due, bool> visit) => sql.While(
+    public void Next(Func<Due, bool> visit) => sql.While(
         row => visit(Due.Read(row)),
         $"""
         SELECT outbox_seq, due_at, lane FROM outbox_recipients CROSS JOIN outbox ON seq = outbox_seq
-        WHERE {Pending} AND created_at >= {madeSince} ORDER BY due_at, outbox_seq
+        WHERE {Pending} ORDER BY due_at, outbox_seq
         """);
 
     public OutboxMessage? Get(long seq) => sql.First(ReadMessage, $"{SelectMessage} WHERE seq = {seq}");

@@ -11,7 +11,7 @@ internal sealed record QueueEnds(long Runs, long Outbox, long Alerts)
     /// <summary>True when the item was already there at that moment.</summary>
     public bool Include(Work queue, long seq) => queue switch
     {
-        Work.Runs => seq <= Runs,
+        Work.Runs or Work.Notes => seq <= Runs,
         Work.Outbox => seq <= Outbox,
         Work.Alerts => seq <= Alerts,
         _ => false,

@@ -29,12 +29,11 @@ internal sealed class RunTable(Sql sql)
     /// <summary>
     /// Visits the runs at the front of their threads, the soonest due first. Responsibilities share a lane.
     /// </summary>
-    public void Next(string? onlyThread, DateTimeOffset madeSince, Func<Due, bool> visit) => sql.While(
+    public void Next(string? onlyThread, Func<Due, bool> visit) => sql.While(
         row => visit(Due.Read(row)),
         $"""
         SELECT seq, due_at, iif(source = 'responsibility', source, NULL) FROM runs INDEXED BY runs_due
         WHERE behind = 0 AND status IN ('queued', 'waiting') AND ({onlyThread} IS NULL OR thread_id = {onlyThread})
-          AND created_at >= {madeSince}
         ORDER BY due_at, seq
         """);
 

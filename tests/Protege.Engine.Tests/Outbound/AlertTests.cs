@@ -27,6 +27,21 @@ public sealed class AlertTests : IAsyncDisposable
             $"scripted failure.*\r?\n.*protege runs retry {_gateway.Runs[0].Id}", Assert.Single(_gateway.MailTo(Admin)).Message.TextBody);
     }
 
+    [Theory]
+    [InlineData("DELETE FROM messages")]
+    [InlineData("INSERT INTO run_turns VALUES (1, 1, '{', 0)")]
+    public async Task A_run_whose_record_is_lost_fails_and_is_told_of(string damage)
+    {
+        await _gateway.StartAsync(Steps(Fail(429, retryAfterSeconds: 600)));
+        await _gateway.AskAsync();
+
+        await _gateway.Database.WriteAsync(tables => tables.Sql.Script(damage));
+        await _gateway.JumpAsync(TimeSpan.FromMinutes(11));
+
+        Assert.Equal(RunStatus.Failed, _gateway.Runs[0].Status);
+        Assert.Contains("cannot be read", Assert.Single(_gateway.MailTo(Admin)).Message.TextBody);
+    }
+
     [Fact]
     public async Task Trouble_with_answers_to_an_alert_is_told_once_a_day()
     {

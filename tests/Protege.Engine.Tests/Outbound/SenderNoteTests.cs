@@ -114,6 +114,20 @@ public sealed class SenderNoteTests : IAsyncDisposable
     }
 
     [Fact]
+    public async Task A_clock_that_is_set_back_does_not_put_the_note_off()
+    {
+        await _gateway.StartAsync(Steps(Fail(429, retryAfterSeconds: 7200)));
+        await _gateway.AskAsync(new(From: Owner));
+
+        _gateway.Clock.Jump(TimeSpan.FromDays(-30));
+        await _gateway.RestartAsync();
+        await _gateway.SettleAsync();
+        await _gateway.JumpAsync(TimeSpan.FromMinutes(31));
+
+        Assert.Single(_gateway.MailTo(Owner));
+    }
+
+    [Fact]
     public async Task A_short_outage_brings_no_note_later()
     {
         await _gateway.StartAsync(Steps(Fail(429, retryAfterSeconds: 60)));

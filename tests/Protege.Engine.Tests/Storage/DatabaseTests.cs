@@ -190,7 +190,7 @@ public sealed class DatabaseTests : IDisposable
             for (var step = 0; step < 1500; step++)
             {
                 List<Due> front = [];
-                tables.Runs.Next(null, DateTimeOffset.UnixEpoch, due =>
+                tables.Runs.Next(null, due =>
                 {
                     front.Add(due);
                     return true;
