@@ -138,7 +138,7 @@ internal static class Growth
             Status = RunStatus.Succeeded,
             CreatedAt = time,
         };
-        tables.Threads.Touch(asked.ThreadId, root, Exposure.None, time);
+        tables.Threads.Touch(asked.ThreadId, root, Mark.None, time);
         tables.Messages.Add(asked, new(asked.Text, null, "", Guid.NewGuid().ToString()));
         tables.Messages.Add(answer with { Sender = "agent@localhost", Recipients = [asked.Sender] });
         tables.Runs.Add(run);

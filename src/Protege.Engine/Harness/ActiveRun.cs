@@ -9,10 +9,10 @@ namespace Protege.Engine.Harness;
 /// <summary>A run while a worker holds it.</summary>
 internal sealed class ActiveRun
 {
-    private volatile Exposure _exposure;
+    private readonly Lock _marking = new();
 
     public ActiveRun(
-        EngineContext context, Database database, Persona persona, Run run, StoredMessage message, Exposure exposure)
+        EngineContext context, Database database, Persona persona, Run run, StoredMessage message, Mark mark)
     {
         Context = context;
         Database = database;
@@ -21,7 +21,7 @@ internal sealed class ActiveRun
         Message = message;
         IsAnswered = run.IsAnswered;
         MessagesSent = run.MessagesSent;
-        _exposure = exposure;
+        Mark = mark;
         Audience = new(context.Settings, run.IsGuest ? run.Sender : null);
         Thread = new(database, run.ThreadId, message.Exchange, Audience);
     }
@@ -43,9 +43,9 @@ internal sealed class ActiveRun
 
     public WorkspaceSettings Settings => Context.Settings;
 
-    public Exposure Exposure => _exposure;
+    public Mark Mark { get; private set; }
 
-    public Situation Situation => new(Settings, Run, Message, Exposure);
+    public Situation Situation => new(Settings, Run, Message, Mark);
 
     /// <summary>True once the run has written to the sender.</summary>
     public bool IsAnswered { get; set; }
@@ -69,11 +69,11 @@ internal sealed class ActiveRun
     }
 
     /// <summary>Notes that the run now holds text that no owner wrote. It is stored with the call's result.</summary>
-    public void Expose(Exposure exposure = Exposure.UntrustedText)
+    public void Expose(Mark mark)
     {
-        if (exposure > _exposure)
+        lock (_marking)
         {
-            _exposure = exposure;
+            Mark = Mark.With(mark);
         }
     }
 

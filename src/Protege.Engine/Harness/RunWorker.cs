@@ -60,7 +60,7 @@ internal sealed class RunWorker(EngineContext context, HarnessParts parts, strin
     private (ActiveRun, Journal) Load(Tables tables, Database database, Persona persona, Run stored)
     {
         var message = tables.Messages.Get(stored.MessageKey);
-        ActiveRun run = new(context, database, persona, stored, message, tables.Threads.ExposureOf(stored.ThreadId));
+        ActiveRun run = new(context, database, persona, stored, message, tables.Threads.MarkOf(stored.ThreadId));
         return (run, new(run, tables.Journal.Steps(stored, message.MessageId)));
     }
 

@@ -60,7 +60,7 @@ internal sealed record LocalMessage(string Source, string Text)
             RequestJson = RequestJson,
             CreatedAt = now,
         };
-        tables.Threads.Touch(message.ThreadId, messageId, Exposure.None, now);
+        tables.Threads.Touch(message.ThreadId, messageId, Mark.None, now);
         tables.Messages.Add(message);
         tables.Runs.Add(run);
         return (run, message);

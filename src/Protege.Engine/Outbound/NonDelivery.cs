@@ -15,7 +15,7 @@ internal static class NonDelivery
         if (entry.ThreadId is { } threadId)
         {
             // The reasons are another server's words.
-            tables.Threads.Touch(threadId, entry.MessageId, Exposure.UntrustedText, now);
+            tables.Threads.Touch(threadId, entry.MessageId, Mark.ForeignText("a mail server's refusal"), now);
             tables.Messages.Add(new()
             {
                 Key = Ids.NewKey(),

@@ -18,6 +18,15 @@ internal sealed record Approval(
     string Id, string RunId, int Step, string ToolName, string InputJson, string Reason, DateTimeOffset CreatedAt,
     DateTimeOffset ExpiresAt, string Status = ApprovalStatus.Pending, string? DecidedBy = null, string? Note = null)
 {
+    /// <summary>The id of the first request of those that one mail holds.</summary>
+    public string BatchId { get; init; } = Id;
+
+    /// <summary>It was approved together with the run's later calls of the same tool.</summary>
+    public bool CoversRun { get; init; }
+
+    /// <summary>Names the text that exposed the run, if any did.</summary>
+    public string? ExposedBy { get; init; }
+
     /// <summary>Ends the sentence "The request …". Null while it can be decided.</summary>
     public string? WhyClosed(DateTimeOffset now) => Status switch
     {
@@ -31,15 +40,18 @@ internal sealed record Approval(
 internal sealed class ApprovalTable(Sql sql)
 {
     private static readonly SqlText Select = $"""
-        SELECT id, run_id, step, tool_name, input_json, reason, created_at, expires_at, status, decided_by, note
+        SELECT id, run_id, step, tool_name, input_json, reason, created_at, expires_at, status, decided_by, note,
+          batch_id, covers_run, exposed_by
         FROM approvals
         """;
 
     public void Add(Approval approval) => sql.Execute(
         $"""
-        INSERT INTO approvals (id, run_id, step, tool_name, input_json, reason, created_at, expires_at, status)
+        INSERT INTO approvals (id, run_id, step, tool_name, input_json, reason, created_at, expires_at, status,
+          batch_id, exposed_by)
         VALUES ({approval.Id}, {approval.RunId}, {approval.Step}, {approval.ToolName}, {approval.InputJson},
-          {approval.Reason}, {approval.CreatedAt}, {approval.ExpiresAt}, {approval.Status})
+          {approval.Reason}, {approval.CreatedAt}, {approval.ExpiresAt}, {approval.Status},
+          {approval.BatchId}, {approval.ExposedBy})
         """);
 
     public Approval? Get(string id) => sql.First(Read, $"{Select} WHERE id = {id}");
@@ -48,13 +60,16 @@ internal sealed class ApprovalTable(Sql sql)
         sql.First(Read, $"{Select} WHERE run_id = {runId} AND step = {step}");
 
     public Approval? PendingFor(string runId) =>
-        sql.First(Read, $"{Select} WHERE run_id = {runId} AND status = 'pending'");
+        sql.First(Read, $"{Select} WHERE run_id = {runId} AND status = 'pending' ORDER BY step");
+
+    /// <summary>A run's requests, in the order of its calls.</summary>
+    public List<Approval> OfRun(string runId) => sql.List(Read, $"{Select} WHERE run_id = {runId} ORDER BY step");
 
     public List<Approval> WithPrefix(string prefix) =>
         sql.List(Read, $"{Select} WHERE id BETWEEN {prefix} AND {prefix} || 'z' LIMIT 2");
 
     public List<Approval> Pending(DateTimeOffset now) =>
-        sql.List(Read, $"{Select} WHERE status = 'pending' AND expires_at > {now} ORDER BY created_at");
+        sql.List(Read, $"{Select} WHERE status = 'pending' AND expires_at > {now} ORDER BY created_at, step");
 
     /// <summary>Decides a request and wakes its run. False when it was decided before or has expired.</summary>
     public bool Decide(Approval approval, bool approved, string decidedBy, string? note, DateTimeOffset now)
@@ -95,5 +110,10 @@ internal sealed class ApprovalTable(Sql sql)
 
     private static Approval Read(Row row) => new(
         row.Text(0), row.Text(1), row.Count(2), row.Text(3), row.Text(4), row.Text(5), row.Time(6), row.Time(7),
-        row.Text(8), row.TextOrNull(9), row.TextOrNull(10));
+        row.Text(8), row.TextOrNull(9), row.TextOrNull(10))
+    {
+        BatchId = row.Text(11),
+        CoversRun = row.Flag(12),
+        ExposedBy = row.TextOrNull(13),
+    };
 }

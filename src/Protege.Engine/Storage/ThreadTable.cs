@@ -4,14 +4,6 @@ using Protege.Mail.Timing;
 
 namespace Protege.Engine.Storage;
 
-/// <summary>The least trusted text that a thread holds. It never falls.</summary>
-internal enum Exposure
-{
-    None = 0,
-    UntrustedText = 1,
-    GuestMessage = 2,
-}
-
 internal sealed record ThreadRow(string Id, string RootMessageId, DateTimeOffset UpdatedAt);
 
 internal sealed class ThreadTable(Sql sql)
@@ -20,18 +12,28 @@ internal sealed class ThreadTable(Sql sql)
         Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(rootMessageId)));
 
     /// <summary>Makes the thread if it is new, and notes that something arrived in it.</summary>
-    public void Touch(string id, string rootMessageId, Exposure exposure, DateTimeOffset now) => sql.Execute(
+    public void Touch(string id, string rootMessageId, Mark mark, DateTimeOffset now)
+    {
+        sql.Execute(
+            $"""
+            INSERT INTO threads (id, root_message_id, created_at, updated_at, exposure)
+            VALUES ({id}, {rootMessageId}, {IsoTime.Format(now)}, {IsoTime.Format(now)}, 0)
+            ON CONFLICT (id) DO UPDATE SET updated_at = excluded.updated_at
+            """);
+        Expose(id, mark);
+    }
+
+    public void Expose(string id, Mark mark) => sql.Execute(
         $"""
-        INSERT INTO threads (id, root_message_id, created_at, updated_at, exposure)
-        VALUES ({id}, {rootMessageId}, {IsoTime.Format(now)}, {IsoTime.Format(now)}, {(int)exposure})
-        ON CONFLICT (id) DO UPDATE SET updated_at = excluded.updated_at, exposure = max(exposure, {(int)exposure})
+        UPDATE threads SET exposure = {(int)mark.Exposure}, exposed_by = {mark.Origin}
+        WHERE id = {id} AND exposure < {(int)mark.Exposure}
         """);
 
-    public void Expose(string id, Exposure exposure) =>
-        sql.Execute($"UPDATE threads SET exposure = {(int)exposure} WHERE id = {id} AND exposure < {(int)exposure}");
-
-    public Exposure ExposureOf(string id) =>
-        (Exposure)(sql.Number($"SELECT exposure FROM threads WHERE id = {id}") ?? 0);
+    public Mark MarkOf(string id) =>
+        sql.First(
+            row => new Mark((Exposure)row.Count(0), row.TextOrNull(1) ?? "earlier mail or tool results in the thread"),
+            $"SELECT exposure, exposed_by FROM threads WHERE id = {id} AND exposure > 0")
+        ?? Mark.None;
 
     public List<ThreadRow> Latest(int limit) =>
         sql.List(Read, $"SELECT id, root_message_id, updated_at FROM threads ORDER BY updated_at DESC LIMIT {limit}");

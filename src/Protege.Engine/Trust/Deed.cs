@@ -12,4 +12,30 @@ internal record Deed(string ToolName)
     public sealed record Mailing(
         string ToolName, IReadOnlyList<string> Recipients, bool HasAttachments, IReadOnlyList<StoredMessage> Thread)
         : Deed(ToolName);
+
+    /// <summary>Writing or editing one file.</summary>
+    /// <param name="Path">As the model knows it.</param>
+    public sealed record Writing(string ToolName, string Path, WriteTarget Target) : Deed(ToolName);
+
+    /// <param name="CanBeContained">
+    /// There is a sandbox with no network, in which the thread's own folder can be the only writable one.
+    /// </param>
+    /// <param name="WritesElsewhere">The call says that the thread's own folder is not enough.</param>
+    /// <param name="Reads">The mark of the files that the call asks to see; none when it asks for none.</param>
+    public sealed record Command(string ToolName, bool CanBeContained, bool WritesElsewhere, Mark Reads) : Deed(ToolName);
+}
+
+/// <summary>What stands at the path that a call would write.</summary>
+internal enum WriteTarget
+{
+    /// <summary>Nothing yet, in a folder that is meant for the agent's files.</summary>
+    NewFile,
+
+    /// <summary>A file that this thread made while it was exposed, and that nobody has edited since.</summary>
+    OwnFile,
+    ExistingFile,
+    Memory,
+
+    /// <summary>A place outside the folders that are meant for the agent's files.</summary>
+    Elsewhere,
 }

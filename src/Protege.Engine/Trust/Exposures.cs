@@ -7,17 +7,31 @@ namespace Protege.Engine.Trust;
 internal static class Exposures
 {
     /// <param name="hasUnknownQuote">It quotes text that the thread does not hold.</param>
-    public static Exposure Of(Applicant applicant, bool isGuest, bool hasUnknownQuote)
+    public static Mark Of(Applicant applicant, bool isGuest, bool hasUnknownQuote)
     {
+        var (mail, sender) = (applicant.Mail, applicant.Sender);
         if (isGuest)
         {
-            return Exposure.GuestMessage;
+            return new(Exposure.GuestMessage, $"a message from the guest {sender}");
         }
 
-        var holdsForeignText = applicant.Kind != MailKind.Person
-            || hasUnknownQuote
-            || applicant.Mail.HasForeignText
-            || applicant.Mail.Attachments.Any(file => !file.IsDecoration);
-        return holdsForeignText ? Exposure.UntrustedText : Exposure.None;
+        if (applicant.Kind != MailKind.Person)
+        {
+            return Mark.ForeignText($"automated mail from {sender}");
+        }
+
+        if (mail.HasForeignText)
+        {
+            return Mark.ForeignText($"a message or invitation that {sender} forwarded");
+        }
+
+        if (hasUnknownQuote)
+        {
+            return Mark.ForeignText($"text that {sender} quoted");
+        }
+
+        return mail.Attachments.FirstOrDefault(file => !file.IsDecoration) is { } attached
+            ? Mark.ForeignText($"the attachment {attached.FileName}")
+            : Mark.None;
     }
 }

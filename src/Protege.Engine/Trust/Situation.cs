@@ -5,9 +5,9 @@ namespace Protege.Engine.Trust;
 
 /// <summary>A run, as the rules for its calls see it.</summary>
 /// <param name="Message">The message being answered.</param>
-internal sealed record Situation(WorkspaceSettings Settings, Run Run, StoredMessage Message, Exposure Exposure)
+internal sealed record Situation(WorkspaceSettings Settings, Run Run, StoredMessage Message, Mark Mark)
 {
-    public bool IsExposed => Exposure != Exposure.None;
+    public bool IsExposed => Mark.IsExposed;
 
     public Audience Audience => new(Settings, Run.IsGuest ? Run.Sender : null);
 }

@@ -84,7 +84,7 @@ public sealed class InboxQueryTests
         var first = ChatRig.Thread("Plans", isLocal).Last;
         await space.Database.WriteAsync(tables =>
         {
-            tables.Threads.Touch(first.ThreadId, first.MessageId, Exposure.None, ChatRig.Noon);
+            tables.Threads.Touch(first.ThreadId, first.MessageId, Mark.None, ChatRig.Noon);
             tables.Messages.Add(first);
             tables.Messages.Add(ChatRig.Mail(2, "Pay it.").Message with
             {

@@ -45,7 +45,7 @@ internal sealed class Machine : IDisposable
 
     public WorkspaceSettings Settings => _settings ??= WorkspaceSettings.Load(new WorkspacePaths(Root), Variables);
 
-    public ActionScope Scope => new("p1", () => [this["memory/p1/attachments/mine"]], IsGuest, () => IsExposed = true);
+    public ActionScope Scope => new("p1", () => [this["memory/p1/attachments/mine"]], IsGuest, _ => IsExposed = true);
 
     public string this[string path] => Path.GetFullPath(path, Root);
 

@@ -135,7 +135,7 @@ public sealed class DamagedDatabaseTests : IAsyncDisposable
         await _gateway.AskAsync();
         await _gateway.Running.Context.Databases[_healthy.PersonaId].WriteAsync(tables =>
         {
-            tables.Threads.Touch("t", "<t@example.com>", Exposure.None, _gateway.Clock.GetUtcNow());
+            tables.Threads.Touch("t", "<t@example.com>", Mark.None, _gateway.Clock.GetUtcNow());
             tables.Summaries.Save(_healthy.PersonaId, "t", "A summary", 1, _gateway.Clock.GetUtcNow());
         });
         await _gateway.StopAsync();

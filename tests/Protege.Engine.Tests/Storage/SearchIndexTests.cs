@@ -98,7 +98,7 @@ public sealed class SearchIndexTests : IDisposable
     private static string Add(Tables tables, Author author, string text)
     {
         var key = Ids.NewKey();
-        tables.Threads.Touch("thread", "<root@example.com>", Exposure.None, DateTimeOffset.UnixEpoch);
+        tables.Threads.Touch("thread", "<root@example.com>", Mark.None, DateTimeOffset.UnixEpoch);
         tables.Messages.Add(new()
         {
             Key = key,

@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using Protege.Engine.Actions.Reach;
+using Protege.Engine.Storage;
 
 namespace Protege.Engine.Actions.Files;
 
@@ -83,7 +84,7 @@ internal sealed class FileListing(Bounds bounds, ActionScope scope, FileWalk wal
     {
         if (bounds.IsReceived(path))
         {
-            scope.MarkExposed();
+            scope.Expose(Mark.ForeignText($"the name of the received file {bounds.Shown(path)}"));
         }
     }
 }

@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using Protege.Documents;
 using Protege.Engine.Actions.Reach;
+using Protege.Engine.Storage;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Actions.Files;
@@ -24,7 +25,7 @@ internal static class FileReading
             ?? throw payload.Invalid("offset", $"is {start.Line}, which is past the file's last line");
         if (bounds.IsReceived(path))
         {
-            scope.MarkExposed();
+            scope.Expose(Mark.ForeignText($"the received file {bounds.Shown(path)}"));
         }
 
         var result = new JsonObject

@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using Protege.Engine.Actions.Reach;
 using Protege.Engine.Platform;
+using Protege.Engine.Storage;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Actions.Files;
@@ -37,7 +38,7 @@ internal sealed class FileSearch(Bounds bounds, ActionScope scope, FileWalk walk
             SearchText(isOneFile ? ReadText(real) : ReadIfPossible(real), bounds.Shown(found), find, matches, max);
             if (matches.Count > before && before < max && bounds.IsReceived(real))
             {
-                scope.MarkExposed();
+                scope.Expose(Mark.ForeignText($"the received file {bounds.Shown(real)}"));
             }
         }
 

@@ -29,7 +29,7 @@ internal sealed class Sandbox(TimeProvider time)
 
         try
         {
-            var bounds = new Bounds(confinement, new ActionScope("", () => [], IsGuest: true, () => { }));
+            var bounds = new Bounds(confinement, new ActionScope("", () => [], IsGuest: true, _ => { }));
             if (bounds.Writable.FirstOrDefault(folder => bounds.OfShared(folder) != Access.Write) is { } useless)
             {
                 return $"{WorkspacePaths.SecurityFile}: \"sandbox.writable\" names \"{bounds.Shown(useless)}\", which the " +

@@ -3,6 +3,7 @@ using System.Text;
 using System.Text.Json.Nodes;
 using Protege.Engine.Actions.Reach;
 using Protege.Engine.Platform;
+using Protege.Engine.Storage;
 using Protege.Engine.Workspace;
 using Protege.Toolkit;
 
@@ -40,7 +41,7 @@ internal sealed class ShellAction(TimeProvider time)
         if (confinement is { IsSandboxed: true, AllowsNetwork: true })
         {
             // The output may be a web page.
-            scope.MarkExposed();
+            scope.Expose(Mark.ForeignText("the output of a command that had the network"));
         }
 
         var began = time.GetTimestamp();

@@ -1,6 +1,7 @@
 using System.Net;
 using System.Text.Json.Nodes;
 using Protege.Engine.Platform;
+using Protege.Engine.Storage;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Actions.Web;
@@ -33,7 +34,7 @@ internal sealed class WebFetch(WebRoute route, TimeProvider time)
                 using var response = await client.GetAsync(url, HttpCompletionOption.ResponseHeadersRead, stop.Token);
 
                 // From here on even a failure may name a place that the server chose.
-                scope.MarkExposed();
+                scope.Expose(Mark.ForeignText($"a web page at {url.Host}"));
                 if (RedirectOf(response, url) is not { } next)
                 {
                     var body = await Body.ReadAsync(response.Content, maxBytes, stop.Token);

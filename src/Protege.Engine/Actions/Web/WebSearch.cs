@@ -4,6 +4,7 @@ using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Protege.Engine.Platform;
+using Protege.Engine.Storage;
 using Protege.Engine.Workspace;
 using Protege.Toolkit;
 
@@ -28,7 +29,7 @@ internal sealed class WebSearch(WorkspaceSettings settings, TimeProvider time)
         var service = ReadService(config);
         var (status, body) = await PostAsync(
             service, new JsonObject { ["query"] = query, ["max_results"] = max }, cancellation);
-        scope.MarkExposed();
+        scope.Expose(Mark.ForeignText("the results of a web search"));
         if (status is < 200 or > 299)
         {
             var said = Encoding.UTF8.GetString(body).Replace(service.Key, "[key]", StringComparison.Ordinal);

@@ -64,7 +64,7 @@ internal static class Inspection
             ["startsRun"] = applicant.StartsRun,
             ["mayBeAnswered"] = applicant.StartsRun && applicant.Unanswerable.Count == 0,
             ["role"] = standing.IsGuest ? "guest" : "owner",
-            ["exposes"] = Exposures.Of(applicant, standing.IsGuest, hasUnknownQuote) != Exposure.None,
+            ["exposes"] = Exposures.Of(applicant, standing.IsGuest, hasUnknownQuote).IsExposed,
             ["attachments"] = message.Facts.ToJson()["attachments"]?.DeepClone(),
             ["policies"] = new JsonObject
             {

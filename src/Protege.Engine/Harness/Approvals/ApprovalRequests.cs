@@ -1,7 +1,3 @@
-using System.Globalization;
-using Protege.Engine.Logging;
-using Protege.Engine.Outbound;
-using Protege.Engine.Platform;
 using Protege.Engine.Storage;
 using Protege.Toolkit;
 
@@ -26,17 +22,12 @@ internal static class ApprovalRequests
         var (settings, now) = (run.Settings, run.Context.Now);
         Approval approval = new(
             Ids.NewName(), run.Run.Id, journal.Record.NextNumber, toolName, inputJson, reason, now,
-            now.AddHours(settings.Security.Approvals.ExpireHours));
+            now.AddHours(settings.Security.Approvals.ExpireHours))
+        {
+            ExposedBy = run.Mark.IsExposed ? run.Mark.Origin : null,
+        };
         var approvers = settings.Approvers;
-        var letter = approvers.Count == 0 ? null : Letter.Compose(
-            Letter.Notice(
-                settings,
-                run.Persona,
-                approvers,
-                $"Approval needed: {toolName} [{approval.Id[..8]}]",
-                Body(run, approval),
-                now),
-            MailPurpose.Approval, approvers, threadId: null, lane: null, approval.Id);
+        var letter = RequestMail.For(run, [approval]);
         journal.Record.Request = approval;
         journal.Attach(tables =>
         {
@@ -88,28 +79,4 @@ internal static class ApprovalRequests
             new("approval_withdrawn", "The request for approval was withdrawn, so the call was not made."),
         _ => new("approval_expired", "Nobody approved this call in time, so it is denied."),
     };
-
-    // No line may begin with a word that decides: a client that quotes without marks must not approve by accident.
-    private static string Body(ActiveRun run, Approval approval)
-    {
-        var standing = run.Run.Source != RunSource.Email ? $"from {run.Run.Source}"
-            : $"{(run.Run.IsGuest ? "a guest" : "an owner")}, "
-                + (run.Run.IsAuthenticated ? "authenticated" : "not authenticated");
-        return string.Create(CultureInfo.InvariantCulture, $"""
-            The agent wants to call {approval.ToolName}.
-
-            Asked by: {TerminalText.Safe(run.Message.Sender)} ({standing})
-            Subject: {TerminalText.Safe(run.Message.Subject.Clip(200))}
-            Why you are asked: {approval.Reason}
-
-            The exact input:
-
-            {ApprovalInput.Of(approval, indented: true)}
-
-            Reply with "approve" or "deny" as the first line. After "deny" you may give the agent a reason.
-            Or run: protege approvals approve {approval.Id}
-            The request expires at {approval.ExpiresAt:u}.
-
-            """);
-    }
 }

@@ -18,7 +18,7 @@ internal sealed class ThreadView(Database database, string threadId, long exchan
     // A summary mixes everyone's messages, so no guest is party to all of it.
     public string? ReadSummary() => audience.IsGuest ? null : database.Read(tables =>
         tables.Summaries.Of(threadId) is not { Length: > 0 } summary ? null
-        : tables.Threads.ExposureOf(threadId) == Exposure.GuestMessage
+        : tables.Threads.MarkOf(threadId).Exposure == Exposure.GuestMessage
             ? HistoryText.MarkAsGuests(summary, "draw on what a guest wrote")
         : summary);
 

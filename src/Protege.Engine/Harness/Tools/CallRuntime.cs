@@ -36,7 +36,11 @@ internal sealed class CallRuntime(ActiveRun run, MachineActions machine, Journal
         }
 
         run.Log("gateway.runtime_action.invoking", ("action", action));
-        ActionScope scope = new(run.Persona.PersonaId, AttachmentFolders, run.Run.IsGuest, () => run.Expose());
+        ActionScope scope = new(run.Persona.PersonaId, AttachmentFolders, run.Run.IsGuest, run.Expose)
+        {
+            ThreadId = run.Run.ThreadId,
+            Mark = run.Mark,
+        };
         var result = action switch
         {
             "email.send" => WhileOpen(() =>

@@ -43,8 +43,8 @@ internal sealed class SearchAction(ActiveRun run)
 
                     run.Expose(
                         run.Audience.IsByGuest(message)
-                            ? Exposure.GuestMessage
-                            : tables.Threads.ExposureOf(message.ThreadId));
+                            ? new(Exposure.GuestMessage, $"mail from or for a guest, found by search: \"{message.Subject}\"")
+                            : tables.Threads.MarkOf(message.ThreadId));
                     found.Add((JsonNode)Describe(message with { Text = message.Text.Clip(LongestText) }));
                     room -= message.Text.Length;
                 }

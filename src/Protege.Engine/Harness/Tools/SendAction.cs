@@ -38,7 +38,7 @@ internal sealed class SendAction(ActiveRun run, Journal journal)
         journal.Attach(tables =>
         {
             // What this run knows, the thread that it writes in now knows too.
-            tables.Threads.Touch(threadId, mail.MessageId, run.Exposure, mail.Date);
+            tables.Threads.Touch(threadId, mail.MessageId, run.Mark, mail.Date);
             tables.Messages.Add(stored);
             letter?.AddTo(tables);
             tables.Runs.CountMessage(run.Run, isAnswer);

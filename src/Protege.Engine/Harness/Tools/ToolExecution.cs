@@ -61,7 +61,7 @@ internal static class ToolExecution
         {
             // Only now, or the tool's own actions would be refused; and also on failure, whose message
             // may be as foreign.
-            run.Expose(tool.ReturnsUntrustedText ? Exposure.UntrustedText : Exposure.None);
+            run.Expose(tool.ReturnsUntrustedText ? Mark.ForeignText($"a result of {tool.Name}") : Mark.None);
         }
     }
 

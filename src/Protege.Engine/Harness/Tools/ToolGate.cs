@@ -14,7 +14,7 @@ internal sealed class ToolGate(HarnessParts parts, ActiveRun run, Journal journa
     /// <summary>Commits the call's result, or attaches a request for approval to the journal.</summary>
     public async Task PassAsync(Step.MakeCall step, CancellationToken cancellation)
     {
-        var (call, exposure) = (step.Call, run.Exposure);
+        var (call, mark) = (step.Call, run.Mark);
         string result;
         ToolException? failure = null;
         try
@@ -33,9 +33,9 @@ internal sealed class ToolGate(HarnessParts parts, ActiveRun run, Journal journa
             (failure, result) = (error, ToolResults.Failure(call.Name, error));
         }
 
-        if (run.Exposure > exposure)
+        if (run.Mark != mark)
         {
-            journal.Attach(tables => tables.Threads.Expose(run.Run.ThreadId, run.Exposure));
+            journal.Attach(tables => tables.Threads.Expose(run.Run.ThreadId, run.Mark));
         }
 
         journal.AddResult(call, result);

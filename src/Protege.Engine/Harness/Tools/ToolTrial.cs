@@ -47,7 +47,7 @@ internal static class ToolTrial
             Sender = message.Sender,
             CreatedAt = context.Now,
         };
-        ActiveRun run = new(context, database, persona, stored, message, Exposure.None);
+        ActiveRun run = new(context, database, persona, stored, message, Mark.None);
         Journal journal = new(run, []);
         try
         {

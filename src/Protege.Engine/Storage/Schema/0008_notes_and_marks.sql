@@ -20,3 +20,13 @@ CREATE INDEX notes_by_recipient ON notes (recipient, sent_at);
 CREATE TABLE runless_mail (
   sender TEXT NOT NULL COLLATE NOCASE, is_authenticated INTEGER NOT NULL, is_owner INTEGER NOT NULL,
   received_at INTEGER NOT NULL);
+
+-- exposed_by: names the text that exposed the thread.
+ALTER TABLE threads ADD COLUMN exposed_by TEXT;
+
+-- batch_id: the first of the requests that one mail holds. covers_run: it was approved with "approve all".
+-- exposed_by: names the text that exposed the run, if any did.
+ALTER TABLE approvals ADD COLUMN batch_id TEXT;
+ALTER TABLE approvals ADD COLUMN covers_run INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE approvals ADD COLUMN exposed_by TEXT;
+UPDATE approvals SET batch_id = id;
