@@ -17,7 +17,7 @@ internal sealed class HarnessParts : IAsyncDisposable
     {
         Extensions = extensions;
         Mcp = mcp;
-        Pipeline = new(extensions.Resolvers, context.Time);
+        Pipeline = new(extensions.Resolvers);
         Models = new(context, extensions.Providers, offline);
         Budget = new(context);
         Tools = new(

@@ -6,10 +6,8 @@ using Protege.Toolkit;
 namespace Protege.Engine.Harness.Context;
 
 /// <summary>Runs the steps of <c>configs/context.json</c> in order.</summary>
-internal sealed class ContextPipeline(IReadOnlyList<Loaded<Resolver>> resolvers, TimeProvider time)
+internal sealed class ContextPipeline(IReadOnlyList<Loaded<Resolver>> resolvers)
 {
-    private readonly PromptFiles _files = new(time);
-
     /// <summary>The steps that name a resolver which is not loaded.</summary>
     public static IEnumerable<Problem> Problems(ContextSettings steps, IReadOnlyList<Loaded<Resolver>> resolvers) =>
         steps.Thread.Concat(steps.Responsibility)
@@ -74,13 +72,13 @@ internal sealed class ContextPipeline(IReadOnlyList<Loaded<Resolver>> resolvers,
         }
     }
 
-    private string? ReadText(ActiveRun run, string path)
+    private static string? ReadText(ActiveRun run, string path)
     {
         var paths = run.Settings.Paths;
         var file = paths.Resolve(path);
         var isHidden = run.Run.IsGuest &&
             file.StartsWith(paths.Resolve("memory") + Path.DirectorySeparatorChar, StringComparison.OrdinalIgnoreCase);
-        return isHidden ? null : _files.Read(file);
+        return isHidden ? null : TextFile.Read(file);
     }
 
     private static RunInput InputOf(ActiveRun run) => new()
