@@ -1,10 +1,8 @@
 using Protege.Engine.Outbound;
-using Protege.Engine.Platform;
 using Protege.Engine.Queues;
 using Protege.Engine.Storage;
 using Protege.Engine.Trust;
 using Protege.Mail.Fields;
-using Protege.Mail.Quotes;
 
 namespace Protege.Engine.Inbound;
 
@@ -15,36 +13,18 @@ internal sealed class ApprovalDesk(EngineContext context)
 {
     // An auto-responder that does not mark its mail would otherwise be explained to for ever.
     private const int MostExplanations = 3;
-    private const int LongestNote = 2000;
-
-    /// <summary>Null unless the first own line is the word alone, or <c>deny</c> with a reason.</summary>
-    public static (bool Approved, string? Note)? ReadDecision(string text)
-    {
-        var (line, remainder) = OwnText.FirstLine(text);
-        var word = string.Concat(line.Trim().TakeWhile(char.IsLetter));
-        var rest = line.Trim()[word.Length..];
-        if (word.Equals("approve", StringComparison.OrdinalIgnoreCase))
-        {
-            return rest.All(c => c is '.' or '!' or ' ') ? (true, null) : null;
-        }
-
-        var note = $"{rest.TrimStart(' ', ':', ',', '.', '!', '-', '–', '—')}\n{remainder}".Trim();
-        return word.Equals("deny", StringComparison.OrdinalIgnoreCase)
-            ? (false, note.Length > 0 ? note.Clip(LongestNote) : null)
-            : null;
-    }
 
     public async Task ReceiveAsync(Delivery delivery, string approvalId, bool isOurOwn)
     {
         var (applicant, now) = (delivery.Applicant, context.Now);
         var verdict = Approvers.MayDecide(context.Settings, applicant);
         var isFromApprover = !isOurOwn && verdict is not Verdict.Refuse { Ground: Ground.SenderNotAdmitted };
-        var decision = isFromApprover && verdict is Verdict.Allow ? ReadDecision(applicant.Mail.Text) : null;
+        var decision = isFromApprover && verdict is Verdict.Allow ? Decisions.Read(applicant.Mail.Text) : null;
         var decided = await delivery.CommitAsync(delivery.SaveRaw(), tables =>
         {
             var approval =
                 tables.Approvals.Get(approvalId) ?? throw new StorageException($"The approval {approvalId} is gone.");
-            var counts = decision is var (approved, note)
+            var counts = decision is var (approved, note, _)
                 && tables.Approvals.Decide(approval, approved, applicant.Sender, note, now);
             var explains = isFromApprover && !counts && tables.Approvals.Explanations(approvalId) < MostExplanations;
             tables.Approvals.AddMail(delivery.Fingerprint, approvalId, applicant.Sender, delivery.RawPath, explains, now);
@@ -57,7 +37,7 @@ internal sealed class ApprovalDesk(EngineContext context)
         });
         delivery.Log(
             decided ? "gateway.approval.decided" : "gateway.approval.reply_ignored", ("approvalId", approvalId),
-            ("from", applicant.Sender), ("approved", decided ? decision?.Approved : null));
+            ("from", applicant.Sender), ("approved", decided ? decision?.Approves : null));
     }
 
     private static string WhyNothingChanged(Approval approval, Verdict verdict, DateTimeOffset now)

@@ -1,4 +1,3 @@
-using Protege.Engine.Inbound;
 using Protege.Engine.Storage;
 using Protege.Engine.Tests.Gateway;
 using Protege.Engine.Workspace;
@@ -11,24 +10,6 @@ public sealed class ApprovalTests : IAsyncDisposable
 {
     private readonly TestGateway _gateway = new();
     private readonly TestTool _deploy = new("deploy");
-
-    [Theory]
-    [InlineData("approve", true, null)]
-    [InlineData("\n  APPROVE!\n\nSent from my phone", true, null)]
-    [InlineData("Deny", false, null)]
-    [InlineData("deny: not on a Friday", false, "not on a Friday")]
-    [InlineData("Deny.\nAsk Monday.\n\n> Reply with approve", false, "Ask Monday.")]
-    [InlineData("approve only if the tests pass", null, null)]
-    [InlineData("approve?", null, null)]
-    [InlineData("Do not approve", null, null)]
-    [InlineData("denying is rude", null, null)]
-    [InlineData("> approve", null, null)]
-    public void Only_a_plain_first_line_decides(string text, bool? approved, string? note)
-    {
-        var decision = ApprovalDesk.ReadDecision(text);
-
-        Assert.Equal((approved, note), (decision?.Approved, decision?.Note));
-    }
 
     [Fact]
     public async Task A_request_shows_who_asked_and_the_exact_call_and_blocks_no_other_thread()
