@@ -1,10 +1,14 @@
+using System.Text;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using Protege.Engine.Actions.Files;
+using Protege.Engine.Actions.Marks;
 using Protege.Engine.Actions.Reach;
 using Protege.Engine.Actions.Shell;
 using Protege.Engine.Actions.Web;
 using Protege.Engine.Platform;
+using Protege.Engine.Storage;
+using Protege.Engine.Trust;
 using Protege.Engine.Workspace;
 using Protege.Toolkit;
 
@@ -15,10 +19,84 @@ namespace Protege.Engine.Actions;
 /// moment of the call. Whether a run may invoke an action at all is decided before it gets here. Use one for a
 /// workspace.
 /// </summary>
-internal sealed class MachineActions(Func<WorkspaceSettings> settings, TimeProvider time)
+internal sealed class MachineActions
 {
+    private readonly Func<WorkspaceSettings> _settings;
+    private readonly TimeProvider _time;
+    private readonly Lazy<FileMarks> _marks;
     private readonly FileChanges _changes = new();
-    private readonly ShellAction _shell = new(time);
+    private readonly ShellAction _shell;
+
+    public MachineActions(Func<WorkspaceSettings> settings, TimeProvider time)
+    {
+        (_settings, _time, _shell) = (settings, time, new ShellAction(time));
+        _marks = new(() => new FileMarks(Root));
+    }
+
+    private string Root => RealPath.Of(".", _settings().Paths.Root);
+
+    /// <summary>The one folder in which a thread's contained commands can write, as the model is told it.</summary>
+    public static string ThreadFolder(string threadId) => Places.ThreadFolder(threadId);
+
+    /// <summary>What an action would do. It changes nothing and exposes nobody.</summary>
+    /// <exception cref="ToolException">The payload is wrong, or its path is out of reach.</exception>
+    public Deed Foresee(string toolName, string action, JsonObject payload, ActionScope scope)
+    {
+        var input = new Payload(action, payload);
+        var now = _settings();
+        try
+        {
+            return action switch
+            {
+                "file.write" or "file.edit" => ForeseeWriting(),
+                "shell.exec" => ShellAction.Foresee(toolName, input, now, scope, _marks.Value),
+                _ => new Deed(toolName),
+            };
+        }
+        catch (Exception error) when (Explain(error, Subject(payload)) is { } failure)
+        {
+            throw failure;
+        }
+
+        Deed ForeseeWriting()
+        {
+            var bounds = new Bounds(Confinement.From(now), scope);
+            var path = FileChanges.PathOf(input, action == "file.edit", bounds);
+            var target = new Places(now, scope).TargetAt(path, _marks.Value.View());
+            return new Deed.Writing(toolName, bounds.Shown(path), target);
+        }
+    }
+
+    /// <summary>
+    /// The mark of a file's content, for a file that is read outside any action. Ask after reading it. While the marks
+    /// cannot be read, every file has one.
+    /// </summary>
+    public Mark MarkOf(string path)
+    {
+        try
+        {
+            var marks = _marks.Value.View();
+            return marks.OfContent(RealPath.Of(path, Root)).With(Sight.OfWay(path, Root, marks));
+        }
+        catch (Exception error) when (error is ToolException or IOException)
+        {
+            return Mark.ForeignText($"the file {_settings().Paths.Display(path)}, of unknown origin: {error.Message}");
+        }
+    }
+
+    /// <summary>Replaces a file with a text that was made from its own, so that a mark on it stays.</summary>
+    /// <exception cref="IOException">It cannot be written, or the marks cannot be read.</exception>
+    public void RewriteKeepingMark(string path, string text)
+    {
+        try
+        {
+            _marks.Value.Rewrite(RealPath.Of(path, Root), Encoding.UTF8.GetBytes(text), () => AtomicFile.Write(path, text));
+        }
+        catch (ToolException error)
+        {
+            throw new IOException(error.Message, error);
+        }
+    }
 
     /// <exception cref="ToolException">The action is unknown, was refused or failed.</exception>
     public async Task<JsonObject> InvokeAsync(
@@ -26,20 +104,20 @@ internal sealed class MachineActions(Func<WorkspaceSettings> settings, TimeProvi
     {
         cancellation.ThrowIfCancellationRequested();
         var input = new Payload(action, payload);
-        var now = settings();
+        var now = _settings();
         try
         {
             return await (action switch
             {
-                "file.read" => OnFiles(bounds => FileReading.Read(input, bounds, scope, cancellation)),
-                "file.write" => OnFiles(bounds => _changes.Write(input, bounds)),
-                "file.edit" => OnFiles(bounds => _changes.Edit(input, bounds)),
-                "file.glob" => OnFiles(bounds => new FileListing(bounds, scope, Walk(bounds)).Glob(input)),
-                "file.list" => OnFiles(bounds => new FileListing(bounds, scope, Walk(bounds)).List(input)),
-                "file.search" => OnFiles(bounds => new FileSearch(bounds, scope, Walk(bounds)).Run(input)),
+                "file.read" => OnFiles((_, sight) => FileReading.Read(input, sight, cancellation)),
+                "file.write" => OnFiles((_, sight) => _changes.Write(input, Writer(sight))),
+                "file.edit" => OnFiles((_, sight) => _changes.Edit(input, Writer(sight))),
+                "file.glob" => OnFiles((bounds, sight) => new FileListing(bounds, sight, Walk(bounds, sight)).Glob(input)),
+                "file.list" => OnFiles((bounds, sight) => new FileListing(bounds, sight, Walk(bounds, sight)).List(input)),
+                "file.search" => OnFiles((bounds, sight) => new FileSearch(bounds, sight, Walk(bounds, sight)).Run(input)),
                 "shell.exec" => _shell.RunAsync(input, now, scope, cancellation),
-                "web.fetch" => new WebFetch(WebRoute.From(now, time), time).RunAsync(input, scope, cancellation),
-                "web.search" => new WebSearch(now, time).RunAsync(input, scope, cancellation),
+                "web.fetch" => new WebFetch(WebRoute.From(now, _time), _time).RunAsync(input, scope, cancellation),
+                "web.search" => new WebSearch(now, _time).RunAsync(input, scope, cancellation),
                 _ => throw new ToolException("unknown_action", $"There is no runtime action \"{action}\"."),
             });
         }
@@ -48,10 +126,17 @@ internal sealed class MachineActions(Func<WorkspaceSettings> settings, TimeProvi
             throw failure;
         }
 
-        Task<JsonObject> OnFiles(Func<Bounds, JsonObject> work) =>
-            Task.Run(() => work(new Bounds(Confinement.From(now), scope)), cancellation);
+        Task<JsonObject> OnFiles(Func<Bounds, Sight, JsonObject> work) => Task.Run(
+            () =>
+            {
+                var bounds = new Bounds(Confinement.From(now), scope);
+                return work(bounds, new Sight(bounds, scope, _marks.Value.View()));
+            },
+            cancellation);
 
-        FileWalk Walk(Bounds bounds) => new(bounds, time, cancellation);
+        FileWalk Walk(Bounds bounds, Sight sight) => new(bounds, sight, _time, cancellation);
+
+        FileWriter Writer(Sight sight) => new(_marks.Value, sight, new Places(now, scope), scope);
     }
 
     /// <summary>The content of a file to be mailed, under the same bounds as <c>file.read</c>.</summary>
@@ -62,7 +147,11 @@ internal sealed class MachineActions(Func<WorkspaceSettings> settings, TimeProvi
     {
         try
         {
-            return Disk.ReadAll(new Bounds(Confinement.From(settings()), scope).Demand(path, Access.Read), maxBytes);
+            var sight = new Sight(new Bounds(Confinement.From(_settings()), scope), scope, _marks.Value.View());
+            var real = sight.Demand(path, Access.Read);
+            var content = Disk.ReadAll(real, maxBytes);
+            sight.Content(real);
+            return content;
         }
         catch (Exception error) when (Explain(error, path) is { } failure)
         {

@@ -5,7 +5,7 @@ using Microsoft.Win32.SafeHandles;
 
 namespace Protege.Engine.Platform;
 
-/// <summary>The three system calls that .NET does not offer.</summary>
+/// <summary>The system calls that .NET does not offer.</summary>
 internal static class Posix
 {
     // Linux's values, which are the same on every processor that .NET runs on.
@@ -21,6 +21,8 @@ internal static class Posix
     private const int SigKill = 9;
     private const int TypeMask = 0xF000;
     private const int RegularFile = 0x8000;
+    private const int Folder = 0x4000;
+    private const int SymbolicLink = 0xA000;
 
     /// <summary>Linux only.</summary>
     public static SafeFileHandle Open(string path, int flags)
@@ -35,6 +37,46 @@ internal static class Posix
         // The runtime's own stat has one layout on every Unix, unlike libc's. The mode is its second field.
         var status = new int[64];
         return StatCall(Terminated(path), status) == 0 ? (status[1] & TypeMask) == RegularFile : throw LastError();
+    }
+
+    /// <summary>Does not follow a link. Null when the call fails.</summary>
+    public static EntryStatus? Status(string path)
+    {
+        // The runtime's FileStatus, in steps of eight bytes.
+        const int Size = 2, ChangedSeconds = 7, ChangedNanoseconds = 8, Device = 11, Inode = 13;
+        var status = new long[32];
+        if (LinkStatCall(Terminated(path), status) != 0)
+        {
+            return null;
+        }
+
+        var kind = (MemoryMarshal.Cast<long, int>(status)[1] & TypeMask) switch
+        {
+            RegularFile => EntryKind.File,
+            Folder => EntryKind.Folder,
+            SymbolicLink => EntryKind.Link,
+            _ => EntryKind.Special,
+        };
+        var changed = (status[ChangedSeconds] * 1_000_000_000) + status[ChangedNanoseconds];
+        return new EntryStatus(kind, (status[Device], status[Inode]), status[Size], changed);
+    }
+
+    /// <summary>True when a folder on the way keeps this user from finding out what is at the path.</summary>
+    public static bool IsClosed(string path) =>
+        LinkStatCall(Terminated(path), new long[32]) != 0 && Marshal.GetLastPInvokeError() == AccessDenied;
+
+    /// <summary>Gives a file a second name. False where the file system or the file's owner forbids it.</summary>
+    public static bool TryLink(string path, string newPath) => LinkCall(Terminated(path), Terminated(newPath)) == 0;
+
+    /// <summary>How many names a file has. Linux only.</summary>
+    public static int NameCount(string path)
+    {
+        // struct statx has one layout on every processor, and stx_nlink follows its first 16 bytes.
+        const int WorkingFolder = -100, NoFollow = 0x100, WantsLinks = 0x4, Links = 4;
+        var status = new int[64];
+        return StatxCall(WorkingFolder, Terminated(path), NoFollow, WantsLinks, status) == 0
+            ? status[Links]
+            : throw LastError();
     }
 
     /// <summary>A group that has already ended is no error.</summary>
@@ -54,6 +96,15 @@ internal static class Posix
 
     [DllImport("libc", EntryPoint = "open", SetLastError = true)]
     private static extern int OpenCall(byte[] path, int flags);
+
+    [DllImport("libc", EntryPoint = "link")]
+    private static extern int LinkCall(byte[] path, byte[] newPath);
+
+    [DllImport("libc", EntryPoint = "statx", SetLastError = true)]
+    private static extern int StatxCall(int folder, byte[] path, int flags, int wanted, [Out] int[] status);
+
+    [DllImport("libSystem.Native", EntryPoint = "SystemNative_LStat", SetLastError = true)]
+    private static extern int LinkStatCall(byte[] path, [Out] long[] status);
 
     [DllImport("libc", EntryPoint = "kill")]
     private static extern int KillCall(int process, int signal);

@@ -36,7 +36,8 @@ internal static class Disk
     }
 
     /// <summary>Whoever reads the file, after a crash too, finds the old content or the new.</summary>
-    public static void Replace(string path, ReadOnlySpan<byte> content)
+    /// <param name="mustBeNew">Fails when something is there, however late it has come.</param>
+    public static void Replace(string path, ReadOnlySpan<byte> content, bool mustBeNew = false)
     {
         using var folder = PinnedPath.CreateFolder(Path.GetDirectoryName(path) ?? path);
         var target = Path.Join(folder.Path, Path.GetFileName(path));
@@ -56,7 +57,11 @@ internal static class Disk
                 file.Flush(flushToDisk: true);
             }
 
-            File.Move(scratch, target, overwrite: true);
+            // On Unix, File.Move looks first and renames afterwards. Only a link fails on a name that is taken.
+            if (!mustBeNew || OperatingSystem.IsWindows() || !Posix.TryLink(scratch, target))
+            {
+                File.Move(scratch, target, overwrite: !mustBeNew);
+            }
         }
         finally
         {

@@ -13,26 +13,44 @@ internal sealed class FileChanges
     // Two runs that edit one file at the same moment would otherwise lose one of the edits.
     private readonly Lock _oneAtATime = new();
 
-    public JsonObject Write(Payload payload, Bounds bounds)
+    /// <summary>The real path that a call would write. It fails as the call would on a wrong payload.</summary>
+    public static string PathOf(Payload payload, bool isEdit, Bounds bounds)
+    {
+        if (isEdit)
+        {
+            ReadChange(payload);
+        }
+        else
+        {
+            payload.Content("content");
+        }
+
+        var path = bounds.Demand(payload.Text("path"), Access.Write);
+        return Directory.Exists(path)
+            ? throw new ToolException("not_a_file", $"{payload.Text("path")} is a folder. Name a file in it.")
+            : path;
+    }
+
+    public JsonObject Write(Payload payload, FileWriter writer)
     {
         var content = Encoding.UTF8.GetBytes(payload.Content("content"));
-        var path = bounds.Demand(payload.Text("path"), Access.Write);
+        var path = writer.Demand(payload.Text("path"));
         lock (_oneAtATime)
         {
-            Disk.Replace(path, content);
+            writer.Replace(path, content);
         }
 
         return new JsonObject { ["path"] = path, ["bytesWritten"] = content.Length };
     }
 
-    public JsonObject Edit(Payload payload, Bounds bounds)
+    public JsonObject Edit(Payload payload, FileWriter writer)
     {
         var change = ReadChange(payload);
-        var path = bounds.Demand(payload.Text("path"), Access.Write);
-        var name = bounds.Shown(path);
+        var path = writer.Demand(payload.Text("path"));
+        var name = writer.Shown(path);
         lock (_oneAtATime)
         {
-            var bytes = Disk.ReadAll(path, MaxEditBytes);
+            var bytes = writer.Read(path, MaxEditBytes);
             var form = TextForm.Of(bytes, isWhole: true)
                 ?? throw new ToolException("binary_file", $"{name} is a binary file, and only text can be edited.");
             var text = form.Decode(bytes);
@@ -44,10 +62,11 @@ internal sealed class FileChanges
             }
 
             var edit = change(text);
-            Disk.Replace(path, form.Encode(edit.Text) ?? throw new ToolException(
+            var edited = form.Encode(edit.Text) ?? throw new ToolException(
                 "unsupported_encoding",
                 $"{name} is in {form.Encoding.WebName}, which lacks some of the new characters. " +
-                "Leave them out, or write the whole file anew, which makes it UTF-8."));
+                "Leave them out, or write the whole file anew, which makes it UTF-8.");
+            writer.Replace(path, edited);
             return new JsonObject
             {
                 ["path"] = path,

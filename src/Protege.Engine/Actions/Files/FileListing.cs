@@ -1,13 +1,11 @@
 using System.Text.Json.Nodes;
+using Protege.Engine.Actions.Marks;
 using Protege.Engine.Actions.Reach;
-using Protege.Engine.Storage;
 
 namespace Protege.Engine.Actions.Files;
 
-/// <summary>
-/// <c>file.glob</c> and <c>file.list</c>. A sender names its attachments, so their names expose a run too.
-/// </summary>
-internal sealed class FileListing(Bounds bounds, ActionScope scope, FileWalk walk)
+/// <summary><c>file.glob</c> and <c>file.list</c>.</summary>
+internal sealed class FileListing(Bounds bounds, Sight sight, FileWalk walk)
 {
     private const int MaxResults = 2000;
 
@@ -29,7 +27,7 @@ internal sealed class FileListing(Bounds bounds, ActionScope scope, FileWalk wal
             if (glob.Matches(Path.GetRelativePath(start, found).Replace(Path.DirectorySeparatorChar, '/'))
                 && ++total <= max)
             {
-                NoteOrigin(found);
+                sight.WholePath(found);
                 paths.Add((JsonNode)bounds.Shown(found));
             }
         }
@@ -57,7 +55,7 @@ internal sealed class FileListing(Bounds bounds, ActionScope scope, FileWalk wal
         var listed = new JsonArray();
         foreach (var entry in entries.Take(max))
         {
-            NoteOrigin(Path.Join(folder, entry.Name));
+            sight.Name(Path.Join(folder, entry.Name));
             var described = new JsonObject
             {
                 ["name"] = entry.Name,
@@ -78,13 +76,5 @@ internal sealed class FileListing(Bounds bounds, ActionScope scope, FileWalk wal
             ["truncated"] = entries.Count > max || walk.GaveUp,
             ["totalEntries"] = entries.Count,
         };
-    }
-
-    private void NoteOrigin(string path)
-    {
-        if (bounds.IsReceived(path))
-        {
-            scope.Expose(Mark.ForeignText($"the name of the received file {bounds.Shown(path)}"));
-        }
     }
 }

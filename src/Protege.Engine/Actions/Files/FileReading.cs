@@ -1,7 +1,7 @@
 using System.Text.Json.Nodes;
 using Protege.Documents;
+using Protege.Engine.Actions.Marks;
 using Protege.Engine.Actions.Reach;
-using Protege.Engine.Storage;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Actions.Files;
@@ -13,19 +13,24 @@ internal static class FileReading
     private const int MaxChars = 4_000_000;
     private const int SampleBytes = 256 * 1024;
 
-    public static JsonObject Read(Payload payload, Bounds bounds, ActionScope scope, CancellationToken cancellation)
+    public static JsonObject Read(Payload payload, Sight sight, CancellationToken cancellation)
     {
         var start = (Line: Math.Max(1, payload.Number("offset", min: 0) ?? 1), Column: payload.Number("column") ?? 1);
         var maxLines = payload.Number("limit") ?? int.MaxValue;
         var maxChars = payload.Limit("maxChars", MaxChars, MaxChars);
-        var path = bounds.Demand(payload.Text("path"), Access.Read);
+        var path = sight.Demand(payload.Text("path"), Access.Read);
         using var file = Disk.OpenRead(path);
-        using var text = OpenText(file, Path.GetFileName(path), cancellation);
-        var page = Page.Read(text, start, maxLines, maxChars, cancellation)
-            ?? throw payload.Invalid("offset", $"is {start.Line}, which is past the file's last line");
-        if (bounds.IsReceived(path))
+        Page page;
+        try
         {
-            scope.Expose(Mark.ForeignText($"the received file {bounds.Shown(path)}"));
+            using var text = OpenText(file, Path.GetFileName(path), cancellation);
+            page = Page.Read(text, start, maxLines, maxChars, cancellation)
+                ?? throw payload.Invalid("offset", $"is {start.Line}, which is past the file's last line");
+        }
+        finally
+        {
+            // What is wrong with a document may be said in the document's own words.
+            sight.Content(path);
         }
 
         var result = new JsonObject

@@ -1,14 +1,14 @@
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
+using Protege.Engine.Actions.Marks;
 using Protege.Engine.Actions.Reach;
 using Protege.Engine.Platform;
-using Protege.Engine.Storage;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Actions.Files;
 
 /// <summary>One <c>file.search</c>.</summary>
-internal sealed class FileSearch(Bounds bounds, ActionScope scope, FileWalk walk)
+internal sealed class FileSearch(Bounds bounds, Sight sight, FileWalk walk)
 {
     private const int MaxResults = 1000;
     private const int MaxQueryChars = 2000;
@@ -36,9 +36,11 @@ internal sealed class FileSearch(Bounds bounds, ActionScope scope, FileWalk walk
 
             var before = matches.Count;
             SearchText(isOneFile ? ReadText(real) : ReadIfPossible(real), bounds.Shown(found), find, matches, max);
-            if (matches.Count > before && before < max && bounds.IsReceived(real))
+            if (matches.Count > before && before < max)
             {
-                scope.Expose(Mark.ForeignText($"the received file {bounds.Shown(real)}"));
+                sight.Content(real);
+                sight.WholePath(found);
+                sight.Follow(found);
             }
         }
 

@@ -1,3 +1,4 @@
+using Protege.Engine.Actions.Marks;
 using Protege.Engine.Actions.Reach;
 using Protege.Engine.Platform;
 using Protege.Toolkit;
@@ -6,7 +7,7 @@ namespace Protege.Engine.Actions.Files;
 
 /// <summary>One walk over the readable files under a folder, within a time and a number of entries.</summary>
 /// <remarks>It follows links to files but not to folders, so it meets no cycle and nothing twice.</remarks>
-internal sealed class FileWalk(Bounds bounds, TimeProvider time, CancellationToken cancellation)
+internal sealed class FileWalk(Bounds bounds, Sight sight, TimeProvider time, CancellationToken cancellation)
 {
     private const int MaxEntries = 200_000;
     private static readonly TimeSpan MaxTime = TimeSpan.FromSeconds(15);
@@ -18,8 +19,12 @@ internal sealed class FileWalk(Bounds bounds, TimeProvider time, CancellationTok
     public bool GaveUp { get; private set; }
 
     /// <summary>Gives the real path of a folder to start from.</summary>
-    public string Start(string path) =>
-        bounds.Locate(path) is var real && bounds.Shows(real) ? real : bounds.Demand(path, Access.Read);
+    public string Start(string path)
+    {
+        var start = bounds.Locate(path) is var real && bounds.Shows(real) ? real : bounds.Demand(path, Access.Read);
+        sight.Follow(path);
+        return start;
+    }
 
     public bool MayGoOn()
     {

@@ -1,9 +1,11 @@
 using System.ComponentModel;
 using System.Text;
 using System.Text.Json.Nodes;
+using Protege.Engine.Actions.Marks;
 using Protege.Engine.Actions.Reach;
 using Protege.Engine.Platform;
 using Protege.Engine.Storage;
+using Protege.Engine.Trust;
 using Protege.Engine.Workspace;
 using Protege.Toolkit;
 
@@ -22,6 +24,19 @@ internal sealed class ShellAction(TimeProvider time)
     private const int TimedOutExitCode = 124;
 
     private readonly Sandbox _sandbox = new(time);
+
+    public static Deed.Command Foresee(
+        string toolName, Payload payload, WorkspaceSettings settings, ActionScope scope, FileMarks marks)
+    {
+        var confinement = Confinement.From(settings);
+        ReadLine(payload);
+        ReadFolder(payload, new Bounds(confinement, scope), confinement);
+        var view = marks.View();
+        var reads = payload.Flag("markedFiles")
+            ? view.All().Values.Aggregate(Mark.None, (first, later) => first.With(later))
+            : Mark.None;
+        return new Deed.Command(toolName, new Places(settings, scope).CanContain, payload.Flag("writesElsewhere"), reads);
+    }
 
     public async Task<JsonObject> RunAsync(
         Payload payload, WorkspaceSettings settings, ActionScope scope, CancellationToken cancellation)
