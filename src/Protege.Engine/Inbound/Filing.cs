@@ -2,18 +2,13 @@ using Protege.Engine.Outbound;
 using Protege.Engine.Queues;
 using Protege.Engine.Storage;
 using Protege.Engine.Trust;
-using Protege.Engine.Workspace;
-using Protege.Mail.Quotes;
 using Protege.Mail.Reading;
-using Protege.Toolkit;
 
 namespace Protege.Engine.Inbound;
 
 /// <summary>Stores an admitted message in its thread, and queues its run in the same commit.</summary>
 internal sealed class Filing(EngineContext context, Delivery delivery, OurMessages ours)
 {
-    private const int QuotableMessages = 30;
-
     private readonly Applicant _applicant = delivery.Applicant;
     private readonly InboundMail _mail = delivery.Applicant.Mail;
 
@@ -33,8 +28,11 @@ internal sealed class Filing(EngineContext context, Delivery delivery, OurMessag
             ("threadId", likelyThread),
             ("via", delivery.Arrival.Via),
             ("from", _applicant.Sender));
-        var (text, hasUnknownQuote) =
-            delivery.Database.Read(tables => OwnText(tables, context.Settings, _applicant, likelyThread));
+
+        // A bounce that was let in only because it holds our message is a stranger's text, whatever the trust settings.
+        var isGuest = delivery.Standing.IsGuest || delivery.Door.Objection() is not null;
+        var contribution =
+            delivery.Database.Read(tables => Contribution.Of(tables, context.Settings, _applicant, isGuest, likelyThread));
         var files = StartsRun ? SaveAttachments() : [];
         var keepRaw = delivery.SaveRaw();
         MessageOriginal original = new(_mail.Text, _mail.Html, delivery.RawPath, delivery.Fingerprint);
@@ -44,22 +42,17 @@ internal sealed class Filing(EngineContext context, Delivery delivery, OurMessag
             ("rawMimePath", original.RawPath),
             ("attachmentCount", files.Count));
 
-        // A bounce that was let in only because it holds our message is a stranger's text, whatever the trust settings.
-        var isGuest = delivery.Standing.IsGuest || delivery.Door.Objection() is not null;
-        var exposure = Exposures.Of(_applicant, isGuest, hasUnknownQuote);
         var (threadId, heldBecause) = await delivery.CommitAsync(keepRaw, tables =>
         {
             // Looked up again: the message that this one answers may have been stored since.
             var thread = FindThread(tables);
-            var message = Describe(_applicant, MessageId, text, files, context.Now);
+            var message = contribution.AsMessage(thread.Id, MessageId, files, context.Now);
             message = message with
             {
-                ThreadId = thread.Id,
-                Author = isGuest ? Author.Guest : Author.Owner,
                 RunId = delivery.Id,
                 Facts = message.Facts with { AnswersAlert = ours.AnswersAlert },
             };
-            tables.Threads.Touch(thread.Id, thread.RootMessageId, exposure, message.ReceivedAt);
+            tables.Threads.Touch(thread.Id, thread.RootMessageId, contribution.Mark, message.ReceivedAt);
             tables.Messages.Add(message, original);
             return (thread.Id, StartsRun ? Enqueue(tables, message) : null);
         });
@@ -72,54 +65,6 @@ internal sealed class Filing(EngineContext context, Delivery delivery, OurMessag
             ("threadId", threadId), ("kind", ours.Itself is null ? MessageKinds.NameOf(_applicant.Kind) : "own_message"),
             ("message", heldBecause));
     }
-
-    /// <summary>
-    /// The text less the trailing quotes that its run can read in the thread, and whether other quotes remain.
-    /// </summary>
-    public static (string Text, bool HasUnknownQuote) OwnText(
-        Tables? tables, WorkspaceSettings settings, Applicant applicant, string threadId)
-    {
-        var text = applicant.Mail.Text;
-        if (!QuoteTrimmer.HasQuote(text))
-        {
-            return (text, false);
-        }
-
-        Audience audience = new(settings, Standing.Of(settings, applicant).IsGuest ? applicant.Sender : null);
-        var known = tables?.Messages.Latest(threadId, QuotableMessages, maxChars: 0)
-            .Where(audience.CanRead)
-            .Select(message => tables.Messages.FullText(message.Key));
-        return QuoteTrimmer.Trim(text, [.. known ?? []]);
-    }
-
-    public static StoredMessage Describe(
-        Applicant applicant, string messageId, string text, List<StoredAttachment> files, DateTimeOffset now) => new()
-        {
-            Key = Ids.NewKey(),
-            ThreadId = "",
-            Direction = Direction.Inbound,
-            Author = Author.Guest,
-            MessageId = messageId,
-            InReplyTo = applicant.Mail.InReplyTo,
-            Sender = applicant.Sender,
-            Recipients = applicant.Mail.To,
-            Subject = applicant.Mail.Subject,
-            Text = text,
-            ReceivedAt = now,
-            Facts = new()
-            {
-                References = applicant.Mail.References,
-                Cc = applicant.Mail.Cc,
-                ReplyTo = applicant.Mail.ReplyTo,
-                Unanswerable = applicant.Unanswerable,
-                Attachments = files,
-                Recursion = applicant.Mail.Recursion,
-                Kind = MessageKinds.NameOf(applicant.Kind),
-                FromName = applicant.Mail.FromName,
-                ThreadIndex = applicant.Mail.ThreadIndex,
-                ThreadTopic = applicant.Mail.ThreadTopic,
-            },
-        };
 
     private (string Id, string RootMessageId) FindThread(Tables tables) =>
         (ours.Itself ?? ours.Reported) is { } sent

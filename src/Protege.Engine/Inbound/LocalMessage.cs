@@ -1,8 +1,10 @@
 using Protege.Engine.Platform;
 using Protege.Engine.Queues;
 using Protege.Engine.Storage;
+using Protege.Engine.Trust;
 using Protege.Engine.Workspace;
 using Protege.Mail.Fields;
+using Protege.Mail.Reading;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Inbound;
@@ -32,8 +34,11 @@ internal sealed record LocalMessage(string Source, string Text)
     public (Run Run, StoredMessage Message) AddTo(Tables tables, string personaAddress, DateTimeOffset now)
     {
         var messageId = MessageIds.New("localhost");
-        var last = ThreadId is null ? null : tables.Messages.Latest(ThreadId, 1, maxChars: 0).FirstOrDefault();
+        var thread = ThreadId is null ? [] : tables.Messages.Latest(ThreadId, Contribution.RecalledMessages, maxChars: 0);
+        var last = thread.LastOrDefault();
         var firstLine = Text.Trim().Split('\n', 2)[0].Trim();
+        var subject = Subject ?? last?.Subject ?? firstLine.Clip(LongestSubject, mark: "…");
+        var hasForeignSubject = SubjectRules.RepeatsForeignSubject(subject, thread);
         StoredMessage message = new()
         {
             Key = Ids.NewKey(),
@@ -44,10 +49,11 @@ internal sealed record LocalMessage(string Source, string Text)
             InReplyTo = last?.MessageId,
             Sender = Source == RunSource.Responsibility ? Addressing.Scheduler : Addressing.LocalUser,
             Recipients = [personaAddress],
-            Subject = Subject ?? last?.Subject ?? firstLine.Clip(LongestSubject, mark: "…"),
+            Subject = subject,
             Text = Text,
             ReceivedAt = now,
             RunId = Ids.NewName(),
+            Facts = new() { HasForeignSubject = hasForeignSubject, OwnUrls = OwnUrls(hasForeignSubject) },
         };
         Run run = new()
         {
@@ -64,5 +70,13 @@ internal sealed record LocalMessage(string Source, string Text)
         tables.Messages.Add(message);
         tables.Runs.Add(run);
         return (run, message);
+    }
+
+    private List<string> OwnUrls(bool hasForeignSubject)
+    {
+        // A responsibility's file is the owner's throughout, however it is laid out.
+        var inText = Source == RunSource.Responsibility ? OwnLinks.In(Text) : OwnLinks.InOwnLines(Text);
+        var inSubject = Subject is null || hasForeignSubject ? [] : OwnLinks.In(Subject);
+        return [.. inSubject.Concat(inText).Distinct().Take(OwnLinks.Most)];
     }
 }

@@ -38,6 +38,12 @@ internal sealed record MessageFacts
     /// <summary>It refers to an alert that is in our outbox.</summary>
     public bool AnswersAlert { get; init; }
 
+    /// <summary>Someone other than an owner chose its subject.</summary>
+    public bool HasForeignSubject { get; init; }
+
+    /// <summary>The whole http and https URLs in an owner's own words, as they were written.</summary>
+    public IReadOnlyList<string> OwnUrls { get; init; } = [];
+
     public JsonObject ToJson()
     {
         JsonObject json = new()
@@ -56,6 +62,8 @@ internal sealed record MessageFacts
         AddIfSet("threadIndex", ThreadIndex);
         AddIfSet("threadTopic", ThreadTopic);
         AddIfSet("answersAlert", AnswersAlert ? true : null);
+        AddIfSet("foreignSubject", HasForeignSubject ? true : null);
+        AddIfSet("ownUrls", OwnUrls.Count > 0 ? JsonText.Array(OwnUrls) : null);
         return json;
 
         void AddIfSet(string name, JsonNode? value)
@@ -85,6 +93,8 @@ internal sealed record MessageFacts
             ThreadIndex = Text(root, "threadIndex"),
             ThreadTopic = Text(root, "threadTopic"),
             AnswersAlert = Flag(root, "answersAlert"),
+            HasForeignSubject = Flag(root, "foreignSubject"),
+            OwnUrls = Addresses(Member(root, "ownUrls")),
         };
     }
 

@@ -43,6 +43,13 @@ internal sealed class MessageTable(Sql sql)
     public bool HasFingerprint(string fingerprint) =>
         sql.Number($"SELECT 1 FROM messages WHERE fingerprint = {fingerprint}") is not null;
 
+    /// <summary>True when a message with this Message-ID was received or sent.</summary>
+    public bool Holds(string messageId) => sql.Number(
+        $"""
+        SELECT 1 FROM messages WHERE message_id = {messageId}
+        UNION ALL SELECT 1 FROM outbox WHERE message_id = {messageId} LIMIT 1
+        """) is not null;
+
     /// <summary>The bodies that the original stored under these headers. It kept no fingerprints.</summary>
     public List<string> UnrecordedTexts(string messageId, string sender, string subject) => sql.List(
         row => row.Text(0),

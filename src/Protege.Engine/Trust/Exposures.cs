@@ -7,7 +7,7 @@ namespace Protege.Engine.Trust;
 internal static class Exposures
 {
     /// <param name="hasUnknownQuote">It quotes text that the thread does not hold.</param>
-    public static Mark Of(Applicant applicant, bool isGuest, bool hasUnknownQuote)
+    public static Mark Of(Applicant applicant, bool isGuest, bool hasUnknownQuote, bool hasForeignSubject)
     {
         var (mail, sender) = (applicant.Mail, applicant.Sender);
         if (isGuest)
@@ -30,8 +30,11 @@ internal static class Exposures
             return Mark.ForeignText($"text that {sender} quoted");
         }
 
-        return mail.Attachments.FirstOrDefault(file => !file.IsDecoration) is { } attached
-            ? Mark.ForeignText($"the attachment {attached.FileName}")
-            : Mark.None;
+        if (mail.Attachments.FirstOrDefault(file => !file.IsDecoration) is { } attached)
+        {
+            return Mark.ForeignText($"the attachment {attached.FileName}");
+        }
+
+        return hasForeignSubject ? Mark.ForeignText($"the subject \"{mail.Subject}\", which no owner chose") : Mark.None;
     }
 }

@@ -39,6 +39,18 @@ internal static class OwnText
         return ("", "");
     }
 
+    /// <summary>Every line that is neither quoted nor forwarded, nor introduces what is.</summary>
+    public static List<string> Lines(string text)
+    {
+        var layout = new QuoteLayout(text);
+        return
+        [
+            .. Enumerable.Range(0, layout.Lines.Count)
+                .Where(at => layout.Roles[at] == LineRole.Own && !MayBeWrappedQuote(layout.Lines, at))
+                .Select(at => layout.Lines[at].Span.ToString()),
+        ];
+    }
+
     private static bool EndsOwnText(QuoteLayout layout, int at) => layout.IsSignatureStart(at)
         || layout.Lines[at] is { Depth: > 0 } or { Span: ['|', ..] or ['-', '-', .., '-', '-'] }
         || HeaderBlocks.IsRule(layout.Lines[at].Span) || HeaderBlocks.IsField(layout.Lines[at].Span);

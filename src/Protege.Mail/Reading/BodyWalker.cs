@@ -13,13 +13,13 @@ internal sealed partial class BodyWalker(MessageDigest digest, ParseBudget budge
     private readonly List<string> _reports = [];
     private readonly List<MimeMessage> _enclosed = [];
     private readonly HashSet<string> _invitations = [];
-    private bool _hasForeignText;
+    private int? _foreignTextStart;
 
     public MailBody Read(MimeMessage message)
     {
         Visit(message.Body, new Place(message, Depth: 0, IsShown: true, IsForwarded: false, IsUnpacked: false));
         var html = _html.Length > 0 ? _html.ToString() : null;
-        return new(_text.ToString(), html, _hasForeignText, _attachments.Files, _reports, _enclosed);
+        return new(_text.ToString(), html, _foreignTextStart, _attachments.Files, _reports, _enclosed);
     }
 
     private void Visit(MimeEntity? entity, Place place)
@@ -66,6 +66,13 @@ internal sealed partial class BodyWalker(MessageDigest digest, ParseBudget budge
         var rich = forms.LastOrDefault(form => form is Multipart || form.ContentType.IsMimeType("text", "html"));
         var chosen = plain is not null && (rich is null || !IsPlaceholder(plain, rich)) ? plain : rich ?? forms[0];
         var before = _text.Length;
+
+        // The other forms of an invitation repeat what its organiser wrote.
+        if (forms.Any(form => form.ContentType.IsMimeType("text", "calendar")))
+        {
+            BeginForeignText(before);
+        }
+
         foreach (var form in forms.OrderBy(form => form != chosen))
         {
             Visit(form, place with { IsShown = place.IsShown && _text.Length == before });
@@ -99,7 +106,7 @@ internal sealed partial class BodyWalker(MessageDigest digest, ParseBudget budge
             // Some senders name the one and only part. It is then both the text and a file.
             if (type is "text/plain" or "text/html" && !part.IsAttachment && _text.Length == 0)
             {
-                _hasForeignText = true;
+                BeginForeignText(_text.Length);
                 VisitText(part, place);
             }
         }
@@ -122,7 +129,7 @@ internal sealed partial class BodyWalker(MessageDigest digest, ParseBudget budge
         var invitation = Invitations.Render(_text.Decode(part));
         if (invitation.Length > 0 && _invitations.Add(invitation))
         {
-            _hasForeignText = true;
+            BeginForeignText(_text.Length);
             _text.Add(invitation);
         }
 
@@ -135,7 +142,7 @@ internal sealed partial class BodyWalker(MessageDigest digest, ParseBudget budge
     private void VisitReport(MimePart part, Place place)
     {
         var report = _text.Decode(part);
-        _hasForeignText = true;
+        BeginForeignText(_text.Length);
         Show(report, place);
         if (!place.IsForwarded)
         {
@@ -175,7 +182,7 @@ internal sealed partial class BodyWalker(MessageDigest digest, ParseBudget budge
     {
         if (isAttached)
         {
-            _hasForeignText = true;
+            BeginForeignText(_text.Length);
             _text.Add("---------- Attached Outlook item ----------");
         }
 
@@ -212,11 +219,13 @@ internal sealed partial class BodyWalker(MessageDigest digest, ParseBudget budge
             heading.Append(headers.Text(field) is { Length: > 0 } value ? $"\n{field}: {value}" : "");
         }
 
-        _hasForeignText = true;
+        BeginForeignText(_text.Length);
         _text.Add(heading.ToString());
         Visit(message.Body, place with { Message = message, IsShown = true, IsForwarded = true });
         _text.Add("---------- End of forwarded message ----------");
     }
+
+    private void BeginForeignText(int at) => _foreignTextStart ??= at;
 
     private void Show(string block, Place place) => _text.Add(place.IsShown ? block : "");
 

@@ -34,6 +34,9 @@ internal sealed record InboundMail
     /// <summary>The text holds a forwarded message or an invitation, which the sender need not have written.</summary>
     public bool HasForeignText { get; init; }
 
+    /// <summary>Where the first attached message, invitation or report begins in <see cref="Text"/>.</summary>
+    public int? ForeignTextStart { get; init; }
+
     public IReadOnlyList<MailAttachment> Attachments { get; init; } = [];
 
     /// <summary>Judged from the message alone; <see cref="KindFor"/> adds what the envelope tells.</summary>

@@ -44,7 +44,8 @@ internal static class MailReader
         {
             Kind = kind,
             KindReason = reason,
-            HasForeignText = body.HasForeignText
+            ForeignTextStart = body.ForeignTextStart,
+            HasForeignText = body.ForeignTextStart is not null
                 || Forwards.AreIn(mail.Text, mail.Subject, isReply: mail.InReplyTo is not null),
         };
         return DeliveryReport.AddTo(mail, headers, body, raw);

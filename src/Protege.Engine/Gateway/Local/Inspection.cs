@@ -36,8 +36,8 @@ internal static class Inspection
                 .Select(settings.Personas.Route)
                 .Concat(settings.Personas)
                 .FirstOrDefault(found => found is not null);
-        var (text, hasUnknownQuote) =
-            OwnText(settings, applicant, persona is null ? null : settings.Paths.Database(persona.PersonaId));
+        var contribution = ContributionOf(
+            settings, applicant, standing.IsGuest, persona is null ? null : settings.Paths.Database(persona.PersonaId));
         var folder = $"memory/{persona?.PersonaId ?? "ID"}/attachments/{Delivery.FileNameOf(mail.Fingerprint)}";
         var files = mail.Attachments.Select(file =>
             new StoredAttachment(
@@ -46,7 +46,7 @@ internal static class Inspection
                 file.Size,
                 file.PictureType,
                 file.IsDecoration)).ToList();
-        var message = Filing.Describe(applicant, mail.MessageId ?? "", text, files, time.GetUtcNow());
+        var message = contribution.AsMessage(threadId: "", mail.MessageId ?? "", files, time.GetUtcNow());
         var tooLarge = raw.Length > settings.Gateway.MaxMessageBytes
             ? new Verdict.Refuse(Ground.TooLarge, $"Over {settings.Gateway.MaxMessageBytes} bytes")
             : null;
@@ -64,7 +64,7 @@ internal static class Inspection
             ["startsRun"] = applicant.StartsRun,
             ["mayBeAnswered"] = applicant.StartsRun && applicant.Unanswerable.Count == 0,
             ["role"] = standing.IsGuest ? "guest" : "owner",
-            ["exposes"] = Exposures.Of(applicant, standing.IsGuest, hasUnknownQuote).IsExposed,
+            ["exposes"] = contribution.Mark.IsExposed,
             ["attachments"] = message.Facts.ToJson()["attachments"]?.DeepClone(),
             ["policies"] = new JsonObject
             {
@@ -82,18 +82,19 @@ internal static class Inspection
     private static string Word(Verdict.Refuse? refusal) =>
         refusal?.AsAnswer() is { } answer ? $"refused: {answer.Code} {answer.Text}" : "pass";
 
-    private static (string Text, bool HasUnknownQuote) OwnText(
-        WorkspaceSettings settings, Applicant applicant, string? database)
+    private static Contribution ContributionOf(
+        WorkspaceSettings settings, Applicant applicant, bool isGuest, string? database)
     {
         var mail = applicant.Mail;
 
         // Opened apart from Database, which would migrate it.
         using var sql = File.Exists(database) ? new Sql(database, SqliteOpenMode.ReadWrite) : null;
         var tables = sql is not null && Migrations.IsCurrent(sql, database ?? "") ? new Tables(sql) : null;
-        return Filing.OwnText(
+        return Contribution.Of(
             tables,
             settings,
             applicant,
+            isGuest,
             tables?.Messages.FindThread(mail.MessageId ?? "", mail.InReplyTo, mail.References).Id ?? "");
     }
 }
