@@ -64,7 +64,7 @@ internal sealed class Attendant(EngineContext context, EngineOptions options) : 
 
         var goesOn = await ControlClient.WakeAsync(context.Settings.Paths, personaId)
             || database.Read(tables => tables.Runs.Get(approval.RunId)) is { Source: RunSource.Chat };
-        return new($"The {approval.ToolName} call is {decision.Status}."
+        return new(decision.Describe(approval)
             + (goesOn ? "" : " No gateway is running: the run goes on with `protege gateway start`."));
     }
 

@@ -1,5 +1,6 @@
 using Protege.Cli.Chat.Layout;
 using Protege.Cli.Chat.Terminal;
+using Protege.Engine.Gateway.Local;
 using Protege.Engine.Queues;
 using Protege.Engine.Storage;
 using Protege.Engine.Workspace;
@@ -89,10 +90,10 @@ internal sealed class ChatSession(
                 state.Sent((await attendant.SendAsync(state.Open, state.Draft.Text, cancellation)).ThreadId);
                 state.Notice = null;
                 break;
-            case Request.Approve or Request.Deny when state.Review is { } review:
+            case Request.Approve or Request.ApproveAll or Request.Deny when state.Review is { } review:
                 var note = review.Reason.IsBlank ? null : review.Reason.Text.Trim();
-                state.Notice = await attendant.DecideAsync(
-                    state.Open.PersonaId, review.Approval, new(request == Request.Approve, note));
+                LocalDecision decision = new(request != Request.Deny, note, CoversRun: request == Request.ApproveAll);
+                state.Notice = await attendant.DecideAsync(state.Open.PersonaId, review.Approval, decision);
                 (state.Review, state.Mode) = (null, state.ThreadMode);
                 break;
         }

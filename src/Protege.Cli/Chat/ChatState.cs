@@ -1,4 +1,5 @@
 using Protege.Cli.Chat.Layout;
+using Protege.Engine.Harness.Approvals;
 using Protege.Engine.Storage;
 
 namespace Protege.Cli.Chat;
@@ -102,8 +103,10 @@ internal sealed class ChatState
     }
 }
 
-internal sealed record Review(Approval Approval)
+internal sealed record Review(ShownCall Call)
 {
+    public Approval Approval => Call.Approval;
+
     public Scroller Scroll { get; } = new(fromTop: true);
 
     public Draft Reason { get; } = new();

@@ -11,6 +11,7 @@ internal enum Request
     Refresh,
     Send,
     Approve,
+    ApproveAll,
     Deny,
     Quit,
 }
@@ -31,9 +32,11 @@ internal sealed class Controls(ChatState state, Keymap keys)
             return Write(key.Text);
         }
 
-        if (state is { Mode: Mode.Reviewing, Review: { } asked } && key.Name is "y" or "n")
+        if (state is { Mode: Mode.Reviewing, Review: { } asked } && key.Name is "y" or "n" or "a")
         {
-            return Answer(asked, key.Name == "y");
+            return key.Name == "n"
+                ? Switch(Mode.Denying)
+                : Approve(asked, key.Name == "a" ? Request.ApproveAll : Request.Approve);
         }
 
         var action = keys.ActionOf(key, state.Mode) ?? (key.Name == "ctrl+c" ? "quit" : null);
@@ -101,7 +104,7 @@ internal sealed class Controls(ChatState state, Keymap keys)
             case "back_to_inbox":
             case null when isComposing && key.Name == "esc":
                 return Switch(Mode.Reading);
-            case null when key.Name == keys.Review && state.Page?.Pending is { } pending:
+            case null when key.Name == keys.Review && Transcript.PendingCall(state.Page) is { } pending:
                 state.Review = new(pending);
                 return Switch(Mode.Reviewing);
             case null when isComposing && key.Name == "tab" && state.Open.ThreadId is null && state.Personas.Count > 1:
@@ -144,8 +147,8 @@ internal sealed class Controls(ChatState state, Keymap keys)
     }
 
     // Nobody approves a call whose end was never on the screen.
-    private Request Answer(Review review, bool approves) => !approves ? Switch(Mode.Denying)
-        : review.Scroll.HasShownEnd ? Request.Approve
+    private Request Approve(Review review, Request approval) => review.Scroll.HasShownEnd
+        ? approval
         : Tell($"There is more of this call. Read to its end with {keys["scroll_thread_page_down"]} first.");
 
     private Request Begin()

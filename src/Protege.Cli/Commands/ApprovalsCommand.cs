@@ -4,7 +4,6 @@ using Protege.Cli.Hosting;
 using Protege.Cli.Invocation;
 using Protege.Cli.Printing;
 using Protege.Engine.Gateway.Local;
-using Protege.Engine.Harness.Approvals;
 
 namespace Protege.Cli.Commands;
 
@@ -13,7 +12,7 @@ internal static class ApprovalsCommand
     public static Command Create() => new("approvals", "Decide on the tool calls that wait for a person.")
     {
         List(),
-        Deciding("approve", "Allow the call, once.", approved: true),
+        Deciding("approve", "Allow the call.", approved: true),
         Deciding("deny", "Refuse the call. The run goes on, and the model is told.", approved: false),
     };
 
@@ -24,20 +23,23 @@ internal static class ApprovalsCommand
         command.SetAction(parsed =>
         {
             using StoredWork work = new(parsed.GetValue(persona));
-            var pending = work.All(tables =>
-                tables.Approvals.Pending(StoredWork.Now)
-                    .Select(approval => (Approval: approval, Run: tables.Runs.Get(approval.RunId))));
+            var pending = work.All(tables => ApprovalView.Pending(tables, StoredWork.Now));
             Listings.Rows(
                 parsed.GetValue(json), pending,
-                found => ApprovalView.ToJson(found.Database.PersonaId, found.Item.Approval, found.Item.Run),
+                found => ApprovalView.ToJson(found.Database.PersonaId, found.Item.Call, found.Item.Run),
                 "Nothing waits for approval.",
                 ["ID", "EXPIRES", "ASKED BY", "TOOL", "INPUT"],
-                found => found.Item is var (approval, run)
+                found => found.Item is ({ Approval: var approval } call, var run)
                     ? [
                         approval.Id, TimeText.Local(approval.ExpiresAt), run is null ? null : Byline.Of(run),
-                        approval.ToolName, ApprovalInput.Of(approval),
+                        approval.ToolName, call.InputJson,
                     ]
                     : []);
+            foreach (var (_, (call, _)) in parsed.GetValue(json) ? [] : pending)
+            {
+                Output.Line($"\n{ApprovalPrompt.Describe(call, !Console.IsOutputRedirected)}");
+                Output.Line($"Request: {call.Approval.Id}");
+            }
         });
         return command;
     }
@@ -46,15 +48,18 @@ internal static class ApprovalsCommand
     {
         Argument<string> id = new("approval") { Description = "Its id or the start of it." };
         Option<string> reason = new("--reason") { Description = "Told to the model." };
+        Option<bool> all = new("--all") { Description = "Also allow that run's other calls of the same tool." };
         var json = Output.JsonOption();
-        Command command = approved ? new(name, description) { id, json } : new(name, description) { id, reason, json };
+        Command command = new(name, description) { id, approved ? all : reason, json };
         command.SetAction(async (parsed, _) =>
         {
             using StoredWork work = new();
             var prefix = parsed.GetRequiredValue(id);
             var (database, approval) =
                 work.One("approval request", prefix, "approvals list", tables => tables.Approvals.WithPrefix(prefix));
-            LocalDecision decision = new(approved, approved ? null : parsed.GetValue(reason));
+            LocalDecision decision = approved
+                ? new(Approves: true, CoversRun: parsed.GetValue(all))
+                : new(Approves: false, parsed.GetValue(reason));
             using var context = Composition.Options().Open(work.Settings.Paths);
             if (await decision.RecordAsync(context, database, approval) is { } tooLate)
             {
@@ -64,7 +69,7 @@ internal static class ApprovalsCommand
             Listings.Result(
                 parsed.GetValue(json),
                 new JsonObject { ["approvalId"] = approval.Id, ["status"] = decision.Status },
-                $"The {approval.ToolName} call is {decision.Status}.");
+                decision.Describe(approval));
             await work.WakeAsync([database]);
         });
         return command;

@@ -65,7 +65,7 @@ internal sealed class Attendance(EngineContext context, EngineOptions options, P
             .Find(earlier => earlier.Status == RunStatus.Waiting && earlier.Id != run.Id) is { } blocking
             && database.Read(tables => tables.Approvals.PendingFor(blocking.Id)) is { } blocked)
         {
-            return Report(run, RunStatus.Queued, null, blocked);
+            return Report(run, RunStatus.Queued, null, database.Read(tables => ShownCall.Read(tables, blocked)));
         }
 
         await foreach (var happened in RunFeed.FollowAsync(database, run.Id, cancellation))
@@ -78,8 +78,8 @@ internal sealed class Attendance(EngineContext context, EngineOptions options, P
                 case RunEvent.Deferred(var reason, var until):
                     Output.Error($"Waiting until {until.ToLocalTime():HH:mm:ss}: {reason}");
                     break;
-                case RunEvent.AskedApproval(var approval) when !await AskInPlaceAsync(database, approval):
-                    return Report(run, RunStatus.Waiting, null, approval);
+                case RunEvent.AskedApproval(var asked) when !await AskInPlaceAsync(database, asked):
+                    return Report(run, RunStatus.Waiting, null, asked);
                 case RunEvent.Ended(var ended, var answer):
                     return Report(ended, ended.Status, answer, null);
             }
@@ -88,16 +88,15 @@ internal sealed class Attendance(EngineContext context, EngineOptions options, P
         return 1;
     }
 
-    private async Task<bool> AskInPlaceAsync(Database database, Approval approval)
+    private async Task<bool> AskInPlaceAsync(Database database, ShownCall call)
     {
-        if (json || Console.IsInputRedirected || Console.IsErrorRedirected)
+        if (json || !ApprovalPrompt.CanAsk)
         {
             return false;
         }
 
-        Output.Error($"{approval.ToolName} {ApprovalInput.Of(approval)}\n{approval.Reason}\nApprove? [y/N]");
-        var approved = (await Task.Run(Console.ReadLine))?.Trim().ToLowerInvariant() is "y" or "yes";
-        if (await new LocalDecision(approved).RecordAsync(context, database, approval) is { } tooLate)
+        var decision = await ApprovalPrompt.AskAsync(call);
+        if (await decision.RecordAsync(context, database, call.Approval) is { } tooLate)
         {
             Output.Error(tooLate);
         }
@@ -106,7 +105,7 @@ internal sealed class Attendance(EngineContext context, EngineOptions options, P
         return true;
     }
 
-    private int Report(Run run, string status, string? answer, Approval? approval)
+    private int Report(Run run, string status, string? answer, ShownCall? asked)
     {
         if (json)
         {
@@ -117,14 +116,14 @@ internal sealed class Attendance(EngineContext context, EngineOptions options, P
                 ["status"] = status,
                 ["answer"] = answer,
                 ["error"] = run.Error,
-                ["approvalId"] = approval?.Id,
+                ["approvalId"] = asked?.Approval.Id,
             });
         }
-        else if (approval is not null)
+        else if (asked is not null)
         {
             Output.Error(
-                $"{approval.ToolName} {ApprovalInput.Of(approval)}\n{approval.Reason}\nDecide with: "
-                + $"protege approvals approve|deny {approval.Id}");
+                $"{ApprovalPrompt.Describe(asked, !Console.IsErrorRedirected)}\n\n"
+                + $"Decide with: protege approvals approve|deny {asked.Approval.Id}");
         }
         else if (status == RunStatus.Succeeded)
         {
@@ -136,6 +135,6 @@ internal sealed class Attendance(EngineContext context, EngineOptions options, P
             Output.Error($"{what}\nContinue it with: protege runs retry {run.Id}");
         }
 
-        return approval is not null ? NeedsApproval : status == RunStatus.Succeeded ? 0 : 1;
+        return asked is not null ? NeedsApproval : status == RunStatus.Succeeded ? 0 : 1;
     }
 }

@@ -46,7 +46,9 @@ internal static partial class Decisions
             return No(remainder);
         }
 
-        return Reservations.Follow(line, text) ? null : new(Approves: true, CoversRun: meanings.Contains(Meaning.All));
+        return Reservations.Surround(line, text)
+            ? null
+            : new(Approves: true, CoversRun: meanings.Contains(Meaning.All));
     }
 
     private static Decision No(string reason) =>

@@ -11,7 +11,8 @@ internal sealed class Phrases<T>(params (T Meaning, string List)[] lists)
     private const int MostWords = 10;
 
     private readonly Dictionary<string, T> _known = lists
-        .SelectMany(one => one.List.Split(',', '\n').Select(phrase => (Key: string.Join(' ', Words(phrase)), one.Meaning)))
+        .SelectMany(one => one.List.Split(',', '\n')
+            .Select(phrase => (Key: string.Join(' ', Words(phrase)), one.Meaning)))
         .Where(entry => entry.Key.Length > 0)
         .DistinctBy(entry => entry.Key)
         .ToDictionary(entry => entry.Key, entry => entry.Meaning);

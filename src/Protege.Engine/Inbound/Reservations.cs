@@ -8,6 +8,7 @@ internal static partial class Reservations
 {
     private const int MostCharacters = 20_000;
     private const int ShortestFooter = 50;
+    private const int ShortestUnsignedFooter = 150;
 
     private static readonly Phrases<bool> Hedges = new((true, """
         ?, ¿, 🤔, 😬, 🙄, ⚠, ✋, ❓, ❔, :(, :-(
@@ -17,10 +18,10 @@ internal static partial class Reservations
         disregard, nevermind, second thought, second thoughts, take that back, take it back, change, changed, skip
         leave out, remove, make sure, wrong, mistake, undo, abort, pending, subject to, condition, conditionally, unsure
         monday, tuesday, wednesday, thursday, friday, saturday, sunday, staging, partly, partially
-        aber, wenn, falls, nur, außer, nicht, kein, keine, sofern, warte, warten, moment, erst, später, morgen, vielleicht
-        mais, si, sauf, seulement, uniquement, pas, attends, attendez, demain, plus tard, peut-être, d'abord
-        pero, solo, sólo, excepto, salvo, espera, mañana, quizás, siempre que, ma, però, se, tranne, aspetta, domani, forse
-        mas, só, apenas, exceto, amanhã, talvez, maar, als, alleen, niet, behalve, tenzij, mits, wacht
+        aber, wenn, falls, nur, außer, nicht, kein, keine, sofern, warte, warten, moment, erst, später, morgen
+        vielleicht, mais, si, sauf, seulement, uniquement, pas, attends, attendez, demain, plus tard, peut-être, d'abord
+        pero, solo, sólo, excepto, salvo, espera, mañana, quizás, siempre que, ma, però, se, tranne, aspetta, domani
+        forse, mas, só, apenas, exceto, amanhã, talvez, maar, als, alleen, niet, behalve, tenzij, mits, wacht
         men, om, hvis, bara, kun, inte, ikke, vänta, mutta, jos, vain, älä, ale, jeśli, jeżeli, tylko, czekaj, jutro
         pokud, jen, ak, iba, len, počkej, csak, dar, dacă, doar, ama, eğer, sadece
         но, если, только, кроме, подожди, завтра, але, якщо, тільки, αλλά, αν, μόνο, όμως, μην, δεν, περίμενε
@@ -42,10 +43,19 @@ internal static partial class Reservations
     public static bool AreIn(string line) =>
         Hedges.In(line).Contains(true) || DecisionWords.MeaningsOf(line).Contains(Meaning.No);
 
-    /// <summary>Whether the sender qualifies <paramref name="answer"/> below it, between quotes included.</summary>
-    public static bool Follow(string answer, string text)
+    /// <summary>Whether the rest of the text, between quotes too, casts doubt on <paramref name="answer"/>.</summary>
+    public static bool Surround(string answer, string text)
     {
-        var paragraphs = OwnParagraphsAfter(answer, text);
+        QuoteLayout layout = new(text);
+        var at = Array.IndexOf(layout.Roles, LineRole.Own);
+
+        // It may be the overflow of a quoted line, or of a call's text in our request, that a client has wrapped.
+        if (!layout.Lines[at].Span.SequenceEqual(answer) || (at > 0 && layout.Lines[at - 1].Span is ['|', ..]))
+        {
+            return true;
+        }
+
+        var paragraphs = OwnParagraphs(layout, at + 1);
         if (paragraphs.Sum(paragraph => paragraph.Sum(line => line.Length)) > MostCharacters)
         {
             return true;
@@ -56,11 +66,14 @@ internal static partial class Reservations
         {
             // A quote ends the signature: what is written below it answers that quote.
             (isSigned, isBelowDashes) = paragraph is [] ? (false, false) : (isSigned, isBelowDashes);
-            var whole = string.Join(' ', paragraph);
-            var isFooter = whole.Length >= ShortestFooter && FooterWords.In(whole).Contains(true);
+            if (IsLegalFooter(string.Join(' ', paragraph), isSigned))
+            {
+                continue;
+            }
+
             foreach (var line in paragraph)
             {
-                var isBoilerplate = isBelowDashes || (isSigned && (isFooter || Contact().IsMatch(line)));
+                var isBoilerplate = isBelowDashes || (isSigned && Contact().IsMatch(line));
                 if ((!isBoilerplate || Afterthought().IsMatch(line)) && AreIn(line))
                 {
                     return true;
@@ -74,25 +87,27 @@ internal static partial class Reservations
         return false;
     }
 
+    private static bool IsLegalFooter(string paragraph, bool isSigned) =>
+        paragraph.Length >= (isSigned ? ShortestFooter : ShortestUnsignedFooter)
+        && !Afterthought().IsMatch(paragraph) && FooterWords.In(paragraph).Contains(true);
+
     /// <summary>An empty paragraph stands for a quote.</summary>
-    private static List<List<string>> OwnParagraphsAfter(string answer, string text)
+    private static List<List<string>> OwnParagraphs(QuoteLayout layout, int start)
     {
-        QuoteLayout layout = new(text);
         List<List<string>> paragraphs = [];
         var isOpen = false;
-        var lines = layout.Lines.Zip(layout.Roles, (line, role) => (Text: line.Span.ToString(), line.Depth, Role: role));
-        foreach (var line in lines.SkipWhile(line => line.Role != LineRole.Own || line.Text != answer).Skip(1))
+        foreach (var (line, role) in layout.Lines.Zip(layout.Roles).Skip(start))
         {
-            var isOwn = line.Role == LineRole.Own
-                || (line is { Role: LineRole.LeadIn, Depth: 0 } && !Contact().IsMatch(line.Text));
-            if (isOwn ? !isOpen : line.Role != LineRole.Blank)
+            var isOwn = role == LineRole.Own
+                || (role == LineRole.LeadIn && line.Depth == 0 && !Contact().IsMatch(line.Span));
+            if (isOwn ? !isOpen : role != LineRole.Blank)
             {
                 paragraphs.Add([]);
             }
 
             if (isOwn)
             {
-                paragraphs[^1].Add(line.Text);
+                paragraphs[^1].Add(line.Span.ToString());
             }
 
             isOpen = isOwn;

@@ -65,6 +65,14 @@ internal sealed class ApprovalTable(Sql sql)
     /// <summary>A run's requests, in the order of its calls.</summary>
     public List<Approval> OfRun(string runId) => sql.List(Read, $"{Select} WHERE run_id = {runId} ORDER BY step");
 
+    /// <summary>The requests that one mail holds, in the order of their calls.</summary>
+    public List<Approval> OfBatch(string batchId) => sql.List(
+        Read,
+        $"""
+        {Select} WHERE run_id = (SELECT run_id FROM approvals WHERE id = {batchId}) AND batch_id = {batchId}
+        ORDER BY step
+        """);
+
     public List<Approval> WithPrefix(string prefix) =>
         sql.List(Read, $"{Select} WHERE id BETWEEN {prefix} AND {prefix} || 'z' LIMIT 2");
 
@@ -72,12 +80,14 @@ internal sealed class ApprovalTable(Sql sql)
         sql.List(Read, $"{Select} WHERE status = 'pending' AND expires_at > {now} ORDER BY created_at, step");
 
     /// <summary>Decides a request and wakes its run. False when it was decided before or has expired.</summary>
-    public bool Decide(Approval approval, bool approved, string decidedBy, string? note, DateTimeOffset now)
+    public bool Decide(
+        Approval approval, bool approved, string decidedBy, string? note, DateTimeOffset now, bool coversRun = false)
     {
         var status = approved ? ApprovalStatus.Approved : ApprovalStatus.Denied;
         var decided = sql.Execute(
             $"""
-            UPDATE approvals SET status = {status}, decided_by = {decidedBy}, note = {note}
+            UPDATE approvals SET status = {status}, decided_by = {decidedBy}, note = {note},
+              covers_run = {approved && coversRun}
             WHERE id = {approval.Id} AND status = 'pending' AND expires_at > {now}
             """) > 0;
         if (decided)

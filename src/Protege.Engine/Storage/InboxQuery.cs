@@ -15,7 +15,11 @@ internal sealed record ThreadEntry(StoredMessage Message, IReadOnlyList<JournalS
 /// <summary>The end of a thread, oldest first.</summary>
 /// <param name="Pending">The request that the thread waits for.</param>
 internal sealed record ThreadPage(
-    ThreadSummary Summary, IReadOnlyList<ThreadEntry> Entries, bool HasEarlier, Approval? Pending);
+    ThreadSummary Summary, IReadOnlyList<ThreadEntry> Entries, bool HasEarlier, Approval? Pending)
+{
+    /// <summary>The run that waits, and the message that it answers, without its text.</summary>
+    public (Run Run, StoredMessage Asked)? Waiting { get; init; }
+}
 
 /// <summary>What the chat reads. Each query follows an index, so its cost does not grow with the mailbox.</summary>
 internal sealed class InboxQuery(Tables tables)
@@ -70,10 +74,13 @@ internal sealed class InboxQuery(Tables tables)
             WHERE thread_id = {threadId} AND raw_mime_path <> {Placeholder}
             ORDER BY exchange DESC, rowid DESC LIMIT {limit + 1}
             """);
-        var pending = Front(threadId) is { } front ? tables.Approvals.PendingFor(front.Id) : null;
-        return new(
-            summary, [.. messages.Take(limit).Reverse().Select(Entry)], messages.Count > limit,
-            pending?.ExpiresAt > now ? pending : null);
+        ThreadPage page = new(summary, [.. messages.Take(limit).Reverse().Select(Entry)], messages.Count > limit, null);
+
+        // A run that is busy with one call of a turn may yet withdraw its requests for the others.
+        return Front(threadId) is { Status: RunStatus.Waiting } front
+            && tables.Approvals.PendingFor(front.Id) is { } pending && pending.ExpiresAt > now
+            ? page with { Pending = pending, Waiting = (front, tables.Messages.Get(front.MessageKey, maxChars: 0)) }
+            : page;
     }
 
     /// <summary>The run that the thread's other unfinished runs wait for.</summary>

@@ -158,7 +158,7 @@ internal sealed partial class HtmlSanitizer
     // No function but a colour, and no escape or comment that could spell one.
     [GeneratedRegex(
         @"^(color|background(-color)?|font(-[a-z]+)?|text-(align|decoration"
-        + @"|transform)|line-height|vertical-align|white-space"
+        + @"|transform)|line-height|vertical-align|white-space|overflow-wrap|word-break"
         + @"|(max-|min-)?width|(margin|padding|border)(-[a-z]+){0,2}|list-style-type)\s*:"
         + @"([a-z0-9#%.,'"" !-]|(?<![a-z-])(rgb|hsl)a?\([0-9%., ]{1,40}\)){1,200}\z",
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture)]

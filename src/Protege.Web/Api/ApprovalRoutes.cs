@@ -18,10 +18,8 @@ internal sealed class ApprovalRoutes(EngineContext context)
 
     public JsonArray List(HttpResponse response)
     {
-        var pending = context.Databases.ReadEach(
-            context.Settings.Personas,
-            tables => tables.Approvals.Pending(context.Now)
-                .ConvertAll(approval => (Approval: approval, Run: tables.Runs.Get(approval.RunId))));
+        var pending =
+            context.Databases.ReadEach(context.Settings.Personas, tables => ApprovalView.Pending(tables, context.Now));
 
         // The body is a bare array, with no room to say whose requests are missing from it.
         if (context.Databases.Faults(context.Settings.Personas).ToList() is [_, ..] faults)
@@ -32,7 +30,7 @@ internal sealed class ApprovalRoutes(EngineContext context)
         return new(
         [
             .. pending.SelectMany(each =>
-                each.Result.Select(one => ApprovalView.ToJson(each.Database.PersonaId, one.Approval, one.Run))),
+                each.Result.Select(one => ApprovalView.ToJson(each.Database.PersonaId, one.Call, one.Run))),
         ]);
     }
 
@@ -43,7 +41,7 @@ internal sealed class ApprovalRoutes(EngineContext context)
         {
             if (approval is not null)
             {
-                return DecideAsync(database, approval, decision.WithOnly("approved", "reason"));
+                return DecideAsync(database, approval, decision.WithOnly("approved", "reason", "all"));
             }
         }
 
@@ -58,7 +56,13 @@ internal sealed class ApprovalRoutes(EngineContext context)
 
     public async Task<JsonObject> DecideAsync(Database database, Approval approval, RequestBody body)
     {
-        LocalDecision decision = new(body.Flag("approved"), body.OptionalText("reason")?.Clip(LongestReason));
+        LocalDecision decision =
+            new(body.Flag("approved"), body.OptionalText("reason")?.Clip(LongestReason), body.OptionalFlag("all"));
+        if (decision is { Approves: false, CoversRun: true })
+        {
+            throw ApiException.Invalid("\"all\" goes only with \"approved\": true.");
+        }
+
         if (await decision.RecordAsync(context, database, approval) is { } tooLate)
         {
             throw new ApiException(HttpStatusCode.Conflict, "approval_closed", tooLate);

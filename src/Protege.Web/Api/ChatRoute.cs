@@ -43,7 +43,7 @@ internal sealed class ChatRoute(EngineContext context, CancellationToken cancell
 
     private async Task ResumeAsync(HttpContext http, Session session, RequestBody decision)
     {
-        var id = decision.WithOnly("approvalId", "approved", "reason").Text("approvalId");
+        var id = decision.WithOnly("approvalId", "approved", "reason", "all").Text("approvalId");
         var (approval, alreadyTold) = session.Database.Read(tables =>
         {
             if (tables.Approvals.Get(id) is not { } asked || tables.Runs.Get(asked.RunId) is not { } run

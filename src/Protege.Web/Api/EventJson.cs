@@ -25,7 +25,7 @@ internal static class EventJson
             ["toolName"] = tool,
             ["output"] = CompactJson.ParseObject(json),
         },
-        RunEvent.AskedApproval(var approval) => new()
+        RunEvent.AskedApproval({ Approval: var approval } call) => new()
         {
             ["type"] = "tool-approval-request",
             ["approvalId"] = approval.Id,
@@ -33,6 +33,8 @@ internal static class EventJson
             ["input"] = CompactJson.ParseObject(approval.InputJson),
             ["reason"] = approval.Reason,
             ["expiresAt"] = IsoTime.Format(approval.ExpiresAt),
+            ["exposedBy"] = approval.ExposedBy,
+            ["text"] = call.Text(),
         },
         RunEvent.Deferred(var reason, var until) =>
             new() { ["type"] = "deferred", ["reason"] = reason, ["until"] = IsoTime.Format(until) },

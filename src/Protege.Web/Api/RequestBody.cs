@@ -56,6 +56,8 @@ internal sealed class RequestBody
     public bool Flag(string key) =>
         _fields[key] is JsonValue value && value.TryGetValue(out bool flag) ? flag : throw Must(key, "true or false");
 
+    public bool OptionalFlag(string key) => _fields[key] is not null && Flag(key);
+
     /// <summary>The JSON text of an object that may be absent.</summary>
     public string? OptionalJson(string key) => _fields[key] is null ? null : CompactJson.Of(Child(key)._fields);
 

@@ -57,7 +57,7 @@ public sealed class ChatAloneTests : IDisposable
                 : "Saved one.");
         await using var chat = await _space.ChatAsync();
         await chat.BeginAsync("Save it");
-        await chat.ShowsAsync("Approval needed: write_file", "\"path\": \"files/note0.txt\"");
+        await chat.ShowsAsync("Approval needed: write_file", "File: files/note0.txt");
         await Eventually.True(() => !WorkspaceLock.IsHeld(_space.Paths));
 
         await chat.BeginAsync("Hello");
@@ -81,6 +81,26 @@ public sealed class ChatAloneTests : IDisposable
         Assert.False(File.Exists(_space.Folder["files/note0.txt"]));
         await Eventually.True(
             () => _space.Folder.Read("tmp/logs/protege.log").AsSpan().Count("gateway.approval.decided") == 2);
+    }
+
+    [Fact]
+    public async Task The_calls_of_one_turn_are_decided_in_order_and_the_last_for_the_whole_run()
+    {
+        _space.Model.Script = Answer.Steps(Answer.Together(Write("a"), Write("b")), "Saved both.");
+        await using var chat = await _space.ChatAsync();
+        await chat.BeginAsync("Save them");
+        foreach (var (name, key) in new[] { ("a", "y"), ("b", "a") })
+        {
+            await chat.ShowsAsync($"File: files/{name}");
+            await chat.PressAsync("C-o");
+            await chat.ShowsAsync("DECIDE", "[a] approve all");
+            await chat.PressAsync(key);
+        }
+
+        await chat.ShowsAsync("Saved both.", "this run's other write_file calls");
+        Assert.Equal(1, _space.Database.Read(tables => tables.Sql.Number($"SELECT sum(covers_run) FROM approvals")));
+
+        static Answer Write(string name) => Answer.Call("write_file", new { path = $"files/{name}", content = "milk" });
     }
 
     [Fact]

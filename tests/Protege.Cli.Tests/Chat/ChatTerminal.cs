@@ -25,9 +25,14 @@ internal sealed class ChatTerminal : IAsyncDisposable
     public string ProcessId => File.ReadAllText(Path.Combine(_folder, "chat.pid")).Trim();
 
     public static Task<ChatTerminal> StartAsync(string folder, params string[] args) =>
-        StartAsync(folder, "NO_COLOR=", args);
+        StartAsync(folder, "NO_COLOR=", ["chat", .. args]);
 
-    public static Task<ChatTerminal> StartWithoutColourAsync(string folder) => StartAsync(folder, "NO_COLOR=1", []);
+    /// <summary>Runs <c>protege send</c> in place of the chat.</summary>
+    public static Task<ChatTerminal> SendAsync(string folder, string text) =>
+        StartAsync(folder, "NO_COLOR=", ["send", text]);
+
+    public static Task<ChatTerminal> StartWithoutColourAsync(string folder) =>
+        StartAsync(folder, "NO_COLOR=1", ["chat"]);
 
     /// <summary>Presses keys, named as tmux names them.</summary>
     public Task PressAsync(params string[] keys) => TmuxAsync(["send-keys", .. keys]);
@@ -88,7 +93,7 @@ internal sealed class ChatTerminal : IAsyncDisposable
         [
             "new-session", "-d", "-x", "90", "-y", "30", "env", variable, "COLORTERM=truecolor", "sh",
             terminal._socket.Write("run.sh", Script),
-            folder, CliProcess.Executable, "chat", .. args,
+            folder, CliProcess.Executable, .. args,
         ]);
         return terminal;
     }

@@ -64,7 +64,7 @@ public sealed class ControlsTests
     {
         ChatRig rig = new();
         rig.Open(isLocal: true, ChatRig.Asking($$"""{"command":"{{new string('x', 400)}}; last"}"""));
-        Assert.Empty(rig.Press("y\u000fy"));
+        Assert.Empty(rig.Press("y\u000fya"));
         Assert.Contains("Approval needed", rig.Screen(), StringComparison.Ordinal);
         Assert.Empty(rig.Press("y\e[6~\e[6~"));
         Assert.Contains("last", rig.Screen(), StringComparison.Ordinal);
@@ -72,6 +72,7 @@ public sealed class ControlsTests
 
         rig.State.Page = new(ChatRig.Thread("Plans"), [], false, ChatRig.Asking("{}") with { Id = "a2" });
         Assert.Equal([Request.Approve], rig.Press("y"));
+        Assert.Equal([Request.ApproveAll], rig.Press("a"));
         Assert.Equal("a1", rig.State.Review?.Approval.Id);
     }
 

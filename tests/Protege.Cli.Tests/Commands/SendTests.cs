@@ -84,7 +84,11 @@ public sealed class SendTests : IDisposable
         var request = Assert.Single((await JsonAsync("approvals", "list")).AsArray())!;
         Assert.Equal(("write_file", "made.txt"), ((string?)request["toolName"], (string?)request["input"]!["path"]));
         Assert.Equal(1, (int)(await JsonAsync("status"))["approvals"]!["pending"]!);
-        (await _workspace.RunAsync("approvals", "approve", (string)request["approvalId"]!)).Succeeded();
+        Assert.All(
+            [asked.Stderr, (await _workspace.RunAsync("approvals", "list")).Stdout],
+            shown => Assert.Contains((string)request["text"]!, shown));
+        var approved = await _workspace.RunAsync("approvals", "approve", (string)request["approvalId"]!, "--all");
+        Assert.Contains("this run's other write_file calls", approved.Succeeded().Stdout);
 
         await Eventually.True(() => File.Exists(_workspace.Folder["made.txt"]));
         Assert.Contains(

@@ -6,10 +6,10 @@ public sealed class DecisionsTests
 {
     private static readonly string[] Yeses =
     [
-        "approve", "Yes", "yes please", "OK", "Okay, thanks", "Approved", "go ahead", "Sure", "Yes, go ahead", "👍", "👍🏽",
-        "✅", "✔️", "Ja, bitte", "ja tak", "Oui, merci", "D’accord", "¡Sí!", "si", "Sì, grazie", "Sim", "Tak", "Ano", "Áno",
-        "Kylla", "Igen", "Да", "Так", "Ναι", "ΝΑΙ", "ενταξει", "好的，谢谢", "可以", "沒問題", "没问题", "同意", "はい",
-        "はい、お願いします", "承認します", "ＯＫ", "ｙｅｓ", "ｵｯｹｰ", "*Yes*",
+        "approve", "Yes", "yes please", "OK", "Okay, thanks", "Approved", "go ahead", "Sure", "Yes, go ahead", "👍",
+        "👍🏽", "✅", "✔️", "Ja, bitte", "ja tak", "Oui, merci", "D’accord", "¡Sí!", "si", "Sì, grazie", "Sim",
+        "Tak", "Ano", "Áno", "Kylla", "Igen", "Да", "Так", "Ναι", "ΝΑΙ", "ενταξει", "好的，谢谢", "可以", "沒問題", "没问题",
+        "同意", "はい", "はい、お願いします", "承認します", "ＯＫ", "ｙｅｓ", "ｵｯｹｰ", "*Yes*",
     ];
 
     private static readonly string[] Noes =
@@ -26,14 +26,14 @@ public sealed class DecisionsTests
     [
         "", "\n\nSent from my phone", "\nSam", "\n\nThanks for checking.\nSam", "\n\n-- \nNever give up",
         "\n\nBest regards,\nSam Ma\nFirst Bank Ltd\nNo. 5 High St, Boston, MA 02110\nsam@example.no",
-        "\n\nSam\n\nThis message is confidential. If you are not\nthe intended recipient, do not read it.",
+        "\n\nSam\n\nThis message is confidential. If you are\nnot the intended recipient, do not read it.",
         "\n\nOn Mon, 3 Jan 2028 at 10:00, Agent <agent@example.com> wrote:\n> Reply yes or no, but only once?",
     ];
 
     private static readonly string[] Doubts =
     [
-        "?", "？", " ❓", ";", " 🤔", " but not to Bob", ", if the tests pass", " - Not Today", " - Later", " aber nur heute",
-        "，但是先等等", "吗", " :(", " ✅❌", " 2", " for the first one",
+        "?", "？", " ❓", ";", " 🤔", " but not to Bob", ", if the tests pass", " - Not Today", " - Later",
+        " aber nur heute", "，但是先等等", "吗", " :(", " ✅❌", " 2", " for the first one",
     ];
 
     public static TheoryData<string> PlainYeses => [.. Yeses];
@@ -104,6 +104,7 @@ public sealed class DecisionsTests
     [InlineData("Yes\n\nSent from my iPhone\n\nScratch that")]
     [InlineData("Yes\n-- \nSam\nPS: not before 1700")]
     [InlineData("> 1. ls\n\nyes\n\n> 2. rm\n\nno")]
+    [InlineData("> | a\nyes\nmore\n> | b")]
     [InlineData("yes\n\nNot this one:\n> rm")]
     public void A_doubtful_reply_decides_nothing(string text) => Assert.Null(Decisions.Read(text));
 

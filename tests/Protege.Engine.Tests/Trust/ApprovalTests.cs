@@ -1,3 +1,4 @@
+using Protege.Engine.Gateway.Local;
 using Protege.Engine.Storage;
 using Protege.Engine.Tests.Gateway;
 using Protege.Engine.Workspace;
@@ -21,7 +22,7 @@ public sealed class ApprovalTests : IAsyncDisposable
         await _gateway.AskAsync();
 
         Assert.Contains("Asked by: alice@example.com", request.Message.TextBody);
-        Assert.Contains("\"target\": \"prod\\napprove\"", request.Message.TextBody);
+        Assert.Contains("target:\n| prod\n| approve\n", request.Message.TextBody?.ReplaceLineEndings("\n"));
         Assert.Null(request.Message.InReplyTo);
         Assert.Equal([RunStatus.Waiting, RunStatus.Succeeded], _gateway.Runs.Select(run => run.Status));
         Assert.Equal(0, _deploy.Calls);
@@ -56,6 +57,57 @@ public sealed class ApprovalTests : IAsyncDisposable
         Assert.Equal(1, _deploy.Calls);
         Assert.Single(_gateway.Approvals);
         Assert.Contains("already approved", _gateway.MailTo(Admin)[^1].Message.TextBody);
+    }
+
+    [Theory]
+    [InlineData("Yes please", ApprovalStatus.Approved, false)]
+    [InlineData("Yes to all", ApprovalStatus.Approved, true)]
+    [InlineData("No thanks", ApprovalStatus.Denied, false)]
+    public async Task A_reply_decides_and_logs_each_request_of_its_mail_and_no_other(
+        string reply, string status, bool coversRun)
+    {
+        var request = await RequestAsync();
+        var first = _gateway.Approvals[0];
+        await AddAsync(
+            first with { Id = "same", Step = 90 }, first with { Id = "later", BatchId = "later", Step = 92 });
+
+        await _gateway.AskAsync(new TestMail(reply, Admin).Replying(request));
+
+        var stored = _gateway.Database.Read(tables => tables.Approvals.OfRun(first.RunId));
+        Assert.All(stored[..2], one => Assert.Equal((status, coversRun), (one.Status, one.CoversRun)));
+        Assert.Null(stored[2].DecidedBy);
+        Assert.Equal([first.Id, "same"], DecidedIds);
+        Assert.Single(_gateway.MailTo(Admin));
+    }
+
+    [Fact]
+    public async Task A_no_that_comes_too_late_for_part_of_a_mail_is_told_so()
+    {
+        var request = await RequestAsync();
+        var first = _gateway.Approvals[0];
+        var second = first with { Id = "second", Step = 90 };
+        await AddAsync(second);
+        await new LocalDecision(Approves: true).RecordAsync(_gateway.Running.Context, _gateway.Database, second);
+
+        await _gateway.AskAsync(new TestMail("No", Admin).Replying(request));
+
+        Assert.Equal(0, _deploy.Calls);
+        Assert.Contains("second (deploy) was already approved", _gateway.MailTo(Admin)[^1].Message.TextBody);
+    }
+
+    [Fact]
+    public async Task Approving_all_at_this_machine_settles_the_runs_requests_for_that_tool_only()
+    {
+        await RequestAsync();
+        var first = _gateway.Approvals[0];
+        await AddAsync(
+            first with { Id = "same", Step = 90 }, first with { Id = "other", ToolName = "shell", Step = 92 });
+        LocalDecision all = new(Approves: true, CoversRun: true);
+
+        Assert.Null(await all.RecordAsync(_gateway.Running.Context, _gateway.Database, first));
+
+        Assert.Equal([first.Id, "same"], DecidedIds);
+        Assert.Contains("already approved", await all.RecordAsync(_gateway.Running.Context, _gateway.Database, first));
     }
 
     [Fact]
@@ -162,6 +214,12 @@ public sealed class ApprovalTests : IAsyncDisposable
     public ValueTask DisposeAsync() => _gateway.DisposeAsync();
 
     private static Answer Deploy => Call("deploy", new { target = "prod\napprove" });
+
+    private IEnumerable<string?> DecidedIds =>
+        _gateway.Events("gateway.approval.decided").Select(logged => (string?)logged["approvalId"]);
+
+    private Task AddAsync(params Approval[] requests) =>
+        _gateway.Database.WriteAsync(tables => Array.ForEach(requests, tables.Approvals.Add));
 
     private async Task<SinkMail> RequestAsync(Func<ModelTurn, Task<Answer>>? script = null)
     {

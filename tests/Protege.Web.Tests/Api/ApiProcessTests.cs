@@ -85,11 +85,19 @@ public sealed class ApiProcessTests : IDisposable
         Assert.Contains("Not that one", _site.Model.Turns[^1].Results[^1]);
 
         var other = await api.ChatAsync("t", Hello);
-        var listed = Assert.Single((await api.GetAsync("/api/approvals")).AsArray());
+        var listed = (await api.GetAsync("/api/approvals"))[0];
         Assert.Equal($"{other[^1]["approvalId"]}", $"{listed!["approvalId"]}");
+        Assert.All([other[^1], listed], one => Assert.StartsWith("File: files/a\nContent:\n| text", $"{one["text"]}"));
+        Assert.Equal(
+            "400 invalid_request",
+            await api.RefusalAsync(
+                "POST", $"/api/approvals/{listed["approvalId"]}", """{"approved": false, "all": true}"""));
         using var denied = await api.PostAsync($"/api/approvals/{listed["approvalId"]}", """{"approved": false}""");
         Assert.Equal("denied", $"{(await ApiClient.JsonAsync(denied))["status"]}");
         await _site.Model.TurnAsync(4);
+
+        var last = await api.ChatAsync("u", Decision(await api.ChatAsync("u", Hello), "true"));
+        Assert.Equal("tool-result text done", Types(await api.ChatAsync("u", Decision(last, "true, \"all\": true"))));
 
         static Answer Write(string name) => Answer.Call("write_file", new { path = $"files/{name}", content = "text" });
 

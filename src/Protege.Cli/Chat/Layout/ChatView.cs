@@ -1,3 +1,4 @@
+using Protege.Engine.Harness.Approvals;
 using Protege.Engine.Storage;
 
 namespace Protege.Cli.Chat.Layout;
@@ -62,7 +63,7 @@ internal sealed class ChatView(ChatState state, Look look)
     private List<Line> Scrolled(int width, int room)
     {
         Transcript transcript = new(look, state.NameOf(state.Open.PersonaId), state.IsVerbose, width);
-        if (((object?)state.Review?.Approval ?? state.Page) is not { } source)
+        if (((object?)state.Review?.Call ?? state.Page) is not { } source)
         {
             var hint = state.Personas.Count > 1 ? " Press tab for another persona." : "";
             return
@@ -80,7 +81,7 @@ internal sealed class ChatView(ChatState state, Look look)
             wrapped = (
                 transcript,
                 source,
-                source is Approval approval ? [.. transcript.Request(approval)] : transcript.Lines((ThreadPage)source));
+                source is ShownCall call ? [.. transcript.Request(call)] : transcript.Lines((ThreadPage)source));
             _wrapped = wrapped;
         }
 
@@ -136,7 +137,7 @@ internal sealed class ChatView(ChatState state, Look look)
                 "READ",
                 [.. review, state.IsWritable ? (keys["enter_compose_mode"], "write") : begin, back, quit, detail]),
             Mode.Composing => ("WRITE", [.. review, (keys["send"], "send"), ("esc", "read"), quit, detail]),
-            Mode.Reviewing => ("DECIDE", [("y", "approve"), ("n", "deny"), back]),
+            Mode.Reviewing => ("DECIDE", [("y", "approve"), ("n", "deny"), ("a", "approve all in this run"), back]),
             _ => ("DENY", [("enter", "deny"), ("esc", "back")]),
         };
         Line line = new(new Part(bar.Name, theme.PrefixTag), new(" │", theme.DividerTag));

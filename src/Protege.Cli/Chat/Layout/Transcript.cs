@@ -13,6 +13,13 @@ internal sealed record Transcript(Look Look, string PersonaName, bool IsVerbose,
 {
     private static readonly Part Indent = new("  ");
 
+    public static ShownCall? PendingCall(ThreadPage? page) => page switch
+    {
+        { Pending: { } pending, Waiting: var (run, asked) } => ShownCall.Of(pending, run, asked),
+        { Pending: { } pending } => new(pending),
+        _ => null,
+    };
+
     public List<Line> Lines(ThreadPage page)
     {
         List<Line> lines = [];
@@ -32,10 +39,10 @@ internal sealed record Transcript(Look Look, string PersonaName, bool IsVerbose,
             }
         }
 
-        if (page.Pending is { } pending)
+        if (PendingCall(page) is { } pending)
         {
             Add(
-                $"{pending.Id} request",
+                $"{pending.Approval.Id} request",
                 [
                     .. Request(pending),
                     .. Note($"Press {Look.Keys.Review} to approve or deny it.", Look.Attention, "  "),
@@ -54,11 +61,13 @@ internal sealed record Transcript(Look Look, string PersonaName, bool IsVerbose,
     }
 
     /// <summary>The whole call, with nothing cut and nothing invisible.</summary>
-    public IEnumerable<Line> Request(Approval approval) =>
+    public IEnumerable<Line> Request(ShownCall call) =>
     [
-        .. Note($"Approval needed: {approval.ToolName}", ["bold", .. Look.Attention], "? "),
-        .. Line.Wrap(Indent, ApprovalInput.Of(approval, indented: true), [], Width, byWords: false),
-        .. Note($"{approval.Reason}\nExpires {Look.Time(approval.ExpiresAt)}.", Look.Quiet, "  "),
+        .. Note($"Approval needed: {call.Approval.ToolName}", ["bold", .. Look.Attention], "? "),
+        .. Line.Wrap(
+            Indent, call.Text(Width - Indent.Text.Length, (text, columns) => Cells.Fit(text, columns)), [], Width,
+            byWords: false),
+        .. Note($"Expires {Look.Time(call.Approval.ExpiresAt)}.", Look.Quiet, "  "),
     ];
 
     private IEnumerable<Line> Message(StoredMessage message)

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Protege.Engine.Harness;
+using Protege.Engine.Harness.Approvals;
 using Protege.Engine.Storage;
 using Protege.Engine.Workspace;
 
@@ -14,7 +15,7 @@ internal abstract record RunEvent
 
     public sealed record Returned(string CallId, string ToolName, string Json) : RunEvent;
 
-    public sealed record AskedApproval(Approval Approval) : RunEvent;
+    public sealed record AskedApproval(ShownCall Call) : RunEvent;
 
     /// <summary>The provider is down, or the budget is spent.</summary>
     public sealed record Deferred(string Reason, DateTimeOffset Until) : RunEvent;
@@ -84,8 +85,8 @@ internal static class RunFeed
     {
         { Status: RunStatus.Succeeded or RunStatus.Failed or RunStatus.Cancelled or RunStatus.Held } =>
             new RunEvent.Ended(run, AnswerOf(tables, run, message)),
-        { Status: RunStatus.Waiting } =>
-            tables.Approvals.PendingFor(run.Id) is { } approval ? new RunEvent.AskedApproval(approval) : null,
+        { Status: RunStatus.Waiting } when tables.Approvals.PendingFor(run.Id) is { } approval =>
+            new RunEvent.AskedApproval(ShownCall.Of(approval, run, message)),
         { Status: RunStatus.Queued, Error: { } reason } when run.DueAt > DateTimeOffset.UnixEpoch =>
             new RunEvent.Deferred(reason, run.DueAt),
         _ => null,

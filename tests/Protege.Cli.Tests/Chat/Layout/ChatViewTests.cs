@@ -60,10 +60,10 @@ public sealed class ChatViewTests
             ✗ read_file {"code":"missing"}
 
             ? Approval needed: shell
-              {
-                "command": "ls\u200b \u001B"
-              }
-              It needs approval.
+              Command:
+              | ls\u200b \u001b
+
+              Why you are asked: It needs approval.
               Expires 2026-03-04 12:00.
               Press ctrl+o to approve or deny it.
             ──────────────────────────────────────────────────
