@@ -15,7 +15,9 @@ internal static class ShellTool
             "command": { "type": "string" },
             "workdir": { "type": "string", "description": "A folder in the workspace; default its root." },
             "timeoutMs": { "type": "integer", "minimum": 1, "description": "Default 120000." },
-            "maxOutputChars": { "type": "integer", "minimum": 1, "description": "For each stream; default 12000." }
+            "maxOutputChars": { "type": "integer", "minimum": 1, "description": "For each stream; default 12000." },
+            "markedFiles": { "type": "boolean", "description": "Also see files that hold outside text." },
+            "writesElsewhere": { "type": "boolean", "description": "Must write outside the thread's folder." }
           },
           "required": ["command"],
           "additionalProperties": false

@@ -25,12 +25,13 @@ internal sealed class MachineActions
     private readonly TimeProvider _time;
     private readonly Lazy<FileMarks> _marks;
     private readonly FileChanges _changes = new();
+    private readonly MarkTurns _turns = new();
     private readonly ShellAction _shell;
 
     public MachineActions(Func<WorkspaceSettings> settings, TimeProvider time)
     {
-        (_settings, _time, _shell) = (settings, time, new ShellAction(time));
-        _marks = new(() => new FileMarks(Root));
+        (_settings, _time, _shell) = (settings, time, new ShellAction(_turns, time));
+        _marks = new(() => new FileMarks(Root, () => Survey.OfAgentFolders(Confinement.From(settings()))));
     }
 
     private string Root => RealPath.Of(".", _settings().Paths.Root);
@@ -90,7 +91,8 @@ internal sealed class MachineActions
     {
         try
         {
-            _marks.Value.Rewrite(RealPath.Of(path, Root), Encoding.UTF8.GetBytes(text), () => AtomicFile.Write(path, text));
+            var real = RealPath.Of(path, Root);
+            _marks.Value.Rewrite(real, Encoding.UTF8.GetBytes(text), () => AtomicFile.Write(real, text));
         }
         catch (ToolException error)
         {
@@ -109,13 +111,13 @@ internal sealed class MachineActions
         {
             return await (action switch
             {
-                "file.read" => OnFiles((_, sight) => FileReading.Read(input, sight, cancellation)),
-                "file.write" => OnFiles((_, sight) => _changes.Write(input, Writer(sight))),
-                "file.edit" => OnFiles((_, sight) => _changes.Edit(input, Writer(sight))),
-                "file.glob" => OnFiles((bounds, sight) => new FileListing(bounds, sight, Walk(bounds, sight)).Glob(input)),
-                "file.list" => OnFiles((bounds, sight) => new FileListing(bounds, sight, Walk(bounds, sight)).List(input)),
-                "file.search" => OnFiles((bounds, sight) => new FileSearch(bounds, sight, Walk(bounds, sight)).Run(input)),
-                "shell.exec" => _shell.RunAsync(input, now, scope, cancellation),
+                "file.read" => OnFiles(sight => FileReading.Read(input, sight, cancellation)),
+                "file.write" => OnWriter(writer => _changes.Write(input, writer)),
+                "file.edit" => OnWriter(writer => _changes.Edit(input, writer)),
+                "file.glob" => OnFiles(sight => new FileListing(sight.Bounds, sight, Walk(sight)).Glob(input)),
+                "file.list" => OnFiles(sight => new FileListing(sight.Bounds, sight, Walk(sight)).List(input)),
+                "file.search" => OnFiles(sight => new FileSearch(sight.Bounds, sight, Walk(sight)).Run(input)),
+                "shell.exec" => _shell.RunAsync(input, now, scope, _marks.Value, cancellation),
                 "web.fetch" => new WebFetch(WebRoute.From(now, _time), _time).RunAsync(input, scope, cancellation),
                 "web.search" => new WebSearch(now, _time).RunAsync(input, scope, cancellation),
                 _ => throw new ToolException("unknown_action", $"There is no runtime action \"{action}\"."),
@@ -126,17 +128,20 @@ internal sealed class MachineActions
             throw failure;
         }
 
-        Task<JsonObject> OnFiles(Func<Bounds, Sight, JsonObject> work) => Task.Run(
-            () =>
-            {
-                var bounds = new Bounds(Confinement.From(now), scope);
-                return work(bounds, new Sight(bounds, scope, _marks.Value.View()));
-            },
-            cancellation);
+        Task<JsonObject> OnFiles(Func<Sight, JsonObject> work) =>
+            Task.Run(() => work(SightOf(now, scope)), cancellation);
 
-        FileWalk Walk(Bounds bounds, Sight sight) => new(bounds, sight, _time, cancellation);
+        FileWalk Walk(Sight sight) => new(sight.Bounds, sight, _time, cancellation);
 
-        FileWriter Writer(Sight sight) => new(_marks.Value, sight, new Places(now, scope), scope);
+        Task<JsonObject> OnWriter(Func<FileWriter, JsonObject> work)
+        {
+            var places = new Places(now, scope);
+            return scope.Mark.IsExposed
+                ? _turns.RunAsync(Footing.Writing, places.OwnFolder, _ => WriteAsync(), cancellation)
+                : WriteAsync();
+
+            Task<JsonObject> WriteAsync() => OnFiles(sight => work(new FileWriter(_marks.Value, sight, places, scope)));
+        }
     }
 
     /// <summary>The content of a file to be mailed, under the same bounds as <c>file.read</c>.</summary>
@@ -147,7 +152,7 @@ internal sealed class MachineActions
     {
         try
         {
-            var sight = new Sight(new Bounds(Confinement.From(_settings()), scope), scope, _marks.Value.View());
+            var sight = SightOf(_settings(), scope);
             var real = sight.Demand(path, Access.Read);
             var content = Disk.ReadAll(real, maxBytes);
             sight.Content(real);
@@ -158,6 +163,9 @@ internal sealed class MachineActions
             throw failure;
         }
     }
+
+    private Sight SightOf(WorkspaceSettings settings, ActionScope scope) =>
+        new(new Bounds(Confinement.From(settings), scope), scope, _marks.Value.View());
 
     private static string Subject(JsonObject payload) =>
         (payload["path"] ?? payload["cwd"] ?? payload["workdir"]) is JsonValue value

@@ -1,4 +1,6 @@
+using System.Text;
 using Microsoft.Data.Sqlite;
+using Protege.Engine.Actions.Marks;
 using Protege.Engine.Actions.Reach;
 using Protege.Engine.Platform;
 using Protege.Engine.Storage;
@@ -41,7 +43,31 @@ internal sealed class BackupWalk(string root, string target, string scratch, Can
             }
         }
 
+        // Marks that cannot be read are taken as they are, so that a restored copy does not trust every file.
+        var marks = new BackupMarks(root);
+        var hasMarks = RealPath.IsIn(marks.Location, root) && marks.TryCollect();
+        _passedOver.UnionWith(hasMarks ? [marks.Location] : []);
         AddContents(zip, root, FolderEntry.In(root));
+        if (hasMarks)
+        {
+            AddMarks(zip, marks);
+        }
+    }
+
+    private void AddMarks(BackupZip zip, BackupMarks marks)
+    {
+        if (!marks.TryCollect())
+        {
+            throw new IOException($"{MarkFolder.Name} became unreadable while the files were being copied.");
+        }
+
+        if (marks.Ledger() is { } text)
+        {
+            var path = Path.Join(marks.Location, MarkFolder.LedgerName);
+            AddFolder(zip, marks.Location);
+            using var content = new MemoryStream(Encoding.UTF8.GetBytes(text));
+            zip.AddFile(NameOf(path), new(path), content);
+        }
     }
 
     // A damaged database is taken too, since much of it can often be salvaged.

@@ -17,7 +17,7 @@ internal sealed class BackupZip(Stream file, CancellationToken cancellation) : I
     public void AddFolder(string name, DirectoryInfo folder) => Begin($"{name}/", FolderType, folder);
 
     /// <param name="original">Gives the mode and the time.</param>
-    public void AddFile(string name, FileInfo original, FileStream content)
+    public void AddFile(string name, FileInfo original, Stream content)
     {
         using var entry = Begin(name, FileType, original).Open();
 

@@ -43,7 +43,7 @@ internal static class Posix
     public static EntryStatus? Status(string path)
     {
         // The runtime's FileStatus, in steps of eight bytes.
-        const int Size = 2, ChangedSeconds = 7, ChangedNanoseconds = 8, Device = 11, Inode = 13;
+        const int Size = 2, Written = 5, Changed = 7, Device = 11, Inode = 13;
         var status = new long[32];
         if (LinkStatCall(Terminated(path), status) != 0)
         {
@@ -57,8 +57,9 @@ internal static class Posix
             SymbolicLink => EntryKind.Link,
             _ => EntryKind.Special,
         };
-        var changed = (status[ChangedSeconds] * 1_000_000_000) + status[ChangedNanoseconds];
-        return new EntryStatus(kind, (status[Device], status[Inode]), status[Size], changed);
+        return new EntryStatus(kind, (status[Device], status[Inode]), status[Size], Time(Written), Time(Changed));
+
+        long Time(int seconds) => (status[seconds] * 1_000_000_000) + status[seconds + 1];
     }
 
     /// <summary>True when a folder on the way keeps this user from finding out what is at the path.</summary>
@@ -67,6 +68,15 @@ internal static class Posix
 
     /// <summary>Gives a file a second name. False where the file system or the file's owner forbids it.</summary>
     public static bool TryLink(string path, string newPath) => LinkCall(Terminated(path), Terminated(newPath)) == 0;
+
+    /// <summary>Moves an entry of any kind, in place of whatever file or link has the new name.</summary>
+    public static void Rename(string path, string newPath)
+    {
+        if (RenameCall(Terminated(path), Terminated(newPath)) != 0)
+        {
+            throw LastError();
+        }
+    }
 
     /// <summary>How many names a file has. Linux only.</summary>
     public static int NameCount(string path)
@@ -99,6 +109,9 @@ internal static class Posix
 
     [DllImport("libc", EntryPoint = "link")]
     private static extern int LinkCall(byte[] path, byte[] newPath);
+
+    [DllImport("libc", EntryPoint = "rename", SetLastError = true)]
+    private static extern int RenameCall(byte[] path, byte[] newPath);
 
     [DllImport("libc", EntryPoint = "statx", SetLastError = true)]
     private static extern int StatxCall(int folder, byte[] path, int flags, int wanted, [Out] int[] status);

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Microsoft.Extensions.Time.Testing;
@@ -35,7 +36,7 @@ internal sealed class Machine : IDisposable
 
     public FakeTimeProvider Clock { get; } = new();
 
-    public MachineActions Actions { get; }
+    public MachineActions Actions { get; private set; }
 
     public Dictionary<string, string> Variables { get; }
 
@@ -48,6 +49,18 @@ internal sealed class Machine : IDisposable
     public ActionScope Scope => new("p1", () => [this["memory/p1/attachments/mine"]], IsGuest, _ => IsExposed = true);
 
     public string this[string path] => Path.GetFullPath(path, Root);
+
+    public static void NeedsSandbox()
+    {
+        using var trial = Process.Start(new ProcessStartInfo(
+            Needs.Program("bwrap"), "--unshare-all --ro-bind / / --proc /proc true")
+        { RedirectStandardError = true });
+        trial?.WaitForExit();
+        Needs.That(trial?.ExitCode == 0, "bubblewrap cannot make namespaces here");
+    }
+
+    /// <summary>Forgets all that is not on disk.</summary>
+    public void Restart() => Actions = new MachineActions(() => Settings, Clock);
 
     public Machine Write(string path, string content)
     {

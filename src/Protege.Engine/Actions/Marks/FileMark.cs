@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Protege.Engine.Platform;
 using Protege.Engine.Storage;
 
@@ -16,6 +17,14 @@ internal sealed record FileMark(string Path, Mark Mark, string ThreadId, bool Is
     private const string Prefix = "the file ";
     private const string Joint = ", written after reading ";
 
+    // A small file is read each time: that is cheap, and catches an edit within one tick of the file system's clock.
+    private const int LargeBytes = 64 << 10;
+
+    private readonly StrongBox<string?> _stampWhenItHeld = new();
+
+    /// <summary>By which a file is found again when an owner has moved it.</summary>
+    public long Inode { get; init; }
+
     public bool CoversAnything => Prints.Contains(Fingerprint.Anything);
 
     /// <summary>The mark that a run takes from a file. It names the file, and the text that began the chain.</summary>
@@ -30,13 +39,16 @@ internal sealed record FileMark(string Path, Mark Mark, string ThreadId, bool Is
 
     /// <summary>The mark after a change by an exposed call.</summary>
     /// <param name="earlier">The mark that held until the change.</param>
-    public static FileMark After(FileMark? earlier, string path, string print, Mark mark, string threadId, bool isNew) =>
+    public static FileMark After(
+        FileMark? earlier, string path, string print, Mark mark, string threadId, bool isNew) =>
         new(
             path,
             earlier?.Mark.With(mark) ?? mark,
             threadId,
             IsOwn: isNew || earlier?.BelongsTo(threadId) == true,
             [.. (earlier?.Prints ?? []).Where(old => old != print).Append(print).TakeLast(KeptPrints)]);
+
+    public FileMark WithInode() => this with { Inode = EntryStatus.Of(Path)?.Identity.Inode ?? 0 };
 
     public bool BelongsTo(string threadId) => IsOwn && ThreadId == threadId && threadId.Length > 0 && !CoversAnything;
 
@@ -48,8 +60,15 @@ internal sealed record FileMark(string Path, Mark Mark, string ThreadId, bool Is
             return MayBeThere();
         }
 
-        return CoversAnything || Fingerprint.Of(Path, status.Kind) is var now
-            && (now == Fingerprint.Anything || Prints.Contains(now));
+        if (CoversAnything || (status.Size > LargeBytes && _stampWhenItHeld.Value == status.Stamp))
+        {
+            return true;
+        }
+
+        var now = Fingerprint.Of(Path, status.Kind);
+        var holds = now == Fingerprint.Anything || Prints.Contains(now);
+        _stampWhenItHeld.Value = holds ? status.Stamp : null;
+        return holds;
     }
 
     /// <summary>Also true where nobody can tell: for a name that is not UTF-8, and in a closed folder.</summary>

@@ -7,7 +7,8 @@ namespace Protege.Engine.Actions.Marks;
 
 /// <summary>Keeps the marks of one workspace's files. Each is on disk before the change that it stands for.</summary>
 /// <param name="root">The workspace's real path.</param>
-internal sealed class FileMarks(string root)
+/// <param name="surveyAll">Of the folders in which a file that has been moved is looked for.</param>
+internal sealed class FileMarks(string root, Func<Survey> surveyAll)
 {
     private readonly Lock _gate = new();
     private readonly MarkFolder _folder = new(root);
@@ -38,19 +39,22 @@ internal sealed class FileMarks(string root)
         lock (_gate)
         {
             var ledger = Current();
-            _accompanied.UnionWith(
-                ledger.Running.Where(intent => intent.Before.Covers(path)).Select(intent => intent.Id));
-            if (mark.IsExposed)
+            if (!mark.IsExposed)
             {
-                var earlier = ledger.At(path) is { } found && found.Holds() ? found : null;
-                var isNew = EntryStatus.Of(path) is null;
-                var file = FileMark.After(earlier, path, Fingerprint.OfContent(content), mark, threadId, isNew);
-                var folders = MissingAbove(path).Where(isChosen)
-                    .Select(folder => FileMark.After(null, folder, Fingerprint.Folder, mark, threadId, isNew: true));
-                Save([file, .. folders], ledger.Running);
+                _accompanied.UnionWith(
+                    ledger.Running.Where(intent => intent.Before.Covers(path)).Select(intent => intent.Id));
+                write();
+                return;
             }
 
+            var earlier = ledger.At(path) is { } found && found.Holds() ? found : null;
+            var isNew = EntryStatus.Of(path) is null;
+            var file = FileMark.After(earlier, path, Fingerprint.OfContent(content), mark, threadId, isNew);
+            var folders = MissingAbove(path).Where(isChosen)
+                .Select(folder => FileMark.After(null, folder, Fingerprint.Folder, mark, threadId, isNew: true));
+            Save([file, .. folders], ledger.Running);
             write();
+            Save([file.WithInode()], ledger.Running);
         }
     }
 
@@ -64,7 +68,7 @@ internal sealed class FileMarks(string root)
         }
     }
 
-    /// <summary>Call before a command starts whose changes are to be marked, and settle the result afterwards.</summary>
+    /// <summary>Call before a command whose changes are to be marked, and settle the result after it.</summary>
     public Intent Begin(Mark mark, ActionScope scope, Survey before)
     {
         Intent intent = new(Ids.NewKey(), mark, scope.ThreadId, scope.IsContained, before);
@@ -132,6 +136,7 @@ internal sealed class FileMarks(string root)
                 _stamp = _folder.Stamp;
             }
 
+            FollowMoves();
             return _ledger;
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or JsonException
@@ -140,7 +145,7 @@ internal sealed class FileMarks(string root)
             _stamp = null;
             throw new ToolException(
                 "marks_unreadable",
-                $"{MarkFolder.Name} records which files hold outside text, and cannot be used, so no file can be either. "
+                $"{MarkFolder.Name} says which files hold outside text. It cannot be read, so no file is used. "
                     + $"Restore it from a backup, or delete it to trust every file as it is. {error.Message}");
         }
     }
@@ -151,9 +156,26 @@ internal sealed class FileMarks(string root)
         {
             // An owner may have added files since, so none of what is new counts as the thread's own.
             var intent = _folder.ReadIntent(id);
-            Save([.. intent.Outcome(_ledger, wasAlone: false).Select(mark => mark with { IsOwn = false })], _ledger.Running);
+            var outcome = intent.Outcome(_ledger, wasAlone: false);
+            Save([.. outcome.Select(mark => mark with { IsOwn = false })], _ledger.Running);
             _folder.Remove(intent);
         }
+    }
+
+    /// <summary>To move a file is not to edit it, so its mark goes along. It is no longer the thread's own.</summary>
+    private void FollowMoves()
+    {
+        var gone = _ledger.Marks.Where(mark => !mark.MayBeThere() && !_ledger.IsInFlux(mark.Path)).ToList();
+        if (gone.Count == 0)
+        {
+            return;
+        }
+
+        var files = surveyAll().ByInode();
+        var moved = gone.Where(mark => !mark.CoversAnything)
+            .SelectMany(mark => files[mark.Inode].Select(path => mark with { Path = path, IsOwn = false }))
+            .Where(mark => mark.Holds()).DistinctBy(mark => mark.Path);
+        Save([.. moved], _ledger.Running);
     }
 
     /// <summary>Adds marks, and drops those of entries that are gone.</summary>

@@ -4,8 +4,8 @@ using Protege.Engine.Storage;
 namespace Protege.Engine.Actions.Marks;
 
 /// <summary>
-/// An exposed command that has begun. It is on disk before the command starts, and until it is settled, whatever differs
-/// from its survey has its mark.
+/// An exposed command that has begun. It is on disk before the command starts, and until it is settled, whatever
+/// differs from its survey has its mark.
 /// </summary>
 internal sealed record Intent(string Id, Mark Mark, string ThreadId, bool IsContained, Survey Before)
 {
@@ -22,6 +22,7 @@ internal sealed record Intent(string Id, Mark Mark, string ThreadId, bool IsCont
             changes = ByWholeFolders(changes);
         }
 
+        var older = Before.ByInode();
         List<FileMark> marks = [];
         foreach (var (path, stamp) in changes)
         {
@@ -33,8 +34,10 @@ internal sealed record Intent(string Id, Mark Mark, string ThreadId, bool IsCont
                 continue;
             }
 
-            var isNew = wasAlone && !Before.Stamps.ContainsKey(path);
-            marks.Add(FileMark.After(earlier, path, print, Mark, ThreadId, isNew));
+            // A file that was only moved is no more the thread's than it was. A contained command moves only its own.
+            var isMoved = !IsContained && older.Contains(EntryStatus.Of(path)?.Identity.Inode ?? 0);
+            var isNew = wasAlone && !isMoved && !Before.Stamps.ContainsKey(path);
+            marks.Add(FileMark.After(earlier, path, print, Mark, ThreadId, isNew).WithInode());
         }
 
         return marks;

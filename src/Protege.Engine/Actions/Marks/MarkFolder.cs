@@ -44,7 +44,13 @@ internal sealed class MarkFolder(string root)
     public string Format(IEnumerable<FileMark> marks) => JsonSerializer.Serialize(
         [
             .. marks.Select(mark => new StoredMark(
-                Short(mark.Path), mark.Mark.Exposure, mark.Mark.Origin, mark.ThreadId, mark.IsOwn, mark.Prints)),
+                Short(mark.Path),
+                mark.Mark.Exposure,
+                mark.Mark.Origin,
+                mark.ThreadId,
+                mark.IsOwn,
+                mark.Prints,
+                mark.Inode)),
         ],
         MarkJson.Default.StoredMarkArray);
 
@@ -64,7 +70,8 @@ internal sealed class MarkFolder(string root)
         Survey before = new(
             [.. stored.Folders.Select(Full)],
             [.. stored.Skipped.Select(Full)],
-            stored.Stamps.ToDictionary(entry => Full(entry.Key), entry => entry.Value));
+            stored.Stamps.ToDictionary(entry => Full(entry.Key), entry => entry.Value),
+            stored.ByContentTime);
         return new Intent(id, new Mark(stored.Exposure, stored.Origin), stored.Thread, stored.Contained, before);
     }
 
@@ -75,6 +82,7 @@ internal sealed class MarkFolder(string root)
             intent.Mark.Origin,
             intent.ThreadId,
             intent.IsContained,
+            intent.Before.ByContentTime,
             [.. intent.Before.Folders.Select(Short)],
             [.. intent.Before.Skipped.Select(Short)],
             intent.Before.Stamps.ToDictionary(entry => Short(entry.Key), entry => entry.Value));
@@ -90,6 +98,9 @@ internal sealed class MarkFolder(string root)
 
     private FileMark Restore(StoredMark? stored) => stored is { Prints.Count: > 0, Exposure: > Exposure.None }
         ? new(Full(stored.Path), new Mark(stored.Exposure, stored.Origin), stored.Thread, stored.Own, stored.Prints)
+        {
+            Inode = stored.Inode,
+        }
         : throw new JsonException("One of its marks is incomplete.");
 
     private string Full(string path) => Path.GetFullPath(path, root);
@@ -109,13 +120,14 @@ internal sealed class MarkFolder(string root)
 }
 
 internal sealed record StoredMark(
-    string Path, Exposure Exposure, string Origin, string Thread, bool Own, IReadOnlyList<string> Prints);
+    string Path, Exposure Exposure, string Origin, string Thread, bool Own, IReadOnlyList<string> Prints, long Inode);
 
 internal sealed record StoredIntent(
     Exposure Exposure,
     string Origin,
     string Thread,
     bool Contained,
+    bool ByContentTime,
     IReadOnlyList<string> Folders,
     IReadOnlyList<string> Skipped,
     Dictionary<string, string> Stamps);

@@ -4,11 +4,13 @@ using Protege.Engine.Storage;
 
 namespace Protege.Engine.Actions.Marks;
 
-/// <summary>Exposes the run for each name and content that one file action shows it, unless an owner wrote it.</summary>
+/// <summary>Exposes the run for each name and content that one action shows it, unless an owner wrote it.</summary>
 internal sealed class Sight(Bounds bounds, ActionScope scope, MarkView marks)
 {
     /// <summary>The run's mark, with all that this action has shown it.</summary>
     public Mark Mark { get; private set; } = scope.Mark;
+
+    public Bounds Bounds => bounds;
 
     public MarkView Marks => marks;
 
@@ -62,10 +64,7 @@ internal sealed class Sight(Bounds bounds, ActionScope scope, MarkView marks)
         Take(marks.OfPath(path));
     }
 
-    private void TakeReceivedName(string path) => Take(
-        bounds.IsReceived(path) ? Mark.ForeignText($"the name of the received file {bounds.Shown(path)}") : Mark.None);
-
-    private void Take(Mark mark)
+    public void Take(Mark mark)
     {
         if (mark.IsExposed)
         {
@@ -73,4 +72,7 @@ internal sealed class Sight(Bounds bounds, ActionScope scope, MarkView marks)
             scope.Expose(mark);
         }
     }
+
+    private void TakeReceivedName(string path) => Take(
+        bounds.IsReceived(path) ? Mark.ForeignText($"the name of the received file {bounds.Shown(path)}") : Mark.None);
 }

@@ -50,6 +50,8 @@ internal sealed class Bounds
 
     public IReadOnlyList<string> Hidden => _protected?.Hidden ?? [];
 
+    public IReadOnlyList<string> ReadOnly => _protected?.ReadOnly ?? [];
+
     /// <summary>
     /// Gives the real path of what the model named, or refuses it. A refusal never tells whether it exists.
     /// </summary>

@@ -12,7 +12,8 @@ namespace Protege.Engine.Actions.Reach;
 /// <summary>Where one thread may put files without anybody's approval. Every path here is a real one.</summary>
 internal sealed partial class Places
 {
-    private const string Files = "files";
+    public const string Files = "files";
+
     private const string Threads = "threads";
     private const int IdChars = 12;
 
@@ -34,24 +35,27 @@ internal sealed partial class Places
         _loaded =
         [
             .. settings.Context.Thread.Concat(settings.Context.Responsibility)
-                .SelectMany(step => step.Arguments.Where(argument => step.Name == "load-file" || argument.Contains('/')))
+                .SelectMany(step => step.Arguments.Where(text => step.Name == "load-file" || text.Contains('/')))
                 .Distinct().SelectMany(Spellings).Select(path => Names(Placeholder().Replace(path, "*"))),
         ];
     }
 
-    /// <summary>Bounds whose writable folders are those meant for the agent's files, with or without a sandbox.</summary>
+    /// <summary>Bounds whose writable folders are those meant for the agent's files, sandbox or not.</summary>
     public Bounds Meant { get; }
 
     public string OwnFolder { get; }
 
-    /// <summary>True when a command can be run with no network, and with only its thread's folder to write in.</summary>
+    /// <summary>True when a command can be run with no network, and only its thread's folder to write in.</summary>
     public bool CanContain => _confinement is { IsSandboxed: true, AllowsNetwork: false }
-        && _threadId.Length > 0
+        && CanHaveOwnFolder
+        && !MeetsLoadedPath(OwnFolder);
+
+    /// <summary>False when it would not be writable, or a link or a file stands in its way.</summary>
+    public bool CanHaveOwnFolder => _threadId.Length > 0
         && Meant.OfShared(OwnFolder) == Access.Write
         && !Meant.HoldsProtected(OwnFolder)
         && IsFolderOrMissing(_threads)
-        && IsFolderOrMissing(OwnFolder)
-        && !MeetsLoadedPath(OwnFolder);
+        && IsFolderOrMissing(OwnFolder);
 
     /// <summary>The thread's own folder, as the model is told it.</summary>
     public static string ThreadFolder(string threadId) => $"{Files}/{Threads}/{FolderName(threadId)}";
@@ -81,9 +85,10 @@ internal sealed partial class Places
     }
 
     // Any other id could hold a separator, or begin as its neighbours do.
-    private static string FolderName(string threadId) => threadId.Length >= IdChars && threadId.All(char.IsAsciiHexDigit)
-        ? threadId[..IdChars]
-        : Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(threadId)))[..IdChars];
+    private static string FolderName(string threadId) =>
+        threadId.Length >= IdChars && threadId.All(char.IsAsciiHexDigit)
+            ? threadId[..IdChars]
+            : Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(threadId)))[..IdChars];
 
     private static bool IsFolderOrMissing(string path) => EntryStatus.Of(path) is null or { Kind: EntryKind.Folder };
 

@@ -51,6 +51,8 @@ internal sealed class ProtectedPaths
 
     public IReadOnlyList<string> Hidden => _hidden;
 
+    public IReadOnlyList<string> ReadOnly => _readOnly;
+
     /// <summary>Names that are out of reach in any folder.</summary>
     public static bool IsSecretName(string name)
     {

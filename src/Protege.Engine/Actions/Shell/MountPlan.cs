@@ -19,14 +19,16 @@ internal sealed class MountPlan
     private const int MaxPathBytes = 3000;
 
     private readonly Bounds _bounds;
+    private readonly CommandView _view;
     private readonly CancellationToken _cancellation;
     private readonly List<string> _mounts = [];
     private readonly List<string> _sealed = ["/", "/proc"];
     private readonly HashSet<string> _pinned = [];
 
-    public MountPlan(Bounds bounds, string? home, IEnumerable<string> searchPath, CancellationToken cancellation)
+    public MountPlan(
+        Bounds bounds, CommandView view, string? home, IEnumerable<string> searchPath, CancellationToken cancellation)
     {
-        (_bounds, _cancellation) = (bounds, cancellation);
+        (_bounds, _view, _cancellation) = (bounds, view, cancellation);
         var system = SystemView.Paths(searchPath);
         foreach (var path in system)
         {
@@ -52,6 +54,7 @@ internal sealed class MountPlan
             Show(top, isFolder: true);
         }
 
+        ShowOwnFolder();
         ShowAttachments();
     }
 
@@ -60,10 +63,12 @@ internal sealed class MountPlan
 
     public List<Staging> Stagings { get; } = [];
 
+    public List<Mirror> Mirrors { get; } = [];
+
     /// <summary>
     /// True when the plan names paths that another command could swap, so that none may run beside this one.
     /// </summary>
-    public bool MustRunAlone => _pinned.Count > 0;
+    public bool MustRunAlone { get; private set; }
 
     /// <summary>Always made anew from the run's attachment folders, even where the real one is a link.</summary>
     private string Memory => Path.Join(_bounds.Root, "memory");
@@ -76,10 +81,17 @@ internal sealed class MountPlan
             return;
         }
 
+        access = _view.Only is null ? access : Access.Read;
         var holdsWritable = _bounds.Writable.Any(inner => inner != path && RealPath.IsIn(inner, path));
-        if (isFolder && (holdsWritable || _bounds.HoldsProtected(path)))
+        var holdsHidden = isFolder && _view.Hidden.AreUnder(path);
+        if (isFolder && (holdsWritable || _bounds.HoldsProtected(path) || (holdsHidden && access == Access.Read)))
         {
             Rebuild(path, access);
+        }
+        else if (holdsHidden)
+        {
+            Mirrors.Add(new Mirror(path, _view.Hidden, _bounds));
+            _mounts.AddRange(["--bind", Mirrors[^1].Location, path]);
         }
         else
         {
@@ -89,6 +101,28 @@ internal sealed class MountPlan
                 CoverSecrets(path, access);
             }
         }
+    }
+
+    // No hard link can cross from one mount to another, so the command cannot bring another file in here.
+    private void ShowOwnFolder()
+    {
+        if (_view.Only is not { } own)
+        {
+            return;
+        }
+
+        _mounts.AddRange(["--bind", own.Path, own.Path]);
+        foreach (var path in own.Kept)
+        {
+            PinWay(own.Path, path);
+        }
+
+        foreach (var path in own.Kept)
+        {
+            _mounts.AddRange(["--ro-bind", path, path]);
+        }
+
+        CoverSecrets(own.Path, Access.Write);
     }
 
     private void Rebuild(string folder, Access access)
@@ -108,7 +142,8 @@ internal sealed class MountPlan
         {
             // A name that is not UTF-8 cannot be passed on; as a mount's source it would be another, unguarded name.
             var path = Path.Join(folder, entry.Name);
-            if (_bounds.OfShared(path) == Access.None || path == Memory || entry.Name.Contains('\uFFFD'))
+            if (_bounds.OfShared(path) == Access.None || _view.Hidden.Contains(path) || path == Memory
+                || entry.Name.Contains('\uFFFD'))
             {
                 continue;
             }
@@ -146,7 +181,7 @@ internal sealed class MountPlan
                 {
                     CoverFound(Path.Join(folder, entry.Name), entry.IsFolder, top, access);
                 }
-                else if (entry.IsFolder)
+                else if (entry.IsFolder && Path.Join(folder, entry.Name) != _view.Only?.Path)
                 {
                     folders.Push(Path.Join(folder, entry.Name));
                 }
@@ -156,20 +191,32 @@ internal sealed class MountPlan
 
     private void CoverFound(string path, bool isFolder, string top, Access access)
     {
+        MustRunAlone |= _bounds.OfShared(top) == Access.Write;
         if (access == Access.Write)
         {
-            // A mount point cannot be renamed, so the secret cannot be carried to where the next look misses it.
-            _pinned.Add(top);
-            for (var end = top.Length + 1; end < path.Length; end++)
-            {
-                if (path[end] == '/' && _pinned.Add(path[..end]))
-                {
-                    _mounts.AddRange(["--bind", path[..end], path[..end]]);
-                }
-            }
+            // The secret must not be carried to where the next look misses it.
+            PinWay(top, path);
         }
 
         Cover(path, isFolder);
+    }
+
+    /// <summary>Makes mount points, which cannot be renamed, of the folders between the two.</summary>
+    private void PinWay(string top, string path)
+    {
+        for (var end = path.IndexOf('/', top.Length + 1); end > 0; end = path.IndexOf('/', end + 1))
+        {
+            var folder = path[..end];
+            if (_view.Only?.Kept.Contains(folder) == true)
+            {
+                return;
+            }
+
+            if (_pinned.Add(folder))
+            {
+                _mounts.AddRange(["--bind", folder, folder]);
+            }
+        }
     }
 
     private void Cover(string path, bool isFolder, bool seal = true)

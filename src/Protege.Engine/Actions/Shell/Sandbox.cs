@@ -37,7 +37,8 @@ internal sealed class Sandbox(TimeProvider time)
             }
 
             var trial = new Command("true", bounds.Root, Environment(settings, []), TimeSpan.FromSeconds(30), 2000);
-            var outcome = await new Sandbox(TimeProvider.System).RunAsync(trial, confinement, bounds, cancellation);
+            var outcome = await new Sandbox(TimeProvider.System)
+                .RunAsync(trial, confinement, bounds, CommandView.Whole, cancellation);
             return outcome.ExitCode == 0
                 ? null
                 : Broken(outcome.ExitCode is null ? "it did not end" : outcome.Stderr).Message;
@@ -57,7 +58,7 @@ internal sealed class Sandbox(TimeProvider time)
     }
 
     public async Task<CommandOutcome> RunAsync(
-        Command command, Confinement confinement, Bounds bounds, CancellationToken cancellation)
+        Command command, Confinement confinement, Bounds bounds, CommandView view, CancellationToken cancellation)
     {
         var program = FindBubblewrap(command, bounds);
         CreateWritableFolders(bounds);
@@ -67,7 +68,7 @@ internal sealed class Sandbox(TimeProvider time)
         {
             lock (_folders)
             {
-                return new MountPlan(bounds, confinement.Home, SearchPath(command), cancellation);
+                return new MountPlan(bounds, view, confinement.Home, SearchPath(command), cancellation);
             }
         }
 
@@ -78,6 +79,11 @@ internal sealed class Sandbox(TimeProvider time)
             try
             {
                 plan.Stagings.ForEach(staging => Directory.CreateDirectory(staging.Path));
+                lock (_folders)
+                {
+                    plan.Mirrors.ForEach(mirror => mirror.Build(cancellation));
+                }
+
                 var start = StartInfo(program, plan, command, confinement.AllowsNetwork);
                 outcome = await ChildProcess.RunAsync(start, command, time, cancellation);
             }
@@ -90,12 +96,13 @@ internal sealed class Sandbox(TimeProvider time)
                 lock (_folders)
                 {
                     notes.AddRange(plan.Stagings.SelectMany(staging => staging.Commit(bounds)));
+                    notes.AddRange(plan.Mirrors.SelectMany(mirror => mirror.Commit()));
                 }
             }
 
-            if (outcome.Stderr.Contains("Read-only file system", StringComparison.Ordinal))
+            if (HintAfter(outcome, bounds, view) is { } hint)
             {
-                notes.Add($"sandbox: {bounds.WritableHint}");
+                notes.Add($"sandbox: {hint}");
             }
 
             return outcome is { ExitCode: 1, Stdout: "" }
@@ -103,6 +110,22 @@ internal sealed class Sandbox(TimeProvider time)
                 ? throw Broken(outcome.Stderr)
                 : outcome with { Stderr = string.Concat(notes.Select(note => note + "\n")) + outcome.Stderr };
         }
+    }
+
+    /// <summary>Null unless the command seems to have been refused a change.</summary>
+    private static string? HintAfter(CommandOutcome outcome, Bounds bounds, CommandView view)
+    {
+        const string ReadOnly = "Read-only file system";
+        if (view.Only is not { } own)
+        {
+            return outcome.Stderr.Contains(ReadOnly, StringComparison.Ordinal) ? bounds.WritableHint : null;
+        }
+
+        // Programs put a refusal in their own words and language, so any failure may be one.
+        return outcome.ExitCode != 0 || (outcome.Stdout + outcome.Stderr).Contains(ReadOnly, StringComparison.Ordinal)
+            ? $"Only this thread's own files in {bounds.Shown(own.Path)} can be written. "
+                + "To write elsewhere, set writesElsewhere, which asks for approval."
+            : null;
     }
 
     private static ProcessStartInfo StartInfo(string program, MountPlan plan, Command command, bool network) =>

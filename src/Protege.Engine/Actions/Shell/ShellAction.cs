@@ -1,4 +1,3 @@
-using System.ComponentModel;
 using System.Text;
 using System.Text.Json.Nodes;
 using Protege.Engine.Actions.Marks;
@@ -7,12 +6,11 @@ using Protege.Engine.Platform;
 using Protege.Engine.Storage;
 using Protege.Engine.Trust;
 using Protege.Engine.Workspace;
-using Protege.Toolkit;
 
 namespace Protege.Engine.Actions.Shell;
 
 /// <summary><c>shell.exec</c>.</summary>
-internal sealed class ShellAction(TimeProvider time)
+internal sealed class ShellAction(MarkTurns turns, TimeProvider time)
 {
     // Linux takes no single argument above 128 KiB.
     private const int MaxCommandBytes = 120_000;
@@ -28,42 +26,28 @@ internal sealed class ShellAction(TimeProvider time)
     public static Deed.Command Foresee(
         string toolName, Payload payload, WorkspaceSettings settings, ActionScope scope, FileMarks marks)
     {
-        var confinement = Confinement.From(settings);
-        ReadLine(payload);
-        ReadFolder(payload, new Bounds(confinement, scope), confinement);
+        var (bounds, places) = (new Bounds(Confinement.From(settings), scope), new Places(settings, scope));
+        ReadCommand(payload, settings, bounds, places);
         var view = marks.View();
-        var reads = payload.Flag("markedFiles")
-            ? view.All().Values.Aggregate(Mark.None, (first, later) => first.With(later))
-            : Mark.None;
-        return new Deed.Command(toolName, new Places(settings, scope).CanContain, payload.Flag("writesElsewhere"), reads);
+        return new Deed.Command(
+            toolName,
+            CanBeContained: OwnFolder.Of(places, view, scope.ThreadId) is not null,
+            payload.Flag("writesElsewhere"),
+            Reads: payload.Flag("markedFiles") ? MarkOfAll(view, bounds) : Mark.None);
     }
 
     public async Task<JsonObject> RunAsync(
-        Payload payload, WorkspaceSettings settings, ActionScope scope, CancellationToken cancellation)
+        Payload payload, WorkspaceSettings settings, ActionScope scope, FileMarks marks, CancellationToken cancellation)
     {
         var confinement = Confinement.From(settings);
-        var bounds = new Bounds(confinement, scope);
-        var maxChars = payload.Limit("maxOutputChars", 12_000, MaxOutputChars);
-        var passEnv = ToolConfig.Of("shell", settings).Texts("passEnv");
-        var command = new Command(
-            ReadLine(payload),
-            ReadFolder(payload, bounds, confinement),
-            confinement.IsSandboxed
-                ? Sandbox.Environment(settings, passEnv)
-                : settings.Secrets.ChildEnvironment(passEnv),
-            TimeSpan.FromMilliseconds(payload.Limit("timeoutMs", 120_000, MaxTimeoutMs)),
-            Math.Max(maxChars, MinKeptChars));
-        if (confinement is { IsSandboxed: true, AllowsNetwork: true })
-        {
-            // The output may be a web page.
-            scope.Expose(Mark.ForeignText("the output of a command that had the network"));
-        }
-
+        var (bounds, places) = (new Bounds(confinement, scope), new Places(settings, scope));
+        var command = ReadCommand(payload, settings, bounds, places);
+        var (footing, mark) = TakeFooting(payload, confinement, bounds, scope, marks.View());
+        var marked = new MarkedCommand(command, bounds, places, scope, marks, mark);
         var began = time.GetTimestamp();
-        var outcome = await (confinement.IsSandboxed
-            ? _sandbox.RunAsync(command, confinement, bounds, cancellation)
-            : RunOnHostAsync(command, cancellation));
-        return new JsonObject
+        var outcome = await turns.RunAsync(footing, places.OwnFolder, RunOnTurnAsync, cancellation);
+        var maxChars = ReadMaxChars(payload);
+        var result = new JsonObject
         {
             ["exitCode"] = outcome.ExitCode ?? TimedOutExitCode,
             ["stdout"] = TextCap.Cut(outcome.Stdout, maxChars),
@@ -74,19 +58,68 @@ internal sealed class ShellAction(TimeProvider time)
             ["stdoutTruncated"] = outcome.Stdout.Length > maxChars,
             ["stderrTruncated"] = outcome.Stderr.Length > maxChars,
         };
+        if (marked.HiddenCount > 0)
+        {
+            result["note"] = $"Files and folders hidden because they hold outside text: {marked.HiddenCount}. "
+                + "Set markedFiles only if you need them.";
+        }
+
+        return result;
+
+        async Task<CommandOutcome> RunOnTurnAsync(IReadOnlyList<string> busy)
+        {
+            var needsFolder = places.CanHaveOwnFolder && (scope.IsContained || command.Folder == places.OwnFolder
+                || command.Line.Contains(Path.GetFileName(places.OwnFolder), StringComparison.Ordinal));
+            using var folder = needsFolder ? new PassingFolder(places.OwnFolder) : null;
+            return await (confinement.IsSandboxed || scope.IsContained
+                ? marked.RunInSandboxAsync(
+                    footing, busy, view => _sandbox.RunAsync(command, confinement, bounds, view, cancellation))
+                : marked.RunOnHostAsync(confinement, time, cancellation));
+        }
     }
 
-    private async Task<CommandOutcome> RunOnHostAsync(Command command, CancellationToken cancellation)
+    /// <summary>Exposes the run to what the command may show it, and gives the mark that its changes take.</summary>
+    private static (Footing Footing, Mark Mark) TakeFooting(
+        Payload payload, Confinement confinement, Bounds bounds, ActionScope scope, MarkView marks)
     {
-        try
+        var sight = new Sight(bounds, scope, marks);
+        sight.Follow(payload.OptionalText("workdir") ?? ".");
+        if (payload.Flag("markedFiles") || (scope.IsContained && !scope.Mark.IsExposed))
         {
-            return await ChildProcess.RunAsync(HostShell.StartInfo(command), command, time, cancellation);
+            sight.Take(MarkOfAll(marks, bounds));
         }
-        catch (Win32Exception error)
+
+        var seesMarked = sight.Mark.IsExposed;
+        if (confinement is { IsSandboxed: true, AllowsNetwork: true })
         {
-            throw new ToolException("shell_failed", error.Message);
+            // The output may be a web page.
+            sight.Take(Mark.ForeignText("the output of a command that had the network"));
         }
+
+        if (scope.IsContained || seesMarked)
+        {
+            return (scope.IsContained ? Footing.Contained : Footing.Exposed, sight.Mark);
+        }
+
+        return (sight.Mark.IsExposed ? Footing.Fetching : Footing.Clean, sight.Mark);
     }
+
+    private static Mark MarkOfAll(MarkView marks, Bounds bounds) =>
+        MarkedCommand.InReach(marks, bounds).Values.Aggregate(Mark.None, (first, later) => first.With(later));
+
+    private static Command ReadCommand(Payload payload, WorkspaceSettings settings, Bounds bounds, Places places)
+    {
+        var isSandboxed = settings.Security.Sandbox.Enabled;
+        var passEnv = ToolConfig.Of("shell", settings).Texts("passEnv");
+        return new Command(
+            ReadLine(payload),
+            ReadFolder(payload, bounds, places, isSandboxed),
+            isSandboxed ? Sandbox.Environment(settings, passEnv) : settings.Secrets.ChildEnvironment(passEnv),
+            TimeSpan.FromMilliseconds(payload.Limit("timeoutMs", 120_000, MaxTimeoutMs)),
+            Math.Max(ReadMaxChars(payload), MinKeptChars));
+    }
+
+    private static int ReadMaxChars(Payload payload) => payload.Limit("maxOutputChars", 12_000, MaxOutputChars);
 
     private static string ReadLine(Payload payload) =>
         payload.Text("command") is var line
@@ -95,19 +128,20 @@ internal sealed class ShellAction(TimeProvider time)
             ? line
             : throw payload.Invalid("command", $"must have no NUL character and at most {MaxCommandBytes} bytes");
 
-    private static string ReadFolder(Payload payload, Bounds bounds, Confinement confinement)
+    private static string ReadFolder(Payload payload, Bounds bounds, Places places, bool isSandboxed)
     {
         var workdir = payload.OptionalText("workdir") ?? ".";
         var folder = bounds.Demand(workdir, Access.Read);
         var isInside = RealPath.IsIn(folder, bounds.Root)
             || RealPath.IsIn(Path.GetFullPath(workdir, bounds.Root), bounds.Root);
-        if (!confinement.IsSandboxed && !isInside)
+        if (!isSandboxed && !isInside)
         {
             throw payload.Invalid("workdir", "must be a folder in the workspace");
         }
 
-        // A writable folder is about to be created if it is missing.
+        // A writable folder and the thread's own are about to be created if they are missing.
         return Directory.Exists(folder) || bounds.Writable.Contains(folder)
+            || (folder == places.OwnFolder && places.CanHaveOwnFolder)
             ? folder
             : throw new DirectoryNotFoundException();
     }

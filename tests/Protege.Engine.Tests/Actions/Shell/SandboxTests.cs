@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Net;
 using System.Net.Sockets;
 using Protege.Engine.Actions.Shell;
@@ -13,11 +12,7 @@ public sealed class SandboxTests : IDisposable
 
     public SandboxTests()
     {
-        using var trial = Process.Start(new ProcessStartInfo(
-            Needs.Program("bwrap"), "--unshare-all --ro-bind / / --proc /proc true")
-        { RedirectStandardError = true });
-        trial?.WaitForExit();
-        Needs.That(trial?.ExitCode == 0, "bubblewrap cannot make namespaces here");
+        Machine.NeedsSandbox();
         _machine = new Machine().Furnished().Write("out/kept.txt", "");
     }
 
