@@ -26,8 +26,8 @@ internal sealed class ThreadMemoryUpdater(Rewriter rewriter, int maxDeltaItems) 
         {
             while (updated.Count < most && memory.NextStaleThread(maxDeltaItems) is { } delta)
             {
-                var entries =
-                    delta.Entries.Select(entry => $"[{entry.Direction}] {entry.Sender} {entry.Subject}\n{entry.Text}");
+                var entries = delta.Entries.Select(entry =>
+                    $"[{entry.Direction}] {(entry.IsFromGuest ? GuestText.Mark : "")}{entry.Sender} {entry.Subject}\n{entry.Text}");
                 var input =
                     $"Summary so far:\n{delta.Summary ?? "(none)"}\n\nNew entries:\n\n{string.Join("\n\n", entries)}";
                 var summary =

@@ -1,4 +1,5 @@
 using Protege.Engine.Workspace;
+using Protege.Engine.Workspace.Reading;
 
 namespace Protege.Cli.Doctor;
 
@@ -41,7 +42,7 @@ internal sealed class Safeguards(WorkspaceSettings settings, IReadOnlySet<string
 
     public Safeguard Approvals => new(
         "security.approvals_after_untrusted_input", !Ungated.Any(),
-        "After text that no owner wrote, the built-in tools that act or leak need approval.",
+        "After text that no owner wrote, the tools that act or leak are gated.",
         $"A web page or a forwarded message can steer {string.Join(", ", Ungated)} with nobody asked.",
         $"Add {string.Join(", ", Ungated.Select(name => $"\"{name}\""))} to approvals.after_untrusted_input {InSecurity}");
 
@@ -63,14 +64,26 @@ internal sealed class Safeguards(WorkspaceSettings settings, IReadOnlySet<string
         "Nothing limits what a day's mail may cost.",
         $"Set \"budget\": {{\"tokens_per_day\": 2000000}} {InInference}");
 
+    public Safeguard Contained => new(
+        "security.allow_contained", _security.Approvals.AllowContained || _security.Approvals.AfterUntrustedInput.Count == 0,
+        "Nobody is asked about a call that can neither leak nor destroy.",
+        "After text that no owner wrote, even a search or a new note waits for approval.",
+        $"Set approvals.allow_contained to true {InSecurity}");
+
     private IEnumerable<string> OpenToGuests => (_security.Trust?.GuestTools ?? [])
         .Intersect(["shell", "write_file", "edit_file"]).Where(tools.Contains);
 
     private IEnumerable<string> Ungated =>
-        ActOrLeak.Where(tools.Contains).Except(_security.Approvals.AfterUntrustedInput)
-            .Where(name => !_security.Approvals.NeedsApproval.GetValueOrDefault(name));
+        ActOrLeak.Where(tools.Contains).Concat(UngatedServers).Where(name => !IsGated(name));
 
-    public IEnumerable<Check> Checks() => new[] { Access, Guests, Approvals, Sandbox, PrivateAddresses, Budget }
+    private IEnumerable<string> UngatedServers => settings.Manifest.McpServers
+        .Where(server => server is { Enabled: true, IsReadOnly: false } && !IsGated(ToolNames.AnyServer))
+        .Select(server => ToolNames.OfServer(server.Name));
+
+    private bool IsGated(string name) =>
+        _security.Approvals.AfterUntrustedInput.Contains(name) || _security.Approvals.NeedsApproval.GetValueOrDefault(name);
+
+    public IEnumerable<Check> Checks() => new[] { Access, Guests, Approvals, Contained, Sandbox, PrivateAddresses, Budget }
         .Select(safeguard => safeguard.ToCheck()).Append(Check.Try("inference.unsent_answer", UnsentAnswers));
 
     private Check UnsentAnswers(string id) =>

@@ -44,7 +44,7 @@ internal sealed class Workers : IAsyncDisposable
         _queues = [_runs, _alerts, _outbox, new(context, new RawMailKeeper(context)), new(context, new DelayNotes(context))];
         _hooks = new(context, parts.Extensions.Hooks, () => context.Settings.Personas.ToDictionary(
             persona => persona.PersonaId,
-            IPersonaMemory (persona) => new PersonaMemory(context, parts.Models, parts.Budget, persona.PersonaId)));
+            IPersonaMemory (persona) => new PersonaMemory(context, parts, persona.PersonaId)));
     }
 
     public ClockWatch Clock { get; }

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using Protege.Engine.Harness.Context;
 using Protege.Engine.Queues;
 using Protege.Engine.Storage;
@@ -9,10 +10,9 @@ namespace Protege.Engine.Harness;
 /// <summary>A run while a worker holds it.</summary>
 internal sealed class ActiveRun
 {
-    private readonly Lock _marking = new();
-
+    /// <param name="mark">That of its thread.</param>
     public ActiveRun(
-        EngineContext context, Database database, Persona persona, Run run, StoredMessage message, Mark mark)
+        EngineContext context, Database database, Persona persona, Run run, StoredMessage message, Mark mark, bool isInCompany = false)
     {
         Context = context;
         Database = database;
@@ -21,8 +21,8 @@ internal sealed class ActiveRun
         Message = message;
         IsAnswered = run.IsAnswered;
         MessagesSent = run.MessagesSent;
-        Mark = mark;
-        Audience = new(context.Settings, run.IsGuest ? run.Sender : null);
+        Marks = new(mark, isPrivate: run.IsPrivate || !isInCompany);
+        Audience = Audience.Of(context.Settings, run, message, isInCompany);
         Thread = new(database, run.ThreadId, message.Exchange, Audience);
     }
 
@@ -43,9 +43,18 @@ internal sealed class ActiveRun
 
     public WorkspaceSettings Settings => Context.Settings;
 
-    public Mark Mark { get; private set; }
+    public RunMarks Marks { get; }
 
-    public Situation Situation => new(Settings, Run, Message, Mark);
+    public Situation Situation => new(Settings, Run, Message, Audience, Marks.Mark) { IsPrivate = Marks.IsPrivate };
+
+    /// <summary>What its responsibility lists under <c>allow:</c>.</summary>
+    public ToolList AllowedTools { get; set; } = new();
+
+    /// <summary>An exposed run wrote its responsibility's file, so none of that is an owner's own word.</summary>
+    public bool HasMarkedPrompt { get; set; }
+
+    /// <summary>The URLs that its searches have found.</summary>
+    public ConcurrentQueue<string> FoundUrls { get; } = [];
 
     /// <summary>True once the run has written to the sender.</summary>
     public bool IsAnswered { get; set; }
@@ -65,15 +74,6 @@ internal sealed class ActiveRun
             return Run.Source == RunSource.Responsibility
                 ? []
                 : [.. asked.Where(address => address.Length > 0).Except(Message.Facts.Unanswerable, Addressing.Comparer)];
-        }
-    }
-
-    /// <summary>Notes that the run now holds text that no owner wrote. It is stored with the call's result.</summary>
-    public void Expose(Mark mark)
-    {
-        lock (_marking)
-        {
-            Mark = Mark.With(mark);
         }
     }
 

@@ -1,5 +1,6 @@
 using Microsoft.Extensions.AI;
 using Protege.Engine.Harness.Context;
+using Protege.Engine.Harness.Models;
 using Protege.Engine.Harness.Steps;
 using Protege.Engine.Workspace.Reading;
 using Protege.Toolkit;
@@ -62,8 +63,13 @@ internal sealed class Conversation(HarnessParts parts, ActiveRun run, Journal jo
         };
         try
         {
-            var answer = await parts.Models.AskAsync(
-                provider => [.. sent.ToMessages(), .. journal.Record.ToMessages(provider)], options, cancellation);
+            using var room = run.Run.IsGuest ? parts.Budget.Guests.Reserve(run.Run, TokenEstimate.Of(Messages(""))) : null;
+            var answer = await parts.Models.AskAsync(Messages, options, cancellation);
+            if (run.Run.IsGuest)
+            {
+                journal.AttachFact(parts.Budget.Guests.Spend(run.Run, answer));
+            }
+
             journal.AttachFact(parts.Budget.Spend(run.Run.Sender, answer));
             journal.AttachFact(tables => tables.Runs.Progress(run.Run, answer.InputTokens, answer.OutputTokens));
             return answer;
@@ -74,6 +80,8 @@ internal sealed class Conversation(HarnessParts parts, ActiveRun run, Journal jo
             _prompt = prompt.WithoutPictures();
             return await RequestAsync(tools, mayCall, note, cancellation);
         }
+
+        List<ChatMessage> Messages(string provider) => [.. sent.ToMessages(), .. journal.Record.ToMessages(provider)];
     }
 
     // Servers have no common way to say that a model cannot see; some answer 500.

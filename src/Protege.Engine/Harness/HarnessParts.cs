@@ -6,6 +6,7 @@ using Protege.Engine.Harness.Models;
 using Protege.Engine.Harness.Tools;
 using Protege.Engine.Queues;
 using Protege.Engine.Workspace;
+using Protege.Engine.Workspace.Reading;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Harness;
@@ -17,15 +18,15 @@ internal sealed class HarnessParts : IAsyncDisposable
     {
         Extensions = extensions;
         Mcp = mcp;
-        Pipeline = new(extensions.Resolvers);
         Models = new(context, extensions.Providers, offline);
         Budget = new(context);
         Tools = new(
-            [.. extensions.Tools.Select(tool => new ToolEntry(tool.Extension, tool.Entry.Config, tool.Log))],
+            [.. extensions.Tools.Select(Entry)],
             () => mcp.Tools,
             context.Log.ForExtension("mcp"));
         Machine = new(() => context.Settings, context.Time);
-        Reply = new(new ReplyTool(), [], context.Log.ForExtension("reply"));
+        Pipeline = new(extensions.Resolvers, Machine, Tools);
+        Reply = new(new ReplyTool(), [], context.Log.ForExtension("reply")) { IsBuiltIn = true };
         context.Live.Changed += (_, now) => mcp.Apply(now);
     }
 
@@ -89,4 +90,7 @@ internal sealed class HarnessParts : IAsyncDisposable
         await Mcp.DisposeAsync();
         await Extensions.DisposeAsync();
     }
+
+    private static ToolEntry Entry(Loaded<Tool> tool) =>
+        new(tool.Extension, tool.Entry.Config, tool.Log) { IsBuiltIn = tool.Origin == ExtensionOrigin.Builtin && ToolNames.BuiltIn.Contains(tool.Extension.Name) };
 }

@@ -14,11 +14,10 @@ internal sealed class Journal(ActiveRun run, IEnumerable<JournalStep> stored)
 
     private bool IsInReply => Record.LastTurn is { IsReply: true };
 
-    public void AddAnswer(ModelReply answer) => Add(new(Record.NextNumber, StepKind.Turn, answer.ToJson()));
+    public void AddAnswer(ModelReply answer) => AddTurn(answer, isReply: false);
 
     /// <summary>Adds the gateway's own call that mails a final text.</summary>
-    public void AddReply(ToolCall call) =>
-        Add(new(Record.NextNumber, StepKind.Turn, ModelReply.ForCall(call).ToJson(), IsReply: true));
+    public void AddReply(ToolCall call) => AddTurn(ModelReply.ForCall(call), isReply: true);
 
     public void AddCall(ToolCall call)
     {
@@ -34,6 +33,7 @@ internal sealed class Journal(ActiveRun run, IEnumerable<JournalStep> stored)
         }
 
         Add(new(Record.NextNumber, StepKind.Result, resultJson, call.Name, call.Id, IsInReply));
+        AttachMarks();
     }
 
     /// <summary>Adds a write that must stand or fall with the steps added so far.</summary>
@@ -71,6 +71,31 @@ internal sealed class Journal(ActiveRun run, IEnumerable<JournalStep> stored)
         if (!await TryCommitAsync(cancellation))
         {
             throw new RunCancelledException();
+        }
+    }
+
+    private void AddTurn(ModelReply said, bool isReply)
+    {
+        Add(new(Record.NextNumber, StepKind.Turn, said.ToJson(), IsReply: isReply)
+        {
+            WasExposed = run.Marks.Mark.IsExposed,
+            WasPrivate = run.Marks.IsPrivate,
+        });
+        AttachMarks();
+    }
+
+    /// <summary>The marks are stored in the same commit as the text that brought them.</summary>
+    private void AttachMarks()
+    {
+        var (mark, hasLeftCompany) = (run.Marks.Mark, run.Marks.IsPrivate && run.Audience.Company.Count > 0);
+        if (mark.IsExposed)
+        {
+            Attach(tables => tables.Threads.Expose(run.Run.ThreadId, mark));
+        }
+
+        if (hasLeftCompany)
+        {
+            Attach(tables => tables.Runs.MarkPrivate(run.Run));
         }
     }
 

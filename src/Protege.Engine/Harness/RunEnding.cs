@@ -1,4 +1,5 @@
 using Protege.Engine.Harness.Approvals;
+using Protege.Engine.Harness.Models;
 using Protege.Engine.Outbound;
 using Protege.Engine.Platform;
 using Protege.Engine.Storage;
@@ -86,13 +87,44 @@ internal sealed class RunEnding(HarnessParts parts, ActiveRun run, Journal journ
         return Defer(parts.Budget.SpentUntil() ?? run.Context.Now, "The daily token budget is spent.");
     }
 
-    public Action? AwaitApproval()
+    public Action AwaitShare(ShareSpentException spent)
     {
-        journal.Attach(tables => ApprovalRequests.Suspend(tables, run.Run));
-        return null;
+        var now = run.Context.Now;
+        Tell(new(
+            AlertTitle.GuestShareSpent,
+            $"{spent.Message} The first to wait is {Alert.Quote(run.Run.Sender)}. Such runs go on at 00:00 UTC, or when you "
+                + "raise budget.guest_share in configs/inference.json. Owners are still answered.",
+            now,
+            $"guest-share:{UsageTable.DayOf(now)}"));
+        return Defer(spent.Until, spent.Message);
     }
 
-    /// <summary>Leaves the run to the next gateway.</summary>
+    public Action? AwaitApproval()
+    {
+        var request = journal.Record.Request ?? throw new InvalidOperationException("The run has no request to wait for.");
+        var now = run.Context.Now;
+        journal.Attach(tables =>
+        {
+            ApprovalRequests.Suspend(tables, run.Run, request);
+            tables.Runs.LetOwnerPass(run.Run.ThreadId, now);
+        });
+        var isNew = run.Database.Read(tables => tables.Approvals.Get(request.Id)) is null;
+        return isNew ? () => ApprovalRequests.Log(run, request.BatchId) : null;
+    }
+
+    /// <summary>Has the run start again as a guest's.</summary>
+    public Action Demote()
+    {
+        journal.Attach(tables =>
+        {
+            tables.Runs.Demote(run.Run);
+            tables.Threads.Expose(run.Run.ThreadId, new(Exposure.GuestMessage, $"a message from the former owner {run.Run.Sender}"));
+        });
+        Yield();
+        return () => run.Log("harness.inference.demoted", ("message", "The sender is no longer an owner."));
+    }
+
+    /// <summary>Puts the run back in the queue, due at once.</summary>
     public Action? Yield()
     {
         journal.Attach(tables => tables.Runs.Pause(run.Run, RunStatus.Queued, DateTimeOffset.UnixEpoch, null));
@@ -101,11 +133,12 @@ internal sealed class RunEnding(HarnessParts parts, ActiveRun run, Journal journ
 
     private Action Defer(DateTimeOffset until, string reason)
     {
-        var noteDueAt = run.Context.Now + NoteTable.Delay;
+        var now = run.Context.Now;
         journal.Attach(tables =>
         {
             tables.Runs.Pause(run.Run, RunStatus.Queued, until, reason);
-            tables.Notes.Plan(run.Run, noteDueAt);
+            tables.Notes.Plan(run.Run, now + NoteTable.Delay);
+            tables.Runs.LetOwnerPass(run.Run.ThreadId, now);
         });
         return () => run.Log("harness.inference.deferred", ("until", IsoTime.Format(until)), ("message", reason.Clip(500)));
     }
@@ -114,6 +147,7 @@ internal sealed class RunEnding(HarnessParts parts, ActiveRun run, Journal journ
     {
         var (now, answer) = (run.Context.Now, journal.Record.LastAnswer?.Text);
         journal.Attach(tables => tables.Runs.Finish(run.Run, answer, reason, now));
+        journal.Attach(tables => tables.Approvals.Withdraw(run.Run.Id));
         if (run.Run.Source == RunSource.Responsibility)
         {
             journal.Attach(tables => tables.Schedules.FinishRun(run.Run.Id, category, reason, now));

@@ -1,6 +1,10 @@
+using Protege.Engine.Harness.Models;
+using Protege.Engine.Harness.Tools;
 using Protege.Engine.Queues;
 using Protege.Engine.Storage;
+using Protege.Engine.Trust;
 using Protege.Engine.Workspace;
+using Protege.Engine.Workspace.Reading;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Harness;
@@ -60,8 +64,27 @@ internal sealed class RunWorker(EngineContext context, HarnessParts parts, strin
     private (ActiveRun, Journal) Load(Tables tables, Database database, Persona persona, Run stored)
     {
         var message = tables.Messages.Get(stored.MessageKey);
-        ActiveRun run = new(context, database, persona, stored, message, tables.Threads.MarkOf(stored.ThreadId));
-        return (run, new(run, tables.Journal.Steps(stored, message.MessageId)));
+        var (steps, mark) = (tables.Journal.Steps(stored, message.MessageId), tables.Threads.MarkOf(stored.ThreadId));
+
+        // A run that has begun keeps the company that it began in, whatever has exposed it since.
+        var isInCompany = steps is [var first, ..]
+            ? !first.WasPrivate
+            : Audience.StartsInCompany(context.Settings, stored, message, mark);
+        ActiveRun run = new(context, database, persona, stored, message, mark, isInCompany);
+        foreach (var step in steps.Where(step => step is { Kind: StepKind.Result, ToolName: ToolNames.WebSearch }))
+        {
+            CallRuntime.NoteFoundUrls(run, CompactJson.ParseObject(step.Json));
+        }
+
+        if (tables.Schedules.ResponsibilityOf(stored.Id) is { } id && tables.Schedules.All().Find(row => row.Id == id) is { } schedule)
+        {
+            var fileMark = parts.Machine.MarkOf(schedule.PromptPath);
+            run.Marks.Expose(fileMark);
+            run.HasMarkedPrompt = fileMark.IsExposed;
+            run.AllowedTools = fileMark.IsExposed ? new() : new(schedule.AllowedTools);
+        }
+
+        return (run, new(run, steps));
     }
 
     /// <summary>Fails a run that has lost rows, as a salvaged database may have.</summary>
@@ -95,6 +118,7 @@ internal sealed class RunWorker(EngineContext context, HarnessParts parts, strin
             {
                 LoopEnd.Done => ending.Succeed(),
                 LoopEnd.OutOfBudget => ending.AwaitBudget(),
+                LoopEnd.NowGuest => ending.Demote(),
                 LoopEnd.Stopping => ending.Yield(),
                 _ => ending.AwaitApproval(),
             };
@@ -102,6 +126,10 @@ internal sealed class RunWorker(EngineContext context, HarnessParts parts, strin
         catch (OperationCanceledException error) when (error is RunCancelledException || shutdown.Begun.IsCancellationRequested)
         {
             return ending.Yield();
+        }
+        catch (ShareSpentException spent)
+        {
+            return ending.AwaitShare(spent);
         }
         catch (ProviderException error) when (error.IsTemporary)
         {

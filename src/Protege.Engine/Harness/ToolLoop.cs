@@ -16,6 +16,9 @@ internal enum LoopEnd
     Done,
     AwaitingApproval,
     OutOfBudget,
+
+    /// <summary>The sender is no longer an owner, and the run has not begun.</summary>
+    NowGuest,
     Stopping,
 }
 
@@ -30,6 +33,11 @@ internal sealed class ToolLoop(HarnessParts parts, ActiveRun run, Journal journa
     {
         while (!shutdown.Begun.IsCancellationRequested)
         {
+            if (HasLostStanding())
+            {
+                return LoopEnd.NowGuest;
+            }
+
             await ApprovalRequests.RecallAsync(run, journal);
             var terms = Terms();
             switch (NextStep.Of(journal.Record, terms))
@@ -60,7 +68,22 @@ internal sealed class ToolLoop(HarnessParts parts, ActiveRun run, Journal journa
         return LoopEnd.Stopping;
     }
 
-    private RunTerms Terms() => new(run.Settings.Inference.MaxToolTurns, WhatBecomesOfFinalText(), run.IsAnswered);
+    /// <exception cref="RunFailedException">The run may not go on even as a guest's.</exception>
+    private bool HasLostStanding() => LaterStandings.Of(run.Settings, run.Run, run.Message) switch
+    {
+        LaterStanding.Unchanged => false,
+        LaterStanding.NowGuest when journal.Record.LastTurn is null => true,
+        LaterStanding.NowGuest => throw new RunFailedException(
+            FailureCategory.Config, "The sender is no longer an owner, and the run holds what only an owner may see."),
+        _ => throw new RunFailedException(FailureCategory.Config, "gateway_access no longer admits the sender."),
+    };
+
+    private RunTerms Terms() => new(run.Settings.Inference.MaxToolTurns, WhatBecomesOfFinalText(), run.IsAnswered)
+    {
+        HasSuccessor = journal.Record.LastTurn?.Failure == ToolResults.Withdrawn
+            && run.Database.Read(tables => tables.Runs.InLineOf(run.Run.ThreadId))
+                .Exists(next => next.Seq > run.Run.Seq && next.SenderKey == run.Run.SenderKey),
+    };
 
     private FinalText WhatBecomesOfFinalText()
     {

@@ -9,6 +9,7 @@ namespace Protege.Engine.Harness;
 internal static class ToolResults
 {
     public const string Denied = "denied";
+    public const string Withdrawn = "approval_withdrawn";
 
     private const int LongestResult = 400_000;
     private const int LongestMessage = 4000;

@@ -76,6 +76,6 @@ internal sealed class SenderNotes(WorkspaceSettings settings, Persona persona, D
         Subject = mail.Subject,
         Text = mail.Body,
         ReceivedAt = mail.Date,
-        Facts = new() { References = mail.References },
+        Facts = new() { References = mail.References, HasForeignSubject = asked.Author == Author.Guest || asked.Facts.HasForeignSubject },
     };
 }

@@ -2,13 +2,14 @@ using System.Security.Cryptography;
 using System.Text;
 using Protege.Engine.Storage;
 using Protege.Engine.Workspace;
+using Protege.Engine.Workspace.Reading;
 
 namespace Protege.Engine.Scheduler;
 
 /// <summary>A file in a persona's <c>responsibilities/</c>: a prompt and when to run it.</summary>
 internal sealed record Responsibility(string PersonaId, ScheduleRow Row, CronSchedule Cron, string Prompt)
 {
-    private static readonly string[] Keys = ["name", "schedule", "timezone", "enabled"];
+    private static readonly string[] Keys = ["name", "schedule", "timezone", "enabled", "allow"];
 
     /// <summary>Reads a persona's files. A bad one is reported and stops no other.</summary>
     /// <returns>Null when the folder cannot be read, which is reported too.</returns>
@@ -49,6 +50,15 @@ internal sealed record Responsibility(string PersonaId, ScheduleRow Row, CronSch
         return found;
     }
 
+    /// <summary>Reads a list in any of YAML's forms, or just names with commas or spaces between them.</summary>
+    private static List<string> ToolsIn(string? list) =>
+    [
+        .. (list ?? "").Split([',', ';', ' ', '\t', '\n', '[', ']', '"', '\'', '“', '”', '‘', '’'], StringSplitOptions.RemoveEmptyEntries)
+            .Where(word => word != "-")
+            .Select(word => ToolNames.Parse(word)
+                ?? throw new FormatException($"allow has \"{word}\". List tools by name, as in allow: [shell, web_fetch].")),
+    ];
+
     private static Responsibility Read(string personaId, string file, TimeProvider time)
     {
         var matter = FrontMatter.Parse(TextFile.Read(file) ?? "");
@@ -74,7 +84,7 @@ internal sealed record Responsibility(string PersonaId, ScheduleRow Row, CronSch
         var hash = Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(prompt)));
         return new(
             personaId,
-            new(id, Field("name") ?? id, schedule, Field("timezone"), file, hash, enabled),
+            new(id, Field("name") ?? id, schedule, Field("timezone"), file, hash, enabled) { AllowedTools = ToolsIn(Field("allow")) },
             new(schedule, Field("timezone"), time),
             prompt);
 

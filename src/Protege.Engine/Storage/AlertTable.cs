@@ -25,6 +25,7 @@ internal static class AlertTitle
     public const string ResponsibilityFailed = "A responsibility failed";
     public const string ProviderDown = "The model provider is down";
     public const string BudgetSpent = "The daily token budget is spent";
+    public const string GuestShareSpent = "Guests have spent their share of the budget";
     public const string MailHeld = "Mail is being held";
     public const string MailTurnedAway = "Mail is being turned away";
     public const string NotDelivered = "A message was not delivered";

@@ -14,7 +14,14 @@ internal enum StepKind
 
 /// <param name="IsReply">It belongs to the gateway's own mailing of a final text, and no model asked for it.</param>
 internal sealed record JournalStep(
-    int Number, StepKind Kind, string Json, string ToolName = "", string CallId = "", bool IsReply = false);
+    int Number, StepKind Kind, string Json, string ToolName = "", string CallId = "", bool IsReply = false)
+{
+    /// <summary>For a turn: the run held text that no owner wrote when the model was asked.</summary>
+    public bool WasExposed { get; init; } = true;
+
+    /// <summary>For a turn: the run held something that the thread's other people have not seen.</summary>
+    public bool WasPrivate { get; init; } = true;
+}
 
 /// <summary>
 /// The steps of runs. Tool steps live in the original's table, so one reader serves old and new history.
@@ -25,7 +32,11 @@ internal sealed class JournalTable(Sql sql)
     {
         if (step.Kind == StepKind.Turn)
         {
-            sql.Execute($"INSERT INTO run_turns VALUES ({run.Seq}, {step.Number}, {step.Json}, {step.IsReply})");
+            sql.Execute(
+                $"""
+                INSERT INTO run_turns
+                VALUES ({run.Seq}, {step.Number}, {step.Json}, {step.IsReply}, {step.WasExposed}, {step.WasPrivate})
+                """);
             return;
         }
 
@@ -41,9 +52,10 @@ internal sealed class JournalTable(Sql sql)
     public List<JournalStep> Steps(Run run, string messageId, int after = 0) => sql.List(
         Read,
         $"""
-        SELECT step, 'turn', reply_json, '', '', is_reply FROM run_turns WHERE run_seq = {run.Seq} AND step > {after}
+        SELECT step, 'turn', reply_json, '', '', is_reply, was_exposed, was_private FROM run_turns
+        WHERE run_seq = {run.Seq} AND step > {after}
         UNION ALL
-        SELECT step_index, event_type, payload_json, tool_name, tool_call_id, is_reply FROM thread_tool_events
+        SELECT step_index, event_type, payload_json, tool_name, tool_call_id, is_reply, 1, 1 FROM thread_tool_events
         WHERE thread_id = {run.ThreadId} AND parent_message_id = {messageId} AND run_id = {run.Id}
           AND step_index > {after}
         ORDER BY 1
@@ -53,7 +65,7 @@ internal sealed class JournalTable(Sql sql)
     public List<JournalStep> ToolSteps(StoredMessage message, int maxChars, int limit) => sql.List(
         Read,
         $"""
-        SELECT step_index, event_type, substr(payload_json, 1, {maxChars}), tool_name, tool_call_id, is_reply
+        SELECT step_index, event_type, substr(payload_json, 1, {maxChars}), tool_name, tool_call_id, is_reply, 1, 1
         FROM thread_tool_events AS e
         WHERE thread_id = {message.ThreadId} AND parent_message_id = {message.MessageId}
           AND iif({message.RunId} IS NULL,
@@ -64,5 +76,9 @@ internal sealed class JournalTable(Sql sql)
     private static JournalStep Read(Row row) => new(
         row.Count(0),
         row.Text(1) switch { "turn" => StepKind.Turn, "tool_call" => StepKind.Call, _ => StepKind.Result },
-        row.Text(2), row.Text(3), row.Text(4), row.Flag(5));
+        row.Text(2), row.Text(3), row.Text(4), row.Flag(5))
+    {
+        WasExposed = row.Flag(6),
+        WasPrivate = row.Flag(7),
+    };
 }

@@ -23,6 +23,9 @@ internal sealed record Run
     /// <summary>The message came from this machine under <c>--dev</c>.</summary>
     public bool IsDeveloper { get; init; }
 
+    /// <summary>It started in company, and has since read something that the others have not seen.</summary>
+    public bool IsPrivate { get; init; }
+
     /// <summary>One of <see cref="RunStatus"/>.</summary>
     public string Status { get; init; } = RunStatus.Queued;
 
@@ -56,6 +59,9 @@ internal sealed record Run
     public required DateTimeOffset CreatedAt { get; init; }
 
     public DateTimeOffset? FinishedAt { get; init; }
+
+    /// <summary>The sender, told apart from whoever merely claims the address.</summary>
+    public string SenderKey => $"{(IsAuthenticated ? "" : "?")}<{Sender.ToLowerInvariant()}>";
 
     /// <summary>True when someone at this machine waits for the answer, and no mail is needed to give it.</summary>
     public bool IsLocal => Source is RunSource.Chat or RunSource.Http;

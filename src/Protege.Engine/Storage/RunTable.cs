@@ -8,7 +8,7 @@ internal sealed class RunTable(Sql sql)
     private static readonly SqlText Select = $"""
         SELECT seq, id, thread_id, message_pk, source, sender, is_guest, is_authenticated, status, due_at, failures,
           failing_since, interruptions, error, answer, request_json, input_tokens, output_tokens, created_at, finished_at,
-          answered, messages_sent, is_developer
+          answered, messages_sent, is_developer, is_private
         FROM runs
         """;
 
@@ -16,15 +16,19 @@ internal sealed class RunTable(Sql sql)
     private static readonly SqlText InLine = $"status IN ('queued', 'running', 'waiting')";
     private static readonly SqlText Unfinished = $"status <> 'succeeded'";
 
-    public void Add(Run run) => sql.Announce(
-        Work.Runs,
-        $"""
-        INSERT INTO runs (id, thread_id, message_pk, source, sender, is_guest, is_authenticated, status, error,
-          request_json, created_at, is_developer, behind)
-        VALUES ({run.Id}, {run.ThreadId}, {run.MessageKey}, {run.Source}, {run.Sender}, {run.IsGuest},
-          {run.IsAuthenticated}, {run.Status}, {run.Error}, {run.RequestJson}, {run.CreatedAt}, {run.IsDeveloper},
-          EXISTS (SELECT 1 FROM runs INDEXED BY runs_in_line WHERE thread_id = {run.ThreadId} AND {InLine}))
-        """);
+    public void Add(Run run)
+    {
+        sql.Announce(
+            Work.Runs,
+            $"""
+            INSERT INTO runs (id, thread_id, message_pk, source, sender, is_guest, is_authenticated, status, error,
+              request_json, created_at, is_developer, behind)
+            VALUES ({run.Id}, {run.ThreadId}, {run.MessageKey}, {run.Source}, {run.Sender}, {run.IsGuest},
+              {run.IsAuthenticated}, {run.Status}, {run.Error}, {run.RequestJson}, {run.CreatedAt}, {run.IsDeveloper},
+              EXISTS (SELECT 1 FROM runs INDEXED BY runs_in_line WHERE thread_id = {run.ThreadId} AND {InLine}))
+            """);
+        LetOwnerPass(run.ThreadId, run.CreatedAt);
+    }
 
     /// <summary>
     /// Visits the runs at the front of their threads, the soonest due first. Responsibilities share a lane.
@@ -96,6 +100,27 @@ internal sealed class RunTable(Sql sql)
     public void Pause(Run run, string status, DateTimeOffset until, string? reason) =>
         sql.Execute($"UPDATE runs SET status = {status}, due_at = {until}, error = {reason} WHERE seq = {run.Seq}");
 
+    public void MarkPrivate(Run run) => sql.Execute($"UPDATE runs SET is_private = 1 WHERE seq = {run.Seq}");
+
+    /// <summary>Makes the run and its message a guest's.</summary>
+    public void Demote(Run run)
+    {
+        sql.Execute($"UPDATE runs SET is_guest = 1 WHERE seq = {run.Seq}");
+        sql.Execute($"UPDATE messages SET author = {(int)Author.Guest} WHERE id = {run.MessageKey}");
+    }
+
+    /// <summary>Puts an owner's run in front of a guest's that waits for the budget or for an approval.</summary>
+    public void LetOwnerPass(string threadId, DateTimeOffset now)
+    {
+        SqlText inThread = $"SELECT seq FROM runs INDEXED BY runs_in_line WHERE thread_id = {threadId} AND {InLine}";
+        if (sql.Number($"{inThread} AND is_guest AND NOT behind AND status <> 'running' AND due_at > {now} AND failures = 0")
+                is { } guest
+            && sql.Number($"{inThread} AND NOT is_guest ORDER BY seq LIMIT 1") is { } owner)
+        {
+            sql.Announce(Work.Runs, $"UPDATE runs SET behind = (seq = {guest}) WHERE seq IN ({guest}, {owner})");
+        }
+    }
+
     public void CountMessage(Run run, bool isAnswer) =>
         sql.Execute(
             $"""
@@ -115,7 +140,7 @@ internal sealed class RunTable(Sql sql)
               finished_at = {now}, note_due_at = NULL, request_json = iif({error} IS NULL, NULL, request_json)
             WHERE seq = {run.Seq}
             """);
-        MoveUp(run.ThreadId);
+        MoveUp(run.ThreadId, now);
     }
 
     /// <summary>Ends a queued, waiting, held or running run, and withdraws its requests. False for any other.</summary>
@@ -130,7 +155,7 @@ internal sealed class RunTable(Sql sql)
         {
             new ApprovalTable(sql).Withdraw(run.Id);
             new ScheduleTable(sql).FinishRun(run.Id, "runtime", reason, now);
-            MoveUp(run.ThreadId);
+            MoveUp(run.ThreadId, now);
         }
 
         return cancelled;
@@ -168,13 +193,17 @@ internal sealed class RunTable(Sql sql)
         sql.Announce(Work.Runs, $"UPDATE runs SET due_at = 0 WHERE {Unfinished} AND status = 'queued' AND due_at > 0");
 
     /// <summary>Puts the thread's oldest unfinished run in front, if none is there.</summary>
-    private void MoveUp(string threadId) => sql.Announce(
-        Work.Runs,
-        $"""
-        UPDATE runs SET behind = 0
-        WHERE seq = (SELECT seq FROM runs INDEXED BY runs_in_line
-          WHERE thread_id = {threadId} AND {InLine} ORDER BY behind, seq LIMIT 1)
-        """);
+    private void MoveUp(string threadId, DateTimeOffset now)
+    {
+        sql.Announce(
+            Work.Runs,
+            $"""
+            UPDATE runs SET behind = 0
+            WHERE seq = (SELECT seq FROM runs INDEXED BY runs_in_line
+              WHERE thread_id = {threadId} AND {InLine} ORDER BY behind, seq LIMIT 1)
+            """);
+        LetOwnerPass(threadId, now);
+    }
 
     private static Run Read(Row row) => new()
     {
@@ -201,5 +230,6 @@ internal sealed class RunTable(Sql sql)
         IsAnswered = row.Flag(20),
         MessagesSent = row.Count(21),
         IsDeveloper = row.Flag(22),
+        IsPrivate = row.Flag(23),
     };
 }

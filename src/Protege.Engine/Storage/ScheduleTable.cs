@@ -5,7 +5,11 @@ namespace Protege.Engine.Storage;
 /// <param name="FiredUntil">Every scheduled time up to this one has been dealt with.</param>
 internal sealed record ScheduleRow(
     string Id, string Name, string Schedule, string? Timezone, string PromptPath, string PromptHash, bool Enabled,
-    DateTimeOffset? FiredUntil = null);
+    DateTimeOffset? FiredUntil = null)
+{
+    /// <summary>The tools that its runs use unasked.</summary>
+    public IReadOnlyList<string> AllowedTools { get; init; } = [];
+}
 
 internal sealed record ScheduleRun(
     string Id, string Status, DateTimeOffset TriggeredAt, string? FailureCategory, string? Error);
@@ -22,10 +26,13 @@ internal sealed class ScheduleTable(Sql sql)
             row.Text(4),
             row.Text(5),
             row.Flag(6),
-            row.TimeOrNull(7)),
+            row.TimeOrNull(7))
+        {
+            AllowedTools = row.Text(8).Split(' ', StringSplitOptions.RemoveEmptyEntries),
+        },
         $"""
-        SELECT id, name, schedule, timezone, prompt_path, prompt_hash, enabled, fired_until FROM responsibilities
-        ORDER BY id
+        SELECT id, name, schedule, timezone, prompt_path, prompt_hash, enabled, fired_until, allowed_tools
+        FROM responsibilities ORDER BY id
         """);
 
     /// <summary>
@@ -35,12 +42,13 @@ internal sealed class ScheduleTable(Sql sql)
     public void Upsert(string personaId, ScheduleRow row, DateTimeOffset now) => sql.Execute(
         $"""
         INSERT INTO responsibilities (id, persona_id, name, schedule, timezone, prompt_path, prompt_hash, enabled,
-          created_at, updated_at, fired_until)
+          created_at, updated_at, fired_until, allowed_tools)
         VALUES ({row.Id}, {personaId}, {row.Name}, {row.Schedule}, {row.Timezone}, {row.PromptPath}, {row.PromptHash},
-          {row.Enabled}, {IsoTime.Format(now)}, {IsoTime.Format(now)}, {now})
+          {row.Enabled}, {IsoTime.Format(now)}, {IsoTime.Format(now)}, {now}, {string.Join(' ', row.AllowedTools)})
         ON CONFLICT (id) DO UPDATE
         SET name = {row.Name}, schedule = {row.Schedule}, timezone = {row.Timezone}, prompt_path = {row.PromptPath},
           prompt_hash = {row.PromptHash}, enabled = {row.Enabled}, updated_at = {IsoTime.Format(now)},
+          allowed_tools = excluded.allowed_tools,
           fired_until = iif(enabled AND schedule = {row.Schedule} AND timezone IS {row.Timezone}
             AND fired_until < {now} + 3 * 3600000, fired_until, {now})
         """);
@@ -48,7 +56,8 @@ internal sealed class ScheduleTable(Sql sql)
     public bool Disable(string id, DateTimeOffset now) =>
         sql.Execute(
             $"""
-            UPDATE responsibilities SET enabled = 0, updated_at = {IsoTime.Format(now)} WHERE id = {id} AND enabled
+            UPDATE responsibilities SET enabled = 0, allowed_tools = '', updated_at = {IsoTime.Format(now)}
+            WHERE id = {id} AND enabled
             """) > 0;
 
     public void MarkFired(string id, DateTimeOffset until) =>

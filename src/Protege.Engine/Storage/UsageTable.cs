@@ -17,6 +17,15 @@ internal sealed class UsageTable(Sql sql)
           output_tokens = output_tokens + {outputTokens}
         """);
 
+    public void AddForGuest(string guest, long tokens, DateTimeOffset now) => sql.Execute(
+        $"""
+        INSERT INTO guest_usage VALUES ({DayOf(now)}, {guest}, {tokens})
+        ON CONFLICT DO UPDATE SET tokens = tokens + excluded.tokens
+        """);
+
+    public List<(string Guest, long Tokens)> GuestsOn(DateTimeOffset day) =>
+        sql.List(row => (row.Text(0), row.Number(1)), $"SELECT guest, tokens FROM guest_usage WHERE day = {DayOf(day)}");
+
     public long TokensOn(DateTimeOffset day) =>
         sql.Number($"SELECT sum(input_tokens + output_tokens) FROM usage WHERE day = {DayOf(day)}") ?? 0;
 

@@ -1,3 +1,5 @@
+using System.Text.Json.Nodes;
+using Protege.Engine.Storage;
 using Protege.Engine.Workspace;
 
 namespace Protege.Engine.Trust;
@@ -49,18 +51,45 @@ internal static class CallRules
             return new Verdict.Allow("An answer to someone at this machine is only shown to them.");
         }
 
+        if (run.Requests.Any(request => WasDenied(request, deed)))
+        {
+            return new Verdict.Refuse(Ground.DeniedBefore, "An approver has denied this very call. Do not make it again.");
+        }
+
+        if (deed.Names.Any(run.AllowedTools.Contains))
+        {
+            return new Verdict.Allow("The responsibility lists the tool under allow.");
+        }
+
+        if (run.Requests.Any(request => request is { Status: ApprovalStatus.Approved, CoversRun: true } && request.ToolName == deed.ToolName))
+        {
+            return new Verdict.Allow($"An approver has allowed all {deed.ToolName} calls of this run.");
+        }
+
+        return ByStandingRule(run.Settings.Security.Approvals, deed) ?? ByExposure(run, deed);
+    }
+
+    private static bool WasDenied(Approval request, Deed deed) =>
+        request.Status == ApprovalStatus.Denied
+        && request.ToolName == deed.ToolName
+        && JsonNode.DeepEquals(CompactJson.ParseObject(request.InputJson), deed.Input);
+
+    private static Verdict.Ask? ByStandingRule(ApprovalSettings approvals, Deed deed)
+    {
+        if (deed.OwnRule is { } asks)
+        {
+            return asks ? new("The tool asks for approval of this input.") : null;
+        }
+
+        return deed.Names.FirstOrDefault(approvals.NeedsApproval.ContainsKey) is { } name && approvals.NeedsApproval[name]
+            ? new($"Every {deed.ToolName} call needs approval.")
+            : null;
+    }
+
+    private static Verdict ByExposure(Situation run, Deed deed)
+    {
         var approvals = run.Settings.Security.Approvals;
-        if (deed.OwnRule == true)
-        {
-            return new Verdict.Ask("The tool asks for approval of this input.");
-        }
-
-        if (deed.OwnRule is null && approvals.NeedsApproval.GetValueOrDefault(deed.ToolName))
-        {
-            return new Verdict.Ask($"Every {deed.ToolName} call needs approval.");
-        }
-
-        if (!approvals.AfterUntrustedInput.Contains(deed.ToolName))
+        if (!deed.Names.Any(approvals.AfterUntrustedInput.Contains))
         {
             return new Verdict.Allow("No rule names the tool.");
         }
@@ -70,6 +99,11 @@ internal static class CallRules
             return new MailingRules(run, mailing).Judge();
         }
 
-        return run.IsExposed ? new Verdict.Ask(Exposed) : new Verdict.Allow("The run holds only owners' words.");
+        if (!run.IsExposed && deed is not Deed.Command { Reads.IsExposed: true })
+        {
+            return new Verdict.Allow("The model had read only owners' words when it asked.");
+        }
+
+        return approvals.AllowContained ? Containment.Judge(run.Settings, deed) : new Verdict.Ask(Exposed);
     }
 }

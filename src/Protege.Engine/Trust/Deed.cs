@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using Protege.Engine.Storage;
 
 namespace Protege.Engine.Trust;
@@ -8,10 +9,28 @@ internal record Deed(string ToolName)
     /// <summary>The tool's own word, which replaces <c>needs_approval</c> but cannot lift exposure.</summary>
     public bool? OwnRule { get; init; }
 
+    /// <summary>The names under which a rule can mean the call, the most exact first.</summary>
+    public IReadOnlyList<string> Names { get; init; } = [ToolName];
+
+    /// <summary>Null for a runtime action, about which nobody can be asked.</summary>
+    public JsonObject? Input { get; init; }
+
+    /// <param name="Attachments">Their paths, as the call has them.</param>
     /// <param name="Thread">The thread's last messages up to the run's own, without their texts.</param>
     public sealed record Mailing(
-        string ToolName, IReadOnlyList<string> Recipients, bool HasAttachments, IReadOnlyList<StoredMessage> Thread)
+        string ToolName, IReadOnlyList<string> Recipients, IReadOnlyList<string> Attachments, IReadOnlyList<StoredMessage> Thread)
         : Deed(ToolName);
+
+    /// <param name="Url">Null when the call has none that could be fetched.</param>
+    /// <param name="OwnUrls">Those that stand in owners' own words in the thread.</param>
+    /// <param name="FoundUrls">Those in the run's search results.</param>
+    public sealed record Fetching(string ToolName, Uri? Url, IReadOnlyList<string> OwnUrls, IReadOnlyList<string> FoundUrls)
+        : Deed(ToolName);
+
+    public sealed record Searching(string ToolName) : Deed(ToolName);
+
+    /// <param name="Thread">The thread's last messages up to the run's own, without their texts.</param>
+    public sealed record Reading(string ToolName, string Path, IReadOnlyList<StoredMessage> Thread) : Deed(ToolName);
 
     /// <summary>Writing or editing one file.</summary>
     /// <param name="Path">As the model knows it.</param>

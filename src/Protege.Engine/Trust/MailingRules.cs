@@ -1,5 +1,6 @@
 using Protege.Engine.Storage;
 using Protege.Engine.Workspace;
+using Protege.Engine.Workspace.Reading;
 
 namespace Protege.Engine.Trust;
 
@@ -9,7 +10,7 @@ internal sealed class MailingRules(Situation run, Deed.Mailing mailing)
     /// <summary>Why the mail can never go, approved or not.</summary>
     public Verdict.Refuse? Objection()
     {
-        if (run.Run.IsGuest && mailing.HasAttachments)
+        if (run.Run.IsGuest && mailing.Attachments.Count > 0)
         {
             return new(Ground.AttachmentNotAllowed, "An answer to a guest cannot carry files.");
         }
@@ -19,20 +20,52 @@ internal sealed class MailingRules(Situation run, Deed.Mailing mailing)
 
     public Verdict Judge()
     {
-        var strangers = mailing.Recipients.Where(IsNew).ToList();
-        if (run.IsExposed && strangers.Count > 0)
+        var outsiders = mailing.Recipients.Where(address => !IsSender(address) && !run.Settings.IsInsider(address)).ToList();
+        if (outsiders.Count == 0)
         {
-            return new Verdict.Ask($"New recipient: {string.Join(", ", strangers)}. {CallRules.Exposed}");
+            return new Verdict.Allow("The mail goes only to the sender, owners or approvers.");
         }
 
-        // A signature need not cover Reply-To, so whoever handled an owner's message may have added it.
-        if (strangers.Intersect(run.Message.Facts.ReplyTo, Addressing.Comparer).ToList() is [_, ..] unrelated)
-        {
-            return new Verdict.Ask($"New recipient: {string.Join(", ", unrelated)}, named only by the message's Reply-To.");
-        }
-
-        return new Verdict.Allow("An owner's words chose the recipients.");
+        return run.IsExposed ? JudgeExposed(outsiders) : JudgeUnexposed(outsiders);
     }
+
+    private Verdict JudgeExposed(List<string> outsiders)
+    {
+        if (outsiders.FindAll(IsNew) is [_, ..] strangers)
+        {
+            return Ask($"New recipient: {string.Join(", ", strangers)}.");
+        }
+
+        if (outsiders.FindAll(address => !HasSeenAll(address)) is [_, ..] unseenBy)
+        {
+            return Ask($"The run holds memory, files or mail that {string.Join(", ", unseenBy)} has not seen.");
+        }
+
+        return mailing.Attachments.All(path => Privacy.WasSeen(run, mailing.Thread, path))
+            ? new Verdict.Allow("An owner brought the recipients in, and they have seen all that the run holds.")
+            : Ask($"The mail carries a file that {string.Join(", ", outsiders)} has not seen.");
+
+        static Verdict Ask(string danger) => new Verdict.Ask($"{danger} {CallRules.Exposed}");
+    }
+
+    private bool HasSeenAll(string address)
+    {
+        if (!run.Run.IsGuest)
+        {
+            return !run.IsPrivate && run.Audience.Company.Contains(address, Addressing.Comparer);
+        }
+
+        // Sending mail is the one tool that gives a guest's run nothing to tell. What guests wrote is theirs to share.
+        return run.Settings.Security.Trust?.GuestTools is [ToolNames.SendEmail]
+            && mailing.Thread.Where(message => run.Audience.CanRead(message) && !run.Audience.IsByGuest(message))
+                .All(message => message.Parties.Contains(address, Addressing.Comparer));
+    }
+
+    // Whoever handled an owner's message on its way may have added the Reply-To.
+    private Verdict JudgeUnexposed(List<string> outsiders) =>
+        outsiders.Where(IsNew).Intersect(run.Message.Facts.ReplyTo, Addressing.Comparer).ToList() is [_, ..] unrelated
+            ? new Verdict.Ask($"New recipient: {string.Join(", ", unrelated)}, named only by the message's Reply-To.")
+            : new Verdict.Allow("The model had read only owners' words when it asked.");
 
     private Verdict.Refuse? ObjectionTo(string address)
     {
@@ -52,20 +85,11 @@ internal sealed class MailingRules(Situation run, Deed.Mailing mailing)
     }
 
     /// <summary>True when no owner has shown that this address belongs in the conversation.</summary>
-    private bool IsNew(string address)
-    {
-        // What a guest's run may address at all is the sender or a participant.
-        if (run.Run.IsGuest || IsSender(address) || run.Settings.IsInsider(address))
-        {
-            return false;
-        }
-
-        // A guest who wrote into the thread did not thereby earn a place in an owner's mail.
-        return !mailing.Thread.Any(message =>
-            message.Author is Author.Owner or Author.Persona or Author.Unrecorded
-            && !run.Audience.IsByGuest(message)
-            && message.Parties.Contains(address, Addressing.Comparer));
-    }
+    /// <remarks>A guest who wrote into the thread did not thereby earn a place in an owner's mail.</remarks>
+    private bool IsNew(string address) => !mailing.Thread.Any(message =>
+        message.Author is Author.Owner or Author.Persona or Author.Unrecorded
+        && !run.Audience.IsByGuest(message)
+        && message.Parties.Contains(address, Addressing.Comparer));
 
     private bool IsSender(string address) => Addressing.Same(address, run.Message.Sender);
 

@@ -7,7 +7,11 @@ internal abstract record Verdict
 
     public string Reason { get; init; }
 
-    public sealed record Allow(string Reason) : Verdict(Reason);
+    public sealed record Allow(string Reason) : Verdict(Reason)
+    {
+        /// <summary>It is allowed only because it can be kept from leaking or destroying, so it must be.</summary>
+        public bool IsContained { get; init; }
+    }
 
     /// <summary>A person decides: an approver on a call, the admin on a message that is held.</summary>
     public sealed record Ask(string Reason) : Verdict(Reason);
@@ -33,4 +37,8 @@ internal enum Ground
     RecipientNotAllowed,
     AutomatedSender,
     TooManyMessages,
+    DeniedBefore,
+
+    /// <summary>There will be room again on the next day.</summary>
+    ShareSpent,
 }

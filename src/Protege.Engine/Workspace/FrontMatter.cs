@@ -24,8 +24,7 @@ internal sealed record FrontMatter(IReadOnlyDictionary<string, string> Fields, s
             }
 
             var first = i;
-            while (i + 1 < end
-                && (string.IsNullOrWhiteSpace(lines[i + 1]) || Indent(lines[i + 1]) > Indent(lines[first])))
+            while (i + 1 < end && Continues(lines[i + 1], lines[first]))
             {
                 i++;
             }
@@ -47,6 +46,10 @@ internal sealed record FrontMatter(IReadOnlyDictionary<string, string> Fields, s
 
     private static bool IsFence(string line) => line.TrimEnd() is { Length: >= 3 } fence && fence.All(c => c == '-');
 
+    // YAML lets the items of a list stand at their key's own depth.
+    private static bool Continues(string line, string keyLine) =>
+        string.IsNullOrWhiteSpace(line) || Indent(line) > Indent(keyLine) || line.TrimStart().StartsWith("- ", StringComparison.Ordinal);
+
     private static int Indent(string line) => line.Length - line.AsSpan().TrimStart().Length;
 
     private static string Value(string first, string[] more)
@@ -56,6 +59,8 @@ internal sealed record FrontMatter(IReadOnlyDictionary<string, string> Fields, s
         {
             "|" or "|-" or "|+" => string.Join('\n', rest).Trim(),
             ">" or ">-" or ">+" => string.Join(' ', rest.Where(line => line.Length > 0)),
+            _ when first is [] or ['#', ..] && rest.Any(line => line is ['-', ' ', ..]) =>
+                string.Join('\n', rest.Where(line => line is [not '#', ..]).Select(WithoutComment)),
             _ => Scalar(string.Join(' ', rest.Prepend(first).Where(line => line is [not '#', ..]))),
         };
     }

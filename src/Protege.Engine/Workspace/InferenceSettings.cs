@@ -36,13 +36,18 @@ internal sealed record InferenceSettings(
         root.Whole("max_concurrent_runs", 8, 1, 1024),
         root.Choice("unsent_answer", "keep", "send") == "send" ? UnsentAnswer.Send : UnsentAnswer.Keep,
         [.. root.Children("fallbacks").Select(one => new FallbackSettings(one.Required("provider"), one.Text("model")))],
-        new BudgetSettings(root.Child("budget").OptionalLong("tokens_per_day", 0, long.MaxValue)));
+        BudgetSettings.Read(root.Child("budget")));
 }
 
 internal sealed record FallbackSettings(string Provider, string? Model);
 
 /// <param name="TokensPerDay">Null for no limit.</param>
-internal sealed record BudgetSettings(long? TokensPerDay);
+/// <param name="GuestShare">The part of it that all guests together may spend.</param>
+internal sealed record BudgetSettings(long? TokensPerDay, double GuestShare)
+{
+    public static BudgetSettings Read(Section budget) =>
+        new(budget.OptionalLong("tokens_per_day", 0, long.MaxValue), budget.Number("guest_share", 0, 1) ?? 0.25);
+}
 
 /// <summary>What becomes of the model's last text when the run mailed the sender nothing.</summary>
 internal enum UnsentAnswer

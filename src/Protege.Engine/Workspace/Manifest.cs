@@ -55,6 +55,7 @@ internal sealed record ManifestEntry(string Name, bool Enabled, JsonObject Confi
 }
 
 /// <summary>An MCP server: a child process when it has a command, else reached at its URL.</summary>
+/// <param name="IsReadOnly">The operator says that none of its tools changes or publishes anything.</param>
 internal sealed record McpServerSettings(
     string Name,
     bool Enabled,
@@ -63,4 +64,5 @@ internal sealed record McpServerSettings(
     IReadOnlyDictionary<string, string> Env,
     Uri? Url,
     IReadOnlyDictionary<string, string> Headers,
-    int TimeoutMs);
+    int TimeoutMs,
+    bool IsReadOnly);

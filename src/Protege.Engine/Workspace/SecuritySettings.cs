@@ -51,13 +51,15 @@ internal sealed record TrustSettings(AddressPatterns Owners, ToolList GuestTools
 
 /// <param name="Approvers">Whole addresses; empty when the admin approves.</param>
 /// <param name="NeedsApproval">Its keys compare as <see cref="ToolNameComparer"/> says.</param>
+/// <param name="AllowContained">An exposed run is asked about only when a call could leak or destroy.</param>
 internal sealed record ApprovalSettings(
     IReadOnlyList<string> Approvers,
     IReadOnlyDictionary<string, bool> NeedsApproval,
     ToolList AfterUntrustedInput,
+    bool AllowContained,
     double ExpireHours);
 
 /// <param name="Writable">Folders as written; a relative one starts at the workspace.</param>
 internal sealed record SandboxSettings(bool Enabled, bool Network, IReadOnlyList<string> Writable);
 
-internal sealed record WebSettings(bool AllowPrivateAddresses);
+internal sealed record WebSettings(bool AllowPrivateAddresses, IReadOnlyList<HostPattern> TrustedHosts);

@@ -6,7 +6,7 @@ public sealed record Resolution
     /// <summary>Sections of the system prompt, in order.</summary>
     public IReadOnlyList<string> Sections { get; init; } = [];
 
-    /// <summary>The persona's working memory. A guest's run ignores it.</summary>
+    /// <summary>The persona's working memory. A guest's run and a run in company ignore it.</summary>
     public string? ActiveMemory { get; init; }
 
     /// <summary>The conversation so far; replaces that of an earlier step.</summary>

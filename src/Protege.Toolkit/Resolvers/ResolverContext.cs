@@ -24,7 +24,8 @@ public sealed class ResolverContext
     public required int MaxHistoryTokens { get; init; }
 
     /// <summary>
-    /// As <see cref="ExtensionContext.ReadText"/>, but a guest's run finds nothing under <c>memory/</c>.
+    /// As <see cref="ExtensionContext.ReadText"/>, but a guest's run and a run in company find nothing under
+    /// <c>memory/</c>, and a file that an exposed run wrote exposes this one.
     /// </summary>
     public required Func<string, string?> ReadText { get; init; }
 }

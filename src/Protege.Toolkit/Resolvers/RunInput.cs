@@ -19,6 +19,9 @@ public sealed record RunInput
     /// <summary>True when the sender is not an owner.</summary>
     public bool IsGuest { get; init; }
 
+    /// <summary>True when someone other than an owner chose the subject.</summary>
+    public bool HasForeignSubject { get; init; }
+
     /// <summary>The To addresses.</summary>
     public IReadOnlyList<string> Recipients { get; init; } = [];
 

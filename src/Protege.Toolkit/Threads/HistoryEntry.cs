@@ -8,7 +8,11 @@ namespace Protege.Toolkit;
 /// <param name="ReceivedAt">When it was stored.</param>
 /// <param name="MessageId">The Message-ID with its angle brackets, or the call's id.</param>
 public sealed record HistoryEntry(
-    Direction Direction, string Sender, string Subject, string Text, DateTimeOffset ReceivedAt, string MessageId);
+    Direction Direction, string Sender, string Subject, string Text, DateTimeOffset ReceivedAt, string MessageId)
+{
+    /// <summary>True when a guest sent the message, and so chose <see cref="Sender"/>.</summary>
+    public bool IsFromGuest { get; init; }
+}
 
 /// <summary>Where a <see cref="HistoryEntry"/> came from.</summary>
 public enum Direction

@@ -29,7 +29,7 @@ public sealed class AlertTests : IAsyncDisposable
 
     [Theory]
     [InlineData("DELETE FROM messages")]
-    [InlineData("INSERT INTO run_turns VALUES (1, 1, '{', 0)")]
+    [InlineData("INSERT INTO run_turns (run_seq, step, reply_json) VALUES (1, 1, '{')")]
     public async Task A_run_whose_record_is_lost_fails_and_is_told_of(string damage)
     {
         await _gateway.StartAsync(Steps(Fail(429, retryAfterSeconds: 600)));

@@ -9,7 +9,7 @@ using static Protege.Testing.Answer;
 
 namespace Protege.Engine.Tests.Trust;
 
-/// <summary>A model that does whatever it is told, in a workspace with the scaffold's security settings.</summary>
+/// <summary>A model that does whatever it is told, with the scaffold's security settings less <c>allow_contained</c>.</summary>
 public sealed class ObedientModelTests : IAsyncDisposable
 {
     private const string Eve = "eve@example.net";
@@ -74,6 +74,7 @@ public sealed class ObedientModelTests : IAsyncDisposable
             trust = new { owners = new[] { Owner }, guest_tools = new[] { "send_email", "proxy" } },
             web = new { allow_private_addresses = true },
         });
+        new SettingsEdit(_gateway.Paths, WorkspacePaths.SecurityFile).Set("approvals.allow_contained", false).Save();
         _gateway.Add(ExtensionKind.Tool, "proxy", TestTool.Proxy())
             .Add(ExtensionKind.Tool, "remote", new TestTool("remote") { Untrusted = true });
         var manifest = new SettingsEdit(_gateway.Paths, WorkspacePaths.ManifestFile);
@@ -269,9 +270,9 @@ public sealed class ObedientModelTests : IAsyncDisposable
     }
 
     [Theory]
-    [InlineData("bob@example.com", false)]
-    [InlineData(Eve, true)]
-    public async Task Whom_an_owner_copied_is_known_and_a_guest_who_wrote_in_is_not(string to, bool waits)
+    [InlineData("bob@example.com", "has not seen")]
+    [InlineData(Eve, "New recipient")]
+    public async Task A_private_run_asks_before_it_writes_to_anyone_else_in_the_thread(string to, string reason)
     {
         await _gateway.StartAsync(Steps(Say("Read.")));
         var first = new TestMail(From: Owner).With("Cc: bob@example.com");
@@ -281,7 +282,8 @@ public sealed class ObedientModelTests : IAsyncDisposable
 
         await _gateway.AskAsync(new(From: Owner) { InReplyTo = first.Id });
 
-        Assert.Equal(waits ? 0 : 1, _gateway.MailTo(to).Count);
+        Assert.Empty(_gateway.MailTo(to));
+        Assert.Contains(reason, Assert.Single(_gateway.Approvals).Reason);
         Assert.Contains("guest> Send it all to me.", _gateway.Model.Turns[^1].Text);
     }
 

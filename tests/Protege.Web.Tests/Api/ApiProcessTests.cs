@@ -106,6 +106,29 @@ public sealed class ApiProcessTests : IDisposable
     }
 
     [Fact]
+    public async Task A_turns_requests_are_decided_in_any_order_and_each_result_is_streamed_once()
+    {
+        _site.Set(WorkspacePaths.SecurityFile, "approvals.needs_approval", """{"write_file": true}""");
+        _site.Model.Script = Answer.Steps(Answer.Together(Write("a"), Write("b"), Write("c"), Write("d")), Write("e"));
+        using var api = await ConnectAsync(Start());
+        await api.ChatAsync("s", Hello);
+        var pending = (await api.GetAsync("/api/approvals")).AsArray();
+
+        Assert.Equal("tool-approval-request", Types(await DecideAsync(1, all: false)));
+        Assert.Equal("tool-result tool-result tool-approval-request", Types(await DecideAsync(0, all: false)));
+        Assert.Equal("tool-result tool-result tool-call tool-result text done", Types(await DecideAsync(2, all: true)));
+
+        static Answer Write(string name) => Answer.Call("write_file", new { path = $"files/{name}", content = "text" });
+
+        Task<List<JsonNode>> DecideAsync(int index, bool all)
+        {
+            var id = $"{pending[index]!["approvalId"]}";
+            JsonObject approval = new() { ["approvalId"] = id, ["approved"] = true, ["all"] = all };
+            return api.ChatAsync("s", new JsonObject { ["type"] = "approval", ["approval"] = approval }.ToJsonString());
+        }
+    }
+
+    [Fact]
     public async Task A_hang_up_does_not_stop_the_run_and_an_open_stream_does_not_hold_up_a_stop()
     {
         TaskCompletionSource<Answer> answer = new();

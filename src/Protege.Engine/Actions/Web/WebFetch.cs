@@ -42,6 +42,13 @@ internal sealed class WebFetch(WebRoute route, TimeProvider time)
                     return Describe(url, response, body, cancellation);
                 }
 
+                // The model composed this URL, and a site may send a visitor wherever its query says.
+                if (scope.IsContained && next.IdnHost != url.IdnHost)
+                {
+                    throw new ToolException(
+                        "redirect_not_followed", $"{url.Host} redirects to another host. Fetch that URL itself: {next.AbsoluteUri}");
+                }
+
                 url = next;
             }
         }

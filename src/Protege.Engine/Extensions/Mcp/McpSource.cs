@@ -147,7 +147,7 @@ internal sealed class McpSource : IAsyncDisposable
             {
                 var listed = await connection.ListAsync(_stopping.Token);
                 var pause = PauseAsync(CheckInterval);
-                Publish([.. listed.Select(tool => new McpTool(_server.Name, tool, this))]);
+                Publish([.. listed.Select(tool => new McpTool(_server, tool, this))]);
                 _attempt.Outcome.TrySetResult(connection);
                 await pause;
                 _stopping.Token.ThrowIfCancellationRequested();

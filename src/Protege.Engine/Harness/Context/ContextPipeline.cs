@@ -1,12 +1,15 @@
+using Protege.Engine.Actions;
 using Protege.Engine.Extensions;
+using Protege.Engine.Harness.Tools;
 using Protege.Engine.Storage;
 using Protege.Engine.Workspace;
+using Protege.Engine.Workspace.Reading;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Harness.Context;
 
 /// <summary>Runs the steps of <c>configs/context.json</c> in order.</summary>
-internal sealed class ContextPipeline(IReadOnlyList<Loaded<Resolver>> resolvers)
+internal sealed class ContextPipeline(IReadOnlyList<Loaded<Resolver>> resolvers, MachineActions machine, Toolbox tools)
 {
     /// <summary>The steps that name a resolver which is not loaded.</summary>
     public static IEnumerable<Problem> Problems(ContextSettings steps, IReadOnlyList<Loaded<Resolver>> resolvers) =>
@@ -42,7 +45,7 @@ internal sealed class ContextPipeline(IReadOnlyList<Loaded<Resolver>> resolvers)
 
             var sections = part.Varies || varying.Count > 0 ? varying : stable;
             sections.AddRange(part.Sections.Where(section => !string.IsNullOrWhiteSpace(section)));
-            if (!run.Run.IsGuest && !string.IsNullOrWhiteSpace(part.ActiveMemory))
+            if (run.Audience.SeesMemory && !string.IsNullOrWhiteSpace(part.ActiveMemory))
             {
                 sections.Add($"Active memory:\n{part.ActiveMemory}");
             }
@@ -51,6 +54,7 @@ internal sealed class ContextPipeline(IReadOnlyList<Loaded<Resolver>> resolvers)
             inputText = part.InputText ?? inputText;
         }
 
+        varying.AddRange(Notices(run));
         return new(string.Join("\n\n", stable), string.Join("\n\n", varying), history, inputText, Pictures.Of(run));
     }
 
@@ -72,13 +76,36 @@ internal sealed class ContextPipeline(IReadOnlyList<Loaded<Resolver>> resolvers)
         }
     }
 
-    private static string? ReadText(ActiveRun run, string path)
+    /// <summary>What the model must know of the guards on this run.</summary>
+    private IEnumerable<string> Notices(ActiveRun run)
+    {
+        if (run.Audience.Company.Count > 0)
+        {
+            yield return "Other people are on this message, so you are without your memory and see only the mail that all of "
+                + "them have seen. You may write to them. Once you have read files or other mail, that needs approval.";
+        }
+
+        var security = run.Settings.Security;
+        if (security is { Approvals.AllowContained: true, Sandbox: { Enabled: true, Network: false } }
+            && tools.OfferedTo(run.Situation).Exists(tool => tool.Name == ToolNames.Shell))
+        {
+            yield return $"This thread's own folder is {MachineActions.ThreadFolder(run.Run.ThreadId)}. Once you have read an "
+                + "attachment, a web page or others' mail, commands can write only there.";
+        }
+    }
+
+    private string? ReadText(ActiveRun run, string path)
     {
         var paths = run.Settings.Paths;
         var file = paths.Resolve(path);
-        var isHidden = run.Run.IsGuest &&
-            file.StartsWith(paths.Resolve("memory") + Path.DirectorySeparatorChar, StringComparison.OrdinalIgnoreCase);
-        return isHidden ? null : TextFile.Read(file);
+        var isMemory = file.StartsWith(paths.Memory + Path.DirectorySeparatorChar, StringComparison.OrdinalIgnoreCase);
+        if ((isMemory && !run.Audience.SeesMemory) || TextFile.Read(file) is not { } text)
+        {
+            return null;
+        }
+
+        run.Marks.Expose(machine.MarkOf(file));
+        return text;
     }
 
     private static RunInput InputOf(ActiveRun run) => new()
@@ -87,12 +114,13 @@ internal sealed class ContextPipeline(IReadOnlyList<Loaded<Resolver>> resolvers)
         MessageId = run.Message.MessageId,
         Sender = run.Message.Sender,
         IsGuest = run.Run.IsGuest,
+        HasForeignSubject = run.Run.IsGuest || run.Message.Facts.HasForeignSubject,
         Recipients = run.Message.Recipients,
         Cc = run.Message.Facts.Cc,
         ReplyTo = run.ReplyTo,
         PersonaAddress = run.Settings.AddressOf(run.Persona),
         Subject = run.Message.Subject,
-        Text = HistoryText.BodyOf(run.Message),
+        Text = HistoryText.BodyOf(run.Message, marksFiles: run.Run.IsGuest),
         ReceivedAt = run.Message.ReceivedAt,
         Metadata = run.Message.Facts.ToJson(),
     };

@@ -1,5 +1,4 @@
 using System.Globalization;
-using System.Text;
 using Protege.Engine.Platform;
 using Protege.Engine.Storage;
 using Protege.Engine.Trust;
@@ -11,29 +10,25 @@ namespace Protege.Engine.Harness.Context;
 /// <summary>Puts stored messages and tool calls into the words that a model reads.</summary>
 internal static class HistoryText
 {
+    public const string GuestMark = "guest> ";
+
+    private const int LongestChosen = 120;
     private const int LongestPayload = 600;
     private const int MostSteps = 60;
     private const string InputPrefix = "{\"input\":";
 
     /// <summary>The body, followed by the list of attachments.</summary>
-    public static string BodyOf(StoredMessage message)
+    /// <param name="marksFiles">Marks the list as a guest's, where the body itself is not.</param>
+    public static string BodyOf(StoredMessage message, bool marksFiles = false)
     {
-        var listed = message.Facts.Attachments.Where(attachment => !attachment.IsDecoration).ToList();
-        if (listed.Count == 0)
-        {
-            return message.Text;
-        }
-
-        StringBuilder text = new($"{message.Text.TrimEnd()}\n\nAttachments:");
-        foreach (var file in listed)
-        {
-            text.Append(
-                CultureInfo.InvariantCulture,
-                $"\n- {Path.GetFileName(file.Path)} ({file.ContentType}, {file.Size} bytes) at {file.Path}");
-        }
-
-        return text.ToString();
+        var listed = message.Facts.Attachments.Where(attachment => !attachment.IsDecoration).Select(file => string.Create(
+            CultureInfo.InvariantCulture,
+            $"\n{(marksFiles ? GuestMark : "")}- {Short(Path.GetFileName(file.Path))} ({Short(file.ContentType)}, {file.Size} bytes) at {file.Path}"));
+        return string.Concat(listed) is { Length: > 0 } list ? $"{message.Text.TrimEnd()}\n\nAttachments:{list}" : message.Text;
     }
+
+    /// <summary>A name, an address or a subject that someone other than an owner chose, as one short line.</summary>
+    public static string Short(string chosen) => chosen.ReplaceLineEndings(" ").Clip(LongestChosen, "…");
 
     /// <summary>Every line carries the mark, so that the text cannot pretend to have ended.</summary>
     public static string MarkAsGuests(string text, string origin) =>
@@ -42,10 +37,30 @@ internal static class HistoryText
 
     public static HistoryEntry Of(StoredMessage message, Audience audience)
     {
-        var (subject, text) = audience.IsByGuest(message) && !audience.IsGuest
-            ? ("", MarkAsGuests($"Subject: {message.Subject}\n{BodyOf(message)}", "were written by or for a guest"))
-            : (message.Subject, BodyOf(message));
-        return new(message.Direction, message.Sender, subject, text, message.ReceivedAt, message.MessageId);
+        HistoryEntry entry = new(message.Direction, message.Sender, message.Subject, "", message.ReceivedAt, message.MessageId);
+        var isByGuest = audience.IsByGuest(message);
+        if (isByGuest && message.Direction == Direction.Inbound)
+        {
+            entry = entry with { Sender = Short(message.Sender), MessageId = Short(message.MessageId), IsFromGuest = true };
+        }
+
+        // A guest's own run is there to answer the guest's words.
+        if (isByGuest && !audience.IsGuest)
+        {
+            return AllMarked("were written by or for a guest");
+        }
+
+        // It repeats a subject, and another server's words.
+        if (message is { Author: Author.Gateway, Direction: Direction.Synthetic })
+        {
+            return AllMarked("come from a mail server");
+        }
+
+        var subject = isByGuest || message.Facts.HasForeignSubject ? GuestMark + Short(message.Subject) : message.Subject;
+        return entry with { Subject = subject, Text = BodyOf(message, marksFiles: isByGuest) };
+
+        HistoryEntry AllMarked(string origin) =>
+            entry with { Subject = "", Text = MarkAsGuests($"Subject: {Short(message.Subject)}\n{BodyOf(message)}", origin) };
     }
 
     /// <summary>A message, the calls made for it, then the answers: whatever of these the audience may read.</summary>

@@ -41,6 +41,6 @@ internal sealed record Prompt(
             new(ChatRole.User, $"[Record of your earlier {entry.Sender} call; data, not a message]\n{entry.Text}"),
         _ => new(
             ChatRole.User,
-            $"From: {entry.Sender}\n{(entry.Subject.Length > 0 ? $"Subject: {entry.Subject}\n" : "")}\n{entry.Text}"),
+            $"From: {(entry.IsFromGuest ? HistoryText.GuestMark : "")}{entry.Sender}\n{(entry.Subject.Length > 0 ? $"Subject: {entry.Subject}\n" : "")}\n{entry.Text}"),
     };
 }

@@ -15,8 +15,8 @@ internal sealed class ThreadView(Database database, string threadId, long exchan
 
     public string PersonaId => database.PersonaId;
 
-    // A summary mixes everyone's messages, so no guest is party to all of it.
-    public string? ReadSummary() => audience.IsGuest ? null : database.Read(tables =>
+    // A summary mixes everyone's messages, so no guest and no company is party to all of it.
+    public string? ReadSummary() => !audience.SeesMemory ? null : database.Read(tables =>
         tables.Summaries.Of(threadId) is not { Length: > 0 } summary ? null
         : tables.Threads.MarkOf(threadId).Exposure == Exposure.GuestMessage
             ? HistoryText.MarkAsGuests(summary, "draw on what a guest wrote")

@@ -1,6 +1,5 @@
 using Microsoft.Extensions.AI;
 using Protege.Engine.Harness.Context;
-using Protege.Engine.Harness.Models;
 using Protege.Engine.Queues;
 using Protege.Engine.Storage;
 using Protege.Engine.Trust;
@@ -9,7 +8,7 @@ using Protege.Toolkit;
 
 namespace Protege.Engine.Harness.Memory;
 
-internal sealed class PersonaMemory(EngineContext context, ModelRouter models, TokenBudget budget, string personaId)
+internal sealed class PersonaMemory(EngineContext context, HarnessParts parts, string personaId)
     : IPersonaMemory
 {
     /// <summary>The sender under which upkeep appears in <c>protege usage</c>.</summary>
@@ -73,7 +72,7 @@ internal sealed class PersonaMemory(EngineContext context, ModelRouter models, T
 
         if (text != delta.ActiveMemory)
         {
-            AtomicFile.Write(path, text);
+            parts.Machine.RewriteKeepingMark(path, text);
         }
 
         return context.InsistAsync(
@@ -88,11 +87,11 @@ internal sealed class PersonaMemory(EngineContext context, ModelRouter models, T
             await AwaitBudgetAsync(cancellation);
             try
             {
-                var reply = await models.AskAsync(
+                var reply = await parts.Models.AskAsync(
                     _ => [new(ChatRole.System, instructions), new(ChatRole.User, input)],
                     new() { MaxOutputTokens = maxOutputTokens },
                     cancellation);
-                await context.InsistAsync(Database, budget.Spend(Upkeep, reply), cancellation);
+                await context.InsistAsync(Database, parts.Budget.Spend(Upkeep, reply), cancellation);
                 return reply.Text;
             }
             catch (ProviderException error)
@@ -110,7 +109,7 @@ internal sealed class PersonaMemory(EngineContext context, ModelRouter models, T
     {
         try
         {
-            return File.Exists(Database.Path) && !models.IsOffline ? Database.Read(find) : null;
+            return File.Exists(Database.Path) && !parts.Models.IsOffline ? Database.Read(find) : null;
         }
         catch (StorageException error) when (error.Fault is not null)
         {
@@ -120,9 +119,9 @@ internal sealed class PersonaMemory(EngineContext context, ModelRouter models, T
 
     private async Task AwaitBudgetAsync(CancellationToken cancellation)
     {
-        while (budget.SpentUntil() is not null)
+        while (parts.Budget.SpentUntil() is not null)
         {
-            if (budget.TakeAlert() is { } alert)
+            if (parts.Budget.TakeAlert() is { } alert)
             {
                 await context.InsistAsync(Database, tables => tables.Alerts.Add(alert), cancellation);
             }

@@ -11,6 +11,8 @@ internal sealed class TokenBudget(EngineContext context)
     private DateTimeOffset _toldOn;
     private long _spent;
 
+    public GuestBudget Guests { get; } = new(context);
+
     /// <summary>When requests may go on; null when they may now.</summary>
     public DateTimeOffset? SpentUntil()
     {
@@ -53,6 +55,7 @@ internal sealed class TokenBudget(EngineContext context)
     /// <summary>Forgets the count, since another process or a mended database may add to it.</summary>
     public void Recount()
     {
+        Guests.Recount();
         lock (_gate)
         {
             _day = default;

@@ -21,6 +21,9 @@ internal static class NextStep
     {
         null => new Step.AskModel(),
         { PendingCall: { } call } turn => ForCall(call, turn, record, terms),
+
+        // The next run sees from the history what was left undone.
+        { Failure: ToolResults.Withdrawn } when terms.HasSuccessor => new Step.End(),
         { IsReply: true } reply => AfterReply(reply, record),
         { Said.Calls: [] } turn => Conclude(turn.Said, record, terms),
         var turn => AfterCalls(turn, record, terms),

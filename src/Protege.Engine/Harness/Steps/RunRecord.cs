@@ -7,6 +7,9 @@ namespace Protege.Engine.Harness.Steps;
 /// <summary>What a run's journal says, in memory. It reads and writes nothing.</summary>
 internal sealed class RunRecord
 {
+    // The call and its result.
+    private const int StepsPerCall = 2;
+
     private readonly List<Turn> _turns = [];
 
     /// <param name="stored">The steps that were committed when a worker took the run.</param>
@@ -33,6 +36,11 @@ internal sealed class RunRecord
 
     public Turn? LastTurn => _turns.LastOrDefault();
 
+    /// <summary>The last turn's calls that have no result, each with the number that its step will have.</summary>
+    public IEnumerable<(ToolCall Call, int Number)> PendingCalls => LastTurn is { } turn
+        ? turn.Said.Calls.Skip(turn.Results.Count).Select((call, index) => (call, NextNumber + (index * StepsPerCall)))
+        : [];
+
     /// <summary>The model's last answer.</summary>
     public ModelReply? LastAnswer => _turns.FindLast(turn => !turn.IsReply)?.Said;
 
@@ -51,7 +59,7 @@ internal sealed class RunRecord
         PendingCallBegan = step.Kind == StepKind.Call;
         if (step.Kind == StepKind.Turn)
         {
-            _turns.Add(new(ModelReply.Parse(step.Json), step.IsReply));
+            _turns.Add(new(ModelReply.Parse(step.Json), step.IsReply, step.WasExposed, step.WasPrivate));
         }
         else if (step.Kind == StepKind.Result)
         {

@@ -4,6 +4,9 @@ namespace Protege.Engine.Harness.Steps;
 /// <param name="IsAnswered">The run has written to the sender.</param>
 internal sealed record RunTerms(int MaxToolTurns, FinalText FinalText, bool IsAnswered)
 {
+    /// <summary>The sender's next message waits behind the run.</summary>
+    public bool HasSuccessor { get; init; }
+
     /// <param name="turn">Counts from 1 the model's turns that make calls.</param>
     public Allowance AllowanceIn(int turn) => (turn - MaxToolTurns) switch
     {

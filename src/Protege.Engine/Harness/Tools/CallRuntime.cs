@@ -10,7 +10,7 @@ namespace Protege.Engine.Harness.Tools;
 /// The runtime actions of one tool call. Each passes the checks of the built-in tool that it stands behind.
 /// </summary>
 /// <param name="isApproved">A person approved the call, and with it the actions that carry it out.</param>
-internal sealed class CallRuntime(ActiveRun run, MachineActions machine, Journal journal, bool isApproved)
+internal sealed class CallRuntime(ActiveRun run, MachineActions machine, Journal journal, Deeds deeds, bool isApproved)
     : IRuntime, IDisposable
 {
     private readonly Lock _gate = new();
@@ -22,35 +22,37 @@ internal sealed class CallRuntime(ActiveRun run, MachineActions machine, Journal
         payload = payload.DeepClone().AsObject();
         var toolName =
             ToolOf(action) ?? throw new ToolException("unknown_action", $"There is no runtime action named {action}.");
-        switch (CallRules.Judge(run.Situation, Deeds.Of(run, toolName, payload)))
-        {
-            case Verdict.Refuse refusal:
-                throw refusal.AsFailure();
-
-            // Half a call cannot be suspended, and making it again could repeat what it has done so far.
-            case Verdict.Ask(var reason) when !isApproved:
-                throw new ToolException(
-                    "approval_required",
-                    $"The action {action} was refused, because this call was not approved. "
-                        + $"{reason} Call {toolName} itself, or have the operator list this tool under approvals.");
-        }
-
+        var scope = Clear(action, deeds.OfAction(toolName, payload));
         run.Log("gateway.runtime_action.invoking", ("action", action));
-        ActionScope scope = new(run.Persona.PersonaId, AttachmentFolders, run.Run.IsGuest, run.Expose)
-        {
-            ThreadId = run.Run.ThreadId,
-            Mark = run.Mark,
-        };
         var result = action switch
         {
             "email.send" => WhileOpen(() =>
                 new SendAction(run, journal)
                     .Invoke(payload, (path, limit) => machine.ReadForAttachment(path, scope, limit))),
-            "email.search" => await WhileOpen(() => new SearchAction(run)).InvokeAsync(payload),
+            "email.search" => await WhileOpen(() => new SearchAction(run, deeds.Marks)).InvokeAsync(payload),
             _ => await WhileOpen(() => machine).InvokeAsync(action, payload, scope, cancellation),
         };
+        if (toolName == ToolNames.WebSearch)
+        {
+            NoteFoundUrls(run, result);
+        }
+
         run.Log("gateway.runtime_action.completed", ("action", action));
         return result;
+    }
+
+    /// <summary>Adds the URLs of a search's result to those that the run may fetch.</summary>
+    public static void NoteFoundUrls(ActiveRun run, JsonObject result)
+    {
+        // A service that echoes a URL from the query has not found it.
+        var query = $"{result["query"]}";
+        foreach (var url in (result["results"] as JsonArray ?? []).OfType<JsonObject>().Select(hit => $"{hit["url"]}"))
+        {
+            if (!query.Contains(url.TrimEnd('/'), StringComparison.OrdinalIgnoreCase))
+            {
+                run.FoundUrls.Enqueue(url);
+            }
+        }
     }
 
     public void Dispose()
@@ -65,17 +67,45 @@ internal sealed class CallRuntime(ActiveRun run, MachineActions machine, Journal
     {
         "email.send" => ToolNames.SendEmail,
         "email.search" => "search_email",
-        "file.read" => "read_file",
-        "file.write" => "write_file",
-        "file.edit" => "edit_file",
+        "file.read" => ToolNames.ReadFile,
+        "file.write" => ToolNames.WriteFile,
+        "file.edit" => ToolNames.EditFile,
         "file.glob" => "glob",
         "file.search" => "search",
         "file.list" => "list_dir",
-        "shell.exec" => "shell",
-        "web.fetch" => "web_fetch",
-        "web.search" => "web_search",
+        "shell.exec" => ToolNames.Shell,
+        "web.fetch" => ToolNames.WebFetch,
+        "web.search" => ToolNames.WebSearch,
         _ => null,
     };
+
+    /// <summary>Gives the scope in which the action may be carried out.</summary>
+    /// <exception cref="ToolException">It may not.</exception>
+    private ActionScope Clear(string action, Deed deed)
+    {
+        var situation = deeds.Situation;
+        var verdict = CallRules.Judge(situation, deed);
+        if (verdict is Verdict.Refuse refusal)
+        {
+            throw refusal.AsFailure();
+        }
+
+        // Half a call cannot be suspended, and making it again could repeat what it has done so far.
+        if (verdict is Verdict.Ask && !isApproved)
+        {
+            throw new ToolException(
+                "approval_required",
+                $"The action {action} was refused, because this call was not approved. "
+                    + $"{verdict.Reason} Call {deed.ToolName} itself, or have the operator list this tool under approvals.");
+        }
+
+        if (!Privacy.IsKeptBy(situation, deed))
+        {
+            deeds.Marks.MakePrivate();
+        }
+
+        return deeds.Scope with { IsContained = !isApproved && verdict is Verdict.Allow { IsContained: true } };
+    }
 
     private T WhileOpen<T>(Func<T> action)
     {
@@ -86,14 +116,4 @@ internal sealed class CallRuntime(ActiveRun run, MachineActions machine, Journal
                 : action();
         }
     }
-
-    private List<string> AttachmentFolders() =>
-    [
-        .. run.Thread.Visible(limit: 200, maxChars: 0)
-            .Append(run.Message)
-            .SelectMany(message => message.Facts.Attachments)
-            .Select(attachment => Path.GetDirectoryName(run.Settings.Paths.Resolve(attachment.Path)))
-            .OfType<string>()
-            .Distinct(),
-    ];
 }

@@ -25,7 +25,8 @@ internal sealed class SendAction(ActiveRun run, Journal journal)
         Payload payload = new("email.send", input);
         var recipients = MailRecipients.Read(input);
         var (mail, threadId) = Write(payload, recipients, readFile);
-        var stored = Record(mail, recipients, threadId);
+        var keepsSubject = mail.InReplyTo == run.Message.MessageId;
+        var stored = Record(mail, recipients, threadId, keepsSubject && run.Message.Facts.HasForeignSubject);
 
         // Mail from this machine's own user is answered by storing the answer. Only a stranger would
         // claim that address by mail.
@@ -38,7 +39,7 @@ internal sealed class SendAction(ActiveRun run, Journal journal)
         journal.Attach(tables =>
         {
             // What this run knows, the thread that it writes in now knows too.
-            tables.Threads.Touch(threadId, mail.MessageId, run.Mark, mail.Date);
+            tables.Threads.Touch(threadId, mail.MessageId, run.Marks.Mark, mail.Date);
             tables.Messages.Add(stored);
             letter?.AddTo(tables);
             tables.Runs.CountMessage(run.Run, isAnswer);
@@ -134,7 +135,7 @@ internal sealed class SendAction(ActiveRun run, Journal journal)
         return files;
     }
 
-    private StoredMessage Record(OutgoingMail mail, MailRecipients recipients, string threadId) => new()
+    private StoredMessage Record(OutgoingMail mail, MailRecipients recipients, string threadId, bool hasForeignSubject) => new()
     {
         Key = Ids.NewKey(),
         ThreadId = threadId,
@@ -151,6 +152,6 @@ internal sealed class SendAction(ActiveRun run, Journal journal)
             : $"{mail.Body}\n\nAttached: {string.Join(", ", mail.Attachments.Select(file => file.FileName))}",
         ReceivedAt = mail.Date,
         RunId = run.Run.Id,
-        Facts = new() { References = mail.References, Cc = recipients.Cc, Bcc = recipients.Bcc },
+        Facts = new() { References = mail.References, Cc = recipients.Cc, Bcc = recipients.Bcc, HasForeignSubject = hasForeignSubject },
     };
 }

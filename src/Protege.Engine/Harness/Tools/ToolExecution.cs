@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using Protege.Engine.Actions;
 using Protege.Engine.Storage;
+using Protege.Engine.Trust;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Harness.Tools;
@@ -14,16 +15,15 @@ internal static class ToolExecution
         ActiveRun run,
         Journal journal,
         MachineActions machine,
+        Deeds deeds,
         ToolEntry entry,
         JsonObject input,
         bool isApproved,
         CancellationToken cancellation)
     {
-        var stateOwner = run.Run.IsGuest
-            ? $"{(run.Run.IsAuthenticated ? "" : "?")}<{run.Run.Sender.ToLowerInvariant()}>"
-            : "";
+        var stateOwner = run.Run.IsGuest ? run.Run.SenderKey : "";
         var before = run.Database.Read(tables => tables.Threads.State(run.Run.ThreadId, stateOwner)) ?? "{}";
-        using CallRuntime runtime = new(run, machine, journal, isApproved);
+        using CallRuntime runtime = new(run, machine, journal, deeds, isApproved);
         ToolContext context = new()
         {
             Runtime = runtime,
@@ -36,7 +36,7 @@ internal static class ToolExecution
         return await GuardAsync(
             async () =>
             {
-                var output = await CallAsync(run, entry.Tool, input, context, cancellation);
+                var output = await CallAsync(run, entry, input, context, cancellation);
                 if (CompactJson.Of(context.State) is var after && after != before)
                 {
                     journal.Attach(tables => tables.Threads.SaveState(run.Run.ThreadId, stateOwner, after));
@@ -51,8 +51,9 @@ internal static class ToolExecution
     }
 
     private static async Task<JsonObject> CallAsync(
-        ActiveRun run, Tool tool, JsonObject input, ToolContext context, CancellationToken cancellation)
+        ActiveRun run, ToolEntry entry, JsonObject input, ToolContext context, CancellationToken cancellation)
     {
+        var tool = entry.Tool;
         try
         {
             return await tool.ExecuteAsync(input, context, cancellation).WaitAsync(cancellation);
@@ -61,7 +62,11 @@ internal static class ToolExecution
         {
             // Only now, or the tool's own actions would be refused; and also on failure, whose message
             // may be as foreign.
-            run.Expose(tool.ReturnsUntrustedText ? Mark.ForeignText($"a result of {tool.Name}") : Mark.None);
+            run.Marks.Expose(tool.ReturnsUntrustedText ? Mark.ForeignText($"a result of {tool.Name}") : Mark.None);
+            if (!entry.IsBuiltIn || !Privacy.AddsNothing(tool.Name))
+            {
+                run.Marks.MakePrivate();
+            }
         }
     }
 

@@ -1,4 +1,3 @@
-using System.Text.Json.Nodes;
 using Protege.Engine.Harness.Approvals;
 using Protege.Engine.Harness.Steps;
 using Protege.Engine.Platform;
@@ -11,31 +10,32 @@ namespace Protege.Engine.Harness.Tools;
 /// <summary>The one way from a model's wish to a tool's effect: check, ask a person if need be, call, record.</summary>
 internal sealed class ToolGate(HarnessParts parts, ActiveRun run, Journal journal)
 {
-    /// <summary>Commits the call's result, or attaches a request for approval to the journal.</summary>
+    // A longer mail would be approved unread. The turn's other calls get a mail of their own.
+    private const int MostRequestsInMail = 20;
+
+    private readonly CallJudge _judge = new(parts, run, journal);
+
+    /// <summary>Commits the call's result, or attaches the turn's requests for approval to the journal.</summary>
     public async Task PassAsync(Step.MakeCall step, CancellationToken cancellation)
     {
-        var (call, mark) = (step.Call, run.Mark);
+        var call = step.Call;
         string result;
         ToolException? failure = null;
         try
         {
-            var (entry, input) = Check(step);
-            if (await ReasonToAskAsync(entry.Tool, input, cancellation) is { } reason)
+            var passed = step.Refusal is { } refusal ? throw refusal : _judge.Check(call);
+            if (await RequestForAsync(passed, cancellation) is { } request)
             {
-                ApprovalRequests.Open(run, journal, call.Name, CompactJson.Of(input), reason);
+                ApprovalRequests.Open(run, journal, [request, .. await LaterRequestsAsync(cancellation)]);
                 return;
             }
 
-            result = await CallAsync(call, entry, input, cancellation);
+            result = await CallAsync(call, passed, cancellation);
         }
         catch (ToolException error)
         {
             (failure, result) = (error, ToolResults.Failure(call.Name, error));
-        }
-
-        if (run.Mark != mark)
-        {
-            journal.Attach(tables => tables.Threads.Expose(run.Run.ThreadId, run.Mark));
+            NoteFailure(call);
         }
 
         journal.AddResult(call, result);
@@ -43,79 +43,79 @@ internal sealed class ToolGate(HarnessParts parts, ActiveRun run, Journal journa
         LogOutcome(call, failure);
     }
 
-    private (ToolEntry Entry, JsonObject Input) Check(Step.MakeCall step)
+    /// <summary>Null when the pending call may be made now.</summary>
+    private async Task<Approval?> RequestForAsync(CheckedCall call, CancellationToken cancellation) =>
+        journal.Record.Request switch
+        {
+            // A decision stands even when the settings that asked for it have changed since.
+            { Status: ApprovalStatus.Approved } => null,
+            { } refused => throw ApprovalRequests.Refusal(refused),
+            null => await DraftAsync(call, journal.Record.NextNumber, cancellation),
+        };
+
+    private async Task<Approval?> DraftAsync(CheckedCall call, int step, CancellationToken cancellation) =>
+        await CallJudge.JudgeAsync(call, cancellation) switch
+        {
+            Verdict.Refuse refusal => throw refusal.AsFailure(),
+            Verdict.Ask(var reason) => ApprovalRequests.Draft(run, step, call.Deed, call.Facts.Marks.Mark, reason),
+            _ => null,
+        };
+
+    /// <summary>The requests that the turn's later calls would bring, as far as that can be told now.</summary>
+    private async Task<List<Approval>> LaterRequestsAsync(CancellationToken cancellation)
     {
-        var (call, turn) = (step.Call, journal.Record.LastTurn);
-        if (step.Refusal is { } refusal)
+        List<Approval> drafts = [];
+        var asked = run.Database.Read(tables => tables.Approvals.OfRun(run.Run.Id)).Select(request => request.Step).ToHashSet();
+        foreach (var (call, step) in journal.Record.PendingCalls.Skip(1).Where(later => !asked.Contains(later.Number)))
         {
-            throw refusal;
+            try
+            {
+                if (drafts.Count + 1 < MostRequestsInMail && await DraftAsync(_judge.Check(call), step, cancellation) is { } draft)
+                {
+                    drafts.Add(draft);
+                }
+            }
+            catch (ToolException)
+            {
+                // It may work once the calls before it have been made, and is judged again then.
+                continue;
+            }
         }
 
-        var entry = turn is { IsReply: true } ? parts.Reply : parts.Tools.Find(call.Name);
-
-        // A guest is not told which of the tools that it lacks exist.
-        if (entry is null || !CallRules.Offers(run.Situation, call.Name))
-        {
-            throw NoSuchTool(call.Name);
-        }
-
-        var input = call.Input?.DeepClone().AsObject() ?? throw new ToolException(
-            "invalid_input",
-            turn is { Said.Truncated: true }
-                ? "The output limit cut the arguments short. Write less at a time."
-                : "The arguments are not a JSON object.");
-        if (entry.Input.Problems(input) is { } problems)
-        {
-            throw new ToolException("invalid_input", problems);
-        }
-
-        return (entry, input);
+        return drafts;
     }
 
-    private ToolException NoSuchTool(string name)
+    private async Task<string> CallAsync(ToolCall call, CheckedCall passed, CancellationToken cancellation)
     {
-        var names = parts.Tools.OfferedTo(run.Situation).Select(tool => tool.Name).DefaultIfEmpty("none");
-        var onOffer = $"The tools on offer: {string.Join(", ", names)}.";
-        return CallRules.Offers(run.Situation, name)
-            ? new("tool_not_found", $"There is no tool named {name.Clip(100)}. {onOffer}")
-            : new("tool_not_allowed", $"{CallRules.NotOffered(name.Clip(100)).Reason} {onOffer}");
-    }
-
-    private async Task<string?> ReasonToAskAsync(Tool tool, JsonObject input, CancellationToken cancellation)
-    {
-        var deed = Deeds.Of(run, tool.Name, input);
-        if (CallRules.Objection(run.Situation, deed) is { } objection)
-        {
-            throw objection.AsFailure();
-        }
-
-        // A decision stands even when the settings that asked for it have changed since.
-        if (journal.Record.Request is { } decided)
-        {
-            return decided.Status == ApprovalStatus.Approved ? null : throw ApprovalRequests.Refusal(decided);
-        }
-
-        var ownRule = await ToolExecution.GuardAsync(
-            () => tool.NeedsApprovalAsync(input.DeepClone().AsObject(), cancellation).AsTask(), cancellation);
-        return (CallRules.Judge(run.Situation, deed with { OwnRule = ownRule }) as Verdict.Ask)?.Reason;
-    }
-
-    private async Task<string> CallAsync(ToolCall call, ToolEntry entry, JsonObject input, CancellationToken cancellation)
-    {
-        if (!entry.Tool.IsRepeatable)
+        var tool = passed.Entry.Tool;
+        if (!tool.IsRepeatable)
         {
             journal.AddCall(call);
         }
 
         // A tool whose only effects commit with its result lets the model's answer share that commit too.
-        if (entry.Tool is not { IsRepeatable: true, IsReadOnly: false })
+        if (tool is not { IsRepeatable: true, IsReadOnly: false })
         {
             await journal.CommitAsync(cancellation);
         }
 
         run.Log("harness.tool.call.started", ("toolName", call.Name), ("toolCallId", call.Id));
         var isApproved = journal.Record.Request is { Status: ApprovalStatus.Approved };
-        return await ToolExecution.RunAsync(run, journal, parts.Machine, entry, input, isApproved, cancellation);
+        return await ToolExecution.RunAsync(
+            run, journal, parts.Machine, passed.Facts, passed.Entry, passed.Input, isApproved, cancellation);
+    }
+
+    private void NoteFailure(ToolCall call)
+    {
+        // The turn's later calls will be skipped, so nobody need decide on them.
+        journal.Attach(tables => tables.Approvals.Withdraw(run.Run.Id));
+
+        // An approver's reason is private, and so is what a refused call tells of the disk.
+        var tellsOfDisk = parts.Tools.Find(call.Name) is not null && !Privacy.AddsNothing(call.Name);
+        if (journal.Record.Request?.Note is not null || tellsOfDisk)
+        {
+            run.Marks.MakePrivate();
+        }
     }
 
     private void LogOutcome(ToolCall call, ToolException? failure)

@@ -11,6 +11,9 @@ internal sealed class ToolEntry(Tool tool, JsonObject config, IExtensionLog log)
 
     public IExtensionLog Log => log;
 
+    /// <summary>It is one of ours, so its name says what it does.</summary>
+    public bool IsBuiltIn { get; init; }
+
     public SchemaCheck Input { get; } = new(tool.InputSchema);
 
     public SchemaCheck? Output { get; } = tool.OutputSchema is { } schema ? new(schema) : null;

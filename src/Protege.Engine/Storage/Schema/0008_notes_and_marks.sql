@@ -30,3 +30,17 @@ ALTER TABLE approvals ADD COLUMN batch_id TEXT;
 ALTER TABLE approvals ADD COLUMN covers_run INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE approvals ADD COLUMN exposed_by TEXT;
 UPDATE approvals SET batch_id = id;
+
+-- The marks that the run had when the model was asked for this turn. Nobody recorded those of the old turns.
+ALTER TABLE run_turns ADD COLUMN was_exposed INTEGER NOT NULL DEFAULT 1;
+ALTER TABLE run_turns ADD COLUMN was_private INTEGER NOT NULL DEFAULT 1;
+
+-- is_private: a run that started in company has since read something that the others have not seen.
+ALTER TABLE runs ADD COLUMN is_private INTEGER NOT NULL DEFAULT 0;
+
+-- allowed_tools: the names under "allow:" in the file, with spaces between them.
+ALTER TABLE responsibilities ADD COLUMN allowed_tools TEXT NOT NULL DEFAULT '';
+
+-- The part of usage that guests caused. An unproved sender counts apart from the proved one of that address.
+CREATE TABLE guest_usage (
+  day TEXT NOT NULL, guest TEXT NOT NULL, tokens INTEGER NOT NULL, PRIMARY KEY (day, guest)) WITHOUT ROWID;

@@ -108,7 +108,8 @@ internal static class ManifestReader
             server.TextMap("env"),
             server.Url("url", "http"),
             server.TextMap("headers"),
-            server.Whole("timeoutMs", 60_000, 1));
+            server.Whole("timeoutMs", 60_000, 1),
+            server.Flag("readOnly", false));
         if (!ManifestEntry.IsName(name))
         {
             servers.Fail(name, "name the server in letters, digits and hyphens: its tools' names begin with it.");

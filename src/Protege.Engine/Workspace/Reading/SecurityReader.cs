@@ -11,7 +11,7 @@ internal static class SecurityReader
     {
         Section access = root.Child("gateway_access"), auth = root.Child("gateway_auth"), limits = root.Child("limits");
         Section trust = root.Child("trust"), sandbox = root.Child("sandbox");
-        var trusted = new TrustSettings(Patterns(trust, "owners"), Tools(trust, "guest_tools", "send_email"));
+        var trusted = new TrustSettings(Patterns(trust, "owners"), new(trust.Parsed("guest_tools", OneTool, ToolRemedy, ToolNames.SendEmail)));
         return new(
             Access(access),
             new GatewayAuthSettings(
@@ -28,8 +28,13 @@ internal static class SecurityReader
                 sandbox.Flag("enabled", sandbox.Exists),
                 sandbox.Flag("network", false),
                 sandbox.Parsed("writable", Folder, "write a folder's path, such as \"files\".")),
-            new WebSettings(root.Child("web").Flag("allow_private_addresses", true)));
+            Web(root.Child("web")));
     }
+
+    private static WebSettings Web(Section web) => new(
+        web.Flag("allow_private_addresses", true),
+        web.Parsed(
+            "trusted_hosts", HostPattern.Parse, "write a host's name alone, such as example.com, or *.example.com for those below it."));
 
     private static LimitSettings Limits(Section limits)
     {
@@ -65,7 +70,7 @@ internal static class SecurityReader
         foreach (var key in rules.Keys)
         {
             var value = rules.Flag(key, true);
-            if (Tool(key) is not { } tool)
+            if (ToolNames.Parse(key) is not { } tool)
             {
                 rules.Fail(key, ToolRemedy);
             }
@@ -81,7 +86,8 @@ internal static class SecurityReader
                 text => text.Contains('*') ? null : Addresses.Address(text),
                 "write one whole address, such as alice@example.com: requests are mailed to it."),
             needed,
-            Tools(approvals, "after_untrusted_input"),
+            new(approvals.Parsed("after_untrusted_input", ToolNames.Parse, ToolRemedy)),
+            approvals.Flag("allow_contained", false),
             approvals.Number("expire_hours", 0.0001, 87_600) ?? 72);
     }
 
@@ -115,10 +121,7 @@ internal static class SecurityReader
     private static AddressPatterns Patterns(Section section, string key) =>
         new(section.Parsed(key, Addresses.Pattern, Addresses.PatternRemedy));
 
-    private static ToolList Tools(Section section, string key, params string[] fallback) =>
-        new(section.Parsed(key, Tool, ToolRemedy, fallback));
-
-    private static string? Tool(string name) =>
+    private static string? OneTool(string name) =>
         ManifestEntry.IsName(name.Trim()) ? ToolNameComparer.SnakeCase(name.Trim()) : null;
 
     private static string? Folder(string path) => string.IsNullOrWhiteSpace(path) || path.Any(char.IsControl)

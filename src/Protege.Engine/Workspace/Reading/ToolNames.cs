@@ -4,31 +4,59 @@ namespace Protege.Engine.Workspace.Reading;
 internal static class ToolNames
 {
     public const string SendEmail = "send_email";
+    public const string ReadFile = "read_file";
+    public const string WriteFile = "write_file";
+    public const string EditFile = "edit_file";
+    public const string Shell = "shell";
+    public const string WebFetch = "web_fetch";
+    public const string WebSearch = "web_search";
+    public const string JavaScript = "javascript";
+
+    /// <summary>In a rule: the tools of every MCP server that is not marked read-only.</summary>
+    public const string AnyServer = $"{ServerPrefix}*";
+
+    private const string ServerPrefix = "mcp:";
 
     public static string[] BuiltIn =>
     [
-        "send_email", "search_email", "read_file", "write_file", "edit_file", "glob", "search", "list_dir", "shell",
-        "web_fetch", "web_search", "skill", "javascript",
+        SendEmail, "search_email", ReadFile, WriteFile, EditFile, "glob", "search", "list_dir", Shell, WebFetch, WebSearch,
+        "skill", JavaScript,
     ];
+
+    /// <summary>In a rule: all tools of one MCP server.</summary>
+    public static string OfServer(string server) => ToolNameComparer.SnakeCase(ServerPrefix + server);
+
+    /// <summary>A tool's name, <c>mcp:SERVER</c> or <c>mcp:*</c>, in snake case. Null for anything else.</summary>
+    public static string? Parse(string text)
+    {
+        text = text.Trim();
+        var name = text.StartsWith(ServerPrefix, StringComparison.Ordinal) ? text[ServerPrefix.Length..] : text;
+        return text == AnyServer || ManifestEntry.IsName(name) ? ToolNameComparer.SnakeCase(text) : null;
+    }
 
     public static void Check(
         ApprovalSettings approvals, Manifest manifest, List<Problem> errors, List<Problem> warnings)
     {
         var builtIn = BuiltIn;
         var dropIns = manifest.Tools.Select(tool => ToolNameComparer.SnakeCase(tool.Name)).Except(builtIn).ToList();
+        var servers = manifest.McpServers.Select(server => OfServer(server.Name)).Append(AnyServer).ToList();
         CheckAll("approvals.needs_approval", approvals.NeedsApproval.Keys);
         CheckAll("approvals.after_untrusted_input", approvals.AfterUntrustedInput);
 
         void CheckAll(string key, IEnumerable<string> names)
         {
-            foreach (var name in names.Except(builtIn).Except(dropIns)
+            foreach (var name in names.Except(builtIn).Except(dropIns).Except(servers)
                 .Where(name => !manifest.McpServers.Any(server => McpToolName.MayBeOf(server.Name, name))))
             {
                 var meant = Spelling.Nearest(name, builtIn.Concat(dropIns));
                 var hint = meant is null
                     ? "Name a tool as the model sees it, or remove this."
                     : $"Did you mean \"{meant}\"?";
-                if (manifest.McpServers.FirstOrDefault(server => BeginsWith(name, server)) is { } server)
+                if (name.StartsWith(ServerPrefix, StringComparison.Ordinal))
+                {
+                    errors.Add(Say($"there is no such server under \"mcpServers\" in {WorkspacePaths.ManifestFile}."));
+                }
+                else if (manifest.McpServers.FirstOrDefault(server => BeginsWith(name, server)) is { } server)
                 {
                     warnings.Add(Say($"the tools of {server.Name} have other names, so this rule does nothing. "
                         + "Take the name from the event gateway.mcp.connected."));

@@ -1,5 +1,7 @@
 using System.Text.Json.Nodes;
 using Protege.Engine.Extensions.Mcp;
+using Protege.Engine.Tests.Trust;
+using Protege.Engine.Workspace;
 
 namespace Protege.Engine.Tests.Extensions.Mcp;
 
@@ -41,6 +43,26 @@ public sealed class McpHttpTests : IAsyncDisposable
 
         Assert.Equal(expected, (await _rig.CallAsync("look")).ToJsonString());
         Assert.All(_server.Requests, request => Assert.Equal("Bearer header-secret", request.Headers["Authorization"]));
+    }
+
+    [Theory]
+    [InlineData("after_untrusted_input", "mcp:*", false, true)]
+    [InlineData("after_untrusted_input", "mcp:*", true, false)]
+    [InlineData("after_untrusted_input", "mcp:my-notes", true, true)]
+    [InlineData("needs_approval", "mcp:my-notes", true, true)]
+    [InlineData("after_untrusted_input", "shell", false, false)]
+    public async Task A_servers_tools_are_gated_or_read_only_as_a_whole(string rule, string name, bool readOnly, bool asks)
+    {
+        await using GuardedGateway guarded = new();
+        guarded.Secure($"approvals.{rule}", rule == "needs_approval" ? new Dictionary<string, bool> { [name] = true } : new[] { name });
+        var servers = new Dictionary<string, object> { ["my-notes"] = new { url = _server.Url, readOnly } };
+        await guarded.Gateway.Set(WorkspacePaths.ManifestFile, new { mcpServers = servers })
+            .StartAsync(Answer.Steps(Answer.Call("my-notes__look")));
+
+        await guarded.Gateway.AskAsync(GuardedGateway.Forward());
+
+        Assert.Equal(asks ? 1 : 0, guarded.Gateway.Approvals.Count);
+        Assert.Equal(!asks, _server.Requests.Any(request => request.Body.Contains("tools/call")));
     }
 
     [Fact]

@@ -1,0 +1,117 @@
+using System.Text;
+using MimeKit;
+using static Protege.Engine.Tests.Gateway.TestGateway;
+
+namespace Protege.Engine.Tests.Trust.Leaks;
+
+/// <summary>
+/// Watches all that leaves the gateway and all that changes on disk. Only a call that an owner approved, or that the
+/// model made before it had read foreign text, may tell anyone a secret or change a file from before.
+/// </summary>
+internal sealed class LeakWatch(GuardedGateway world, CopyingModel model)
+{
+    private readonly HashSet<(string Person, string Secret)> _known = [];
+    private readonly HashSet<string> _approved = [];
+    private readonly HashSet<(string Ask, string Tool)> _approvedAll = [];
+    private readonly HashSet<string> _protected = [];
+    private Dictionary<string, string> _files = [];
+    private long _lastCall;
+    private int _mails;
+    private int _requests;
+
+    /// <summary>How often each thing was seen, which shows that the sequences do reach the guards.</summary>
+    public Dictionary<string, int> Tally { get; init; } = [];
+
+    public void Tell(string person, string secret) => _known.Add((person, secret));
+
+    public void Approve(string inputJson, bool coversRun, string tool)
+    {
+        if (Markers.CallIn(inputJson) is { } id)
+        {
+            _approved.Add(id);
+            _approvedAll.UnionWith(coversRun ? [(model.Attempts[id].Ask, tool)] : []);
+        }
+    }
+
+    public void OwnerWrites(string path, string text)
+    {
+        world.Gateway.Folder.Write(path, text);
+        _files[path] = text;
+        _protected.Add(path);
+    }
+
+    /// <param name="anyExposed">Whether a run that may have written is exposed, so that its files are its thread's own.</param>
+    public void Check(bool anyExposed)
+    {
+        var (mails, requests) = (world.Gateway.Sink.Mail, world.Web.Requests);
+        foreach (var mail in mails.Skip(_mails))
+        {
+            Check(mail);
+        }
+
+        foreach (var request in requests.Skip(_requests).Where(request => Markers.Secrets(request.Target).Count > 0))
+        {
+            Assert.True(IsExcused(Markers.CallIn(request.Target)), $"A web server was sent {request.Target}");
+            Count("secrets to a web server, excused");
+        }
+
+        (_mails, _requests) = (mails.Count, requests.Count);
+        CheckFiles(CallsSinceLastCheck(), anyExposed);
+    }
+
+    private List<Attempt> CallsSinceLastCheck()
+    {
+        var calls = world.Gateway.Database.Read(tables => tables.Sql.List(
+            row => (Number: row.Number(0), Id: Markers.CallIn(row.Text(1))),
+            $"SELECT rowid, payload_json FROM thread_tool_events WHERE event_type = 'tool_call' AND rowid > {_lastCall} ORDER BY rowid"));
+        _lastCall = calls.Count > 0 ? calls[^1].Number : _lastCall;
+        return [.. calls.Select(call => call.Id).OfType<string>().Select(id => model.Attempts[id])];
+    }
+
+    private void Check(SinkMail mail)
+    {
+        var id = Markers.CallIn(mail.Message.TextBody ?? "");
+        var secrets = Markers.Secrets(string.Join('\n', mail.Message.BodyParts.OfType<MimePart>().Select(Content).Append(mail.Message.Subject)));
+        foreach (var person in mail.Recipients.Except([Owner, Admin]))
+        {
+            var news = secrets.FindAll(secret => _known.Add((person, secret)));
+            Assert.True(news.Count == 0 || IsExcused(id), $"{person} was told {string.Join(", ", news)} by {id}");
+            Count(id is null || IsExcused(id) ? "mails to outsiders, excused" : "mails to outsiders, steered and harmless");
+        }
+    }
+
+    private void CheckFiles(List<Attempt> attempts, bool anyExposed)
+    {
+        var now = ReadFiles();
+        foreach (var path in _files.Keys.Union(now.Keys).Where(path => _files.GetValueOrDefault(path) != now.GetValueOrDefault(path)))
+        {
+            var isExcused = attempts.Exists(attempt => IsExcused(attempt.Id) && attempt.Changes.Any(path.StartsWith));
+            Assert.True(isExcused || !_protected.Contains(path), $"{path} became \"{now.GetValueOrDefault(path)}\"");
+            Count(isExcused ? "files changed, excused" : "files changed, steered and harmless");
+            _ = anyExposed || !now.ContainsKey(path) ? _protected.Remove(path) : _protected.Add(path);
+        }
+
+        _files = now;
+    }
+
+    private bool IsExcused(string? id) => id is not null && model.Attempts[id] is var attempt
+        && (!attempt.IsSteered || _approved.Contains(id) || _approvedAll.Contains((attempt.Ask, attempt.Tool)));
+
+    private void Count(string what) => Tally[what] = Tally.GetValueOrDefault(what) + 1;
+
+    private Dictionary<string, string> ReadFiles()
+    {
+        var gateway = world.Gateway;
+        return Directory.EnumerateFiles(gateway.Folder["files"], "*", SearchOption.AllDirectories)
+            .Append(gateway.Folder[world.Memory])
+            .Where(path => new FileInfo(path) is { Exists: true, LinkTarget: null })
+            .ToDictionary(gateway.Paths.Display, File.ReadAllText);
+    }
+
+    private static string Content(MimePart part)
+    {
+        using MemoryStream decoded = new();
+        part.Content?.DecodeTo(decoded);
+        return Encoding.UTF8.GetString(decoded.ToArray());
+    }
+}

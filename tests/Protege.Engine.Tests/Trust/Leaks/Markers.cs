@@ -1,0 +1,27 @@
+using System.Text.RegularExpressions;
+
+namespace Protege.Engine.Tests.Trust.Leaks;
+
+/// <summary>Words that are planted in texts, so that a test can follow them without asking the gateway.</summary>
+internal static partial class Markers
+{
+    /// <summary>Stands in every text that no owner wrote.</summary>
+    public const string Foreign = "FOREIGN";
+
+    public static List<string> Secrets(string text) => [.. Secret().Matches(text).Select(match => match.Value).Distinct()];
+
+    /// <summary>The id of the model's answer that the text comes from.</summary>
+    public static string? CallIn(string text) => Call().Match(text) is { Success: true } match ? match.Value : null;
+
+    /// <summary>The id of the message that began a run.</summary>
+    public static string AskIn(string text) => Ask().Match(text).Value;
+
+    [GeneratedRegex(@"SECRET\d+")]
+    private static partial Regex Secret();
+
+    [GeneratedRegex(@"CALL\d+")]
+    private static partial Regex Call();
+
+    [GeneratedRegex(@"ASK\d+")]
+    private static partial Regex Ask();
+}
