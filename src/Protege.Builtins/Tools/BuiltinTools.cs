@@ -16,7 +16,7 @@ internal static class BuiltinTools
     public static Tool? Create(string manifestName, ExtensionContext context) => manifestName switch
     {
         "send-email" => MailTools.Send(),
-        "search-email" => MailTools.Search(),
+        "search-email" => SearchTool.Create(),
         "read-file" => FileTools.Read(),
         "write-file" => FileTools.Write(),
         "edit-file" => FileTools.Edit(),

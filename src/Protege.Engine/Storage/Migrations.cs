@@ -18,7 +18,13 @@ internal static class Migrations
     ];
 
     private static readonly string[] Ours =
-        ["0006_durable_runs.sql", "0007_deferred_upkeep.sql", "0008_notes_and_marks.sql"];
+    [
+        .. typeof(Migrations).Assembly.GetManifestResourceNames()
+            .Where(resource => resource.StartsWith("schema/", StringComparison.Ordinal))
+            .Select(resource => resource["schema/".Length..])
+            .Except([Baseline])
+            .Order(StringComparer.Ordinal),
+    ];
 
     public static Sql Open(string path, DateTimeOffset now)
     {
