@@ -11,6 +11,9 @@ internal sealed record SystemSettings(
     SchedulerSettings Scheduler,
     ChatSettings Chat)
 {
+    /// <summary>The owners' zone. Null for the machine's.</summary>
+    public TimeZoneInfo? TimeZone { get; init; }
+
     public string LogFile => Path.Combine(LogsDirPath, "protege.log");
 
     public static SystemSettings Load(WorkspacePaths paths, List<Problem>? warnings = null) =>
@@ -34,7 +37,25 @@ internal sealed record SystemSettings(
             new ChatSettings(
                 chat.Choice("default_display_mode", "light", "verbose"),
                 chat.Whole("poll_interval_ms", 1500, 1),
-                ReadKeymap(chat.Child("keymap"))));
+                ReadKeymap(chat.Child("keymap"))))
+        {
+            TimeZone = ReadTimeZone(root),
+        };
+    }
+
+    private static TimeZoneInfo? ReadTimeZone(Section root)
+    {
+        if (root.Text("timezone") is not { } name)
+        {
+            return null;
+        }
+
+        if (!TimeZoneInfo.TryFindSystemTimeZoneById(name, out var zone))
+        {
+            root.Fail("timezone", "this machine knows no such zone. Use a name such as Europe/Berlin or UTC.");
+        }
+
+        return zone;
     }
 
     private static Dictionary<string, string> ReadKeymap(Section keymap)
