@@ -98,7 +98,7 @@ internal static class OutboxCommand
             ["personaId"] = database.PersonaId,
             ["status"] = Status,
             ["purpose"] = Message.Purpose,
-            ["messageId"] = Message.Purpose == MailPurpose.Approval ? null : Message.MessageId,
+            ["messageId"] = Message.IsSecret ? null : Message.MessageId,
             ["subject"] = Message.Subject,
             ["createdAt"] = TimeText.Iso(Message.CreatedAt),
             ["recipients"] = new JsonArray([.. Recipients.Select(one => new JsonObject

@@ -4,6 +4,7 @@ using Protege.Cli.Hosting;
 using Protege.Cli.Invocation;
 using Protege.Cli.Printing;
 using Protege.Engine.Gateway.Local;
+using Protege.Engine.Inbound;
 using Protege.Engine.Platform;
 using Protege.Engine.Storage;
 using Protege.Engine.Workspace.Reading;
@@ -113,8 +114,9 @@ internal static class RunsCommand
                         .OrderBy(run => run.Seq)),
                 _ => throw new CommandException("Name one run, or give --all. See `protege runs list`."),
             };
-            var revived = await Task.WhenAll(
-                runs.Select(found => found.Database.WriteAsync(tables => tables.Runs.Retry(found.Item.Id))));
+            using var context = Composition.Options().Open(work.Settings.Paths);
+            var revived =
+                await Task.WhenAll(runs.Select(found => Release.RetryAsync(context, found.Database, found.Item.Id)));
             if (!parsed.GetValue(all) && !revived[0])
             {
                 throw new CommandException(

@@ -89,7 +89,8 @@ internal static class TrustChecks
             else if (security.Trust is { Owners.Count: > 0 })
             {
                 warnings.Add(
-                    $"No relay is trusted, so an owner who writes through the relay is always a guest. {Remedy}");
+                    "No relay is trusted, so SPF proves no owner who writes through the relay. Without a DKIM "
+                    + $"signature that covers To, their mail is held or is a guest's. {Remedy}");
             }
         }
 
@@ -106,8 +107,8 @@ internal static class TrustChecks
 
         warnings.AddRange(owners.Select(owner => Obstacle(owner.Text, security.GatewayAccess)).OfType<string>());
         var notes = gateway.Mailboxes.Where(box => box.AuthservId is null && owners.Count > 0).Select(box =>
-            $"Mail to {box.Address} is an owner's only with a DKIM signature of the owner's domain, which a provider may "
-            + "leave off mail between its own users; see authservId.");
+            $"Mail to {box.Address} is an owner's only with a DKIM signature of the owner's domain that covers To, "
+            + "which a provider may leave off mail between its own users; see authservId.");
         return Check.Of(id, string.Join('\n', notes.Prepend($"Rules for owners: {owners.Count}.")), faults, warnings);
     }
 

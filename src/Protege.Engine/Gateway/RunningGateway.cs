@@ -85,7 +85,7 @@ internal sealed class RunningGateway : IAsyncDisposable
         Reception reception = new(context);
         SenderChecks checks = new(new(context.Settings.Gateway.Dns.Servers, context.Time), context.Time);
         var connections = parts.Own(new Connections(context, settings =>
-            RelayConnection.For(context, settings, settings.Personas, reception)
+            RelayConnection.For(context, settings, settings.Personas, reception, checks)
                 .Concat(MailboxConnection.For(context, settings, accounts, reception, checks))));
         var routes = parts.Own(new OutboundRoutes(context, accounts, connections.TunnelOf));
         var workers = parts.Own(new Workers(context, options, harness, routes));

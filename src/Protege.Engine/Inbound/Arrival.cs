@@ -27,4 +27,7 @@ internal sealed record Arrival(
 internal sealed record SenderProof(SenderVerdict Verdict, string? AttestationReason = null)
 {
     public static SenderProof None { get; } = new(SenderVerdict.Unknown);
+
+    /// <summary>The address by which a trusted relay knows the persona. The workspace need not list it.</summary>
+    public string? AttestedRecipient { get; init; }
 }

@@ -21,50 +21,54 @@ internal sealed record Contribution(
         var mail = applicant.Mail;
         var thread = tables?.Messages.Latest(threadId, RecalledMessages, maxChars: 0) ?? [];
         Audience audience = new(settings, isGuest ? applicant.Sender : null);
-        var (text, hasUnknownQuote) = QuoteTrimmer.HasQuote(mail.Text)
-            ? QuoteTrimmer.Trim(
-                mail.Text, [.. thread.Where(audience.CanRead).Select(message => tables?.Messages.FullText(message.Key) ?? "")])
-            : (mail.Text, false);
+        var known = thread.Where(audience.CanRead).Select(message => tables?.Messages.FullText(message.Key) ?? "");
+        var (text, hasUnknownQuote) =
+            QuoteTrimmer.HasQuote(mail.Text) ? QuoteTrimmer.Trim(mail.Text, [.. known]) : (mail.Text, false);
 
         var parent = mail.InReplyTo ?? (mail.References is [.., var last] ? last : null);
         var holdsParent = parent is not null && tables?.Messages.Holds(parent) == true;
         var isOwnersWriting = !isGuest && applicant.Kind == MailKind.Person;
-        var subject = isOwnersWriting ? SubjectRules.SourceOf(mail, holdsParent, thread) : SubjectSource.Stranger;
+        var subject = isOwnersWriting && !applicant.HasUncoveredSubject
+            ? SubjectRules.SourceOf(mail, holdsParent, thread)
+            : SubjectSource.Stranger;
         var hasForeignSubject = subject == SubjectSource.Stranger && mail.Subject.Length > 0;
-        var urls = OwnLinks.In(subject == SubjectSource.Sender ? mail.Subject : "")
-            .Concat(isOwnersWriting ? OwnLinks.InBody(mail) : []);
+        var hasOwnWords = isOwnersWriting && !applicant.IsConfirmed && !applicant.HasUncoveredContent;
+        var urls = hasOwnWords
+            ? OwnLinks.In(subject == SubjectSource.Sender ? mail.Subject : "").Concat(OwnLinks.InBody(mail))
+            : [];
         return new(
             applicant, isGuest, text, Exposures.Of(applicant, isGuest, hasUnknownQuote, hasForeignSubject),
             hasForeignSubject, [.. urls.Distinct().Take(OwnLinks.Most)]);
     }
 
-    public StoredMessage AsMessage(string threadId, string messageId, List<StoredAttachment> files, DateTimeOffset now) => new()
-    {
-        Key = Ids.NewKey(),
-        ThreadId = threadId,
-        Direction = Direction.Inbound,
-        Author = IsGuest ? Author.Guest : Author.Owner,
-        MessageId = messageId,
-        InReplyTo = Applicant.Mail.InReplyTo,
-        Sender = Applicant.Sender,
-        Recipients = Applicant.Mail.To,
-        Subject = Applicant.Mail.Subject,
-        Text = Text,
-        ReceivedAt = now,
-        Facts = new()
+    public StoredMessage AsMessage(
+        string threadId, string messageId, List<StoredAttachment> files, DateTimeOffset now) => new()
         {
-            References = Applicant.Mail.References,
-            Cc = Applicant.Mail.Cc,
-            ReplyTo = Applicant.Mail.ReplyTo,
-            Unanswerable = Applicant.Unanswerable,
-            Attachments = files,
-            Recursion = Applicant.Mail.Recursion,
-            Kind = MessageKinds.NameOf(Applicant.Kind),
-            FromName = Applicant.Mail.FromName,
-            ThreadIndex = Applicant.Mail.ThreadIndex,
-            ThreadTopic = Applicant.Mail.ThreadTopic,
-            HasForeignSubject = HasForeignSubject,
-            OwnUrls = OwnUrls,
-        },
-    };
+            Key = Ids.NewKey(),
+            ThreadId = threadId,
+            Direction = Direction.Inbound,
+            Author = IsGuest ? Author.Guest : Author.Owner,
+            MessageId = messageId,
+            InReplyTo = Applicant.Mail.InReplyTo,
+            Sender = Applicant.Sender,
+            Recipients = Applicant.Mail.To,
+            Subject = Applicant.Mail.Subject,
+            Text = Text,
+            ReceivedAt = now,
+            Facts = new()
+            {
+                References = Applicant.Mail.References,
+                Cc = Applicant.Mail.Cc,
+                ReplyTo = Applicant.Mail.ReplyTo,
+                Unanswerable = Applicant.Unanswerable,
+                Attachments = files,
+                Recursion = Applicant.Mail.Recursion,
+                Kind = MessageKinds.NameOf(Applicant.Kind),
+                FromName = Applicant.Mail.FromName,
+                ThreadIndex = Applicant.Mail.ThreadIndex,
+                ThreadTopic = Applicant.Mail.ThreadTopic,
+                HasForeignSubject = HasForeignSubject,
+                OwnUrls = OwnUrls,
+            },
+        };
 }

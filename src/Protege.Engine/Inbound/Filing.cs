@@ -18,9 +18,29 @@ internal sealed class Filing(EngineContext context, Delivery delivery, OurMessag
 
     /// <summary>False for mail that would only be stored, or held.</summary>
     public bool WouldRunAtOnce() => StartsRun && delivery.Database.Read(
-        tables => Hold(tables, NewRun(FindThread(tables).Id, messageKey: "", context.Now)) is null);
+        tables => Hold(tables, delivery.NewRun(FindThread(tables).Id, messageKey: "", context.Now)) is null);
 
     public async Task StoreAsync()
+    {
+        var file = Prepare();
+        var (threadId, heldBecause) = await delivery.CommitAsync(delivery.SaveRaw(), tables =>
+        {
+            var run = file(tables);
+            return (run.ThreadId, StartsRun ? Enqueue(tables, run) : null);
+        });
+
+        delivery.Log("harness.inbound.persisted", ("threadId", threadId));
+        delivery.Log(
+            !StartsRun ? "gateway.inbound.stored_without_run"
+                : heldBecause is null ? "gateway.inbound.enqueued"
+                : "gateway.inbound.held",
+            ("threadId", threadId),
+            ("kind", ours.Itself is null ? MessageKinds.NameOf(_applicant.Kind) : "own_message"),
+            ("message", heldBecause));
+    }
+
+    /// <summary>Saves the attachments. Returns the write that stores the message and describes its run.</summary>
+    public Func<Tables, Run> Prepare()
     {
         var likelyThread = delivery.Database.Read(tables => FindThread(tables).Id);
         delivery.Log(
@@ -32,9 +52,9 @@ internal sealed class Filing(EngineContext context, Delivery delivery, OurMessag
         // A bounce that was let in only because it holds our message is a stranger's text, whatever the trust settings.
         var isGuest = delivery.Standing.IsGuest || delivery.Door.Objection() is not null;
         var contribution =
-            delivery.Database.Read(tables => Contribution.Of(tables, context.Settings, _applicant, isGuest, likelyThread));
+            delivery.Database.Read(
+                tables => Contribution.Of(tables, context.Settings, _applicant, isGuest, likelyThread));
         var files = StartsRun ? SaveAttachments() : [];
-        var keepRaw = delivery.SaveRaw();
         MessageOriginal original = new(_mail.Text, _mail.Html, delivery.RawPath, delivery.Fingerprint);
         delivery.Log(
             "gateway.inbound.parsed",
@@ -42,28 +62,30 @@ internal sealed class Filing(EngineContext context, Delivery delivery, OurMessag
             ("rawMimePath", original.RawPath),
             ("attachmentCount", files.Count));
 
-        var (threadId, heldBecause) = await delivery.CommitAsync(keepRaw, tables =>
+        return tables =>
         {
             // Looked up again: the message that this one answers may have been stored since.
             var thread = FindThread(tables);
             var message = contribution.AsMessage(thread.Id, MessageId, files, context.Now);
-            message = message with
-            {
-                RunId = delivery.Id,
-                Facts = message.Facts with { AnswersAlert = ours.AnswersAlert },
-            };
+            message =
+                message with { RunId = delivery.Id, Facts = message.Facts with { AnswersAlert = ours.AnswersAlert } };
             tables.Threads.Touch(thread.Id, thread.RootMessageId, contribution.Mark, message.ReceivedAt);
             tables.Messages.Add(message, original);
-            return (thread.Id, StartsRun ? Enqueue(tables, message) : null);
-        });
+            return delivery.NewRun(thread.Id, message.Key, message.ReceivedAt);
+        };
+    }
 
-        delivery.Log("harness.inbound.persisted", ("threadId", threadId));
-        delivery.Log(
-            !StartsRun ? "gateway.inbound.stored_without_run"
-                : heldBecause is null ? "gateway.inbound.enqueued"
-                : "gateway.inbound.held",
-            ("threadId", threadId), ("kind", ours.Itself is null ? MessageKinds.NameOf(_applicant.Kind) : "own_message"),
-            ("message", heldBecause));
+    /// <summary>The asker's next mail in a thread takes back the request that their earlier run waits for.</summary>
+    public static void WithdrawRequests(Tables tables, Run next)
+    {
+        foreach (var run in tables.Runs.InLineOf(next.ThreadId))
+        {
+            if (run.Status == RunStatus.Waiting && Standing.AreOfOneAsker(run, next))
+            {
+                tables.Approvals.Withdraw(run.Id);
+                tables.Runs.Resume(run.Id);
+            }
+        }
     }
 
     private (string Id, string RootMessageId) FindThread(Tables tables) =>
@@ -88,11 +110,12 @@ internal sealed class Filing(EngineContext context, Delivery delivery, OurMessag
     }
 
     /// <summary>Returns why the run is held, if it is.</summary>
-    private string? Enqueue(Tables tables, StoredMessage message)
+    private string? Enqueue(Tables tables, Run run)
     {
-        var run = NewRun(message.ThreadId, message.Key, message.ReceivedAt);
+        CancelHeldCopy(tables, run.CreatedAt);
         if (Hold(tables, run) is not var (reason, culprit))
         {
+            WithdrawRequests(tables, run);
             tables.Runs.Add(run);
             return null;
         }
@@ -109,18 +132,15 @@ internal sealed class Filing(EngineContext context, Delivery delivery, OurMessag
         return reason;
     }
 
-    private Run NewRun(string threadId, string messageKey, DateTimeOffset now) => new()
+    // Otherwise the owner's yes to the unproved copy would have the message answered twice.
+    private void CancelHeldCopy(Tables tables, DateTimeOffset now)
     {
-        Id = delivery.Id,
-        ThreadId = threadId,
-        MessageKey = messageKey,
-        Source = RunSource.Email,
-        Sender = _applicant.Sender,
-        IsGuest = delivery.Standing.IsGuest,
-        IsAuthenticated = _applicant.IsAuthenticated,
-        IsDeveloper = _applicant.IsFromDeveloper,
-        CreatedAt = now,
-    };
+        if (tables.HeldMail.WithFingerprint(delivery.FingerprintAt(Weight.Unproved)) is { IsFiled: false } copy
+            && tables.Runs.Get(copy.Id) is { } run)
+        {
+            tables.Runs.Cancel(run, "A proved copy of the message has come, and is answered instead.", now);
+        }
+    }
 
     /// <summary>Why the run must be held, and the sender or thread of which the admin hears once a day.</summary>
     private (string Reason, string Culprit)? Hold(Tables tables, Run run)

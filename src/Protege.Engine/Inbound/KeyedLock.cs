@@ -18,6 +18,31 @@ internal sealed class KeyedLock
         return new Hold(this, key, released);
     }
 
+    /// <summary>Takes the keys in one order for everyone, so that two holders cannot wait for each other.</summary>
+    public async Task<IDisposable> HoldAllAsync(IEnumerable<string> keys, CancellationToken cancellation)
+    {
+        Holds holds = new();
+        try
+        {
+            foreach (var key in keys.Distinct().Order(StringComparer.Ordinal))
+            {
+                holds.Add(await HoldAsync(key, cancellation));
+            }
+
+            return holds;
+        }
+        catch
+        {
+            holds.Dispose();
+            throw;
+        }
+    }
+
+    private sealed class Holds : List<IDisposable>, IDisposable
+    {
+        public void Dispose() => ForEach(hold => hold.Dispose());
+    }
+
     private sealed class Hold(KeyedLock owner, string key, TaskCompletionSource released) : IDisposable
     {
         public void Dispose()

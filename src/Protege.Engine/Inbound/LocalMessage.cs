@@ -34,7 +34,8 @@ internal sealed record LocalMessage(string Source, string Text)
     public (Run Run, StoredMessage Message) AddTo(Tables tables, string personaAddress, DateTimeOffset now)
     {
         var messageId = MessageIds.New("localhost");
-        var thread = ThreadId is null ? [] : tables.Messages.Latest(ThreadId, Contribution.RecalledMessages, maxChars: 0);
+        var thread =
+            ThreadId is null ? [] : tables.Messages.Latest(ThreadId, Contribution.RecalledMessages, maxChars: 0);
         var last = thread.LastOrDefault();
         var firstLine = Text.Trim().Split('\n', 2)[0].Trim();
         var subject = Subject ?? last?.Subject ?? firstLine.Clip(LongestSubject, mark: "…");

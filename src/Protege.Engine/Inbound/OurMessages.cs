@@ -12,6 +12,9 @@ internal sealed record OurMessages(OutboxMessage? Itself, OutboxMessage? Reporte
 {
     private const int MostIds = 20;
 
+    /// <summary>It belongs to the thread in which an owner was asked about this held message.</summary>
+    public string? HeldId { get; private init; }
+
     public static OurMessages In(Tables tables, InboundMail mail)
     {
         var itself = Find([mail.MessageId]).FirstOrDefault();
@@ -22,7 +25,10 @@ internal sealed record OurMessages(OutboxMessage? Itself, OutboxMessage? Reporte
             itself,
             reported,
             all.Select(ours => ours?.ApprovalId).FirstOrDefault(id => id is not null),
-            all.Any(ours => ours?.Purpose == MailPurpose.Alert));
+            all.Any(ours => ours?.Purpose == MailPurpose.Alert))
+        {
+            HeldId = all.FirstOrDefault(ours => ours?.Purpose == MailPurpose.Confirmation)?.RunId,
+        };
 
         IEnumerable<OutboxMessage> Find(IEnumerable<string?> ids) =>
             ids.OfType<string>().Distinct().Select(tables.Outbox.WithMessageId).OfType<OutboxMessage>();

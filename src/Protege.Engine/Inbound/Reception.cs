@@ -2,6 +2,7 @@ using Protege.Engine.Outbound;
 using Protege.Engine.Queues;
 using Protege.Engine.Storage;
 using Protege.Engine.Trust;
+using Protege.Engine.Workspace;
 using Protege.Mail.Authentication;
 using Protege.Mail.Reading;
 using Protege.Mail.Smtp;
@@ -58,68 +59,131 @@ internal sealed class Reception(EngineContext context)
         var proof = Door.NeedsProof(settings.Security, arrival.IsFromDeveloper)
             ? await arrival.Verify(cancellation)
             : SenderProof.None;
-        Applicant applicant = new(mail, arrival.EnvelopeFrom ?? mail.ReturnPath, proof.Verdict, arrival.IsFromDeveloper);
-        context.Log.Info(
-            "gateway.auth.evaluated", ("correlationId", correlationId), ("messageId", mail.MessageId),
-            ("from", applicant.Sender), ("spf", proof.Verdict.Spf.Word()), ("dkim", proof.Verdict.Dkim.Word()),
-            ("dmarc", proof.Verdict.Dmarc.Word()), ("reason", new Door(settings, applicant).AuthenticationOutcome()),
-            ("relayAuthAttestationReason", proof.AttestationReason));
+        Applicant claimed = new(mail, arrival.EnvelopeFrom ?? mail.ReturnPath, proof.Verdict, arrival.IsFromDeveloper);
 
         // SMTP has one reply for all recipients. After a 451 the sender tries again, and those who have
         // it see a repeat.
         List<SmtpAnswer> answers = [];
         foreach (var persona in arrival.Personas)
         {
-            using var held = await _storing.HoldAsync(persona.PersonaId + mail.Fingerprint, cancellation);
-            answers.Add(
-                await DeliverAsync(
-                    new(context, arrival, applicant, persona, answers.Count == 0 ? correlationId : Ids.NewName())));
+            var (applicant, ours) = await IdentifyAsync(arrival, persona, claimed, proof, cancellation);
+            var isUnproved = Copies.WeightOf(settings, applicant) == Weight.Unproved;
+            arrival.Raw.Position = 0;
+            var id = answers.Count == 0 ? correlationId : Ids.NewName();
+            Delivery delivery = new(context, arrival, applicant, persona, id)
+            {
+                ClaimedSignatures = isUnproved ? await Coverage.ClaimedIdsAsync(arrival.Raw, cancellation) : [],
+                HasSecretId = ours.Itself?.IsSecret == true,
+            };
+            using var held =
+                await _storing.HoldAllAsync(delivery.Keys.Select(key => persona.PersonaId + key), cancellation);
+            answers.Add(await DeliverAsync(delivery, ours, proof));
         }
 
         return answers.Find(answer => answer is { IsAccepted: false, IsPermanent: false })
             ?? answers.Find(answer => answer.IsAccepted) ?? answers[0];
     }
 
-    private async Task<SmtpAnswer> DeliverAsync(Delivery delivery)
+    private async Task<(Applicant, OurMessages)> IdentifyAsync(
+        Arrival arrival, Persona persona, Applicant claimed, SenderProof proof, CancellationToken cancellation)
     {
-        var (applicant, mail) = (delivery.Applicant, delivery.Applicant.Mail);
-        var (isRepeat, ours) =
-            delivery.Database.Read(tables => (delivery.IsRepeat(tables), OurMessages.In(tables, mail)));
-        if (isRepeat)
+        var database = context.Databases[persona.PersonaId];
+        var cited = database.Read(tables => OurMessages.In(tables, claimed.Mail));
+        var applicant = await Identification.OfAsync(
+            context.Settings, persona, claimed, arrival.Raw, proof.AttestedRecipient, cancellation);
+        if (ReferenceEquals(applicant.Mail, claimed.Mail))
+        {
+            return (applicant, cited);
+        }
+
+        // A reply to a request stays out of the threads even when its signature leaves out what it replies to.
+        var proved = database.Read(tables => OurMessages.In(tables, applicant.Mail));
+        return (proved.ApprovalId, proved.HeldId) == (cited.ApprovalId, cited.HeldId)
+            ? (applicant, proved)
+            : (claimed with { WhyNoOrder = "Its signature does not cover In-Reply-To and References." }, cited);
+    }
+
+    private async Task<SmtpAnswer> DeliverAsync(Delivery delivery, OurMessages ours, SenderProof proof)
+    {
+        var pass = PassOf(delivery, ours);
+        var verdict = delivery.Door.Judge(pass);
+        LogEvaluation(delivery, proof, verdict);
+        if (delivery.Database.Read(delivery.IsRepeat))
         {
             await delivery.SkipAsync();
             return SmtpAnswer.Accepted;
         }
 
-        var pass = PassOf(applicant, ours);
-        if (delivery.Door.Judge(pass) is Verdict.Refuse refusal)
+        if (verdict is Verdict.Refuse refusal)
         {
             return refusal.AsAnswer();
         }
 
-        var tell = pass == Pass.Bounce && !mail.IsDelayNotice ? ours.Reported : null;
-        var withBounce = tell is null
-            ? delivery
-            : delivery with { Also = tables => NonDelivery.Bounced(tables, tell, mail.FailureSummary, context.Now) };
-        Filing filing = new(context, withBounce, ours);
-        var mayDecide = pass == Pass.ApproverReply && Approvers.MayDecide(context.Settings, applicant) is Verdict.Allow;
-        var doesWork = ours.ApprovalId is null ? filing.WouldRunAtOnce() : mayDecide;
-        if (!doesWork && await RunlessGate.PassAsync(withBounce) is { } overLimit)
+        if (pass == Pass.Bounce && delivery.Applicant.Mail is { IsDelayNotice: false } bounce
+            && ours.Reported is { } sent)
+        {
+            delivery = delivery with
+            {
+                Also = tables => NonDelivery.Bounced(tables, sent, bounce.FailureSummary, context.Now),
+            };
+        }
+
+        var (doesWork, store) = Destination(delivery, ours, pass, verdict);
+        if (!doesWork && await RunlessGate.PassAsync(delivery) is { } overLimit)
         {
             return overLimit;
         }
 
-        await (ours.ApprovalId is { } approvalId
-            ? new ApprovalDesk(context).ReceiveAsync(withBounce, approvalId, isOurOwn: ours.Itself is not null)
-            : filing.StoreAsync());
+        await store();
         return SmtpAnswer.Accepted;
     }
 
-    private Pass PassOf(Applicant applicant, OurMessages ours)
+    /// <summary>What stores the message, and whether it starts a run or may decide something.</summary>
+    private (bool DoesWork, Func<Task> Store) Destination(
+        Delivery delivery, OurMessages ours, Pass pass, Verdict verdict)
     {
+        var isOurOwn = ours.Itself is not null;
+        if (ours.HeldId is { } heldId)
+        {
+            ConfirmationDesk desk = new(delivery, heldId, isOurOwn);
+            return (desk.WouldDecide(), desk.ReceiveAsync);
+        }
+
+        if (ours.ApprovalId is { } approvalId)
+        {
+            var mayDecide = pass == Pass.ApproverReply
+                && Approvers.MayDecide(context.Settings, delivery.Applicant) is Verdict.Allow;
+            return (mayDecide, () => new ApprovalDesk(context).ReceiveAsync(delivery, approvalId, isOurOwn));
+        }
+
+        if (verdict is Verdict.Ask)
+        {
+            Holding holding = new(delivery, verdict.Reason, startsRun: delivery.Applicant.StartsRun && !isOurOwn);
+            return (false, holding.StoreAsync);
+        }
+
+        Filing filing = new(context, delivery, ours);
+        return (filing.WouldRunAtOnce(), filing.StoreAsync);
+    }
+
+    private static void LogEvaluation(Delivery delivery, SenderProof proof, Verdict verdict) => delivery.Log(
+        "gateway.auth.evaluated", ("from", delivery.Applicant.Sender), ("spf", proof.Verdict.Spf.Word()),
+        ("dkim", proof.Verdict.Dkim.Word()), ("dmarc", proof.Verdict.Dmarc.Word()),
+        ("reason", delivery.Door.AuthenticationOutcome()), ("relayAuthAttestationReason", proof.AttestationReason),
+        ("standing", delivery.Standing.Word), ("standingReason", delivery.Standing.Reason),
+        ("verdict", Door.WordFor(verdict)), ("verdictReason", verdict.Reason));
+
+    private Pass PassOf(Delivery delivery, OurMessages ours)
+    {
+        var applicant = delivery.Applicant;
         if (applicant.Kind == MailKind.Bounce && ours.Reported is not null)
         {
             return Pass.Bounce;
+        }
+
+        if (ours.HeldId is { } heldId && new ConfirmationDesk(delivery, heldId, ours.Itself is not null).IsFromOwner())
+        {
+            return Pass.Confirmation;
         }
 
         return ours.ApprovalId is not null && Approvers.Wrote(context.Settings, applicant.Mail) ? Pass.ApproverReply : Pass.None;

@@ -94,7 +94,7 @@ internal sealed class OutboxDelivery(EngineContext context, OutboundRoutes route
         SmtpAnswer? answer)
     {
         // The Message-ID of an approval request is a secret, and servers echo it in their replies.
-        var (entry, isSecret) = (letter.Entry, letter.Entry.Purpose == MailPurpose.Approval);
+        var (entry, isSecret) = (letter.Entry, letter.Entry.IsSecret);
         ReadOnlySpan<(string, object?)> fields =
         [
             ("correlationId", entry.RunId),

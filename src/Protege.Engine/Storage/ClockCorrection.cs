@@ -17,6 +17,7 @@ internal static class ClockCorrection
         sql.Announce(Work.RawMail, $"UPDATE raw_mail SET due_at = {now} WHERE due_at > {now}");
         sql.Announce(
             Work.Notes, $"UPDATE runs SET note_due_at = {now + NoteTable.Delay} WHERE note_due_at > {now + NoteTable.Delay}");
+        sql.Execute($"UPDATE held_mail SET asked_at = {now} WHERE asked_at IS NOT NULL AND asked_at > {now}");
         RestartGivingUp(sql, now);
         RestartApprovals(sql, now);
 

@@ -18,7 +18,7 @@ internal static class Migrations
     ];
 
     private static readonly string[] Ours =
-        ["0006_durable_runs.sql", "0007_deferred_upkeep.sql", "0008_notes_and_marks.sql"];
+        ["0006_durable_runs.sql", "0007_deferred_upkeep.sql", "0008_notes_and_marks.sql", "0009_orders.sql"];
 
     public static Sql Open(string path, DateTimeOffset now)
     {

@@ -8,6 +8,9 @@ internal static class MailPurpose
 
     /// <summary>It tells a sender that their answer is late, or will not come.</summary>
     public const string Note = "note";
+
+    /// <summary>It asks an owner whether the held message of its run is theirs.</summary>
+    public const string Confirmation = "confirmation";
 }
 
 internal static class DeliveryStatus
@@ -18,11 +21,17 @@ internal static class DeliveryStatus
     public const string Dropped = "dropped";
 }
 
-/// <param name="Id">The name that people use. The Message-ID of an approval request is a secret.</param>
+/// <param name="Id">The name that people use.</param>
 /// <param name="Purpose">One of <see cref="MailPurpose"/>.</param>
 internal sealed record OutboxMessage(
     string Id, string MessageId, string Purpose, string MailFrom, string Subject, string? ThreadId, string? ApprovalId,
-    DateTimeOffset CreatedAt, long Seq = 0, string? RunId = null, string? InReplyTo = null);
+    DateTimeOffset CreatedAt, long Seq = 0, string? RunId = null, string? InReplyTo = null)
+{
+    /// <summary>
+    /// Whoever can cite its Message-ID can decide something, so no log, command or model is shown that.
+    /// </summary>
+    public bool IsSecret => Purpose is MailPurpose.Approval or MailPurpose.Confirmation;
+}
 
 /// <param name="Status">One of <see cref="DeliveryStatus"/>.</param>
 internal sealed record OutboxRecipient(

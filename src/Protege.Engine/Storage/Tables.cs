@@ -13,6 +13,10 @@ internal sealed class Tables(Sql sql) : IDisposable
 
     public RawMailTable RawMail { get; } = new(sql);
 
+    public SignatureTable Signatures { get; } = new(sql);
+
+    public HeldMailTable HeldMail { get; } = new(sql);
+
     public RunTable Runs { get; } = new(sql);
 
     public JournalTable Journal { get; } = new(sql);

@@ -16,8 +16,25 @@ internal sealed record Applicant(InboundMail Mail, string? EnvelopeFrom, SenderV
 
     public bool StartsRun => Kind is MailKind.Person or MailKind.Agent or MailKind.Notification;
 
+    /// <summary>Why a proof of an owner's or approver's address does not count. See <see cref="Orders"/>.</summary>
+    public string? WhyNoOrder { get; init; }
+
+    /// <summary>Nothing proved it, but the owner whom it names has said that it is theirs.</summary>
+    public bool IsConfirmed { get; init; }
+
+    /// <summary>A signature is the only proof, and leaves the subject out.</summary>
+    public bool HasUncoveredSubject { get; init; }
+
+    /// <summary>A signature is the only proof, and leaves out fields that say how the body is read.</summary>
+    public bool HasUncoveredContent { get; init; }
+
+    public bool IsAuthenticated => IsConfirmed || (IsFromProved && WhyNoOrder is null);
+
+    /// <summary>For one that is not authenticated.</summary>
+    public string WhyUnproved => WhyNoOrder ?? "Neither SPF nor DKIM proves the From address.";
+
     /// <summary>The checks read the raw bytes themselves, so they must have judged the very address that we read.</summary>
-    public bool IsAuthenticated => Proof.IsAuthenticated
+    public bool IsFromProved => Proof.IsAuthenticated
         && Mail.From is [var only]
         && (Proof.FromDomain is null || Addressing.Same(Proof.FromDomain, Addressing.DomainOf(only)));
 

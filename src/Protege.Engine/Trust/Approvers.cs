@@ -20,7 +20,8 @@ internal static class Approvers
         if (settings.Security.Trust is not null && !applicant.IsAuthenticated && !applicant.IsFromDeveloper)
         {
             return new Verdict.Refuse(
-                Ground.SenderUnproved, "A reply in your name decided nothing, because it was not authenticated.");
+                Ground.SenderUnproved,
+                $"A reply in your name decided nothing, because it was not authenticated. {applicant.WhyUnproved}");
         }
 
         return new Verdict.Allow("An approver wrote the reply.");

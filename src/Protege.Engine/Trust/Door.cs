@@ -1,4 +1,5 @@
 using Protege.Engine.Workspace;
+using Protege.Mail.Authentication;
 using Protege.Mail.Reading;
 
 namespace Protege.Engine.Trust;
@@ -13,6 +14,9 @@ internal enum Pass
 
     /// <summary>It is an approver's reply to a request. An approver need not be on the allow list.</summary>
     ApproverReply,
+
+    /// <summary>It is an owner's answer to the question whether a held message is theirs.</summary>
+    Confirmation,
 }
 
 /// <summary>Decides whether a message gets in. Each check gives null when it has no objection.</summary>
@@ -20,6 +24,9 @@ internal sealed class Door(WorkspaceSettings settings, Applicant applicant)
 {
     private static readonly Verdict.Refuse NotAdmitted =
         new(Ground.SenderNotAdmitted, "This address does not take mail from you");
+
+    private static readonly Verdict.Refuse ProofUnavailable =
+        new(Ground.ProofUnavailable, "The sender's DNS records could not be read; try again later");
 
     private InboundMail Mail => applicant.Mail;
 
@@ -39,6 +46,7 @@ internal sealed class Door(WorkspaceSettings settings, Applicant applicant)
         return !isFromDeveloper && (security.GatewayAuth.Enabled || security.Trust is not null);
     }
 
+    /// <summary><see cref="Verdict.Ask"/> means that the message is held.</summary>
     public Verdict Judge(Pass pass = Pass.None)
     {
         if (IsDeniedByRule)
@@ -50,9 +58,14 @@ internal sealed class Door(WorkspaceSettings settings, Applicant applicant)
         {
             Pass.Bounce => new Verdict.Allow("It is a bounce of one of our messages."),
             Pass.ApproverReply => Authentication() ?? (Verdict)new Verdict.Allow("An approver answers a request."),
-            _ => Objection() ?? (Verdict)new Verdict.Allow("No rule keeps the sender out."),
+            Pass.Confirmation => new Verdict.Allow("An owner says whether a held message is theirs."),
+            _ => Objection() ?? Unproved() ?? new Verdict.Allow("No rule keeps the sender out."),
         };
     }
+
+    /// <summary>A verdict of <see cref="Judge"/>, as the log and <c>inspect</c> spell it.</summary>
+    public static string WordFor(Verdict verdict) =>
+        verdict switch { Verdict.Allow => "admitted", Verdict.Ask => "held", _ => "refused" };
 
     public Verdict.Refuse? Objection() => Access() ?? Authentication() ?? Recursion() ?? Attachments();
 
@@ -75,9 +88,38 @@ internal sealed class Door(WorkspaceSettings settings, Applicant applicant)
             return null;
         }
 
-        return applicant.Proof.LookupFailed
-            ? new(Ground.ProofUnavailable, "The sender's DNS records could not be read; try again later")
-            : new(Ground.SenderUnproved, "The From address is not authenticated by DMARC, or by SPF or DKIM for its domain");
+        if (applicant.Proof.LookupFailed)
+        {
+            return ProofUnavailable;
+        }
+
+        return new(
+            Ground.SenderUnproved,
+            applicant.WhyNoOrder ?? "The From address is not authenticated by DMARC, or by SPF or DKIM for its domain");
+    }
+
+    /// <summary>Where strangers are refused, writing an admitted address in From must not let one in.</summary>
+    private Verdict? Unproved()
+    {
+        var isClosed = Orders.TellsOwnersApart(settings, applicant) && !settings.Security.GatewayAccess.AdmitsEveryone;
+        if (!isClosed || applicant.IsAuthenticated)
+        {
+            return null;
+        }
+
+        if (applicant.Proof.LookupFailed)
+        {
+            return ProofUnavailable;
+        }
+
+        // A message that is no order has passed DMARC all the same, so the domain's policy says nothing of it.
+        return (applicant.IsFromProved ? null : applicant.Proof.Policy) switch
+        {
+            DmarcPolicy.Unavailable => ProofUnavailable,
+            DmarcPolicy.Reject or DmarcPolicy.Quarantine => new Verdict.Refuse(
+                Ground.SenderUnproved, "The From address is not authenticated, as its domain's DMARC policy requires"),
+            _ => new Verdict.Ask(applicant.WhyUnproved),
+        };
     }
 
     /// <summary>How <c>gateway_auth</c> fared, as the log and <c>inspect</c> spell it.</summary>

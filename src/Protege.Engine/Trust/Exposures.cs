@@ -15,6 +15,16 @@ internal static class Exposures
             return new(Exposure.GuestMessage, $"a message from the guest {sender}");
         }
 
+        if (applicant.IsConfirmed)
+        {
+            return Mark.ForeignText($"an unproved message that {sender} confirmed");
+        }
+
+        if (applicant.HasUncoveredContent)
+        {
+            return Mark.ForeignText($"a message from {sender} whose signature leaves out how its body is read");
+        }
+
         if (applicant.Kind != MailKind.Person)
         {
             return Mark.ForeignText($"automated mail from {sender}");
@@ -35,6 +45,13 @@ internal static class Exposures
             return Mark.ForeignText($"the attachment {attached.FileName}");
         }
 
-        return hasForeignSubject ? Mark.ForeignText($"the subject \"{mail.Subject}\", which no owner chose") : Mark.None;
+        if (applicant.HasUncoveredSubject && hasForeignSubject)
+        {
+            return Mark.ForeignText($"the subject \"{mail.Subject}\", which the signature of {sender} leaves out");
+        }
+
+        return hasForeignSubject
+            ? Mark.ForeignText($"the subject \"{mail.Subject}\", which no owner chose")
+            : Mark.None;
     }
 }

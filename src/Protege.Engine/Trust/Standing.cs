@@ -1,3 +1,4 @@
+using Protege.Engine.Storage;
 using Protege.Engine.Workspace;
 using Protege.Mail.Reading;
 
@@ -6,6 +7,8 @@ namespace Protege.Engine.Trust;
 /// <summary>Whether a message's run is an owner's or a guest's, and why.</summary>
 internal sealed record Standing(bool IsGuest, string Reason)
 {
+    public static Standing Released { get; } = Guest("It was held as unproved, and released at the gateway's machine.");
+
     public static Standing Of(WorkspaceSettings settings, Applicant applicant)
     {
         if (applicant.IsFromDeveloper)
@@ -20,7 +23,7 @@ internal sealed record Standing(bool IsGuest, string Reason)
 
         if (!applicant.IsAuthenticated)
         {
-            return Guest("Neither SPF nor DKIM proves the From address.");
+            return Guest(applicant.WhyUnproved);
         }
 
         if (!trust.Owners.Matches(applicant.Sender))
@@ -35,8 +38,20 @@ internal sealed record Standing(bool IsGuest, string Reason)
             return Guest("Another agent is an owner only when trust.owners has its exact address.");
         }
 
-        return Owner("The sender is proved, and is in trust.owners.");
+        return Owner(applicant.IsConfirmed
+            ? "The owner confirmed by reply that it is theirs."
+            : "The sender is proved, is in trust.owners, and sent it to the agent.");
     }
+
+    /// <summary>An unproved or a guest's message in someone's name is not that person's.</summary>
+    public static bool AreOfOneAsker(Run one, Run other) =>
+        Addressing.Same(one.Sender, other.Sender)
+        && one.IsGuest == other.IsGuest
+        && one.IsAuthenticated == other.IsAuthenticated
+        && one.IsDeveloper == other.IsDeveloper;
+
+    /// <summary>As the log and <c>inspect</c> spell it.</summary>
+    public string Word => IsGuest ? "guest" : "owner";
 
     private static Standing Owner(string reason) => new(IsGuest: false, reason);
 

@@ -30,7 +30,7 @@ internal static class Addressing
         settings.Personas.Route(address) is not null
         || settings.Gateway.Mailboxes.Any(mailbox => Same(WithoutTag(mailbox.Address), WithoutTag(address)));
 
-    private static string WithoutTag(string address) => address.IndexOf('+') is > 0 and var plus
+    public static string WithoutTag(string address) => address.IndexOf('+') is > 0 and var plus
         ? $"{address[..plus]}@{DomainOf(address)}"
         : address;
 }

@@ -42,10 +42,25 @@ internal sealed record AuthenticationResults(string AuthservId, IReadOnlyList<Me
         var dmarc = field.Signal("dmarc", author, "header.from");
 
         // A true pass for the author's domain would have passed DMARC, so one beside a failure was smuggled in.
-        return new SenderVerdict(Believed(spf), Believed(dkim), dmarc, author);
+        return new SenderVerdict(Believed(spf), Believed(dkim), dmarc, author)
+        {
+            SpfSender = Believed(spf) == AuthSignal.Pass ? field.EnvelopeSender(author) : null,
+        };
 
         AuthSignal Believed(AuthSignal signal) =>
             signal == AuthSignal.Pass && dmarc == AuthSignal.Fail ? AuthSignal.Unknown : signal;
+    }
+
+    // Some providers name only the domain (section 2.7.2). Of several addresses, one was smuggled in.
+    private string? EnvelopeSender(string author)
+    {
+        var named = Results
+            .Where(each => each.Method == "spf")
+            .Select(each => each.Properties.GetValueOrDefault("smtp.mailfrom", ""))
+            .Where(sender => sender.IndexOf('@') > 0 && DomainName.OfAddress(sender) == author)
+            .Distinct(StringComparer.OrdinalIgnoreCase)
+            .ToList();
+        return named switch { [] => null, [var only] => only, _ => "" };
     }
 
     private AuthSignal Signal(string method, string author, params string[] identityKeys)

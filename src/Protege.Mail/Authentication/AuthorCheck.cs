@@ -23,7 +23,7 @@ internal sealed class AuthorCheck(string fromDomain, DnsResolver dns, TimeLimit 
         // The three run side by side, so that one which is slow cannot use up the time of one that would pass.
         var walking = InTimeAsync(WalkAsync(fromDomain), Unfinished);
         var spfCheck = InTimeAsync(CheckSpfAsync(origin, walking), AuthSignal.Unknown);
-        var dkim = await CheckDkimAsync(head, rest, now, walking);
+        var (dkim, signed) = await CheckDkimAsync(head, rest, now, walking);
         var (spf, walk) = (await spfCheck, await walking);
 
         var passed = spf == AuthSignal.Pass || dkim == AuthSignal.Pass;
@@ -31,8 +31,15 @@ internal sealed class AuthorCheck(string fromDomain, DnsResolver dns, TimeLimit 
             : passed ? AuthSignal.Pass
             : _lookupFailed || origin is null ? AuthSignal.Unknown
             : AuthSignal.Fail;
-        return new SenderVerdict(spf, dkim, dmarc, fromDomain, _lookupFailed && !passed);
+        return new SenderVerdict(spf, dkim, dmarc, fromDomain, _lookupFailed && !passed)
+        {
+            Signed = signed,
+            Policy = walk.Request,
+        };
     }
+
+    public static bool MayAlign(string one, string other) =>
+        DomainName.LastLabels(one, 2) == DomainName.LastLabels(other, 2);
 
     private async Task<AuthSignal> CheckSpfAsync(SmtpOrigin? origin, Task<TreeWalk> walking)
     {
@@ -52,26 +59,22 @@ internal sealed class AuthorCheck(string fromDomain, DnsResolver dns, TimeLimit 
         };
     }
 
-    private async Task<AuthSignal> CheckDkimAsync(
+    private async Task<(AuthSignal, Coverage?)> CheckDkimAsync(
         MessageHead head, Stream rest, DateTimeOffset now, Task<TreeWalk> walking)
     {
-        var signatures = head.Named(DkimSignature.FieldName)
-            .Select(DkimSignature.Parse)
-            .OfType<DkimSignature>()
-            .Where(signature => MayAlign(signature.Domain))
-            .Take(MaxSignatures)
-            .ToList();
+        var signatures = DkimSignature.Near(fromDomain, head);
         if (signatures.Count == 0)
         {
-            return AuthSignal.Unknown;
+            return (AuthSignal.Unknown, null);
         }
 
         var verifier =
             new DkimVerifier(dns, now, head, await BodyDigests.ReadAsync(head, rest, signatures, limit.Caller));
         var signals = await Task.WhenAll(signatures.Select(each => InTimeAsync(CheckAsync(each), AuthSignal.Unknown)));
-        return signals.Contains(AuthSignal.Pass) ? AuthSignal.Pass
-            : signals.Contains(AuthSignal.Fail) ? AuthSignal.Fail
-            : AuthSignal.Unknown;
+        var passed = signatures.Where((_, at) => signals[at] == AuthSignal.Pass).ToList();
+        return passed.Count > 0
+            ? (AuthSignal.Pass, Coverage.Of(head, passed))
+            : (signals.Contains(AuthSignal.Fail) ? AuthSignal.Fail : AuthSignal.Unknown, null);
 
         async Task<AuthSignal> CheckAsync(DkimSignature signature) =>
             !await IsAlignedAsync(signature.Domain, walking, policy => policy.StrictDkim)
@@ -89,7 +92,7 @@ internal sealed class AuthorCheck(string fromDomain, DnsResolver dns, TimeLimit 
     private async ValueTask<bool> IsAlignedAsync(
         string domain, Task<TreeWalk> walking, Func<DmarcRecord, bool> isStrict)
     {
-        if (domain == fromDomain || !MayAlign(domain))
+        if (domain == fromDomain || !MayAlign(domain, fromDomain))
         {
             return domain == fromDomain;
         }
@@ -109,8 +112,6 @@ internal sealed class AuthorCheck(string fromDomain, DnsResolver dns, TimeLimit 
             && DomainName.IsAtOrBelow(domain, organisation)
             && ((await WalkAsync(domain)).Organisation is { } other ? other == organisation : Undecided(false));
     }
-
-    private bool MayAlign(string domain) => DomainName.LastLabels(domain, 2) == DomainName.LastLabels(fromDomain, 2);
 
     private Task<TreeWalk> WalkAsync(string domain) => TreeWalk.FromAsync(domain, dns, limit.Token).AsTask();
 

@@ -91,6 +91,6 @@ internal sealed record MessageHead(IReadOnlyList<HeaderField> Fields, ReadOnlyMe
             raw = raw.Replace("\r\n", "\n").Replace("\n", "\r\n");
         }
 
-        return new HeaderField(raw[..Math.Max(raw.IndexOf(':'), 0)].Trim().ToLowerInvariant(), raw);
+        return new HeaderField(raw[..Math.Max(raw.IndexOf(':'), 0)].TrimEnd(' ', '\t').ToLowerInvariant(), raw);
     }
 }

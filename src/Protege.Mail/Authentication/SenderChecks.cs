@@ -23,4 +23,37 @@ internal sealed class SenderChecks(DnsResolver dns, TimeProvider time)
         using var limit = new TimeLimit(LookupTime, time, cancellation);
         return await new AuthorCheck(fromDomain, dns, limit).RunAsync(origin, head, raw, time.GetUtcNow());
     }
+
+    /// <summary>
+    /// Adds what another server's verdict leaves unsaid, by checking the signatures here: which method passed, what
+    /// it covers, and the domain's policy. SPF cannot be checked again, so the server's word on that stands.
+    /// </summary>
+    /// <param name="mayBeRewritten">The server may have changed the message after it checked the signature.</param>
+    public async Task<SenderVerdict> CompleteAsync(
+        SenderVerdict vouched, Stream raw, bool mayBeRewritten, CancellationToken cancellation)
+    {
+        var own = await VerifyAsync(origin: null, raw, cancellation);
+        using var mark = new StreamMark(raw);
+        if (own.FromDomain is not { } author
+            || (vouched.FromDomain ?? author) != author
+            || await MessageHead.ReadAsync(raw, cancellation) is not { } head)
+        {
+            return own;
+        }
+
+        Hearsay hearsay = new(vouched, head, author);
+        var spf = hearsay.ShowsSpfPassed ? AuthSignal.Pass : vouched.Spf;
+        var signed = own.Signed ?? (mayBeRewritten ? hearsay.VouchedCoverage() : null);
+        var isSettled = spf == AuthSignal.Pass || signed is not null;
+        return vouched with
+        {
+            Spf = spf,
+            Dkim = signed is null ? vouched.Dkim : AuthSignal.Pass,
+            Dmarc = own.Dmarc == AuthSignal.Pass ? AuthSignal.Pass : vouched.Dmarc,
+            FromDomain = author,
+            LookupFailed = !isSettled && (own.LookupFailed || vouched.LookupFailed),
+            Signed = signed,
+            Policy = own.Policy,
+        };
+    }
 }

@@ -7,6 +7,17 @@ internal enum AuthSignal
     Fail,
 }
 
+/// <summary>What a domain asks receivers to do with mail in its name that nothing proves.</summary>
+internal enum DmarcPolicy
+{
+    None,
+    Quarantine,
+    Reject,
+
+    /// <summary>The record could not be looked up.</summary>
+    Unavailable,
+}
+
 internal static class AuthSignals
 {
     /// <summary>As attestations and the log spell it.</summary>
@@ -24,6 +35,17 @@ internal sealed record SenderVerdict(
 {
     public static SenderVerdict Unknown { get; } =
         new(AuthSignal.Unknown, AuthSignal.Unknown, AuthSignal.Unknown, null);
+
+    /// <summary>
+    /// What the passing aligned signatures cover. Null when none passed, or nobody said what it covers.
+    /// </summary>
+    public Coverage? Signed { get; init; }
+
+    /// <summary>The envelope sender that SPF passed for, where another server made the check and named it.</summary>
+    public string? SpfSender { get; init; }
+
+    /// <summary>Null when the verdict is the word of a server that did not say.</summary>
+    public DmarcPolicy? Policy { get; init; }
 
     public bool IsAuthenticated => Dmarc == AuthSignal.Pass || Spf == AuthSignal.Pass || Dkim == AuthSignal.Pass;
 }

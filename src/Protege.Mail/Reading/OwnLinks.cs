@@ -30,7 +30,8 @@ internal static partial class OwnLinks
     }
 
     /// <summary>Those in the lines that are not quoted or forwarded.</summary>
-    public static IEnumerable<string> InOwnLines(string text) => Url().IsMatch(text) ? OwnText.Lines(text).SelectMany(In) : [];
+    public static IEnumerable<string> InOwnLines(string text) =>
+        Url().IsMatch(text) ? OwnText.Lines(text).SelectMany(In) : [];
 
     /// <summary>All in the text, each whole and without the punctuation around it.</summary>
     public static IEnumerable<string> In(string text) => Url().Matches(text)
@@ -50,7 +51,8 @@ internal static partial class OwnLinks
         return OwnText.Lines(HtmlText.Render(html, ReadingLimits.TextChars))
             .Where(line => Url().IsMatch(line))
             .Take(MostLinkedLines)
-            .Where(line => Letters(line) is { Length: > 0 } letters && ownLetters.Contains(letters, StringComparison.Ordinal));
+            .Where(line => Letters(line) is { Length: > 0 } letters
+                && ownLetters.Contains(letters, StringComparison.Ordinal));
     }
 
     private static string Letters(string text) => string.Concat(Url().Replace(text, "").Where(char.IsLetterOrDigit));

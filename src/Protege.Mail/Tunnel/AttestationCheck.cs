@@ -61,8 +61,22 @@ internal static class AttestationCheck
             Signal(signals.Dkim, aligned),
             Signal(signals.Dmarc, passCounts: true),
             fromDomain,
-            payload.LookupFailed == true);
+            payload.LookupFailed == true)
+        {
+            SpfSender = signals.Spf == "pass" && payload.MailFrom.Length > 0 ? payload.MailFrom : null,
+            Signed = aligned ? payload.Signed : null,
+            Policy = aligned ? PolicyOf(payload.DmarcPolicy) : null,
+        };
     }
+
+    private static DmarcPolicy? PolicyOf(string? word) => word switch
+    {
+        "none" => DmarcPolicy.None,
+        "quarantine" => DmarcPolicy.Quarantine,
+        "reject" => DmarcPolicy.Reject,
+        "unavailable" => DmarcPolicy.Unavailable,
+        _ => null,
+    };
 
     private static AuthSignal Signal(string? word, bool passCounts) =>
         word switch { "pass" when passCounts => AuthSignal.Pass, "fail" => AuthSignal.Fail, _ => AuthSignal.Unknown };

@@ -18,6 +18,8 @@ internal sealed class AttestationSigner(string keyId, SigningKey key, TimeProvid
                 MessageSha256 = digest,
                 FromDomain = verdict.FromDomain,
                 LookupFailed = verdict.LookupFailed ? true : null,
+                DmarcPolicy = verdict.Policy?.ToString().ToLowerInvariant(),
+                Signed = verdict.Signed,
             },
             TunnelJson.Default.AttestationPayload);
         return new Attestation(keyId, Convert.ToBase64String(payload), Convert.ToBase64String(key.Sign(payload)));

@@ -259,7 +259,7 @@ public sealed class DoctorTests : IDisposable
     }
 
     [Theory]
-    [InlineData("monitor", "Warn", "always a guest")]
+    [InlineData("monitor", "Warn", "SPF proves no owner")]
     [InlineData("enforce", "Fail", "all mail through the relay is refused")]
     public async Task A_relay_that_is_not_trusted_authenticates_nobody(string mode, string verdict, string said)
     {

@@ -59,6 +59,28 @@ public sealed class MailboxTests
         Assert.Equal([false, true, true], gateway.Runs.Select(run => run.IsGuest));
     }
 
+    [Theory]
+    [InlineData("dkim=pass header.d=example.com", "Agent+x@example.com", "", true)]
+    [InlineData("dkim=pass header.d=example.com", Dovecot.User, "The provider's footer\r\n", true)]
+    [InlineData("dkim=pass header.d=example.com", SignedMail.Stranger, "", false)]
+    [InlineData("dmarc=pass header.from=example.com", Dovecot.User, "Added on the way\r\n", false)]
+    [InlineData("spf=pass smtp.mailfrom=owner@example.com", SignedMail.Stranger, "", true)]
+    [InlineData("spf=pass smtp.mailfrom=alice@example.com", SignedMail.Stranger, "", false)]
+    public async Task The_providers_pass_makes_an_order_only_of_mail_that_was_sent_to_the_agent(
+        string result, string to, string appended, bool isOrder)
+    {
+        using var server = Dovecot.Start();
+        await using var gateway = Using(server).Security(new { trust = new { owners = new[] { Owner } } });
+        await StartAsync(gateway);
+        var signed = gateway.Sign(new TestMail(From: Owner) { To = to }, "from:to:subject");
+
+        server.Append(
+            $"Authentication-Results: mx.example.com; {result}\r\nReturn-Path: <{Owner}>\r\n{signed}{appended}");
+
+        await Eventually.True(() => gateway.Runs.Count == 1);
+        Assert.Equal(isOrder, !gateway.Runs[0].IsGuest);
+    }
+
     [Fact]
     public async Task New_mail_is_not_taken_for_old_after_the_clock_is_set_back()
     {

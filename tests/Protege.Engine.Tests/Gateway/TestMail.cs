@@ -9,6 +9,8 @@ internal sealed record TestMail(string Body = "Hello", string From = TestGateway
 
     public string Subject { get; init; } = "Question";
 
+    public string To { get; init; } = TestGateway.Address;
+
     public string? InReplyTo { get; init; }
 
     /// <summary>Whole header lines.</summary>
@@ -38,7 +40,7 @@ internal sealed record TestMail(string Body = "Hello", string From = TestGateway
     public override string ToString() => string.Join(
         '\n',
         [
-            $"From: {From}", $"To: {TestGateway.Address}", $"Subject: {Subject}", $"Message-ID: {Id}", "MIME-Version: 1.0",
+            $"From: {From}", $"To: {To}", $"Subject: {Subject}", $"Message-ID: {Id}", "MIME-Version: 1.0",
             $"Content-Type: {ContentType}",
             .. InReplyTo is null ? Headers : Headers.Append($"In-Reply-To: {InReplyTo}"),
             "",

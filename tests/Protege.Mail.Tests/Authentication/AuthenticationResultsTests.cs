@@ -14,7 +14,10 @@ public sealed class AuthenticationResultsTests
             + "header.from=Example.com;";
 
         Assert.Equal(
-            new SenderVerdict(AuthSignal.Pass, AuthSignal.Pass, AuthSignal.Pass, "example.com"),
+            new SenderVerdict(AuthSignal.Pass, AuthSignal.Pass, AuthSignal.Pass, "example.com")
+            {
+                SpfSender = "SRS0=x+y=@example.com",
+            },
             AuthenticationResults.Verdict(Field, "MX.example", "example.com"));
     }
 

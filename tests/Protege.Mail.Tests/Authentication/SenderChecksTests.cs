@@ -58,7 +58,9 @@ public sealed class SenderChecksTests : IDisposable
 
         var verdict = await _mail.VerifyAsync(HandSigned.Message("m.example.com"), "b@m.example.com");
 
-        Assert.Equal(new SenderVerdict(AuthSignal.Unknown, AuthSignal.Pass, AuthSignal.Pass, "example.com"), verdict);
+        Assert.Equal(
+            (AuthSignal.Unknown, AuthSignal.Pass, AuthSignal.Pass), (verdict.Spf, verdict.Dkim, verdict.Dmarc));
+        Assert.Equal(["from", "subject"], verdict.Signed?.Fields.Keys.Order());
     }
 
     [Theory]
@@ -79,7 +81,11 @@ public sealed class SenderChecksTests : IDisposable
         await _mail.VerifyAsync(Unsigned, "alice@example.com");
         var verdict = await _mail.VerifyAsync(Unsigned, "alice@example.com");
 
-        Assert.Equal(new SenderVerdict(AuthSignal.Fail, AuthSignal.Unknown, AuthSignal.Fail, "example.com"), verdict);
+        Assert.Equal(
+            new SenderVerdict(
+                AuthSignal.Fail, AuthSignal.Unknown, AuthSignal.Fail, "example.com")
+            { Policy = DmarcPolicy.Reject },
+            verdict);
         Assert.Equal(["TXT _dmarc.example.com", "TXT example.com"], _mail.Dns.Queries.Order(StringComparer.Ordinal));
     }
 
@@ -154,7 +160,8 @@ public sealed class SenderChecksTests : IDisposable
         _mail.Time.Advance(SenderChecks.LookupTime);
 
         Assert.Equal(
-            new SenderVerdict(AuthSignal.Unknown, AuthSignal.Pass, AuthSignal.Unknown, "example.com"), await checking);
+            new SenderVerdict(AuthSignal.Unknown, AuthSignal.Pass, AuthSignal.Unknown, "example.com"),
+            await checking with { Signed = null, Policy = null });
     }
 
     [Fact]
@@ -199,7 +206,12 @@ public sealed class SenderChecksTests : IDisposable
             random.Shuffle(tags);
             var rest = string.Join(';', tags);
 
-            Assert.Equal(new DmarcRecord(dkim, spf, suffix == 2 ? null : suffix == 0, true),
+            Assert.Equal(
+                new DmarcRecord(dkim, spf, suffix == 2 ? null : suffix == 0, true)
+                {
+                    ForDomain = DmarcPolicy.Reject,
+                    ForSubdomains = DmarcPolicy.Reject,
+                },
                 DmarcRecord.Parse($"v = DMARC1 ;{rest}"));
             Assert.All([$"v=dmarc1;{rest}", $"v=DMARC10;{rest}", $"{rest};v=DMARC1"], text =>
                 Assert.Null(DmarcRecord.Parse(text)));

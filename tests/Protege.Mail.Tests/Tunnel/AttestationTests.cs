@@ -8,7 +8,11 @@ namespace Protege.Mail.Tests.Tunnel;
 public sealed class AttestationTests
 {
     private static readonly SenderVerdict Passed =
-        new(AuthSignal.Pass, AuthSignal.Fail, AuthSignal.Unknown, "example.com", LookupFailed: true);
+        new(AuthSignal.Pass, AuthSignal.Fail, AuthSignal.Unknown, "example.com", LookupFailed: true)
+        {
+            SpfSender = "alice@example.com",
+            Policy = DmarcPolicy.Quarantine,
+        };
 
     private readonly SigningKey _key = SigningKey.Generate();
 

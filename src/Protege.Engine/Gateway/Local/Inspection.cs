@@ -30,12 +30,18 @@ internal static class Inspection
             ? await new SenderChecks(new(settings.Gateway.Dns.Servers, time), time).VerifyAsync(null, raw, cancellation)
             : SenderVerdict.Unknown;
         Applicant applicant = new(mail, mail.ReturnPath, verdict);
-        var (door, standing) = (new Door(settings, applicant), Standing.Of(settings, applicant));
         var persona = selector is not null ? settings.Personas.Require(selector)
             : mail.To.Concat(mail.Cc)
                 .Select(settings.Personas.Route)
                 .Concat(settings.Personas)
                 .FirstOrDefault(found => found is not null);
+        if (persona is not null)
+        {
+            applicant =
+                await Identification.OfAsync(settings, persona, applicant, raw, attestedRecipient: null, cancellation);
+        }
+
+        var (door, standing) = (new Door(settings, applicant), Standing.Of(settings, applicant));
         var contribution = ContributionOf(
             settings, applicant, standing.IsGuest, persona is null ? null : settings.Paths.Database(persona.PersonaId));
         var folder = $"memory/{persona?.PersonaId ?? "ID"}/attachments/{Delivery.FileNameOf(mail.Fingerprint)}";
@@ -50,6 +56,7 @@ internal static class Inspection
         var tooLarge = raw.Length > settings.Gateway.MaxMessageBytes
             ? new Verdict.Refuse(Ground.TooLarge, $"Over {settings.Gateway.MaxMessageBytes} bytes")
             : null;
+        var admission = tooLarge ?? door.Judge();
         var checks = online
             ? $"dkim {verdict.Dkim.Word()}, dmarc {verdict.Dmarc.Word()}"
             : "DKIM is checked only with --online";
@@ -61,9 +68,12 @@ internal static class Inspection
             ["kind"] = MessageKinds.NameOf(applicant.Kind),
             ["kindReason"] = mail.KindReasonFor(mail.ReturnPath) is { Length: > 0 } reason ? reason : null,
             ["admitted"] = (tooLarge ?? door.Objection()) is null,
+            ["verdict"] = Door.WordFor(admission),
+            ["verdictReason"] = admission.Reason,
             ["startsRun"] = applicant.StartsRun,
             ["mayBeAnswered"] = applicant.StartsRun && applicant.Unanswerable.Count == 0,
-            ["role"] = standing.IsGuest ? "guest" : "owner",
+            ["role"] = standing.Word,
+            ["standingReason"] = standing.Reason,
             ["exposes"] = contribution.Mark.IsExposed,
             ["attachments"] = message.Facts.ToJson()["attachments"]?.DeepClone(),
             ["policies"] = new JsonObject

@@ -80,11 +80,19 @@ internal sealed class MailboxConnection(
 
     private Action<Tables> Saving(MailboxCursor cursor) => tables => tables.Cursors.Save(CursorName, cursor.ToString());
 
-    private async Task<SenderProof> ProveAsync(Stream raw, CancellationToken cancellation) => new(
-        mailbox.AuthservId is { } id
-            && await AuthenticationResults.VerdictAsync(raw, id, cancellation) is { IsAuthenticated: true } vouched
+    private async Task<SenderProof> ProveAsync(Stream raw, CancellationToken cancellation)
+    {
+        if (mailbox.AuthservId is not { } id
+            || await AuthenticationResults.VerdictAsync(raw, id, cancellation) is not { IsAuthenticated: true } vouched)
+        {
+            return new(await checks.VerifyAsync(origin: null, raw, cancellation));
+        }
+
+        // What a signature covers matters only where owners are told from guests.
+        return new(context.Settings.Security.Trust is null
             ? vouched
-            : await checks.VerifyAsync(origin: null, raw, cancellation));
+            : await checks.CompleteAsync(vouched, raw, mayBeRewritten: true, cancellation));
+    }
 
     private void Observe(MailboxEvent happened)
     {

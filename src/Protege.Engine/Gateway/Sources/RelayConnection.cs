@@ -4,6 +4,7 @@ using Protege.Engine.Platform;
 using Protege.Engine.Queues;
 using Protege.Engine.Storage;
 using Protege.Engine.Workspace;
+using Protege.Mail.Authentication;
 using Protege.Mail.Keys;
 using Protege.Mail.Smtp;
 using Protege.Mail.Tunnel;
@@ -13,7 +14,7 @@ namespace Protege.Engine.Gateway.Sources;
 /// <summary>One persona's tunnel: a source of mail and a route for it.</summary>
 /// <param name="reception">Null to sign in for sending only.</param>
 internal sealed class RelayConnection(
-    EngineContext context, string personaId, RelaySettings relay, Uri url, Reception? reception)
+    EngineContext context, string personaId, RelaySettings relay, Uri url, Reception? reception, SenderChecks? checks)
     : IConnection, IOutboundRoute
 {
     private static readonly TimeSpan SignInPatience = TimeSpan.FromSeconds(3);
@@ -29,9 +30,13 @@ internal sealed class RelayConnection(
     public ConnectionState State => new(Name, personaId, url.ToString(), _client?.IsConnected == true, _lastError);
 
     public static IEnumerable<IConnection> For(
-        EngineContext context, WorkspaceSettings settings, IEnumerable<Persona> personas, Reception? reception) =>
+        EngineContext context,
+        WorkspaceSettings settings,
+        IEnumerable<Persona> personas,
+        Reception? reception,
+        SenderChecks? checks = null) =>
         settings.Gateway.Relay is { Enabled: true, RelayWsUrl: { } url } relay
-            ? personas.Select(persona => new RelayConnection(context, persona.PersonaId, relay, url, reception))
+            ? personas.Select(persona => new RelayConnection(context, persona.PersonaId, relay, url, reception, checks))
             : [];
 
     public async Task RunAsync(CancellationToken cancellation)
@@ -70,16 +75,23 @@ internal sealed class RelayConnection(
     private Task<SmtpAnswer> ReceiveAsync(TunnelMail mail, CancellationToken cancellation) =>
         reception is not null && context.Settings.Personas.ById(personaId) is { } persona
             ? reception.ReceiveAsync(
-                new("relay", mail.Raw, mail.MailFrom, [persona], _ => Task.FromResult(Prove(mail))), cancellation)
+                new("relay", mail.Raw, mail.MailFrom, [persona], token => ProveAsync(mail, token)), cancellation)
             : Task.FromResult(new SmtpAnswer(450, "4.2.1 The persona is not taking mail"));
 
-    private SenderProof Prove(TunnelMail mail)
+    private async Task<SenderProof> ProveAsync(TunnelMail mail, CancellationToken cancellation)
     {
         var keys = context.Settings.Security.GatewayAuth.TrustedRelays.Where(trusted =>
             trusted.KeyId == mail.Attestation?.KeyId).Take(1)
             .ToDictionary(trusted => trusted.KeyId, trusted => VerifyingKey.FromPem(trusted.PublicKeyPem));
         var (verdict, reason) = AttestationCheck.Verify(mail, keys);
-        return new(verdict, reason);
+
+        // An earlier relay does not say what a signature covers, which matters where owners are told from guests.
+        if (verdict.Policy is null && context.Settings.Security.Trust is not null && checks is not null)
+        {
+            verdict = await checks.CompleteAsync(verdict, mail.Raw, mayBeRewritten: false, cancellation);
+        }
+
+        return new(verdict, reason) { AttestedRecipient = reason == AttestationCheck.Ok ? mail.RcptTo : null };
     }
 
     private TunnelObserver Observer() => new()

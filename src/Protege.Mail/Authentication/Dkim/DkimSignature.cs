@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Security.Cryptography;
 using Protege.Mail.Dns;
 
 namespace Protege.Mail.Authentication.Dkim;
@@ -7,6 +8,8 @@ namespace Protege.Mail.Authentication.Dkim;
 internal sealed class DkimSignature
 {
     public const string FieldName = "dkim-signature";
+
+    private const int IdBytes = 16;
 
     public required HeaderField Field { get; init; }
 
@@ -70,6 +73,28 @@ internal sealed class DkimSignature
             Expires = expires,
         };
     }
+
+    /// <summary>The first few well-formed signatures whose domain could be aligned with the author's.</summary>
+    public static List<DkimSignature> Near(string author, MessageHead head) =>
+    [
+        .. head.Named(FieldName)
+            .Select(Parse)
+            .OfType<DkimSignature>()
+            .Where(signature => AuthorCheck.MayAlign(signature.Domain, author))
+            .Take(AuthorCheck.MaxSignatures),
+    ];
+
+    /// <summary>The hash of the header fields that it signs.</summary>
+    public byte[] HashOf(MessageHead head) =>
+        HeaderHash.Of(
+            head.Fields.Where(each => !ReferenceEquals(each, Field)), SignedNames, WithoutValue(), RelaxedHeader);
+
+    /// <summary>
+    /// One id for what is signed, which no other spelling of the value changes, and one for the value, which stays
+    /// when the signed fields are altered.
+    /// </summary>
+    public string[] Ids(MessageHead head) =>
+        Array.ConvertAll([HashOf(head), SHA256.HashData(Value)], hash => Convert.ToHexStringLower(hash, 0, IdBytes));
 
     /// <summary>The field as its signer hashed it, before the value of <c>b=</c> was known.</summary>
     public HeaderField WithoutValue()

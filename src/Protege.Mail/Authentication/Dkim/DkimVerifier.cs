@@ -28,11 +28,7 @@ internal sealed class DkimVerifier(DnsResolver dns, DateTimeOffset now, MessageH
 
     public async Task<DkimResult> VerifyAsync(DkimSignature signature, CancellationToken cancellation)
     {
-        // RFC 8301 section 3.1 retires rsa-sha1.
-        if (signature.Algorithm is not ("rsa-sha256" or "ed25519-sha256")
-            || signature.Expires < now.ToUnixTimeSeconds() - ClockSkewSeconds
-            || !signature.SignedNames.Contains("from")
-            || HasUnsignedTwin(signature))
+        if (ProvesTooLittle(signature, head) || signature.Expires < now.ToUnixTimeSeconds() - ClockSkewSeconds)
         {
             return DkimResult.PermError;
         }
@@ -47,8 +43,7 @@ internal sealed class DkimVerifier(DnsResolver dns, DateTimeOffset now, MessageH
         }
 
         var answer = await dns.TxtAsync($"{signature.Selector}._domainkey.{signature.Domain}", cancellation);
-        var others = head.Fields.Where(each => !ReferenceEquals(each, signature.Field));
-        var hash = HeaderHash.Of(others, signature.SignedNames, signature.WithoutValue(), signature.RelaxedHeader);
+        var hash = signature.HashOf(head);
         return answer.Records
             .Select(record => DkimKey.Parse(record, signature))
             .OfType<DkimKey>()
@@ -58,7 +53,15 @@ internal sealed class DkimVerifier(DnsResolver dns, DateTimeOffset now, MessageH
             .Min();
     }
 
+    /// <summary>
+    /// True for a signature that would not count even if it verified. RFC 8301 section 3.1 retires rsa-sha1.
+    /// </summary>
+    public static bool ProvesTooLittle(DkimSignature signature, MessageHead head) =>
+        signature.Algorithm is not ("rsa-sha256" or "ed25519-sha256")
+        || !signature.SignedNames.Contains("from")
+        || HasUnsignedTwin(signature, head);
+
     // Section 8.15: a second Subject put above the signed one leaves the signature whole, and is the one that is read.
-    private bool HasUnsignedTwin(DkimSignature signature) => SingleFields.Any(name =>
+    private static bool HasUnsignedTwin(DkimSignature signature, MessageHead head) => SingleFields.Any(name =>
         signature.SignedNames.Count(signed => signed == name) is > 0 and var times && head.Named(name).Count() > times);
 }

@@ -10,6 +10,9 @@ internal sealed record TreeWalk(DmarcRecord? Policy, string? Organisation)
     /// <summary>From a longer name the walk jumps to its ancestor of this many labels.</summary>
     private const int MaxAncestorLabels = 7;
 
+    /// <summary>What is asked for unproved mail from the domain.</summary>
+    public DmarcPolicy Request { get; private init; } = DmarcPolicy.Unavailable;
+
     public static async ValueTask<TreeWalk> FromAsync(string domain, DnsResolver dns, CancellationToken cancellation)
     {
         var found = new List<(string Name, DmarcRecord Record)>();
@@ -23,7 +26,8 @@ internal sealed record TreeWalk(DmarcRecord? Policy, string? Organisation)
             var answer = await dns.TxtAsync($"_dmarc.{name}", cancellation);
             if (answer.Failed)
             {
-                return new TreeWalk(InForce(RecordAt(domain)), null);
+                var own = InForce(RecordAt(domain));
+                return new TreeWalk(own, null) { Request = own?.ForDomain ?? DmarcPolicy.Unavailable };
             }
 
             if (answer.Records.Select(DmarcRecord.Parse).OfType<DmarcRecord>().ToList() is not [var record])
@@ -40,7 +44,10 @@ internal sealed record TreeWalk(DmarcRecord? Policy, string? Organisation)
         }
 
         var policy = RecordAt(domain) ?? RecordAt(organisation) ?? found.LastOrDefault().Record;
-        return new TreeWalk(InForce(policy), organisation);
+        return new TreeWalk(InForce(policy), organisation)
+        {
+            Request = RecordAt(domain)?.ForDomain ?? policy?.ForSubdomains ?? DmarcPolicy.None,
+        };
 
         DmarcRecord? RecordAt(string name) => found.Find(each => each.Name == name).Record;
     }
