@@ -23,7 +23,8 @@ internal static class BuiltinResolvers
 
     private static string CurrentInput(RunInput input) => input.Source switch
     {
-        "responsibility" => $"{input.Subject}\nTriggered at: {input.ReceivedAt:u}\n\n{input.Text}",
+        "responsibility" => $"{input.Subject}\nTriggered at: {input.ReceivedAt:u}, which is "
+            + $"{LocalTime.In(input.ScheduleTimeZone ?? input.TimeZone, input.ReceivedAt)}\n\n{input.Text}",
         "email" when input is { Subject.Length: > 0, HasForeignSubject: true } =>
             $"Subject: {GuestText.Mark}{GuestText.Short(input.Subject)}\n\n{input.Text}",
         "email" when input.Subject.Length > 0 => $"Subject: {input.Subject}\n\n{input.Text}",

@@ -43,7 +43,8 @@ internal static class ChatStart
         await using Attendant attendant = new(context, options);
         using (Screen screen = new(palette))
         {
-            ChatView view = new(state, new(settings.Theme.ChatUi, keys, palette.HasColour, TimeZoneInfo.Local));
+            var zone = settings.System.ZoneBy(context.Time);
+            ChatView view = new(state, new(settings.Theme.ChatUi, keys, palette.HasColour, zone));
             await using ChatSession session = new(context, state, mailroom, attendant, new(state, keys));
             await session.RunAsync(screen, view, interrupt.Token);
         }

@@ -28,10 +28,10 @@ internal static class ApprovalsCommand
                 parsed.GetValue(json), pending,
                 found => ApprovalView.ToJson(found.Database.PersonaId, found.Item.Call, found.Item.Run),
                 "Nothing waits for approval.",
-                ["ID", "EXPIRES", "ASKED BY", "TOOL", "INPUT"],
+                ["ID", TimeText.Heading("EXPIRES", work.Zone), "ASKED BY", "TOOL", "INPUT"],
                 found => found.Item is ({ Approval: var approval } call, var run)
                     ? [
-                        approval.Id, TimeText.Local(approval.ExpiresAt), run is null ? null : Byline.Of(run),
+                        approval.Id, TimeText.In(work.Zone, approval.ExpiresAt), run is null ? null : Byline.Of(run),
                         approval.ToolName, call.InputJson,
                     ]
                     : []);

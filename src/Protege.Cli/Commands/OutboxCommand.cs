@@ -34,7 +34,8 @@ internal static class OutboxCommand
                     .Select(message => new Undelivered(message, tables.Outbox.Recipients(message.Seq))));
             Listings.Rows(
                 parsed.GetValue(json), messages, found => found.Item.ToJson(found.Database), "The outbox is empty.",
-                ["ID", "STATUS", "QUEUED", "TO", "SUBJECT", "LAST ERROR"], found => found.Item.ToRow());
+                ["ID", "STATUS", TimeText.Heading("QUEUED", work.Zone), "TO", "SUBJECT", "LAST ERROR"],
+                found => found.Item.ToRow(work.Zone));
         });
         return command;
     }
@@ -86,9 +87,10 @@ internal static class OutboxCommand
 
         private List<OutboxRecipient> Unsent => Recipients.FindAll(one => one.Status != DeliveryStatus.Sent);
 
-        public string?[] ToRow() =>
+        public string?[] ToRow(TimeZoneInfo zone) =>
         [
-            Message.Id, Status, TimeText.Local(Message.CreatedAt), string.Join(", ", Unsent.Select(one => one.Address)),
+            Message.Id, Status, TimeText.In(zone, Message.CreatedAt),
+            string.Join(", ", Unsent.Select(one => one.Address)),
             Message.Subject.Clip(40, "…"), Unsent.Select(one => one.Error).FirstOrDefault(error => error is not null),
         ];
 

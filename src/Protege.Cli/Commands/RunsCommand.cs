@@ -37,10 +37,10 @@ internal static class RunsCommand
             Listings.Rows(
                 parsed.GetValue(json), runs, found => Describe(found.Database, found.Item.Run, found.Item.Subject),
                 "There are no such runs.",
-                ["RUN", "STATUS", "ARRIVED", "THREAD", "FROM", "SUBJECT"],
+                ["RUN", "STATUS", TimeText.Heading("ARRIVED", work.Zone), "THREAD", "FROM", "SUBJECT"],
                 found => found.Item is var (run, subject)
                     ? [
-                        run.Id, run.Status, TimeText.Local(run.CreatedAt), run.ThreadId.Clip(8, ""),
+                        run.Id, run.Status, TimeText.In(work.Zone, run.CreatedAt), run.ThreadId.Clip(8, ""),
                         Byline.Of(run), subject.Clip(50, "…"),
                     ]
                     : []);

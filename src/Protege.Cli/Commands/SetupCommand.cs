@@ -84,6 +84,7 @@ internal static class SetupCommand
             ["Workspace", settings.Paths.Root],
             ["Model", $"{settings.Inference.Provider} {settings.Inference.Model}"],
             ["Address", result.Address],
+            ["Time zone", settings.System.ZoneBy(TimeProvider.System).Id],
             ["Connection", result.Outbound],
             ["Admitted", access.AdmitsEveryone ? "everyone" : string.Join(", ", access.Allow)],
         ]);

@@ -42,7 +42,7 @@ internal static class UsageCommand
                 .ToList();
             Listings.Rows(
                 parsed.GetValue(json), lines, line => line.ToJson(), "No tokens have been used.",
-                ["DAY", "PERSONA", "SENDER", "REQUESTS", "INPUT", "OUTPUT", "TOTAL"],
+                ["DAY (UTC)", "PERSONA", "SENDER", "REQUESTS", "INPUT", "OUTPUT", "TOTAL"],
                 line => [
                     line.Day ?? "all", line.Persona ?? "all", line.Sender ?? "all", $"{line.Requests}", $"{line.Input}",
                     $"{line.Output}", $"{line.Input + line.Output}",

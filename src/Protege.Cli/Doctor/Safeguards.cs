@@ -86,11 +86,17 @@ internal sealed class Safeguards(WorkspaceSettings settings, IReadOnlySet<string
     public IEnumerable<Check> Checks() => new[] { Access, Guests, Approvals, Contained, Sandbox, PrivateAddresses, Budget }
         .Select(safeguard => safeguard.ToCheck()).Append(Check.Try("inference.unsent_answer", UnsentAnswers));
 
-    private Check UnsentAnswers(string id) =>
-        settings.Inference.UnsentAnswer == UnsentAnswer.Send ? Check.Pass(id, "A plain answer of the model is mailed.")
-        : new SettingsEdit(settings.Paths, WorkspacePaths.InferenceFile).Get("unsent_answer") is not null
-            ? Check.Pass(id, "A plain answer of the model is only stored, as chosen.")
-            : Check.Warn(
-                id, "When the model answers without calling send_email, the sender gets nothing.",
-                $"Set \"unsent_answer\": \"send\" {InInference}");
+    private Check UnsentAnswers(string id) => settings.Inference.UnsentAnswer switch
+    {
+        UnsentAnswer.Reply => Check.Pass(id, "A plain answer of the model is the reply."),
+        UnsentAnswer.Send => Check.Pass(
+            id,
+            "A plain answer of the model is mailed to the sender alone. With \"unsent_answer\": \"reply\" it would "
+            + "keep those in copy, and a responsibility's would reach the first owner."),
+        _ when new SettingsEdit(settings.Paths, WorkspacePaths.InferenceFile).Get("unsent_answer") is not null =>
+            Check.Pass(id, "A plain answer of the model is only stored, as chosen."),
+        _ => Check.Warn(
+            id, "When the model answers without calling send_email, the sender gets nothing.",
+            $"Set \"unsent_answer\": \"reply\" {InInference}"),
+    };
 }

@@ -25,6 +25,9 @@ internal sealed class StoredWork : IDisposable
 
     public WorkspaceSettings Settings { get; }
 
+    /// <summary>The zone in which lists give times.</summary>
+    public TimeZoneInfo Zone => Settings.System.ZoneBy(TimeProvider.System);
+
     public IReadOnlyList<Persona> Personas { get; }
 
     public Database this[Persona persona] => _databases[persona.PersonaId];

@@ -22,6 +22,7 @@ internal sealed class SetupWriter(WorkspaceSettings before, SetupChoices choices
     {
         SetModel();
         SetOwner();
+        SetTimeZone();
         SetWebSearch();
         SetRelay();
         var mailbox = MailboxEntry.From(choices, before.Gateway.Mailboxes);
@@ -88,6 +89,17 @@ internal sealed class SetupWriter(WorkspaceSettings before, SetupChoices choices
         if ((choices.Owner ?? (unclaimed ? choices.AdminContactEmail : null)) is { } owner)
         {
             AccessRules.AdmitOnly(_security, [owner]).Add("trust.owners", owner);
+        }
+    }
+
+    // The machine's zone is the one in force so far, so no schedule moves.
+    private void SetTimeZone()
+    {
+        var local = TimeZoneInfo.Local;
+        var name = !local.HasIanaId && TimeZoneInfo.TryConvertWindowsIdToIanaId(local.Id, out var iana) ? iana : local.Id;
+        if (before.System.TimeZone is null && TimeZoneInfo.TryFindSystemTimeZoneById(name, out _))
+        {
+            _system.Set("timezone", name);
         }
     }
 

@@ -72,7 +72,7 @@ internal sealed class ActiveRun
             // A guest could otherwise have us write to anyone.
             var asked = Run.IsGuest || Message.Facts.ReplyTo.Count == 0 ? [Message.Sender] : Message.Facts.ReplyTo;
             return Run.Source == RunSource.Responsibility
-                ? []
+                ? ReplyRules.ReadersOfSchedules(Settings)
                 : [.. asked.Where(address => address.Length > 0).Except(Message.Facts.Unanswerable, Addressing.Comparer)];
         }
     }

@@ -2,6 +2,7 @@ using Microsoft.Extensions.AI;
 using Protege.Engine.Harness.Context;
 using Protege.Engine.Harness.Models;
 using Protege.Engine.Harness.Steps;
+using Protege.Engine.Storage;
 using Protege.Engine.Workspace.Reading;
 using Protege.Toolkit;
 
@@ -10,6 +11,7 @@ namespace Protege.Engine.Harness;
 /// <summary>Asks the model on a run's behalf, and adds its answers to the journal.</summary>
 internal sealed class Conversation(HarnessParts parts, ActiveRun run, Journal journal)
 {
+    private RunStart? _start;
     private Prompt? _prompt;
 
     /// <exception cref="RunFailedException">The model said nothing to a sender who waits for an answer.</exception>
@@ -27,7 +29,8 @@ internal sealed class Conversation(HarnessParts parts, ActiveRun run, Journal jo
                     "The model reached its output limit before it said anything. Raise max_output_tokens.");
             }
 
-            if (terms.FinalText == FinalText.IsTheReply)
+            // A schedule may well have nothing to say.
+            if (terms.FinalText == FinalText.IsTheReply && run.Run.Source != RunSource.Responsibility)
             {
                 throw new RunFailedException(FailureCategory.Runtime, "The model's answer was empty.");
             }
@@ -52,7 +55,8 @@ internal sealed class Conversation(HarnessParts parts, ActiveRun run, Journal jo
     private async Task<ModelReply> RequestAsync(
         List<ToolDeclaration> tools, bool mayCall, string? note, CancellationToken cancellation)
     {
-        var prompt = _prompt ??= await parts.Pipeline.BuildAsync(run, cancellation);
+        _start ??= run.Database.Read(StartOf);
+        var prompt = _prompt ??= await parts.Pipeline.BuildAsync(run, _start, cancellation);
         var sent = note is null ? prompt : prompt.WithNote(note);
         ChatOptions options = new()
         {
@@ -84,12 +88,29 @@ internal sealed class Conversation(HarnessParts parts, ActiveRun run, Journal jo
         List<ChatMessage> Messages(string provider) => [.. sent.ToMessages(), .. journal.Record.ToMessages(provider)];
     }
 
+    /// <summary>Until the model has answered once, each try starts afresh, with the time and the mail as they are then.</summary>
+    private RunStart StartOf(Tables tables)
+    {
+        if (journal.Record.LastTurn is null)
+        {
+            return LaterMail.Start(tables, run);
+        }
+
+        // An earlier release recorded no start.
+        return new RunStartTable(tables.Sql).Of(run.Run) ?? new(run.Message.ReceivedAt);
+    }
+
     // Servers have no common way to say that a model cannot see; some answer 500.
     private bool MayMeanBlindness(ProviderException error) =>
         !error.IsTemporary || (error.Status == 500 && run.Run.Failures > 1);
 
     private void Add(ModelReply answer)
     {
+        if (journal.Record.LastTurn is null && _start is { } start)
+        {
+            journal.Attach(tables => new RunStartTable(tables.Sql).Add(run.Run, start));
+        }
+
         journal.AddAnswer(answer);
         if (answer.Calls.Count > 0)
         {

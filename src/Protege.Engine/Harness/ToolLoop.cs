@@ -1,9 +1,9 @@
-using System.Text.Json.Nodes;
 using Protege.Engine.Harness.Approvals;
 using Protege.Engine.Harness.Models;
 using Protege.Engine.Harness.Steps;
 using Protege.Engine.Harness.Tools;
 using Protege.Engine.Queues;
+using Protege.Engine.Storage;
 using Protege.Engine.Trust;
 using Protege.Engine.Workspace;
 using Protege.Engine.Workspace.Reading;
@@ -87,25 +87,23 @@ internal sealed class ToolLoop(HarnessParts parts, ActiveRun run, Journal journa
 
     private FinalText WhatBecomesOfFinalText()
     {
-        if (run.ReplyTo.Count == 0 || !CallRules.Offers(run.Situation, ToolNames.SendEmail))
+        if (!OwesAnswer() || !CallRules.Offers(run.Situation, ToolNames.SendEmail))
         {
             return FinalText.HasNoReader;
         }
 
         var isTheReply = run.Run.IsLocal
-            || run.Settings.Inference.UnsentAnswer == UnsentAnswer.Send
+            || run.Settings.Inference.UnsentAnswer != UnsentAnswer.Keep
             || journal.Record.LastAnswer?.Provider == ModelChoice.Offline;
         return isTheReply ? FinalText.IsTheReply : FinalText.IsKept;
     }
 
+    // A responsibility that has mailed nobody, and has nobody to answer, fails and says so.
+    private bool OwesAnswer() => run.ReplyTo.Count > 0
+        || (run.Run.Source == RunSource.Responsibility
+            && run.Settings.Inference.UnsentAnswer == UnsentAnswer.Reply
+            && run.MessagesSent == 0);
+
     private ToolCall ReplyCall(string text) => new(
-        $"protege_reply_{journal.Record.NextNumber}",
-        ToolNames.SendEmail,
-        new JsonObject
-        {
-            ["to"] = JsonText.Array(run.ReplyTo),
-            ["subject"] = run.Message.Subject,
-            ["body"] = text,
-            ["threadingMode"] = "reply_current",
-        });
+        $"protege_reply_{journal.Record.NextNumber}", ToolNames.SendEmail, new ReplyDraft(run, parts.Machine).Of(text));
 }

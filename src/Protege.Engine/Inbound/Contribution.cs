@@ -65,6 +65,7 @@ internal sealed record Contribution(
                 Recursion = Applicant.Mail.Recursion,
                 Kind = MessageKinds.NameOf(Applicant.Kind),
                 FromName = Applicant.Mail.FromName,
+                SenderOffset = Applicant.Mail.DateOffset,
                 ThreadIndex = Applicant.Mail.ThreadIndex,
                 ThreadTopic = Applicant.Mail.ThreadTopic,
                 HasForeignSubject = HasForeignSubject,

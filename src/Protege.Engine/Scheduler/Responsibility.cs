@@ -12,9 +12,10 @@ internal sealed record Responsibility(string PersonaId, ScheduleRow Row, CronSch
     private static readonly string[] Keys = ["name", "schedule", "timezone", "enabled", "allow"];
 
     /// <summary>Reads a persona's files. A bad one is reported and stops no other.</summary>
+    /// <param name="zone">For those that name none; null for the machine's.</param>
     /// <returns>Null when the folder cannot be read, which is reported too.</returns>
     public static List<Responsibility>? ReadAll(
-        WorkspacePaths paths, string personaId, TimeProvider time, List<Problem> problems)
+        WorkspacePaths paths, string personaId, TimeProvider time, List<Problem> problems, TimeZoneInfo? zone = null)
     {
         var folder = paths.Responsibilities(personaId);
         EnumerationOptions options = new() { MatchCasing = MatchCasing.CaseInsensitive, IgnoreInaccessible = false };
@@ -38,7 +39,7 @@ internal sealed record Responsibility(string PersonaId, ScheduleRow Row, CronSch
         {
             try
             {
-                found.Add(Read(personaId, file, time));
+                found.Add(Read(personaId, file, time, zone));
             }
             catch (Exception error)
                 when (error is FormatException or IOException or UnauthorizedAccessException or WorkspaceException)
@@ -59,7 +60,7 @@ internal sealed record Responsibility(string PersonaId, ScheduleRow Row, CronSch
                 ?? throw new FormatException($"allow has \"{word}\". List tools by name, as in allow: [shell, web_fetch].")),
     ];
 
-    private static Responsibility Read(string personaId, string file, TimeProvider time)
+    private static Responsibility Read(string personaId, string file, TimeProvider time, TimeZoneInfo? zone)
     {
         var matter = FrontMatter.Parse(TextFile.Read(file) ?? "");
 
@@ -85,7 +86,7 @@ internal sealed record Responsibility(string PersonaId, ScheduleRow Row, CronSch
         return new(
             personaId,
             new(id, Field("name") ?? id, schedule, Field("timezone"), file, hash, enabled) { AllowedTools = ToolsIn(Field("allow")) },
-            new(schedule, Field("timezone"), time),
+            new(schedule, Field("timezone") ?? zone?.Id, time),
             prompt);
 
         string? Field(string key) =>

@@ -16,7 +16,7 @@ internal sealed class ScheduleBook(WorkspaceSettings settings, Database database
     public async Task<SyncResult> SyncAsync()
     {
         List<Problem> problems = [];
-        var found = Responsibility.ReadAll(settings.Paths, persona.PersonaId, time, problems);
+        var found = Responsibility.ReadAll(settings.Paths, persona.PersonaId, time, problems, settings.System.TimeZone);
         if (found is null)
         {
             return new([], 0, problems, IsUnreadable: true);

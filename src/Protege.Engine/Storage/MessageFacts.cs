@@ -31,6 +31,9 @@ internal sealed record MessageFacts
 
     public string? FromName { get; init; }
 
+    /// <summary>The offset from UTC in the Date header.</summary>
+    public TimeSpan? SenderOffset { get; init; }
+
     public string? ThreadIndex { get; init; }
 
     public string? ThreadTopic { get; init; }
@@ -59,6 +62,7 @@ internal sealed record MessageFacts
         AddIfSet("unanswerable", Unanswerable.Count > 0 ? JsonText.Array(Unanswerable) : null);
         AddIfSet("kind", Kind);
         AddIfSet("fromName", FromName);
+        AddIfSet("senderOffsetMinutes", (int?)SenderOffset?.TotalMinutes);
         AddIfSet("threadIndex", ThreadIndex);
         AddIfSet("threadTopic", ThreadTopic);
         AddIfSet("answersAlert", AnswersAlert ? true : null);
@@ -90,6 +94,7 @@ internal sealed record MessageFacts
             Recursion = (int?)Number(root, "recursion_inbound"),
             Kind = Text(root, "kind"),
             FromName = Text(root, "fromName"),
+            SenderOffset = Number(root, "senderOffsetMinutes") is { } minutes ? TimeSpan.FromMinutes(minutes) : null,
             ThreadIndex = Text(root, "threadIndex"),
             ThreadTopic = Text(root, "threadTopic"),
             AnswersAlert = Flag(root, "answersAlert"),

@@ -8,6 +8,7 @@ internal sealed record ContextSettings(IReadOnlyList<ResolverStep> Thread, IRead
     private const string SystemPrompt = "load-file(prompts/system.md)";
     private const string PersonaPrompt = "load-file(personas/{persona_id}/PERSONA.md)";
     private const string Knowledge = "load-file(personas/{persona_id}/knowledge/CONTENT.md)";
+    private const string Notes = "load-file(memory/{persona_id}/notes.md)";
     private const string ActiveMemory = "load-file(memory/{persona_id}/active.md)";
 
     public static ContextSettings Load(WorkspacePaths paths, List<Problem>? warnings = null) =>
@@ -15,9 +16,10 @@ internal sealed record ContextSettings(IReadOnlyList<ResolverStep> Thread, IRead
 
     // What changes least comes first, so that a provider can cache it.
     public static ContextSettings Read(Section root) => new(
-        Steps(root, "thread", SystemPrompt, PersonaPrompt, Knowledge, ActiveMemory,
+        Steps(root, "thread", SystemPrompt, PersonaPrompt, Knowledge, Notes, ActiveMemory,
             "thread-memory-state", "thread-history", "invocation-metadata", "current-input"),
-        Steps(root, "responsibility", SystemPrompt, PersonaPrompt, Knowledge, ActiveMemory, "current-input"));
+        Steps(root, "responsibility", SystemPrompt, PersonaPrompt, Knowledge, Notes, ActiveMemory,
+            "invocation-metadata", "current-input"));
 
     private static List<ResolverStep> Steps(Section root, string profile, params string[] fallback) => root.Parsed(
         profile, ResolverStep.Parse, "write a step as name or name(argument, argument).", fallback);

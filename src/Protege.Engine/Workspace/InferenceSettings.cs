@@ -34,7 +34,7 @@ internal sealed record InferenceSettings(
         root.Whole("max_history_tokens", 1200, 0),
         root.Whole("request_timeout_seconds", 300, 1, 86_400),
         root.Whole("max_concurrent_runs", 8, 1, 1024),
-        root.Choice("unsent_answer", "keep", "send") == "send" ? UnsentAnswer.Send : UnsentAnswer.Keep,
+        Enum.Parse<UnsentAnswer>(root.Choice("unsent_answer", "keep", "send", "reply"), ignoreCase: true),
         [.. root.Children("fallbacks").Select(one => new FallbackSettings(one.Required("provider"), one.Text("model")))],
         BudgetSettings.Read(root.Child("budget")));
 }
@@ -54,4 +54,7 @@ internal enum UnsentAnswer
 {
     Keep,
     Send,
+
+    /// <summary>It is sent, also to those in copy who may have it, and a responsibility's to the first owner.</summary>
+    Reply,
 }

@@ -16,6 +16,8 @@ internal sealed record SystemSettings(
 
     public string LogFile => Path.Combine(LogsDirPath, "protege.log");
 
+    public TimeZoneInfo ZoneBy(TimeProvider machine) => TimeZone ?? machine.LocalTimeZone;
+
     public static SystemSettings Load(WorkspacePaths paths, List<Problem>? warnings = null) =>
         SettingsFile.Load(paths, WorkspacePaths.SystemFile, warnings, root => Read(root, paths));
 

@@ -22,6 +22,9 @@ internal sealed record InboundMail
 
     public bool HasDate { get; init; }
 
+    /// <summary>The offset from UTC in the Date header; null when it gives none.</summary>
+    public TimeSpan? DateOffset { get; init; }
+
     /// <summary>One line, without control characters.</summary>
     public string Subject { get; init; } = "";
 

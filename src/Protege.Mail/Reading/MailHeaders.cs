@@ -44,6 +44,13 @@ internal sealed partial class MailHeaders(MimeMessage message)
     public string? FromName() => Mailboxes(HeaderId.From) is [{ Name: { } name }, ..]
         && OneLine.Of(name) is { Length: > 0 } line ? line : null;
 
+    // RFC 5322 3.3: -0000 says that the sender's zone is not known.
+    public TimeSpan? DateOffset() =>
+        Raw("Date") is { } date && !date.Contains("-0000", StringComparison.Ordinal)
+        && DateUtils.TryParse(date, out var parsed)
+            ? parsed.Offset
+            : null;
+
     public string? ReturnPath() => Raw("Return-Path") is { } path ? path.Trim('<', '>', ' ') : null;
 
     public int? Recursion()

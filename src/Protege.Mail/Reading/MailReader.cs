@@ -29,6 +29,7 @@ internal static class MailReader
             To = headers.Addresses(HeaderId.To),
             Cc = headers.Addresses(HeaderId.Cc),
             HasDate = headers.Has("Date"),
+            DateOffset = headers.DateOffset(),
             Subject = headers.Text("Subject") ?? "",
             Text = body.Text,
             Html = body.Html,

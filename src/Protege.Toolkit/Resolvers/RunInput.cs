@@ -16,6 +16,12 @@ public sealed record RunInput
     /// <summary>The From address.</summary>
     public required string Sender { get; init; }
 
+    /// <summary>The name in From, cut short. It begins with <c>guest&gt;</c> unless a proved owner chose it.</summary>
+    public string? SenderName { get; init; }
+
+    /// <summary>How far the sender's clock is ahead of UTC, if the Date header says.</summary>
+    public TimeSpan? SenderOffset { get; init; }
+
     /// <summary>True when the sender is not an owner.</summary>
     public bool IsGuest { get; init; }
 
@@ -34,6 +40,12 @@ public sealed record RunInput
     /// <summary>The address that the persona writes from.</summary>
     public required string PersonaAddress { get; init; }
 
+    /// <summary>The persona's display name, if it has one.</summary>
+    public string? PersonaName { get; init; }
+
+    /// <summary>The entries of <c>trust.owners</c>; empty in a guest's run and in company.</summary>
+    public IReadOnlyList<string> Owners { get; init; } = [];
+
     /// <summary>The subject.</summary>
     public required string Subject { get; init; }
 
@@ -44,6 +56,15 @@ public sealed record RunInput
 
     /// <summary>When the message was stored.</summary>
     public required DateTimeOffset ReceivedAt { get; init; }
+
+    /// <summary>When the run began. Use it for "now": it is the same in every request of the run.</summary>
+    public DateTimeOffset BeganAt { get; init; }
+
+    /// <summary>The <c>timezone</c> setting, or else the machine's zone.</summary>
+    public TimeZoneInfo TimeZone { get; init; } = TimeZoneInfo.Utc;
+
+    /// <summary>The zone that the run's responsibility names, if it names one.</summary>
+    public TimeZoneInfo? ScheduleTimeZone { get; init; }
 
     /// <summary>Further facts, such as <c>references</c> and <c>attachments</c>.</summary>
     public JsonObject Metadata { get; init; } = [];

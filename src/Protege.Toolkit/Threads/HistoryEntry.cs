@@ -12,6 +12,9 @@ public sealed record HistoryEntry(
 {
     /// <summary>True when a guest sent the message, and so chose <see cref="Sender"/>.</summary>
     public bool IsFromGuest { get; init; }
+
+    /// <summary>As <see cref="RunInput.SenderName"/>. Only <see cref="IThread.ReadHistory"/> gives it.</summary>
+    public string? SenderName { get; init; }
 }
 
 /// <summary>Where a <see cref="HistoryEntry"/> came from.</summary>

@@ -40,6 +40,18 @@ public sealed class SetupTests : IDisposable
     }
 
     [Fact]
+    public async Task The_machines_zone_is_filled_in_and_a_chosen_one_is_kept()
+    {
+        await CliProcess.RunAsync(_folder.Root, "setup", "--json");
+        Assert.Equal(TimeZoneInfo.Local.BaseUtcOffset, Load().System.TimeZone?.BaseUtcOffset);
+        new SettingsEdit(Paths, WorkspacePaths.SystemFile).Set("timezone", "Pacific/Chatham").Save();
+
+        await CliProcess.RunAsync(_folder.Root, "setup", "--json");
+
+        Assert.Equal("Pacific/Chatham", Load().System.TimeZone?.Id);
+    }
+
+    [Fact]
     public async Task The_doctor_examines_the_new_workspace_and_gives_the_exit_code()
     {
         string[] line = ["setup", "--path", "agent", "--provider", "openai", "--doctor"];

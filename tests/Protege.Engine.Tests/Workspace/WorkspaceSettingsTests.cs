@@ -42,7 +42,7 @@ public sealed class WorkspaceSettingsTests : IDisposable
                     + "write a URL that starts with wss:// or ws://.",
                 "configs/gateway.json: mailDomain: a relay cannot serve localhost. Run `protege relay bootstrap`, "
                     + "or write the relay's mail domain.",
-                "configs/inference.json: unsent_answer is \"mail\": use \"keep\" or \"send\".",
+                "configs/inference.json: unsent_answer is \"mail\": use \"keep\" or \"send\" or \"reply\".",
             ],
             _workspace.Problems().Select(problem => problem.ToString()));
     }

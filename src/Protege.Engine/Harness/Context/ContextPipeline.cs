@@ -16,11 +16,11 @@ internal sealed class ContextPipeline(IReadOnlyList<Loaded<Resolver>> resolvers,
         steps.Thread.Concat(steps.Responsibility)
             .Select(step => step.Name).Except(resolvers.Select(loaded => loaded.Name)).Select(Unlisted);
 
-    public async Task<Prompt> BuildAsync(ActiveRun run, CancellationToken cancellation)
+    public async Task<Prompt> BuildAsync(ActiveRun run, RunStart start, CancellationToken cancellation)
     {
         var settings = run.Settings;
         var isResponsibility = run.Run.Source == RunSource.Responsibility;
-        var input = InputOf(run);
+        var input = RunInputs.Of(run, start);
         List<string> stable = [], varying = [];
         IReadOnlyList<HistoryEntry> history = [];
         var inputText = input.Text;
@@ -55,7 +55,11 @@ internal sealed class ContextPipeline(IReadOnlyList<Loaded<Resolver>> resolvers,
         }
 
         varying.AddRange(Notices(run));
-        return new(string.Join("\n\n", stable), string.Join("\n\n", varying), history, inputText, Pictures.Of(run));
+        varying.AddRange(LaterMail.Notices(start));
+        inputText += LaterMail.TextOf(run, start, input.TimeZone);
+        return new(
+            string.Join("\n\n", stable), string.Join("\n\n", varying), history, inputText, Pictures.Of(run),
+            input.TimeZone);
     }
 
     private static Problem Unlisted(string name) => new(
@@ -107,21 +111,4 @@ internal sealed class ContextPipeline(IReadOnlyList<Loaded<Resolver>> resolvers,
         run.Marks.Expose(machine.MarkOf(file));
         return text;
     }
-
-    private static RunInput InputOf(ActiveRun run) => new()
-    {
-        Source = run.Run.Source,
-        MessageId = run.Message.MessageId,
-        Sender = run.Message.Sender,
-        IsGuest = run.Run.IsGuest,
-        HasForeignSubject = run.Run.IsGuest || run.Message.Facts.HasForeignSubject,
-        Recipients = run.Message.Recipients,
-        Cc = run.Message.Facts.Cc,
-        ReplyTo = run.ReplyTo,
-        PersonaAddress = run.Settings.AddressOf(run.Persona),
-        Subject = run.Message.Subject,
-        Text = HistoryText.BodyOf(run.Message, marksFiles: run.Run.IsGuest),
-        ReceivedAt = run.Message.ReceivedAt,
-        Metadata = run.Message.Facts.ToJson(),
-    };
 }

@@ -13,6 +13,7 @@ internal static class HistoryText
     public const string GuestMark = "guest> ";
 
     private const int LongestChosen = 120;
+    private const int LongestName = 60;
     private const int LongestPayload = 600;
     private const int MostSteps = 60;
     private const string InputPrefix = "{\"input\":";
@@ -29,6 +30,22 @@ internal static class HistoryText
 
     /// <summary>A name, an address or a subject that someone other than an owner chose, as one short line.</summary>
     public static string Short(string chosen) => chosen.ReplaceLineEndings(" ").Clip(LongestChosen, "…");
+
+    /// <summary>The name in From, short, and marked unless it is an owner's word. Null when there is none.</summary>
+    public static string? NameOf(Tables tables, StoredMessage message, Audience audience)
+    {
+        if (message is not { Direction: Direction.Inbound, Facts.FromName: { } name })
+        {
+            return null;
+        }
+
+        var isOwnersWord = message.RunId is { } id
+            && NameRules.IsOwnersWord(audience, message, tables.Runs.Get(id), tables.HeldMail.Get(id) is not null);
+        return (isOwnersWord ? "" : GuestMark) + name.ReplaceLineEndings(" ").Clip(LongestName, "…");
+    }
+
+    public static string DateOf(DateTimeOffset time, TimeZoneInfo zone) =>
+        TimeZoneInfo.ConvertTime(time, zone).ToString("ddd yyyy-MM-dd HH:mm zzz", CultureInfo.InvariantCulture);
 
     /// <summary>Every line carries the mark, so that the text cannot pretend to have ended.</summary>
     public static string MarkAsGuests(string text, string origin) =>
@@ -69,7 +86,7 @@ internal static class HistoryText
         List<HistoryEntry> entries = [];
         foreach (var message in exchange.Where(audience.CanRead))
         {
-            entries.Add(Of(message, audience));
+            entries.Add(Of(message, audience) with { SenderName = NameOf(tables, message, audience) });
             if (message.Direction != Direction.Outbound && audience.CanReadCallsFor(message))
             {
                 var calls = Calls(tables.Journal.ToolSteps(message, LongestPayload + 1, MostSteps), message, exchange);

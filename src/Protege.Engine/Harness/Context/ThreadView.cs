@@ -11,6 +11,9 @@ internal sealed class ThreadView(Database database, string threadId, long exchan
     private const int MostMessages = 500;
     private const int CharsPerToken = 4;
 
+    // The date, and the words before each field.
+    private const int CharsOfLabels = 48;
+
     public string Id => threadId;
 
     public string PersonaId => database.PersonaId;
@@ -71,7 +74,7 @@ internal sealed class ThreadView(Database database, string threadId, long exchan
         });
 
     private static int SizeOf(HistoryEntry entry) =>
-        entry.Text.Length + entry.Sender.Length + entry.Subject.Length + 16;
+        entry.Text.Length + entry.Sender.Length + entry.Subject.Length + (entry.SenderName?.Length ?? 0) + CharsOfLabels;
 
     /// <summary>Shares the room equally, giving what short entries leave over to the long ones.</summary>
     private static IEnumerable<HistoryEntry> Shorten(List<HistoryEntry> entries, int room)

@@ -80,20 +80,20 @@ internal static class NextStep
             return new Step.End();
         }
 
-        // What stands beside a call is the model's own aside.
-        var text = last.Calls.Count == 0 ? last.Text.Trim() : "";
-        if (text.Length == 0)
-        {
-            return isWrappingUp ? new Step.SendReply(OutOfTurns) : new Step.End();
-        }
-
-        if (DeclinesToReply(text))
-        {
-            return new Step.End();
-        }
-
-        return new Step.SendReply(last.Truncated ? $"{text}\n\n(This answer was cut off at the length limit.)" : text);
+        var text = FinalTextOf(last);
+        var isSilent = text.Length == 0 ? !isWrappingUp : DeclinesToReply(text);
+        return isSilent ? new Step.End() : ReplyWith(last);
     }
+
+    // What stands beside a call is the model's own aside.
+    private static string FinalTextOf(ModelReply last) => last.Calls.Count == 0 ? last.Text.Trim() : "";
+
+    private static Step.SendReply ReplyWith(ModelReply last) => FinalTextOf(last) switch
+    {
+        "" => new(OutOfTurns),
+        var text when last.Truncated => new($"{text}\n\n(This answer was cut off at the length limit.)"),
+        var text => new(text),
+    };
 
     private static bool DeclinesToReply(string text) =>
         text.ReplaceLineEndings("\n").Split('\n')[^1].Trim(' ', '\t', '`', '*', '_', '"', '\'', '.') == NoReply;
@@ -106,8 +106,8 @@ internal static class NextStep
         }
 
         // The failure ended the run, so whoever has resumed it wants another try.
-        return record.IsJustResumed
-            ? new Step.SendReply($"{reply.Said.Calls[0].Input?["body"]}")
+        return record is { IsJustResumed: true, LastAnswer: { } answer }
+            ? ReplyWith(answer)
             : new Step.End($"The answer could not be sent ({reply.Failure}). `protege runs show` has the details.");
     }
 }
