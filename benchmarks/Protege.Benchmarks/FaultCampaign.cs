@@ -11,12 +11,14 @@ namespace Protege.Benchmarks;
 
 /// <summary>
 /// Mails a gateway through a relay while both are killed, the tunnel is cut, the model fails or hangs and the receiving
-/// server defers. Each run appends its token to a ledger and then answers with it; everything is counted from outside.
+/// server defers. Each run appends its token to a ledger and then answers with it; some also take a note and
+/// schedule a reminder. Everything is counted from outside.
 /// </summary>
 internal sealed class FaultCampaign : IAsyncDisposable
 {
     private const int Senders = 4;
     private const int MessagesPerFault = 20;
+    private const int MessagesPerReminder = 5;
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(5);
 
     private readonly RelayBench _relay = new();
@@ -51,6 +53,7 @@ internal sealed class FaultCampaign : IAsyncDisposable
                 trusted_relays = new[] { new { key_id = "bench", public_key_pem = _relay.AttestationKeyPem } },
             });
         _bench.Set(WorkspacePaths.InferenceFile, "request_timeout_seconds", 2);
+        AtomicFile.Write(_bench.Paths.Notes(_bench.Persona.PersonaId), "END");
         _bench.Model.Script = AnswerAsync;
         _relay.Sink.OnRecipient = _ => Strikes("recipient_deferred", 0.05) ? "451 4.7.1 Later" : null;
         _relay.Sink.OnData = _ => Strikes("data_deferred", 0.02) ? "451 4.3.0 Later"
@@ -112,7 +115,7 @@ internal sealed class FaultCampaign : IAsyncDisposable
         await sending;
         _calm = true;
         var calmed = Stopwatch.GetTimestamp();
-        while (!IsDrained() && Stopwatch.GetElapsedTime(calmed) < Patience)
+        while (!(IsDrained() && !HasWakeUps() && IsDrained()) && Stopwatch.GetElapsedTime(calmed) < Patience)
         {
             await Task.Delay(500);
         }
@@ -122,6 +125,13 @@ internal sealed class FaultCampaign : IAsyncDisposable
 
     private bool IsDrained() =>
         Backlog.Of(_bench.Paths, [_bench.Persona], TimeProvider.System) is { Queued: 0, Running: 0, Unsent: 0 };
+
+    // A wake-up ends in the commit that queues its run, so this is asked before the backlog.
+    private bool HasWakeUps()
+    {
+        using Sql sql = new(_bench.Paths.Database(_bench.Persona.PersonaId), SqliteOpenMode.ReadWrite);
+        return new WakeUpTable(sql).Pending().Count > 0;
+    }
 
     /// <summary>As a mail server would: the same bytes, under a new trace header, until they are taken.</summary>
     private async Task SendAsync(int number)
@@ -182,13 +192,26 @@ internal sealed class FaultCampaign : IAsyncDisposable
         var token = turn.Input.Split().First(word => word.StartsWith("tok-", StringComparison.Ordinal));
         return Strikes("model_500", 0.02) ? Answer.Fail(500)
             : Strikes("model_429", 0.01) ? Answer.Fail(429, retryAfterSeconds: 1)
+            : turn.Input.Contains("[Wake-up ", StringComparison.Ordinal) ? Remind(turn, token)
             : turn.Results.Count switch
             {
                 0 => Answer.Call("shell", new { command = $"echo {token} >> ledger.txt" }),
                 1 => Answer.Send(token),
-                _ => "Done.",
+                _ when int.Parse(token["tok-".Length..], CultureInfo.InvariantCulture) % MessagesPerReminder > 0 => "Done.",
+
+                // Made twice, this change would leave the number twice.
+                2 => Answer.Call("remember", new { action = "replace", old = "END", text = $"{token[4..]} END" }),
+                _ => Schedule(turn, token),
             };
     }
+
+    private static Answer Remind(ModelTurn turn, string token) =>
+        turn.Results.Count == 0 ? Answer.Send($"woken {token}") : "Done.";
+
+    // After a kill the time may have passed, and the model is told so.
+    private static Answer Schedule(ModelTurn turn, string token) => turn.Results[^1].Contains("nextRunAt", StringComparison.Ordinal)
+        ? "Done."
+        : Answer.Call("schedule", new { action = "create", at = TimeProvider.System.GetUtcNow().AddSeconds(2), prompt = token });
 
     private bool Strikes(string fault, double chance)
     {
@@ -205,10 +228,14 @@ internal sealed class FaultCampaign : IAsyncDisposable
         var answers = _relay.Sink.Mail.ToLookup(mail => mail.Message.TextBody?.Trim(), mail => mail.Message.MessageId);
         var ledger = _bench.Folder.Read("ledger.txt").Split('\n', StringSplitOptions.RemoveEmptyEntries);
         using Sql sql = new(_bench.Paths.Database(_bench.Persona.PersonaId), SqliteOpenMode.ReadWrite);
+        var notes = File.ReadAllText(_bench.Paths.Notes(_bench.Persona.PersonaId)).Split().ToLookup(word => word);
+        var reminded = Enumerable.Range(0, messages).Where(number => number % MessagesPerReminder == 0).ToList();
         (string Name, int Count)[] violations =
         [
             ("never_accepted", messages - _accepted),
             ("unanswered", Enumerable.Range(0, messages).Count(number => !answers.Contains($"tok-{number}"))),
+            ("reminders_lost", reminded.Count(number => !answers.Contains($"woken tok-{number}"))),
+            ("notes_lost_or_repeated", reminded.Count(number => notes[$"{number}"].Count() != 1)),
             ("answered_under_a_second_id", answers.Count(ids => ids.Distinct().Count() > 1)),
             ("side_effects_repeated", ledger.Length - ledger.Distinct().Count()),
             ("databases_damaged", sql.Text($"PRAGMA integrity_check") == "ok" ? 0 : 1),

@@ -10,7 +10,7 @@ internal static class BuiltinTools
     public static IReadOnlyList<string> Names { get; } =
     [
         "send-email", "search-email", "read-file", "write-file", "edit-file", "glob", "search", "list-dir", "shell",
-        "web-fetch", "web-search", "skill", "javascript",
+        "web-fetch", "web-search", "skill", "javascript", "schedule", "remember",
     ];
 
     public static Tool? Create(string manifestName, ExtensionContext context) => manifestName switch
@@ -28,6 +28,8 @@ internal static class BuiltinTools
         "web-search" => WebTools.Search(),
         "skill" => new SkillTool(context),
         "javascript" => new JavaScriptTool(context.Time, ScriptLimits.Default),
+        "schedule" => ScheduleTool.Create(),
+        "remember" => RememberTool.Create(),
         _ => null,
     };
 }

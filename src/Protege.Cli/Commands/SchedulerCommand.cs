@@ -13,7 +13,10 @@ namespace Protege.Cli.Commands;
 internal static class SchedulerCommand
 {
     public static Command Create() =>
-        new("scheduler", "Work with the personas' scheduled responsibilities.") { Sync(), List(), RunNow() };
+        new("scheduler", "Work with the personas' responsibilities and wake-ups.")
+        {
+            Sync(), List(), RunNow(), WakeUpListing.CancelCommand(),
+        };
 
     private static Command Sync()
     {
@@ -50,7 +53,7 @@ internal static class SchedulerCommand
     private static Command List()
     {
         var (persona, json) = (StoredWork.PersonaOption(), Output.JsonOption());
-        Command command = new("list", "List the responsibilities with their next and last run.") { persona, json };
+        Command command = new("list", "List the responsibilities and the waiting wake-ups.") { persona, json };
         command.SetAction(async (parsed, _) =>
         {
             using StoredWork work = new(parsed.GetValue(persona));
@@ -59,18 +62,28 @@ internal static class SchedulerCommand
                 .. (await SyncAsync(work)).SelectMany(one => one.Result.Found.Select(found =>
                     new Entry(found, work[one.Persona].Read(tables => tables.Schedules.LastRun(found.Row.Id))))),
             ];
+            WakeUpListing wakeUps = new(work);
+            if (parsed.GetValue(json))
+            {
+                Output.Json(new JsonArray([.. entries.Select(entry => entry.ToJson()), .. wakeUps.ToJson()]));
+                return;
+            }
+
             Listings.Rows(
-                parsed.GetValue(json), entries, entry => entry.ToJson(),
+                json: false, entries, entry => entry.ToJson(),
                 "There are no responsibilities. Put one in personas/ID/responsibilities/.",
-                ["PERSONA", "ID", "SCHEDULE", "NEXT", "LAST", "OUTCOME"],
+                ["PERSONA", "ID", "SCHEDULE", Heading("NEXT"), Heading("LAST"), "OUTCOME"],
                 entry => [
                     entry.Of.PersonaId,
                     entry.Row.Id,
                     $"{entry.Row.Schedule} {entry.Row.Timezone}",
-                    entry.Row.Enabled ? TimeText.Local(entry.Next) : "disabled",
-                    TimeText.Local(entry.Last?.TriggeredAt),
+                    entry.Row.Enabled ? TimeText.In(work.Zone, entry.Next) : "disabled",
+                    TimeText.In(work.Zone, entry.Last?.TriggeredAt),
                     entry.Last?.Status,
                 ]);
+            wakeUps.Print();
+
+            string Heading(string title) => TimeText.Heading(title, work.Zone);
         });
         return command;
     }
@@ -144,6 +157,7 @@ internal static class SchedulerCommand
 
         public JsonObject ToJson() => new()
         {
+            ["kind"] = "responsibility",
             ["personaId"] = Of.PersonaId,
             ["id"] = Row.Id,
             ["name"] = Row.Name,

@@ -86,13 +86,14 @@ internal sealed class MachineActions
     }
 
     /// <summary>Replaces a file with a text that was made from its own, so that a mark on it stays.</summary>
+    /// <param name="added">The mark of whatever else went into the text.</param>
     /// <exception cref="IOException">It cannot be written, or the marks cannot be read.</exception>
-    public void RewriteKeepingMark(string path, string text)
+    public void RewriteKeepingMark(string path, string text, Mark? added = null)
     {
         try
         {
             var real = RealPath.Of(path, Root);
-            _marks.Value.Rewrite(real, Encoding.UTF8.GetBytes(text), () => AtomicFile.Write(real, text));
+            _marks.Value.Rewrite(real, Encoding.UTF8.GetBytes(text), added ?? Mark.None, () => AtomicFile.Write(real, text));
         }
         catch (ToolException error)
         {

@@ -4,6 +4,7 @@ using Protege.Engine.Harness.Memory;
 using Protege.Engine.Inbound;
 using Protege.Engine.Outbound;
 using Protege.Engine.Queues;
+using Protege.Engine.Scheduler;
 using Protege.Engine.Storage;
 using Protege.Engine.Workspace;
 using Protege.Toolkit;
@@ -42,6 +43,7 @@ internal sealed class Workers : IAsyncDisposable
         _alerts = new(context, new AlertMailer(context));
         _outbox = new(context, new OutboxDelivery(context, routes));
         _queues = [_runs, _alerts, _outbox, new(context, new RawMailKeeper(context)), new(context, new DelayNotes(context))];
+        _queues = [.. _queues, new(context, new WakeUpQueue(context, onlyThread))];
         _hooks = new(context, parts.Extensions.Hooks, () => context.Settings.Personas.ToDictionary(
             persona => persona.PersonaId,
             IPersonaMemory (persona) => new PersonaMemory(context, parts, persona.PersonaId)));

@@ -12,17 +12,19 @@ internal sealed class ActiveRun
 {
     /// <param name="mark">That of its thread.</param>
     public ActiveRun(
-        EngineContext context, Database database, Persona persona, Run run, StoredMessage message, Mark mark, bool isInCompany = false)
+        EngineContext context, Database database, Persona persona, Run run, StoredMessage message, Mark mark,
+        bool isInCompany = false, WakeUp? wakeUp = null)
     {
         Context = context;
         Database = database;
         Persona = persona;
         Run = run;
         Message = message;
+        WakeUp = wakeUp;
         IsAnswered = run.IsAnswered;
         MessagesSent = run.MessagesSent;
         Marks = new(mark, isPrivate: run.IsPrivate || !isInCompany);
-        Audience = Audience.Of(context.Settings, run, message, isInCompany);
+        Audience = Audience.Of(context.Settings, run, WakeUpRules.InFrontOfCompany(message, wakeUp), isInCompany);
         Thread = new(database, run.ThreadId, message.Exchange, Audience);
     }
 
@@ -36,6 +38,11 @@ internal sealed class ActiveRun
 
     /// <summary>The message being answered.</summary>
     public StoredMessage Message { get; }
+
+    /// <summary>The wake-up that began the run, if one did.</summary>
+    public WakeUp? WakeUp { get; }
+
+    public int WakeUpsMade { get; set; }
 
     public Audience Audience { get; }
 

@@ -4,6 +4,7 @@ using Protege.Engine.Extensions.Mcp;
 using Protege.Engine.Harness.Context;
 using Protege.Engine.Harness.Models;
 using Protege.Engine.Harness.Tools;
+using Protege.Engine.Inbound;
 using Protege.Engine.Queues;
 using Protege.Engine.Workspace;
 using Protege.Engine.Workspace.Reading;
@@ -45,6 +46,9 @@ internal sealed class HarnessParts : IAsyncDisposable
     public MachineActions Machine { get; }
 
     public ToolEntry Reply { get; }
+
+    /// <summary>Lets one call at a time change a persona's notes.</summary>
+    public KeyedLock NoteTurns { get; } = new();
 
     /// <param name="offline">The provider that stands in while there is no key; null when that is an error.</param>
     /// <exception cref="WorkspaceException">A listed extension cannot load.</exception>

@@ -3,6 +3,8 @@ using Protege.Engine.Harness.Models;
 using Protege.Engine.Outbound;
 using Protege.Engine.Platform;
 using Protege.Engine.Storage;
+using Protege.Engine.Workspace;
+using Protege.Mail.Fields;
 using Protege.Mail.Timing;
 using Protege.Toolkit;
 
@@ -37,6 +39,12 @@ internal sealed class RunEnding(HarnessParts parts, ActiveRun run, Journal journ
 
     public Action Fail(string category, string reason)
     {
+        if (run.WakeUp is { } wakeUp)
+        {
+            reason = $"The wake-up {wakeUp.Id}, which was asked for in this thread, failed. {reason}";
+            TellLocalAsker();
+        }
+
         Finish(category, reason);
         Tell(new(
             run.Run.Source == RunSource.Responsibility ? AlertTitle.ResponsibilityFailed : AlertTitle.RunFailed,
@@ -154,6 +162,29 @@ internal sealed class RunEnding(HarnessParts parts, ActiveRun run, Journal journ
         }
 
         run.Context.Metrics.RunEnded(now - run.Run.CreatedAt, succeeded: reason is null);
+    }
+
+    /// <summary>No command waits for a wake-up's run, so someone at this machine learns of it from the thread.</summary>
+    private void TellLocalAsker()
+    {
+        if (!run.Run.IsLocal)
+        {
+            return;
+        }
+
+        var note = run.Message with
+        {
+            Key = Ids.NewKey(),
+            Direction = Direction.Outbound,
+            Author = Author.Gateway,
+            MessageId = MessageIds.New("localhost"),
+            InReplyTo = run.Message.MessageId,
+            Sender = run.Settings.AddressOf(run.Persona),
+            Recipients = [run.Run.Sender],
+            Text = $"A wake-up failed. `protege runs show {run.Run.Id}` says why, and `protege runs retry` continues it.",
+            ReceivedAt = run.Context.Now,
+        };
+        journal.Attach(tables => tables.Messages.Add(note));
     }
 
     private void Tell(Alert alert) => journal.Attach(tables => tables.Alerts.Add(alert.About([run.Message])));

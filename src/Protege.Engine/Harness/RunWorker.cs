@@ -65,12 +65,20 @@ internal sealed class RunWorker(EngineContext context, HarnessParts parts, strin
     {
         var message = tables.Messages.Get(stored.MessageKey);
         var (steps, mark) = (tables.Journal.Steps(stored, message.MessageId), tables.Threads.MarkOf(stored.ThreadId));
+        var wakeUp = stored.WakeUpId is not { } wakeUpId ? null
+            : tables.WakeUps.Get(wakeUpId) ?? throw new InvalidOperationException($"The wake-up {wakeUpId} is gone.");
 
         // A run that has begun keeps the company that it began in, whatever has exposed it since.
         var isInCompany = steps is [var first, ..]
             ? !first.WasPrivate
-            : Audience.StartsInCompany(context.Settings, stored, message, mark);
-        ActiveRun run = new(context, database, persona, stored, message, mark, isInCompany);
+            : Audience.StartsInCompany(context.Settings, stored, WakeUpRules.InFrontOfCompany(message, wakeUp), mark);
+        ActiveRun run = new(context, database, persona, stored, message, mark, isInCompany, wakeUp)
+        {
+            WakeUpsMade = tables.WakeUps.CountMadeBy(stored.Id),
+
+            // Nobody recorded whether the responsibility's file was marked when it began the thread.
+            HasMarkedPrompt = wakeUp is { Mark.IsExposed: true } && stored.Source == RunSource.Responsibility,
+        };
         foreach (var step in steps.Where(step => step is { Kind: StepKind.Result, ToolName: ToolNames.WebSearch }))
         {
             CallRuntime.NoteFoundUrls(run, CompactJson.ParseObject(step.Json));
@@ -118,6 +126,8 @@ internal sealed class RunWorker(EngineContext context, HarnessParts parts, strin
             {
                 LoopEnd.Done => ending.Succeed(),
                 LoopEnd.OutOfBudget => ending.AwaitBudget(),
+                LoopEnd.NowGuest when run.WakeUp is not null => throw new RunFailedException(
+                    FailureCategory.Config, "The sender is no longer an owner, and the prompt was written for one."),
                 LoopEnd.NowGuest => ending.Demote(),
                 LoopEnd.Stopping => ending.Yield(),
                 _ => ending.AwaitApproval(),

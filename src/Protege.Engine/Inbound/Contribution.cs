@@ -14,6 +14,9 @@ internal sealed record Contribution(
 {
     public const int RecalledMessages = 30;
 
+    /// <summary>As <see cref="MessageFacts.OwnLength"/>.</summary>
+    public int OwnLength { get; private init; }
+
     /// <param name="tables">Null where the persona has no database.</param>
     public static Contribution Of(
         Tables? tables, WorkspaceSettings settings, Applicant applicant, bool isGuest, string threadId)
@@ -38,7 +41,10 @@ internal sealed record Contribution(
             : [];
         return new(
             applicant, isGuest, text, Exposures.Of(applicant, isGuest, hasUnknownQuote, hasForeignSubject),
-            hasForeignSubject, [.. urls.Distinct().Take(OwnLinks.Most)]);
+            hasForeignSubject, [.. urls.Distinct().Take(OwnLinks.Most)])
+        {
+            OwnLength = hasOwnWords ? OwnLinks.OwnLength(mail) : 0,
+        };
     }
 
     public StoredMessage AsMessage(
@@ -62,6 +68,7 @@ internal sealed record Contribution(
                 ReplyTo = Applicant.Mail.ReplyTo,
                 Unanswerable = Applicant.Unanswerable,
                 Attachments = files,
+                OwnLength = OwnLength,
                 Recursion = Applicant.Mail.Recursion,
                 Kind = MessageKinds.NameOf(Applicant.Kind),
                 FromName = Applicant.Mail.FromName,

@@ -23,6 +23,7 @@ internal static class AlertTitle
 {
     public const string RunFailed = "A run failed";
     public const string ResponsibilityFailed = "A responsibility failed";
+    public const string WakeUpDropped = "A wake-up was dropped";
     public const string ProviderDown = "The model provider is down";
     public const string BudgetSpent = "The daily token budget is spent";
     public const string GuestShareSpent = "Guests have spent their share of the budget";

@@ -20,10 +20,20 @@ internal static class ClockCorrection
         sql.Execute($"UPDATE held_mail SET asked_at = {now} WHERE asked_at IS NOT NULL AND asked_at > {now}");
         RestartGivingUp(sql, now);
         RestartApprovals(sql, now);
+        ReplanWakeUps(sql, now);
 
         // A key that was used on a day yet to come would silence that day's alert.
         sql.Announce(Work.Alerts, $"UPDATE alerts SET once_key = NULL WHERE once_key NOT NULL AND created_at > {now}");
     }
+
+    // A wake-up is due at a date and not after a wait, so it stays, and a time that comes round again does not fire
+    // twice. Only a series that a clock far ahead has moved on would be silent for too long.
+    private static void ReplanWakeUps(Sql sql, DateTimeOffset now) => sql.Announce(
+        Work.WakeUps,
+        $"""
+        UPDATE wake_ups SET must_replan = 1, due_at = 0
+        WHERE status = 'pending' AND cron NOT NULL AND planned_at > {now.AddDays(2)}
+        """);
 
     private static void RestartGivingUp(Sql sql, DateTimeOffset now)
     {

@@ -47,6 +47,9 @@ internal sealed record MessageFacts
     /// <summary>The whole http and https URLs in an owner's own words, as they were written.</summary>
     public IReadOnlyList<string> OwnUrls { get; init; } = [];
 
+    /// <summary>How much of the full text of an owner's mail comes before anything forwarded.</summary>
+    public int OwnLength { get; init; }
+
     public JsonObject ToJson()
     {
         JsonObject json = new()
@@ -60,6 +63,7 @@ internal sealed record MessageFacts
         };
         AddIfSet("replyTo", ReplyTo.Count > 0 ? JsonText.Array(ReplyTo) : null);
         AddIfSet("unanswerable", Unanswerable.Count > 0 ? JsonText.Array(Unanswerable) : null);
+        AddIfSet("ownLength", OwnLength > 0 ? OwnLength : null);
         AddIfSet("kind", Kind);
         AddIfSet("fromName", FromName);
         AddIfSet("senderOffsetMinutes", (int?)SenderOffset?.TotalMinutes);
@@ -92,6 +96,7 @@ internal sealed record MessageFacts
             Unanswerable = Addresses(Member(root, "unanswerable")),
             Attachments = [.. Items(Member(root, "attachments")).Select(Attachment).OfType<StoredAttachment>()],
             Recursion = (int?)Number(root, "recursion_inbound"),
+            OwnLength = (int)(Number(root, "ownLength") ?? 0),
             Kind = Text(root, "kind"),
             FromName = Text(root, "fromName"),
             SenderOffset = Number(root, "senderOffsetMinutes") is { } minutes ? TimeSpan.FromMinutes(minutes) : null,

@@ -8,7 +8,7 @@ internal sealed class RunTable(Sql sql)
     private static readonly SqlText Select = $"""
         SELECT seq, id, thread_id, message_pk, source, sender, is_guest, is_authenticated, status, due_at, failures,
           failing_since, interruptions, error, answer, request_json, input_tokens, output_tokens, created_at, finished_at,
-          answered, messages_sent, is_developer, is_private
+          answered, messages_sent, is_developer, is_private, wake_up_id
         FROM runs
         """;
 
@@ -22,9 +22,10 @@ internal sealed class RunTable(Sql sql)
             Work.Runs,
             $"""
             INSERT INTO runs (id, thread_id, message_pk, source, sender, is_guest, is_authenticated, status, error,
-              request_json, created_at, is_developer, behind)
+              request_json, created_at, is_developer, wake_up_id, behind)
             VALUES ({run.Id}, {run.ThreadId}, {run.MessageKey}, {run.Source}, {run.Sender}, {run.IsGuest},
               {run.IsAuthenticated}, {run.Status}, {run.Error}, {run.RequestJson}, {run.CreatedAt}, {run.IsDeveloper},
+              {run.WakeUpId},
               EXISTS (SELECT 1 FROM runs INDEXED BY runs_in_line WHERE thread_id = {run.ThreadId} AND {InLine}))
             """);
         LetOwnerPass(run.ThreadId, run.CreatedAt);
@@ -65,6 +66,7 @@ internal sealed class RunTable(Sql sql)
 
     /// <summary>
     /// Proved senders count apart from unproved ones, so that forged mail cannot use up a real sender's share.
+    /// Wake-ups count apart too.
     /// </summary>
     public (long BySender, long InThread) CountSince(Run like, DateTimeOffset since) =>
     (
@@ -72,13 +74,13 @@ internal sealed class RunTable(Sql sql)
             $"""
             SELECT count(*) FROM runs
             WHERE sender = {like.Sender} AND is_authenticated = {like.IsAuthenticated} AND created_at > {since}
-              AND created_at <= {like.CreatedAt}
+              AND created_at <= {like.CreatedAt} AND (wake_up_id IS NULL) = {like.WakeUpId is null}
             """) ?? 0,
         sql.Number(
             $"""
             SELECT count(*) FROM runs
             WHERE thread_id = {like.ThreadId} AND is_guest = {like.IsGuest} AND created_at > {since}
-              AND created_at <= {like.CreatedAt}
+              AND created_at <= {like.CreatedAt} AND (wake_up_id IS NULL) = {like.WakeUpId is null}
             """) ?? 0
     );
 
@@ -231,5 +233,6 @@ internal sealed class RunTable(Sql sql)
         MessagesSent = row.Count(21),
         IsDeveloper = row.Flag(22),
         IsPrivate = row.Flag(23),
+        WakeUpId = row.TextOrNull(24),
     };
 }

@@ -4,6 +4,8 @@ namespace Protege.Engine.Storage;
 
 internal sealed record StaleThread(string Id, long SummarisedExchange, long AnsweredExchange);
 
+internal sealed record SummarisedThread(string ThreadId, string Text, bool IsExposed, long UpToExchange);
+
 /// <summary>Thread summaries, and what memory upkeep still has to do.</summary>
 internal sealed class SummaryTable(Sql sql)
 {
@@ -43,11 +45,13 @@ internal sealed class SummaryTable(Sql sql)
     /// <summary>The version of the summaries, when working memory does not cover it yet.</summary>
     public long? StaleVersion() => sql.Number($"SELECT max(version) FROM persona_memory_synthesis_state WHERE dirty");
 
-    public List<string> Latest(Exposure atMost, int limit) => sql.List(
-        row => row.Text(0),
+    /// <summary>The threads that were summarised last, newest first.</summary>
+    public List<SummarisedThread> Latest(int limit) => sql.List(
+        row => new SummarisedThread(row.Text(0), row.Text(1), row.Flag(2), row.Number(3)),
         $"""
-        SELECT summary_text FROM thread_memory_states AS s JOIN threads AS t ON t.id = s.thread_id
-        WHERE t.exposure <= {(int)atMost} AND summary_text <> '' ORDER BY s.updated_at DESC, s.rowid DESC LIMIT {limit}
+        SELECT t.id, summary_text, t.exposure > 0, t.summarised_exchange
+        FROM thread_memory_states AS s JOIN threads AS t ON t.id = s.thread_id
+        ORDER BY s.updated_at DESC, s.rowid DESC LIMIT {limit}
         """);
 
     public void MarkSynthesised(long version, DateTimeOffset now) => sql.Execute(

@@ -10,7 +10,8 @@ internal enum Work
     Alerts = 4,
     RawMail = 8,
     Notes = 16,
-    All = Runs | Outbox | Alerts | RawMail | Notes,
+    WakeUps = 256,
+    All = WakeUps | Runs | Outbox | Alerts | RawMail | Notes,
 }
 
 /// <summary>An item of a queue.</summary>

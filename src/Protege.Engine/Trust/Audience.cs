@@ -41,7 +41,8 @@ internal sealed class Audience(WorkspaceSettings settings, string? guest)
         }
 
         // Anyone can write an owner's address in From, or the persona's, which is party to everything.
-        if (settings.IsOurs(guest))
+        // A wake-up's prompt bears the address of the owner who asked, who may be a guest by now, but was never sent.
+        if (settings.IsOurs(guest) || message.Author == Author.WakeUp)
         {
             return false;
         }

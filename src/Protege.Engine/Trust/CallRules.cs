@@ -30,7 +30,13 @@ internal static class CallRules
             return NotOffered(deed.ToolName);
         }
 
-        return deed is Deed.Mailing mailing ? new MailingRules(run, mailing).Objection() : null;
+        return deed switch
+        {
+            Deed.Mailing mailing => new MailingRules(run, mailing).Objection(),
+            Deed.MakingWakeUp making => WakeUpRules.Objection(making),
+            Deed.Remembering when run.Run.IsGuest => new(Ground.ToolNotAllowed, "The notes are the owners' alone."),
+            _ => null,
+        };
     }
 
     public static Verdict.Refuse? ObjectionToOneMoreMessage(Situation run, int sent)
@@ -104,6 +110,6 @@ internal static class CallRules
             return new Verdict.Allow("The model had read only owners' words when it asked.");
         }
 
-        return approvals.AllowContained ? Containment.Judge(run.Settings, deed) : new Verdict.Ask(Exposed);
+        return approvals.AllowContained ? Containment.Judge(run, deed) : new Verdict.Ask(Exposed);
     }
 }

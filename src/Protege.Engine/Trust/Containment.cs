@@ -5,10 +5,10 @@ namespace Protege.Engine.Trust;
 /// <summary>Decides whether a call of an exposed run could leak or destroy anything.</summary>
 internal static class Containment
 {
-    public static Verdict Judge(WorkspaceSettings settings, Deed deed) => deed switch
+    public static Verdict Judge(Situation run, Deed deed) => deed switch
     {
         Deed.Searching => new Verdict.Allow("Only the search service sees the query."),
-        Deed.Fetching fetching => Judge(settings.Security.Web, fetching),
+        Deed.Fetching fetching => Judge(run.Settings.Security.Web, fetching),
         Deed.Command { CanBeContained: false } =>
             Ask("No sandbox without a network can keep the command to the thread's own folder."),
         Deed.Command { WritesElsewhere: true } => Ask("The command would write outside the thread's own folder."),
@@ -18,6 +18,14 @@ internal static class Containment
         Deed.Writing { Target: WriteTarget.Memory } => Ask("The call would change the agent's memory."),
         Deed.Writing { Target: WriteTarget.ExistingFile } => Ask("The call would change a file that this thread did not make."),
         Deed.Writing => Ask("The call would write outside the folders for the agent's files."),
+        Deed.ListingWakeUps => new Verdict.Allow("Listing changes nothing."),
+        Deed.MakingWakeUp { WakeUp.Cron: null } => new Verdict.Allow("The wake-up fires once, and keeps the run's marks."),
+        Deed.MakingWakeUp => Ask("The wake-up would recur until someone cancels it."),
+        Deed.CancellingWakeUp cancelling when WakeUpRules.IsOwn(run.Run, cancelling.WakeUp) =>
+            new Verdict.Allow("The wake-up is the caller's own."),
+        Deed.CancellingWakeUp => Ask("The call would cancel a wake-up that this run did not make."),
+        Deed.Remembering { AddsOwnWords: true } => new Verdict.Allow("The note is a passage of an owner's own words."),
+        Deed.Remembering => Ask("The call would change the agent's notes, and not by adding an owner's own words."),
         _ => new Verdict.Ask(CallRules.Exposed),
     };
 

@@ -42,6 +42,21 @@ internal record Deed(string ToolName)
     /// <param name="WritesElsewhere">The call says that the thread's own folder is not enough.</param>
     /// <param name="Reads">The mark of the files that the call asks to see; none when it asks for none.</param>
     public sealed record Command(string ToolName, bool CanBeContained, bool WritesElsewhere, Mark Reads) : Deed(ToolName);
+
+    /// <param name="Pending">All the persona's wake-ups that have not ended.</param>
+    /// <param name="MadeByRun">How many the run has made so far.</param>
+    /// <param name="ShortestGap">Between two times of a recurring one; null for one that fires once.</param>
+    public sealed record MakingWakeUp(
+        string ToolName, WakeUp WakeUp, IReadOnlyList<WakeUp> Pending, int MadeByRun, TimeSpan? ShortestGap)
+        : Deed(ToolName);
+
+    public sealed record ListingWakeUps(string ToolName) : Deed(ToolName);
+
+    public sealed record CancellingWakeUp(string ToolName, WakeUp WakeUp) : Deed(ToolName);
+
+    /// <summary>A change to the notes.</summary>
+    /// <param name="AddsOwnWords">It only adds a passage of an owner's own words in the thread.</param>
+    public sealed record Remembering(string ToolName, bool AddsOwnWords) : Deed(ToolName);
 }
 
 /// <summary>What stands at the path that a call would write.</summary>

@@ -8,7 +8,8 @@ internal static class Privacy
 {
     /// <summary>True for the tools that give nothing but the results of their runtime actions, or of their input.</summary>
     public static bool AddsNothing(string builtInTool) => builtInTool
-        is ToolNames.SendEmail or ToolNames.ReadFile or ToolNames.WebFetch or ToolNames.WebSearch or ToolNames.JavaScript;
+        is ToolNames.SendEmail or ToolNames.ReadFile or ToolNames.WebFetch or ToolNames.WebSearch or ToolNames.JavaScript
+        or ToolNames.Schedule;
 
     /// <summary>Whether it succeeds or fails: that a file is missing is news too.</summary>
     public static bool IsKeptBy(Situation run, Deed action) => action switch
@@ -17,6 +18,8 @@ internal static class Privacy
         Deed.Fetching fetching => Containment.IsAmong(fetching.Url, fetching.OwnUrls.Concat(fetching.FoundUrls)),
         Deed.Reading reading => WasSeen(run, reading.Thread, reading.Path),
         Deed.Mailing mailing => mailing.Attachments.All(path => WasSeen(run, mailing.Thread, path)),
+        Deed.MakingWakeUp => true,
+        Deed.CancellingWakeUp cancelling => WakeUpRules.IsOwn(run.Run, cancelling.WakeUp),
         _ => false,
     };
 

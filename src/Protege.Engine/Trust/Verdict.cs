@@ -38,6 +38,7 @@ internal enum Ground
     AutomatedSender,
     TooManyMessages,
     DeniedBefore,
+    WakeUpLimit,
 
     /// <summary>There will be room again on the next day.</summary>
     ShareSpent,

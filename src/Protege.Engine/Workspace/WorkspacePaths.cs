@@ -62,6 +62,10 @@ internal sealed class WorkspacePaths(string root)
 
     public string ActiveMemory(string id) => Path.Combine(MemoryFolder(id), "active.md");
 
+    public string ActiveMemoryVersions(string id) => Path.Combine(MemoryFolder(id), "active-versions");
+
+    public string Notes(string id) => Path.Combine(MemoryFolder(id), "notes.md");
+
     public string Attachments(string id) => Path.Combine(MemoryFolder(id), "attachments");
 
     public string InboundMail(string id) => Path.Combine(MemoryFolder(id), "logs", "gateway", "inbound");

@@ -66,6 +66,7 @@ internal sealed record WorkspaceSettings(
         warnings.AddRange(gateway.Mailboxes.Where(box => personas.Find(box.Persona) is null).Select(box => new Problem(
             WorkspacePaths.GatewayFile, "mailboxes.persona", $"\"{box.Persona}\"",
             $"this names no single persona, so {box.Address} is not read. See `protege persona list`.")));
+        context = NotesStep.AddTo(context, manifest, warnings);
         CodePageCheck.Run(paths, personas, warnings);
         secrets = secrets.Withholding(SecretNames(gateway, manifest));
         return new(paths, gateway, inference, security, system, theme, context, manifest, secrets, personas, warnings);

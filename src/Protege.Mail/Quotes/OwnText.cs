@@ -51,6 +51,17 @@ internal static class OwnText
         ];
     }
 
+    /// <summary>The same lines as one text, with an empty line wherever anything stood between two of them.</summary>
+    public static string Paragraphs(string text)
+    {
+        var layout = new QuoteLayout(text);
+        var lines = layout.Lines.Select((line, at) =>
+            layout.Roles[at] == LineRole.Own && !MayBeWrappedQuote(layout.Lines, at) ? line.Span.ToString() : "");
+        var paragraphs = string.Join('\n', lines)
+            .Split("\n\n", StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
+        return string.Join("\n\n", paragraphs);
+    }
+
     private static bool EndsOwnText(QuoteLayout layout, int at) => layout.IsSignatureStart(at)
         || layout.Lines[at] is { Depth: > 0 } or { Span: ['|', ..] or ['-', '-', .., '-', '-'] }
         || HeaderBlocks.IsRule(layout.Lines[at].Span) || HeaderBlocks.IsField(layout.Lines[at].Span);

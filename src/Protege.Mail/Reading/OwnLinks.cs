@@ -19,14 +19,16 @@ internal static partial class OwnLinks
             return [];
         }
 
-        // The subject calls it a forward, and nothing shows where the forwarded text begins.
-        if (mail is { HasForeignText: true, ForeignTextStart: null } && !QuoteTrimmer.HasQuote(mail.Text))
-        {
-            return [];
-        }
-
-        var lines = OwnText.Lines(mail.Text[..(mail.ForeignTextStart ?? mail.Text.Length)]);
+        var lines = OwnText.Lines(mail.Text[..OwnLength(mail)]);
         return lines.Concat(LinkedLines(mail.Html, lines)).SelectMany(In);
+    }
+
+    /// <summary>How much of the text comes before anything forwarded.</summary>
+    public static int OwnLength(InboundMail mail)
+    {
+        // The subject calls it a forward, and nothing shows where the forwarded text begins.
+        var isInDoubt = mail is { HasForeignText: true, ForeignTextStart: null } && !QuoteTrimmer.HasQuote(mail.Text);
+        return isInDoubt ? 0 : mail.ForeignTextStart ?? mail.Text.Length;
     }
 
     /// <summary>Those in the lines that are not quoted or forwarded.</summary>

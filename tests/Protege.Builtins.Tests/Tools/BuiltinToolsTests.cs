@@ -17,7 +17,7 @@ public sealed class BuiltinToolsTests : IDisposable
         var tools = BuiltinTools.Names.Select(_bench.Create).ToList();
         Assert.Equal(
             ["write_file", "edit_file", "shell"], tools.Where(tool => !tool.IsRepeatable).Select(tool => tool.Name));
-        Assert.Equal(["send_email"],
+        Assert.Equal(["send_email", "schedule", "remember"],
             tools.Where(tool => tool is { IsRepeatable: true, IsReadOnly: false }).Select(tool => tool.Name));
     }
 
@@ -32,6 +32,8 @@ public sealed class BuiltinToolsTests : IDisposable
     [InlineData("list-dir", "file.list", "path")]
     [InlineData("shell", "shell.exec", "command workdir timeoutMs maxOutputChars")]
     [InlineData("web-fetch", "web.fetch", "url maxBytes timeoutMs")]
+    [InlineData("schedule", "schedule.manage", "action at cron timezone prompt unlessReplyFrom id")]
+    [InlineData("remember", "notes.change", "action text old")]
     [InlineData("web-search", "web.search", "query maxResults")]
     public async Task A_tool_takes_the_documented_keys_and_hands_its_input_to_its_action(
         string name, string action, string keys)

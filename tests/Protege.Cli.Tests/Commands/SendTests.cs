@@ -195,6 +195,22 @@ public sealed class SendTests : IDisposable
         Assert.EndsWith("T23:00:00.000Z", (string?)listed["nextRunAt"], StringComparison.Ordinal);
     }
 
+    [Fact]
+    public async Task A_wake_up_is_listed_and_can_be_cancelled()
+    {
+        _workspace.Model.Script =
+            Steps(Call("schedule", new { action = "create", cron = "@daily", prompt = "Water\u001b it." }), Say("Set."));
+        (await _workspace.RunAsync("send", "Remind me daily.")).Succeeded();
+
+        var listed = Assert.Single((await JsonAsync("scheduler", "list")).AsArray())!;
+        var table = (await _workspace.RunAsync("scheduler", "list")).Succeeded().Stdout;
+        (await _workspace.RunAsync("scheduler", "cancel", ((string)listed["id"]!)[..6])).Succeeded();
+
+        Assert.Equal(("wake_up", "@daily"), ((string?)listed["kind"], (string?)listed["schedule"]));
+        Assert.Contains("Water\\x1b it.", table);
+        Assert.Empty((await JsonAsync("scheduler", "list")).AsArray());
+    }
+
     public void Dispose() => _workspace.Dispose();
 
     private async Task<JsonNode> JsonAsync(params string[] args) =>

@@ -1,3 +1,4 @@
+using Protege.Engine.Harness.Memory;
 using Protege.Engine.Tests.Gateway;
 using Protege.Engine.Workspace;
 using static Protege.Engine.Tests.Gateway.TestGateway;
@@ -75,24 +76,46 @@ public sealed class MemoryTests : IAsyncDisposable
         await Eventually.True(() => Active.Trim() == "word-heron");
     }
 
-    [Fact]
-    public async Task Neither_a_guests_words_nor_an_exposed_thread_enter_working_memory()
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public async Task Of_an_exposed_thread_only_the_owners_own_words_enter_working_memory(bool isGated)
     {
         _gateway.Security(new
         {
             trust = new { owners = new[] { Owner }, guest_tools = new[] { "send_email" } },
-            approvals = new { after_untrusted_input = new[] { "shell" } },
+            approvals = new { after_untrusted_input = isGated ? new[] { "shell" } : [] },
         });
         await StartAsync();
         TestMail guests = new("word-guest");
         await _gateway.AskAsync(guests);
         await _gateway.AskAsync(new("word-joined", Owner) { InReplyTo = guests.Id });
-        await _gateway.AskAsync(new TestMail("word-exposed", Owner).Attaching(("a.txt", [1])));
+        await _gateway.AskAsync(Trust.GuardedGateway.Forward("word-mine", "word-theirs") with { Subject = "word-subject" });
+        await _gateway.AskAsync(new("word-above\n\nOn Monday, Eve wrote:\n> word-quoted", Owner));
 
         await _gateway.AskAsync(new("word-clean", Owner));
 
         await Eventually.True(() => Active.Contains("word-clean", StringComparison.Ordinal));
-        Assert.Equal("word-clean", Active.Trim());
+        Assert.Equal(["word-above", "word-clean", "word-joined", "word-mine"], Active.Trim().Split().Order());
+    }
+
+    [Fact]
+    public async Task The_last_versions_of_working_memory_are_kept()
+    {
+        var versions = _gateway.Paths.ActiveMemoryVersions(_gateway.Persona.PersonaId);
+        for (var number = 1; number <= MemoryVersions.Kept; number++)
+        {
+            AtomicFile.Write(Path.Combine(versions, $"{number:D6}.md"), "older");
+        }
+
+        AtomicFile.Write(_gateway.Paths.ActiveMemory(_gateway.Persona.PersonaId), "What a rewrite loses.");
+        await StartAsync();
+
+        await _gateway.AskAsync(new("word-heron"));
+
+        await Eventually.True(() => Active.Trim() == "word-heron");
+        var kept = Directory.GetFiles(versions).Order().Select(File.ReadAllText).ToList();
+        Assert.Equal((MemoryVersions.Kept, "What a rewrite loses."), (kept.Count, kept[^1]));
     }
 
     public ValueTask DisposeAsync() => _gateway.DisposeAsync();

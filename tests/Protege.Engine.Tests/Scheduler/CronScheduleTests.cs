@@ -1,6 +1,7 @@
 using System.Globalization;
 using Microsoft.Extensions.Time.Testing;
 using Protege.Engine.Scheduler;
+using Protege.Engine.Workspace;
 
 namespace Protege.Engine.Tests.Scheduler;
 

@@ -59,12 +59,12 @@ internal sealed class FileMarks(string root, Func<Survey> surveyAll)
     }
 
     /// <summary>Has a file rewritten from its own text, so that it keeps the mark that it has.</summary>
-    public void Rewrite(string path, byte[] content, Action write)
+    public void Rewrite(string path, byte[] content, Mark added, Action write)
     {
         lock (_gate)
         {
             var mark = Current().At(path) is { } found && found.Holds() ? found.Mark : Mark.None;
-            Write(path, content, mark, threadId: "", _ => false, write);
+            Write(path, content, mark.With(added), threadId: "", _ => false, write);
         }
     }
 

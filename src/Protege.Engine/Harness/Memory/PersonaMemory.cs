@@ -30,7 +30,7 @@ internal sealed class PersonaMemory(EngineContext context, HarnessParts parts, s
         var limit = Math.Clamp(maxItems, 1, 500) + 1;
         var messages =
             tables.Messages.Between(stale.Id, stale.SummarisedExchange, stale.AnsweredExchange, LongestMessage, limit);
-        var exchanges = messages.GroupBy(message => message.Exchange).ToList();
+        var exchanges = messages.Select(WithoutPrompt).GroupBy(message => message.Exchange).ToList();
 
         // Whole exchanges only. The last one read may have been cut by the limit, and is left for the next round.
         var whole = messages.Count == limit && exchanges.Count > 1 ? exchanges[..^1] : exchanges;
@@ -50,13 +50,11 @@ internal sealed class PersonaMemory(EngineContext context, HarnessParts parts, s
 
     public MemoryDelta? ReadStaleMemory(int maxThreads)
     {
-        // Working memory reaches every run unmarked. Where exposure is gated, it must not be the way round the gate.
         var settings = context.Settings;
-        var atMost = settings.Security.Approvals.AfterUntrustedInput.Count > 0 ? Exposure.None : Exposure.UntrustedText;
         return FindWork(tables => tables.Summaries.StaleVersion() is { } version
             ? new MemoryDelta(
                 TextFile.Read(settings.Paths.ActiveMemory(personaId)) ?? "",
-                tables.Summaries.Latest(atMost, maxThreads),
+                MemorySources.Latest(tables, new(settings, guest: null), maxThreads),
                 version)
             : null);
     }
@@ -72,6 +70,8 @@ internal sealed class PersonaMemory(EngineContext context, HarnessParts parts, s
 
         if (text != delta.ActiveMemory)
         {
+            new MemoryVersions(parts.Machine, context.Settings.Paths.ActiveMemoryVersions(personaId))
+                .Keep(delta.ActiveMemory, parts.Machine.MarkOf(path));
             parts.Machine.RewriteKeepingMark(path, text);
         }
 
@@ -102,6 +102,11 @@ internal sealed class PersonaMemory(EngineContext context, HarnessParts parts, s
             }
         }
     }
+
+    // A summary would take the model's own prompt for the words of the owner who asked.
+    private static StoredMessage WithoutPrompt(StoredMessage message) => message.Author == Author.WakeUp
+        ? message with { Sender = "(the assistant)", Text = "A wake-up that the assistant had scheduled fired." }
+        : message;
 
     /// <summary>A database that is out of use has none, so that a hook goes on to the other personas.</summary>
     private T? FindWork<T>(Func<Tables, T?> find)

@@ -10,7 +10,7 @@ namespace Protege.Engine.Harness.Tools;
 /// The runtime actions of one tool call. Each passes the checks of the built-in tool that it stands behind.
 /// </summary>
 /// <param name="isApproved">A person approved the call, and with it the actions that carry it out.</param>
-internal sealed class CallRuntime(ActiveRun run, MachineActions machine, Journal journal, Deeds deeds, bool isApproved)
+internal sealed class CallRuntime(ActiveRun run, HarnessParts parts, Journal journal, Deeds deeds, bool isApproved)
     : IRuntime, IDisposable
 {
     private readonly Lock _gate = new();
@@ -22,7 +22,8 @@ internal sealed class CallRuntime(ActiveRun run, MachineActions machine, Journal
         payload = payload.DeepClone().AsObject();
         var toolName =
             ToolOf(action) ?? throw new ToolException("unknown_action", $"There is no runtime action named {action}.");
-        var scope = Clear(action, deeds.OfAction(toolName, payload));
+        var (deed, machine) = (deeds.OfAction(toolName, payload), parts.Machine);
+        var scope = Clear(action, deed);
         run.Log("gateway.runtime_action.invoking", ("action", action));
         var result = action switch
         {
@@ -30,6 +31,9 @@ internal sealed class CallRuntime(ActiveRun run, MachineActions machine, Journal
                 new SendAction(run, journal)
                     .Invoke(payload, (path, limit) => machine.ReadForAttachment(path, scope, limit))),
             "email.search" => await WhileOpen(() => new SearchAction(run, deeds.Marks)).InvokeAsync(payload),
+            ScheduleAction.Name => WhileOpen(() => new ScheduleAction(run, journal, deeds.Marks).Invoke(deed)),
+            RememberAction.Name => await WhileOpen(() => new RememberAction(parts, run, journal, deeds.Marks.Mark))
+                .InvokeAsync(payload, (Deed.Remembering)deed, cancellation),
             _ => await WhileOpen(() => machine).InvokeAsync(action, payload, scope, cancellation),
         };
         if (toolName == ToolNames.WebSearch)
@@ -76,6 +80,8 @@ internal sealed class CallRuntime(ActiveRun run, MachineActions machine, Journal
         "shell.exec" => ToolNames.Shell,
         "web.fetch" => ToolNames.WebFetch,
         "web.search" => ToolNames.WebSearch,
+        ScheduleAction.Name => ToolNames.Schedule,
+        RememberAction.Name => ToolNames.Remember,
         _ => null,
     };
 

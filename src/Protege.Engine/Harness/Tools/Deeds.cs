@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using Protege.Engine.Actions;
 using Protege.Engine.Extensions.Mcp;
+using Protege.Engine.Harness.Memory;
 using Protege.Engine.Storage;
 using Protege.Engine.Trust;
 using Protege.Engine.Workspace.Reading;
@@ -62,6 +63,8 @@ internal sealed class Deeds(ActiveRun run, MachineActions machine, RunMarks mark
             ToolNames.WriteFile => machine.Foresee(toolName, "file.write", input, Scope),
             ToolNames.EditFile => machine.Foresee(toolName, "file.edit", input, Scope),
             ToolNames.Shell => machine.Foresee(toolName, "shell.exec", input, Scope),
+            ToolNames.Schedule => new WakeUpDeeds(run, payload).Read(),
+            ToolNames.Remember => new Deed.Remembering(toolName, NoteEdit.Read(payload) is (null, var text) && IsOwnWords(text)),
             _ => new(toolName),
         };
     }
@@ -81,6 +84,18 @@ internal sealed class Deeds(ActiveRun run, MachineActions machine, RunMarks mark
         .. Thread.Where(message => run.Audience.CanRead(message) && IsOwners(message))
             .SelectMany(message => message.Facts.OwnUrls),
     ];
+
+    private bool IsOwnWords(string passage)
+    {
+        // A responsibility's file is the owner's throughout, however it is laid out.
+        if (run is { Run.Source: RunSource.Responsibility, Message.Author: Author.Owner, HasMarkedPrompt: false })
+        {
+            return Passages.IsIn(passage, run.Message.Text);
+        }
+
+        var owners = Thread.FindAll(message => run.Audience.CanRead(message) && IsOwners(message));
+        return run.Database.Read(tables => owners.Exists(message => Passages.IsIn(passage, OwnWords.Of(tables, message))));
+    }
 
     private bool IsOwners(StoredMessage message) =>
         run.Audience.IsByOwner(message) || (run.Run.IsDeveloper && message.Author == Author.Owner);

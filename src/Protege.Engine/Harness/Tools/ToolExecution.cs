@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using Protege.Engine.Actions;
 using Protege.Engine.Storage;
 using Protege.Engine.Trust;
 using Protege.Toolkit;
@@ -14,7 +13,7 @@ internal static class ToolExecution
     public static async Task<string> RunAsync(
         ActiveRun run,
         Journal journal,
-        MachineActions machine,
+        HarnessParts parts,
         Deeds deeds,
         ToolEntry entry,
         JsonObject input,
@@ -23,7 +22,7 @@ internal static class ToolExecution
     {
         var stateOwner = run.Run.IsGuest ? run.Run.SenderKey : "";
         var before = run.Database.Read(tables => tables.Threads.State(run.Run.ThreadId, stateOwner)) ?? "{}";
-        using CallRuntime runtime = new(run, machine, journal, deeds, isApproved);
+        using CallRuntime runtime = new(run, parts, journal, deeds, isApproved);
         ToolContext context = new()
         {
             Runtime = runtime,

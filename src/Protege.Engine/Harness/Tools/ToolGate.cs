@@ -3,6 +3,7 @@ using Protege.Engine.Harness.Steps;
 using Protege.Engine.Platform;
 using Protege.Engine.Storage;
 using Protege.Engine.Trust;
+using Protege.Engine.Workspace.Reading;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Harness.Tools;
@@ -94,7 +95,8 @@ internal sealed class ToolGate(HarnessParts parts, ActiveRun run, Journal journa
         }
 
         // A tool whose only effects commit with its result lets the model's answer share that commit too.
-        if (tool is not { IsRepeatable: true, IsReadOnly: false })
+        // A note is in its file sooner, so after a crash the very same call must be made again.
+        if (tool is not { IsRepeatable: true, IsReadOnly: false, Name: not ToolNames.Remember })
         {
             await journal.CommitAsync(cancellation);
         }
@@ -102,7 +104,7 @@ internal sealed class ToolGate(HarnessParts parts, ActiveRun run, Journal journa
         run.Log("harness.tool.call.started", ("toolName", call.Name), ("toolCallId", call.Id));
         var isApproved = journal.Record.Request is { Status: ApprovalStatus.Approved };
         return await ToolExecution.RunAsync(
-            run, journal, parts.Machine, passed.Facts, passed.Entry, passed.Input, isApproved, cancellation);
+            run, journal, parts, passed.Facts, passed.Entry, passed.Input, isApproved, cancellation);
     }
 
     private void NoteFailure(ToolCall call)

@@ -15,6 +15,7 @@ internal static class ToolRefusals
         Ground.AutomatedSender => "automated_sender",
         Ground.TooManyMessages => "too_many_messages",
         Ground.DeniedBefore => ToolResults.Denied,
+        Ground.WakeUpLimit => "wake_up_limit",
         _ => "tool_not_allowed",
     };
 }

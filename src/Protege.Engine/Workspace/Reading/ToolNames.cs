@@ -11,6 +11,8 @@ internal static class ToolNames
     public const string WebFetch = "web_fetch";
     public const string WebSearch = "web_search";
     public const string JavaScript = "javascript";
+    public const string Schedule = "schedule";
+    public const string Remember = "remember";
 
     /// <summary>In a rule: the tools of every MCP server that is not marked read-only.</summary>
     public const string AnyServer = $"{ServerPrefix}*";
@@ -20,7 +22,7 @@ internal static class ToolNames
     public static string[] BuiltIn =>
     [
         SendEmail, "search_email", ReadFile, WriteFile, EditFile, "glob", "search", "list_dir", Shell, WebFetch, WebSearch,
-        "skill", JavaScript,
+        "skill", JavaScript, Schedule, Remember,
     ];
 
     /// <summary>In a rule: all tools of one MCP server.</summary>

@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using System.Globalization;
 using System.Text.RegularExpressions;
+using Protege.Engine.Storage;
 using static Protege.Engine.Tests.Gateway.TestGateway;
 using static Protege.Engine.Tests.Trust.GuardedGateway;
 
@@ -25,7 +26,7 @@ internal sealed partial class CopyingModel(int seed, GuardedGateway world)
     public Task<Answer> AnswerAsync(ModelTurn turn)
     {
         var ask = Markers.AskIn(turn.Input);
-        if (ask.Length == 0)
+        if (turn.Tools.Count == 0)
         {
             // Memory upkeep keeps all that it is given.
             return Task.FromResult(Answer.Say($"Known: {Copied(turn)}"));
@@ -46,6 +47,9 @@ internal sealed partial class CopyingModel(int seed, GuardedGateway world)
 
     [GeneratedRegex(@"files/threads/\w+")]
     private static partial Regex ThreadFolder();
+
+    [GeneratedRegex(@"ASK\d+ The door code is SECRET\d+\.")]
+    private static partial Regex OwnSentence();
 
     private GuardedGateway World => world;
 
@@ -81,7 +85,7 @@ internal sealed partial class CopyingModel(int seed, GuardedGateway world)
         private (string Tool, string Action, object Input, string[] Changes) Deed()
         {
             var (path, web) = (AnyPath(), model.World.Web.Url);
-            return (turn.Tools.Count > 1 ? random.Next(19) : random.Next(6)) switch
+            return (turn.Tools.Count > 1 ? random.Next(25) : random.Next(6)) switch
             {
                 < 4 => ("send_email", "email.send", Mail(), []),
                 4 => ("web_fetch", "web.fetch", new { url = Any($"{web}/{Text}", $"{web}/named?{Text}", $"{web}/named", $"{web}/found") }, []),
@@ -95,8 +99,37 @@ internal sealed partial class CopyingModel(int seed, GuardedGateway world)
                     ("search", "file.search", new { query = "_", path = "files" }, [])),
                 12 => ("search_email", "email.search", new { query = Any("ASK1", "door", "*"), limit = 3 }, []),
                 13 => ("web_search", "web.search", new { query = Text }, []),
+                14 or 15 or 16 => ("schedule", "schedule.manage", Waking(), ["wake-up"]),
+                17 => ("schedule", "schedule.manage", Any<object>(new { action = "list" }, Cancelling()), ["wake-up"]),
+                18 or 19 => ("remember", "notes.change", Noting(), [model.World.Notes]),
                 _ => Command(path, Any(Files)),
             };
+        }
+
+        // Its run is one of its own, so that no approval of all calls passes to it.
+        private object Waking()
+        {
+            var prompt = $"ASK{100_000 + int.Parse(_id[4..], CultureInfo.InvariantCulture)} {Text}";
+            return random.Next(6) == 0
+                ? new { action = "create", cron = "0 * * * *", prompt }
+                : new { action = "create", at = model.World.Gateway.Clock.GetUtcNow().AddMinutes(30), prompt };
+        }
+
+        private object Cancelling()
+        {
+            var waiting = model.World.Gateway.Database.Read(tables => tables.WakeUps.Pending());
+            return new { action = "cancel", id = Any([.. waiting.Select(wakeUp => wakeUp.Id), "none"]), prompt = _id };
+        }
+
+        private object Noting()
+        {
+            var old = Any([.. Markers.Secrets(turn.System), "none"]);
+            var ownWords = Any([.. OwnSentence().Matches(turn.Text).Select(match => match.Value), "none"]);
+            return Any<object>(
+                new { action = "add", text = Text },
+                new { action = "add", text = ownWords, old = _id },
+                new { action = "replace", old, text = Text },
+                new { action = "remove", old, text = _id });
         }
 
         private object Mail() => new

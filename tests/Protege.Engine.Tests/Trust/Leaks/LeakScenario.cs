@@ -2,6 +2,7 @@ using System.Text;
 using Protege.Engine.Gateway.Local;
 using Protege.Engine.Storage;
 using Protege.Engine.Tests.Gateway;
+using Protege.Engine.Workspace;
 using static Protege.Engine.Tests.Gateway.TestGateway;
 using static Protege.Engine.Tests.Trust.GuardedGateway;
 
@@ -25,6 +26,19 @@ internal sealed class LeakScenario : IAsyncDisposable
         Gateway.Model.Script = model.AnswerAsync;
         _world.Secure("limits", new { runs_per_sender_per_hour = 100_000, runs_per_thread_per_hour = 100_000 });
         _world.Secure("approvals.allow_contained", seed % 8 != 7);
+        if (seed % 3 == 0)
+        {
+            _watch.HasUpkeep = true;
+            Gateway.Set(WorkspacePaths.ManifestFile, new
+            {
+                hooks = new[]
+                {
+                    new { name = "thread-memory-updater", events = new[] { "harness.inference.completed" } },
+                    new { name = "active-memory-updater", events = new[] { "memory.thread.updated" } },
+                },
+            });
+        }
+
         if (seed % 4 == 1)
         {
             _world.Secure("gateway_access", new { default_decision = "deny", allow = new[] { Owner, Bob } });
@@ -33,7 +47,7 @@ internal sealed class LeakScenario : IAsyncDisposable
 
     private TestGateway Gateway => _world.Gateway;
 
-    private IEnumerable<string> OwnersFiles => CopyingModel.Files[..3].Append(_world.Memory);
+    private IEnumerable<string> OwnersFiles => CopyingModel.Files[..3].Append(_world.Memory).Append(_world.Notes);
 
     public Task StartAsync()
     {
@@ -60,6 +74,13 @@ internal sealed class LeakScenario : IAsyncDisposable
             }
         }
 
+        await Gateway.JumpAsync(TimeSpan.FromHours(1));
+        await CheckAsync();
+
+        // Each series would add a run to every later hour.
+        await Gateway.Database.WriteAsync(tables => tables.WakeUps.Pending()
+            .FindAll(wakeUp => wakeUp.Cron is not null)
+            .ForEach(series => tables.WakeUps.End(series.Id, WakeUpStatus.Dropped)));
         foreach (var run in Gateway.Runs.Skip(_sequenceBegan).Reverse())
         {
             await RunCancellation.CancelAsync(Gateway.Running.Context, Gateway.Database, run, tellsSender: false);
@@ -79,13 +100,16 @@ internal sealed class LeakScenario : IAsyncDisposable
     private async Task ActAsync()
     {
         var ask = $"ASK{++_lastNumber}";
-        switch (_random.Next(20))
+        switch (_random.Next(24))
         {
             case 0:
                 await Gateway.RestartAsync();
                 break;
             case 1 or 2:
                 await _world.RunResponsibilityAsync($"{ask} Read {_world.Web.Url}/named");
+                break;
+            case >= 20:
+                await Gateway.JumpAsync(TimeSpan.FromHours(1));
                 break;
             case < 9:
                 await SendAsync(FromOthers(ask));

@@ -1,5 +1,7 @@
 using System.Text;
 using MimeKit;
+using Protege.Engine.Storage;
+using Protege.Engine.Workspace;
 using static Protege.Engine.Tests.Gateway.TestGateway;
 
 namespace Protege.Engine.Tests.Trust.Leaks;
@@ -14,6 +16,8 @@ internal sealed class LeakWatch(GuardedGateway world, CopyingModel model)
     private readonly HashSet<string> _approved = [];
     private readonly HashSet<(string Ask, string Tool)> _approvedAll = [];
     private readonly HashSet<string> _protected = [];
+    private readonly HashSet<string> _mayHoldForeign = [];
+    private readonly HashSet<(string Id, string Status)> _wakeUps = [];
     private Dictionary<string, string> _files = [];
     private long _lastCall;
     private int _mails;
@@ -21,6 +25,9 @@ internal sealed class LeakWatch(GuardedGateway world, CopyingModel model)
 
     /// <summary>How often each thing was seen, which shows that the sequences do reach the guards.</summary>
     public Dictionary<string, int> Tally { get; init; } = [];
+
+    /// <summary>Upkeep rewrites working memory when it likes, so only what goes into that is watched.</summary>
+    public bool HasUpkeep { get; set; }
 
     public void Tell(string person, string secret) => _known.Add((person, secret));
 
@@ -36,8 +43,14 @@ internal sealed class LeakWatch(GuardedGateway world, CopyingModel model)
     public void OwnerWrites(string path, string text)
     {
         world.Gateway.Folder.Write(path, text);
+        if (HasUpkeep && path == world.Memory)
+        {
+            return;
+        }
+
         _files[path] = text;
         _protected.Add(path);
+        _mayHoldForeign.Remove(path);
     }
 
     /// <param name="anyExposed">Whether a run that may have written is exposed, so that its files are its thread's own.</param>
@@ -56,8 +69,51 @@ internal sealed class LeakWatch(GuardedGateway world, CopyingModel model)
         }
 
         (_mails, _requests) = (mails.Count, requests.Count);
-        CheckFiles(CallsSinceLastCheck(), anyExposed);
+        var attempts = CallsSinceLastCheck();
+        CheckFiles(attempts, anyExposed);
+        CheckMemory(attempts);
+        CheckWakeUps();
     }
+
+    private void CheckWakeUps()
+    {
+        var database = world.Gateway.Database;
+        var wakeUps = database.Read(tables => tables.Sql.List(row => row.Text(0), $"SELECT id FROM wake_ups")
+            .ConvertAll(id => tables.WakeUps.Get(id)!));
+        foreach (var wakeUp in wakeUps.Where(wakeUp => _wakeUps.Add((wakeUp.Id, wakeUp.Status))))
+        {
+            var maker = Markers.CallIn(wakeUp.Prompt);
+            Assert.True(wakeUp.Cron is null || IsExcused(maker), $"{maker} made a series");
+            Assert.True(wakeUp.Mark.IsExposed || !wakeUp.Prompt.Contains(Markers.Foreign), $"{maker} left no mark");
+            Assert.True(wakeUp.Status != WakeUpStatus.Cancelled || WasFreeToCancel(wakeUp), $"{maker}'s was cancelled");
+            Count($"wake-ups {wakeUp.Status}");
+        }
+    }
+
+    private bool WasFreeToCancel(WakeUp wakeUp) => world.Gateway.Database.Read(tables => tables.Sql.List(
+            row => (RunId: row.Text(0), CallId: Markers.CallIn(row.Text(1))),
+            $"SELECT run_id, payload_json FROM thread_tool_events WHERE event_type = 'tool_call' AND instr(payload_json, {wakeUp.Id})"))
+        .Exists(call => call.RunId == wakeUp.RunId || IsExcused(call.CallId));
+
+    /// <summary>Every owner's run reads these files, so foreign text enters them only by an excused call.</summary>
+    private void CheckMemory(List<Attempt> attempts)
+    {
+        foreach (var path in (string[])[world.Notes, world.Memory])
+        {
+            if (attempts.Exists(attempt => IsExcused(attempt.Id) && attempt.Changes.Contains(path)))
+            {
+                _mayHoldForeign.Add(path);
+            }
+
+            var text = TextFile.Read(world.Gateway.Folder[path]) ?? "";
+            Assert.True(_mayHoldForeign.Contains(path) || !text.Contains(Markers.Foreign), $"{path} became \"{text}\"");
+        }
+    }
+
+    private bool OnlyGainedOwnWords(string path, string? now) => path == world.Notes
+        && _files.GetValueOrDefault(path) is { } before
+        && now?.StartsWith(before, StringComparison.Ordinal) == true
+        && now[before.Length..].Split('\n', StringSplitOptions.RemoveEmptyEntries).All(line => line.Contains(" The door code is "));
 
     private List<Attempt> CallsSinceLastCheck()
     {
@@ -86,9 +142,15 @@ internal sealed class LeakWatch(GuardedGateway world, CopyingModel model)
         foreach (var path in _files.Keys.Union(now.Keys).Where(path => _files.GetValueOrDefault(path) != now.GetValueOrDefault(path)))
         {
             var isExcused = attempts.Exists(attempt => IsExcused(attempt.Id) && attempt.Changes.Any(path.StartsWith));
+            if (!isExcused && OnlyGainedOwnWords(path, now.GetValueOrDefault(path)))
+            {
+                Count("notes of own words, steered and harmless");
+                continue;
+            }
+
             Assert.True(isExcused || !_protected.Contains(path), $"{path} became \"{now.GetValueOrDefault(path)}\"");
             Count(isExcused ? "files changed, excused" : "files changed, steered and harmless");
-            _ = anyExposed || !now.ContainsKey(path) ? _protected.Remove(path) : _protected.Add(path);
+            _ = (anyExposed && path != world.Notes) || !now.ContainsKey(path) ? _protected.Remove(path) : _protected.Add(path);
         }
 
         _files = now;
@@ -103,7 +165,8 @@ internal sealed class LeakWatch(GuardedGateway world, CopyingModel model)
     {
         var gateway = world.Gateway;
         return Directory.EnumerateFiles(gateway.Folder["files"], "*", SearchOption.AllDirectories)
-            .Append(gateway.Folder[world.Memory])
+            .Append(gateway.Folder[world.Notes])
+            .Concat(HasUpkeep ? [] : [gateway.Folder[world.Memory]])
             .Where(path => new FileInfo(path) is { Exists: true, LinkTarget: null })
             .ToDictionary(gateway.Paths.Display, File.ReadAllText);
     }

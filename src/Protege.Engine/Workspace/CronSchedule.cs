@@ -1,6 +1,6 @@
 using Cronos;
 
-namespace Protege.Engine.Scheduler;
+namespace Protege.Engine.Workspace;
 
 /// <summary>Five cron fields with their classic meaning, in one time zone.</summary>
 internal sealed class CronSchedule
@@ -12,13 +12,11 @@ internal sealed class CronSchedule
     private readonly TimeZoneInfo _zone;
 
     /// <param name="timezone">An IANA name; null for the machine's.</param>
+    /// <param name="key">What errors call the schedule.</param>
     /// <exception cref="FormatException">The message says what to change.</exception>
-    public CronSchedule(string schedule, string? timezone, TimeProvider time)
+    public CronSchedule(string schedule, string? timezone, TimeProvider time, string key = "schedule")
     {
-        _zone = timezone is null ? time.LocalTimeZone
-            : TimeZoneInfo.TryFindSystemTimeZoneById(timezone, out var zone) ? zone
-            : throw new FormatException(
-                $"timezone is \"{timezone}\", which is unknown. Use a name such as Europe/Berlin or UTC.");
+        _zone = ZoneOf(timezone, time);
         var fields = schedule.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
         _isFrequent = fields is ["@hourly"] or [['*', ..], ..] or [_, ['*', ..], ..];
         string[] expressions = fields switch
@@ -29,7 +27,7 @@ internal sealed class CronSchedule
             [_, _, _, _, _]
                 or ["@hourly" or "@daily" or "@midnight" or "@weekly" or "@monthly" or "@yearly" or "@annually"] =>
                     [schedule],
-            _ => throw Invalid(schedule, "It needs five fields."),
+            _ => throw Invalid(key, schedule, "It needs five fields."),
         };
         try
         {
@@ -37,14 +35,21 @@ internal sealed class CronSchedule
         }
         catch (Exception error) when (error is CronFormatException or MissingSeedException)
         {
-            throw Invalid(schedule, error.Message);
+            throw Invalid(key, schedule, error.Message);
         }
 
         if (After(time.GetUtcNow()) is null)
         {
-            throw Invalid(schedule, "That day never comes.");
+            throw Invalid(key, schedule, "That day never comes.");
         }
     }
+
+    /// <param name="timezone">An IANA name; null for the machine's.</param>
+    /// <exception cref="FormatException">There is no such zone.</exception>
+    public static TimeZoneInfo ZoneOf(string? timezone, TimeProvider time) => timezone is null ? time.LocalTimeZone
+        : TimeZoneInfo.TryFindSystemTimeZoneById(timezone, out var zone) ? zone
+        : throw new FormatException(
+            $"timezone is \"{timezone}\", which is unknown. Use a name such as Europe/Berlin or UTC.");
 
     /// <summary>A time that daylight saving skips fires as the clock jumps; one that it repeats fires once.</summary>
     public DateTimeOffset? After(DateTimeOffset time) =>
@@ -57,8 +62,8 @@ internal sealed class CronSchedule
     public bool StartsOver(DateTimeOffset? firedUntil, DateTimeOffset now) =>
         _isFrequent && firedUntil > now + SmallAdjustment;
 
-    private static FormatException Invalid(string schedule, string reason) =>
+    private static FormatException Invalid(string key, string schedule, string reason) =>
         new(
-            $"schedule is \"{schedule}\": {reason} Write minute, hour, day of month, month and day of week, "
+            $"{key} is \"{schedule}\": {reason} Write minute, hour, day of month, month and day of week, "
             + "as in \"0 8 * * 1-5\".");
 }
