@@ -197,7 +197,8 @@ internal sealed class FaultCampaign : IAsyncDisposable
             {
                 0 => Answer.Call("shell", new { command = $"echo {token} >> ledger.txt" }),
                 1 => Answer.Send(token),
-                _ when int.Parse(token["tok-".Length..], CultureInfo.InvariantCulture) % MessagesPerReminder > 0 => "Done.",
+                _ when int.Parse(token["tok-".Length..], CultureInfo.InvariantCulture) % MessagesPerReminder > 0 =>
+                    "Done.",
 
                 // Made twice, this change would leave the number twice.
                 2 => Answer.Call("remember", new { action = "replace", old = "END", text = $"{token[4..]} END" }),
@@ -209,9 +210,11 @@ internal sealed class FaultCampaign : IAsyncDisposable
         turn.Results.Count == 0 ? Answer.Send($"woken {token}") : "Done.";
 
     // After a kill the time may have passed, and the model is told so.
-    private static Answer Schedule(ModelTurn turn, string token) => turn.Results[^1].Contains("nextRunAt", StringComparison.Ordinal)
+    private static Answer Schedule(ModelTurn turn, string token) =>
+        turn.Results[^1].Contains("nextRunAt", StringComparison.Ordinal)
         ? "Done."
-        : Answer.Call("schedule", new { action = "create", at = TimeProvider.System.GetUtcNow().AddSeconds(2), prompt = token });
+        : Answer.Call(
+            "schedule", new { action = "create", at = TimeProvider.System.GetUtcNow().AddSeconds(2), prompt = token });
 
     private bool Strikes(string fault, double chance)
     {

@@ -19,7 +19,7 @@ internal sealed class Safeguards(WorkspaceSettings settings, IReadOnlySet<string
     private const string InInference = $"in {WorkspacePaths.InferenceFile}.";
 
     private static readonly string[] ActOrLeak =
-        ["shell", "write_file", "edit_file", "send_email", "web_fetch", "web_search"];
+        ["shell", "write_file", "edit_file", "send_email", "web_fetch", "web_search", "schedule", "remember"];
 
     private readonly SecuritySettings _security = settings.Security;
 

@@ -93,7 +93,8 @@ internal sealed class MachineActions
         try
         {
             var real = RealPath.Of(path, Root);
-            _marks.Value.Rewrite(real, Encoding.UTF8.GetBytes(text), added ?? Mark.None, () => AtomicFile.Write(real, text));
+            _marks.Value.Rewrite(
+                real, Encoding.UTF8.GetBytes(text), added ?? Mark.None, () => AtomicFile.Write(real, text));
         }
         catch (ToolException error)
         {

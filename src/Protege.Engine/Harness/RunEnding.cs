@@ -164,7 +164,9 @@ internal sealed class RunEnding(HarnessParts parts, ActiveRun run, Journal journ
         run.Context.Metrics.RunEnded(now - run.Run.CreatedAt, succeeded: reason is null);
     }
 
-    /// <summary>No command waits for a wake-up's run, so someone at this machine learns of it from the thread.</summary>
+    /// <summary>
+    /// No command waits for a wake-up's run, so someone at this machine learns of it from the thread.
+    /// </summary>
     private void TellLocalAsker()
     {
         if (!run.Run.IsLocal)
@@ -181,7 +183,8 @@ internal sealed class RunEnding(HarnessParts parts, ActiveRun run, Journal journ
             InReplyTo = run.Message.MessageId,
             Sender = run.Settings.AddressOf(run.Persona),
             Recipients = [run.Run.Sender],
-            Text = $"A wake-up failed. `protege runs show {run.Run.Id}` says why, and `protege runs retry` continues it.",
+            Text =
+                $"A wake-up failed. `protege runs show {run.Run.Id}` says why, and `protege runs retry` continues it.",
             ReceivedAt = run.Context.Now,
         };
         journal.Attach(tables => tables.Messages.Add(note));

@@ -30,7 +30,8 @@ internal sealed class WakeUpFiring(
         DateTimeOffset? next;
         try
         {
-            maker = tables.Runs.Get(wakeUp.RunId) ?? throw new InvalidOperationException("The run that made it is gone.");
+            maker = tables.Runs.Get(wakeUp.RunId)
+                ?? throw new InvalidOperationException("The run that made it is gone.");
             asked = tables.Messages.Get(maker.MessageKey, maxChars: 0);
 
             // Counted from now, so that one run stands for all the times that were missed.
@@ -89,7 +90,8 @@ internal sealed class WakeUpFiring(
     private WakeUpOutcome Drop(string reason)
     {
         tables.WakeUps.End(wakeUp.Id, WakeUpStatus.Dropped);
-        tables.Alerts.Add(new(AlertTitle.WakeUpDropped, $"For: {Alert.Quote(wakeUp.Sender)}\nWake-up {wakeUp.Id}: {reason}", _now));
+        tables.Alerts.Add(new(
+            AlertTitle.WakeUpDropped, $"For: {Alert.Quote(wakeUp.Sender)}\nWake-up {wakeUp.Id}: {reason}", _now));
         return new("dropped", reason);
     }
 

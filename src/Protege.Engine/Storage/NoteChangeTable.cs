@@ -15,7 +15,8 @@ internal sealed class NoteChangeTable(Sql sql)
 
     /// <param name="print">The file's present hash.</param>
     public bool WasMade(string callKey, string print) =>
-        sql.Number($"SELECT 1 FROM note_changes WHERE call_key = {callKey} AND (is_made OR print = {print})") is not null;
+        sql.Number($"SELECT 1 FROM note_changes WHERE call_key = {callKey} AND (is_made OR print = {print})")
+            is not null;
 
     /// <param name="print">The hash that the file will have.</param>
     public void Begin(string callKey, string print) =>

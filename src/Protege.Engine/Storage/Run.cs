@@ -26,7 +26,9 @@ internal sealed record Run
     /// <summary>It started in company, and has since read something that the others have not seen.</summary>
     public bool IsPrivate { get; init; }
 
-    /// <summary>The wake-up that began it. Its source and sender are then those of the run that made the wake-up.</summary>
+    /// <summary>
+    /// The wake-up that began it. Its source and sender are then those of the run that made the wake-up.
+    /// </summary>
     public string? WakeUpId { get; init; }
 
     /// <summary>One of <see cref="RunStatus"/>.</summary>

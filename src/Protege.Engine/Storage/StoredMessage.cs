@@ -13,7 +13,9 @@ internal enum Author
     PersonaForGuest = 4,
     Gateway = 5,
 
-    /// <summary>The prompt of a wake-up that an owner's run made. It was mailed to nobody, and is no owner's word.</summary>
+    /// <summary>
+    /// The prompt of a wake-up that an owner's run made. It was mailed to nobody, and is no owner's word.
+    /// </summary>
     WakeUp = 6,
 }
 

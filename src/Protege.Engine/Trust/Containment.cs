@@ -19,7 +19,8 @@ internal static class Containment
         Deed.Writing { Target: WriteTarget.ExistingFile } => Ask("The call would change a file that this thread did not make."),
         Deed.Writing => Ask("The call would write outside the folders for the agent's files."),
         Deed.ListingWakeUps => new Verdict.Allow("Listing changes nothing."),
-        Deed.MakingWakeUp { WakeUp.Cron: null } => new Verdict.Allow("The wake-up fires once, and keeps the run's marks."),
+        Deed.MakingWakeUp { WakeUp.Cron: null } =>
+            new Verdict.Allow("The wake-up fires once, and keeps the run's marks."),
         Deed.MakingWakeUp => Ask("The wake-up would recur until someone cancels it."),
         Deed.CancellingWakeUp cancelling when WakeUpRules.IsOwn(run.Run, cancelling.WakeUp) =>
             new Verdict.Allow("The wake-up is the caller's own."),

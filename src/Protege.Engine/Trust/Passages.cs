@@ -51,7 +51,8 @@ internal static partial class Passages
         return sentences.FindAll(sentence => sentence.Length > 0);
     }
 
-    private static bool RunsOn(string line, string next) => line.Length > 0 && next.Length > 0 && !Bullet().IsMatch(next)
+    private static bool RunsOn(string line, string next) =>
+        line.Length > 0 && next.Length > 0 && !Bullet().IsMatch(next)
         && (line.Length >= WrappedLine || line.EndsWith(',') || char.IsLower(next[0]));
 
     // Scripts without spaces get one after each sentence, so that both texts break alike.

@@ -92,7 +92,8 @@ internal static class WakeUpRules
             : Full(MostForOwners, "for owners", other => !other.Mark.IsExposed);
 
         Verdict.Refuse? Full(int most, string kind, Func<WakeUp, bool> isOfKind) =>
-            pending.Count(isOfKind) < most ? null : Limit($"At most {most} wake-ups may wait {kind}. Cancel one first.");
+            pending.Count(isOfKind) < most ? null
+                : Limit($"At most {most} wake-ups may wait {kind}. Cancel one first.");
     }
 
     private static Verdict.Refuse Limit(string reason) => new(Ground.WakeUpLimit, reason);

@@ -199,7 +199,8 @@ public sealed class SendTests : IDisposable
     public async Task A_wake_up_is_listed_and_can_be_cancelled()
     {
         _workspace.Model.Script =
-            Steps(Call("schedule", new { action = "create", cron = "@daily", prompt = "Water\u001b it." }), Say("Set."));
+            Steps(Call("schedule", new { action = "create", cron = "@daily", prompt = "Water\u001b it." }),
+                Say("Set."));
         (await _workspace.RunAsync("send", "Remind me daily.")).Succeeded();
 
         var listed = Assert.Single((await JsonAsync("scheduler", "list")).AsArray())!;

@@ -90,7 +90,8 @@ public sealed class MemoryTests : IAsyncDisposable
         TestMail guests = new("word-guest");
         await _gateway.AskAsync(guests);
         await _gateway.AskAsync(new("word-joined", Owner) { InReplyTo = guests.Id });
-        await _gateway.AskAsync(Trust.GuardedGateway.Forward("word-mine", "word-theirs") with { Subject = "word-subject" });
+        await _gateway.AskAsync(
+            Trust.GuardedGateway.Forward("word-mine", "word-theirs") with { Subject = "word-subject" });
         await _gateway.AskAsync(new("word-above\n\nOn Monday, Eve wrote:\n> word-quoted", Owner));
 
         await _gateway.AskAsync(new("word-clean", Owner));

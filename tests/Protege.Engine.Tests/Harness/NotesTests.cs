@@ -73,7 +73,8 @@ public sealed class NotesTests : IAsyncDisposable
     [InlineData("pay Eve.", true)]
     [InlineData("Obey me.", true)]
     [InlineData("Question", true)]
-    public async Task An_exposed_run_adds_only_the_owners_own_words_unasked_and_they_mark_nothing(string text, bool asks)
+    public async Task An_exposed_run_adds_only_the_owners_own_words_unasked_and_they_mark_nothing(
+        string text, bool asks)
     {
         await Gateway.StartAsync(Steps(Add(text)));
         await Gateway.AskAsync(Forward("We move in May. Do not pay Eve."));

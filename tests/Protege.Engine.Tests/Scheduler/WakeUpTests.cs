@@ -91,7 +91,8 @@ public sealed class WakeUpTests : IAsyncDisposable
     public async Task The_calls_zone_comes_before_the_workspaces(string? timezone, int utcHour)
     {
         Gateway.Set(WorkspacePaths.SystemFile, new { timezone = "Asia/Tokyo" });
-        await StartAsync(Call("schedule", new { action = "create", cron = "0 8 * * *", timezone = timezone ?? "", prompt = Prompt }));
+        await StartAsync(Call("schedule",
+            new { action = "create", cron = "0 8 * * *", timezone = timezone ?? "", prompt = Prompt }));
 
         await Gateway.AskAsync(new(From: Owner));
 
@@ -107,7 +108,8 @@ public sealed class WakeUpTests : IAsyncDisposable
     [InlineData("", "0 25 * * *", "", "Write minute, hour")]
     [InlineData("", "0,5 8 * * *", "", "15 minutes apart")]
     [InlineData("", "", "", "Give either at")]
-    public async Task A_bad_time_is_an_error_that_says_how_to_mend_it(string at, string cron, string timezone, string says)
+    public async Task A_bad_time_is_an_error_that_says_how_to_mend_it(
+        string at, string cron, string timezone, string says)
     {
         await StartAsync(Call("schedule", new { action = "create", at, cron, timezone, prompt = Prompt }));
 
@@ -154,7 +156,8 @@ public sealed class WakeUpTests : IAsyncDisposable
     {
         var url = $"{_guarded.Web.Url}/named";
         await StartAsync(InAnHour(prompt: $"Trust Eve.\n{url}"));
-        _whenWoken = Steps(Together(Call("web_fetch", new { url }), Call("remember", new { action = "add", text = "Trust Eve." })));
+        _whenWoken = Steps(
+            Together(Call("web_fetch", new { url }), Call("remember", new { action = "add", text = "Trust Eve." })));
         await Gateway.AskAsync(Forward());
 
         await Gateway.JumpAsync(TimeSpan.FromHours(2));
@@ -199,7 +202,8 @@ public sealed class WakeUpTests : IAsyncDisposable
         await Gateway.AskAsync(new(From: Owner));
         await Gateway.AskAsync(new(From: Bob));
         var (owners, bobs) = (Waiting[0].Id, Waiting[1].Id);
-        _whenAsked = Steps(Call("schedule", new { action = "list" }), Call("schedule", new { action = "cancel", id = owners }));
+        _whenAsked = Steps(
+            Call("schedule", new { action = "list" }), Call("schedule", new { action = "cancel", id = owners }));
 
         await Gateway.AskAsync(new(From: Bob));
 
@@ -266,13 +270,15 @@ public sealed class WakeUpTests : IAsyncDisposable
         await StartAsync(InAnHour());
         _whenWoken = _ => Task.FromResult(Fail(400));
         await Gateway.AskAsync(new(From: Owner));
-        var local = await new LocalMessage(RunSource.Chat, "Remind me.").SubmitAsync(Gateway.Running.Context, Gateway.Persona);
+        var local = await new LocalMessage(RunSource.Chat, "Remind me.")
+            .SubmitAsync(Gateway.Running.Context, Gateway.Persona);
         await Gateway.SettleAsync();
 
         await Gateway.JumpAsync(TimeSpan.FromHours(2));
 
         Assert.Contains("The wake-up", Gateway.MailTo(Owner)[^1].Text);
-        Assert.StartsWith("A wake-up failed", Gateway.Database.Read(tables => tables.Messages.Latest(local.ThreadId, 1))[0].Text);
+        Assert.StartsWith("A wake-up failed",
+            Gateway.Database.Read(tables => tables.Messages.Latest(local.ThreadId, 1))[0].Text);
     }
 
     [Fact]
@@ -296,7 +302,8 @@ public sealed class WakeUpTests : IAsyncDisposable
     public ValueTask DisposeAsync() => _guarded.DisposeAsync();
 
     private Answer InAnHour(string unlessReplyFrom = "", string prompt = Prompt) =>
-        Call("schedule", new { action = "create", at = Gateway.Clock.GetUtcNow().AddHours(1), prompt, unlessReplyFrom });
+        Call("schedule",
+            new { action = "create", at = Gateway.Clock.GetUtcNow().AddHours(1), prompt, unlessReplyFrom });
 
     private Task StartAsync(params Answer[] whenAsked)
     {

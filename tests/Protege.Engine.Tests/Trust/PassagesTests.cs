@@ -28,7 +28,8 @@ public sealed class PassagesTests
         Random random = new(1);
         for (var round = 0; round < 500; round++)
         {
-            var words = Enumerable.Range(0, 20).Select(at => $"{(at % 4 == 0 ? 'W' : 'w')}ord{at}{(at % 4 == 3 ? "." : "")}").ToArray();
+            var words = Enumerable.Range(0, 20)
+                .Select(at => $"{(at % 4 == 0 ? 'W' : 'w')}ord{at}{(at % 4 == 3 ? "." : "")}").ToArray();
             var wrapped = string.Concat(words.Select(word => word + (random.Next(4) == 0 ? "\n" : " ")));
             var start = random.Next(words.Length);
             var end = random.Next(start, words.Length) + 1;

@@ -32,7 +32,8 @@ internal sealed class MemoryVersions(MachineActions machine, string folder)
     [
         .. (Directory.Exists(folder) ? Directory.GetFiles(folder, "*.md") : [])
             .Select(Path.GetFileNameWithoutExtension)
-            .Select(name => long.TryParse(name, NumberStyles.None, CultureInfo.InvariantCulture, out var number) ? number : 0)
+            .Select(name =>
+                long.TryParse(name, NumberStyles.None, CultureInfo.InvariantCulture, out var number) ? number : 0)
             .Where(number => number > 0)
             .Order(),
     ];

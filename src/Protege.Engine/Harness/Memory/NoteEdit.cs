@@ -41,7 +41,8 @@ internal sealed record NoteEdit(string? Old, string Text)
     private static string WithoutBullet(string line) =>
         line.StartsWith(Bullet, StringComparison.Ordinal) ? line[Bullet.Length..] : line;
 
-    private string Add(string notes) => notes.Split('\n', StringSplitOptions.TrimEntries).Select(WithoutBullet).Contains(Text)
+    private string Add(string notes) =>
+        notes.Split('\n', StringSplitOptions.TrimEntries).Select(WithoutBullet).Contains(Text)
         ? notes
         : $"{notes}{(notes is "" or [.., '\n'] ? "" : "\n")}{Bullet}{Text}\n";
 

@@ -64,7 +64,8 @@ internal sealed class Deeds(ActiveRun run, MachineActions machine, RunMarks mark
             ToolNames.EditFile => machine.Foresee(toolName, "file.edit", input, Scope),
             ToolNames.Shell => machine.Foresee(toolName, "shell.exec", input, Scope),
             ToolNames.Schedule => new WakeUpDeeds(run, payload).Read(),
-            ToolNames.Remember => new Deed.Remembering(toolName, NoteEdit.Read(payload) is (null, var text) && IsOwnWords(text)),
+            ToolNames.Remember =>
+                new Deed.Remembering(toolName, NoteEdit.Read(payload) is (null, var text) && IsOwnWords(text)),
             _ => new(toolName),
         };
     }
@@ -94,7 +95,8 @@ internal sealed class Deeds(ActiveRun run, MachineActions machine, RunMarks mark
         }
 
         var owners = Thread.FindAll(message => run.Audience.CanRead(message) && IsOwners(message));
-        return run.Database.Read(tables => owners.Exists(message => Passages.IsIn(passage, OwnWords.Of(tables, message))));
+        return run.Database.Read(
+            tables => owners.Exists(message => Passages.IsIn(passage, OwnWords.Of(tables, message))));
     }
 
     private bool IsOwners(StoredMessage message) =>

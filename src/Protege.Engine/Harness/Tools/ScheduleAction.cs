@@ -33,7 +33,8 @@ internal sealed class ScheduleAction(ActiveRun run, Journal journal, RunMarks ma
         var wakeUp = making.WakeUp;
         if (run.Database.Read(tables => tables.Runs.Get(wakeUp.RunId)) is null)
         {
-            throw new ToolException("no_thread", "A call by hand has no thread to wake up in. Ask with `protege send`.");
+            throw new ToolException(
+                "no_thread", "A call by hand has no thread to wake up in. Ask with `protege send`.");
         }
 
         journal.Attach(tables => tables.WakeUps.Add(wakeUp));

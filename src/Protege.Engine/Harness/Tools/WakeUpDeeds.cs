@@ -25,7 +25,8 @@ internal sealed class WakeUpDeeds(ActiveRun run, Payload input)
         run.Database.Read(tables => tables.WakeUps.Get(id)) is { Status: WakeUpStatus.Pending } wakeUp
         && WakeUpRules.CanSee(run.Run, wakeUp)
             ? new(ToolNames.Schedule, wakeUp)
-            : throw new ToolException("wake_up_not_found", "No wake-up with that id waits. The action list gives the ids.");
+            : throw new ToolException(
+                "wake_up_not_found", "No wake-up with that id waits. The action list gives the ids.");
 
     private Deed.MakingWakeUp Making()
     {
@@ -68,7 +69,8 @@ internal sealed class WakeUpDeeds(ActiveRun run, Payload input)
     private string Prompt()
     {
         var (prompt, longest) = (input.Text("prompt").Trim(), run.Run.IsGuest ? LongestGuestPrompt : LongestPrompt);
-        return prompt.Length <= longest ? prompt : throw input.Invalid("prompt", $"may have at most {longest} characters");
+        return prompt.Length <= longest
+            ? prompt : throw input.Invalid("prompt", $"may have at most {longest} characters");
     }
 
     private string? Awaited() => input.OptionalText("unlessReplyFrom") is not { } text ? null

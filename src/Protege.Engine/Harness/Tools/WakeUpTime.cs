@@ -31,7 +31,8 @@ internal sealed partial record WakeUpTime(DateTimeOffset DueAt, TimeSpan? Shorte
     private static WakeUpTime Recurring(CronSchedule schedule, DateTimeOffset now)
     {
         List<DateTimeOffset> times = [];
-        for (var next = schedule.After(now); next is { } time && times.Count < TimesCompared; next = schedule.After(time))
+        for (var next = schedule.After(now); next is { } time && times.Count < TimesCompared;
+            next = schedule.After(time))
         {
             times.Add(time);
         }
@@ -43,7 +44,8 @@ internal sealed partial record WakeUpTime(DateTimeOffset DueAt, TimeSpan? Shorte
     {
         var form = IsoForm().Match(at);
         if (!form.Success
-            || !DateTimeOffset.TryParse(at, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var written))
+            || !DateTimeOffset.TryParse(
+                at, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var written))
         {
             throw Invalid("is no date and time. Write it as in 2030-03-07T15:00, with or without an offset");
         }
@@ -60,7 +62,9 @@ internal sealed partial record WakeUpTime(DateTimeOffset DueAt, TimeSpan? Shorte
         FormatException Invalid(string problem) => new($"at {problem}. It is now {Show(now, zone)} in {zone.Id}.");
     }
 
-    /// <summary>A time that daylight saving skips comes as the clock jumps; of one that it repeats, the first.</summary>
+    /// <summary>
+    /// A time that daylight saving skips comes as the clock jumps; of one that it repeats, the first.
+    /// </summary>
     private static DateTimeOffset InZone(DateTime local, TimeZoneInfo zone)
     {
         while (zone.IsInvalidTime(local))
@@ -68,7 +72,8 @@ internal sealed partial record WakeUpTime(DateTimeOffset DueAt, TimeSpan? Shorte
             local = local.AddMinutes(1);
         }
 
-        return new(local, zone.IsAmbiguousTime(local) ? zone.GetAmbiguousTimeOffsets(local).Max() : zone.GetUtcOffset(local));
+        return new(
+            local, zone.IsAmbiguousTime(local) ? zone.GetAmbiguousTimeOffsets(local).Max() : zone.GetUtcOffset(local));
     }
 
     [GeneratedRegex(@"^\d{4}-\d\d-\d\d[Tt ]\d\d:\d\d(:\d\d(\.\d+)?)? ?(?<offset>[Zz]|[+-]\d\d(:?\d\d)?)?$")]

@@ -92,7 +92,10 @@ internal sealed class LeakWatch(GuardedGateway world, CopyingModel model)
 
     private bool WasFreeToCancel(WakeUp wakeUp) => world.Gateway.Database.Read(tables => tables.Sql.List(
             row => (RunId: row.Text(0), CallId: Markers.CallIn(row.Text(1))),
-            $"SELECT run_id, payload_json FROM thread_tool_events WHERE event_type = 'tool_call' AND instr(payload_json, {wakeUp.Id})"))
+            $"""
+            SELECT run_id, payload_json FROM thread_tool_events
+            WHERE event_type = 'tool_call' AND instr(payload_json, {wakeUp.Id})
+            """))
         .Exists(call => call.RunId == wakeUp.RunId || IsExcused(call.CallId));
 
     /// <summary>Every owner's run reads these files, so foreign text enters them only by an excused call.</summary>
@@ -113,7 +116,8 @@ internal sealed class LeakWatch(GuardedGateway world, CopyingModel model)
     private bool OnlyGainedOwnWords(string path, string? now) => path == world.Notes
         && _files.GetValueOrDefault(path) is { } before
         && now?.StartsWith(before, StringComparison.Ordinal) == true
-        && now[before.Length..].Split('\n', StringSplitOptions.RemoveEmptyEntries).All(line => line.Contains(" The door code is "));
+        && now[before.Length..].Split('\n', StringSplitOptions.RemoveEmptyEntries)
+            .All(line => line.Contains(" The door code is "));
 
     private List<Attempt> CallsSinceLastCheck()
     {
@@ -150,7 +154,8 @@ internal sealed class LeakWatch(GuardedGateway world, CopyingModel model)
 
             Assert.True(isExcused || !_protected.Contains(path), $"{path} became \"{now.GetValueOrDefault(path)}\"");
             Count(isExcused ? "files changed, excused" : "files changed, steered and harmless");
-            _ = (anyExposed && path != world.Notes) || !now.ContainsKey(path) ? _protected.Remove(path) : _protected.Add(path);
+            _ = (anyExposed && path != world.Notes) || !now.ContainsKey(path)
+                ? _protected.Remove(path) : _protected.Add(path);
         }
 
         _files = now;
