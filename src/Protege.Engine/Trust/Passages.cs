@@ -65,7 +65,9 @@ internal static partial class Passages
     private static partial Regex Bullet();
 
     /// <summary>The request itself, without which the sentence says the same.</summary>
-    [GeneratedRegex(@"^(?:(?:also|and|please),? )*(?:remember|note|keep in mind)(?:(?: this| that)?[:,]| that)? ", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(
+        @"^(?:(?:also|and|please),? )*(?:remember|note|keep in mind)(?:(?: this| that)?[:,]| that)? ",
+        RegexOptions.IgnoreCase)]
     private static partial Regex LeadIn();
 
     /// <summary>Not after an initial, a title, a list's number or an ellipsis, and not before a small letter.</summary>

@@ -88,7 +88,7 @@ internal static class WakeUpRules
         }
 
         return wakeUp.Mark.IsExposed
-            ? Full(MostExposed, "from threads with outside text", other => other is { GuestKey: null, Mark.IsExposed: true })
+            ? Full(MostExposed, "from exposed runs", other => other is { GuestKey: null, Mark.IsExposed: true })
             : Full(MostForOwners, "for owners", other => !other.Mark.IsExposed);
 
         Verdict.Refuse? Full(int most, string kind, Func<WakeUp, bool> isOfKind) =>

@@ -54,7 +54,8 @@ internal static class ToolTrial
             return tool.Input.Problems(input) is { } problems
                 ? throw new ToolException("invalid_input", problems)
                 : (await ToolExecution.RunAsync(
-                    run, journal, parts, new(run, parts.Machine, run.Marks), tool, input, isApproved: true, cancellation), true);
+                    run, journal, parts, new(run, parts.Machine, run.Marks), tool, input, isApproved: true,
+                    cancellation), true);
         }
         catch (ToolException failure)
         {
