@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using Protege.Engine.Storage;
+using Protege.Engine.Storage.Words;
 using Protege.Testing;
 using Protege.Toolkit;
 
@@ -10,6 +11,8 @@ namespace Protege.Benchmarks;
 /// </summary>
 internal static class Growth
 {
+    private const int SearchRounds = 11;
+
     public static async Task RunAsync()
     {
         using GatewayBench small = new(), large = new();
@@ -32,10 +35,15 @@ internal static class Growth
             ("rare_words", new { query = "w4000 w4001" }),
             ("absent_sender", new { from = "nobody" }),
             ("word_and_sender", new { query = "w1", from = "nobody" }),
+            ("question", new { query = "w1 w3 w8 w20 w60 w200 w900 w3000" }),
+            ("question_common_words", new { query = "w15 w16 w17 w18 w19 w20 w21 w22" }),
+            ("question_newest", new { query = "w1 w3 w8 w20 w60 w200 w900 w3000", order = "newest" }),
         ];
         foreach (var (name, input) in searches)
         {
+            var cpu = large.Gateway.Cpu;
             Figure.Print($"search_{name}_ms", await SearchAsync(large, input));
+            Figure.Print($"search_{name}_cpu_ms", (large.Gateway.Cpu - cpu).TotalMilliseconds / SearchRounds);
         }
 
         async Task CompareAsync(string name, int rounds, Func<GatewayBench, Task<double>> measure)
@@ -73,7 +81,7 @@ internal static class Growth
                         : double.NaN);
                 return Answer.Send("Found.");
             });
-        while (times.Count < 11)
+        while (times.Count < SearchRounds)
         {
             await bench.RoundTripAsync(GatewayBench.Letter());
         }
@@ -97,6 +105,15 @@ internal static class Growth
                 }
             });
         }
+
+        var indexing = Stopwatch.StartNew();
+        var database = databases[bench.Persona.PersonaId];
+        while (database.Read(tables => new WordIndex(tables.Sql).IsBehind))
+        {
+            await database.WriteAsync(tables => new WordIndex(tables.Sql).AddBatch());
+        }
+
+        Figure.Print($"index_{messages / 1000}k_s", indexing.Elapsed.TotalSeconds);
 
         string Words() =>
             string.Join(' ', Enumerable.Range(0, 100).Select(_ => $"w{(int)Math.Pow(5000, random.NextDouble())}"));

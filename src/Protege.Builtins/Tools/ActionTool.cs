@@ -20,12 +20,21 @@ internal sealed class ActionTool(string name, string action, Effect effect, stri
     /// <summary>A cap on the result that suits a model, where the action's own is meant for code.</summary>
     public (string Key, int Value)? Cap { get; init; }
 
+    /// <summary>A value for a key that the model leaves out, where the action's default is meant for code.</summary>
+    public (string Key, string Value)? Default { get; init; }
+
     public override Task<JsonObject> ExecuteAsync(JsonObject input, ToolContext context, CancellationToken cancellation)
     {
         if (Cap is var (key, value))
         {
             input = input.DeepClone().AsObject();
             input[key] = value;
+        }
+
+        if (Default is var (unset, usual) && string.IsNullOrWhiteSpace(input[unset]?.ToString()))
+        {
+            input = input.DeepClone().AsObject();
+            input[unset] = usual;
         }
 
         return context.Runtime.InvokeAsync(action, input, cancellation);

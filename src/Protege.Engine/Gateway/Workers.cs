@@ -1,6 +1,7 @@
 using Protege.Engine.Extensions.Hooks;
 using Protege.Engine.Harness;
 using Protege.Engine.Harness.Memory;
+using Protege.Engine.Harness.Search;
 using Protege.Engine.Inbound;
 using Protege.Engine.Outbound;
 using Protege.Engine.Queues;
@@ -12,8 +13,8 @@ using Protege.Toolkit;
 namespace Protege.Engine.Gateway;
 
 /// <summary>
-/// Works off what the databases hold: runs, the outbox, alerts, notes, unsynced raw mail and memory upkeep. The caller
-/// holds the workspace's lock.
+/// Works off what the databases hold: runs, the outbox, alerts, notes, unsynced raw mail, the search index and memory
+/// upkeep. The caller holds the workspace's lock.
 /// </summary>
 internal sealed class Workers : IAsyncDisposable
 {
@@ -24,6 +25,7 @@ internal sealed class Workers : IAsyncDisposable
     private readonly Dispatcher _outbox;
     private readonly Dispatcher[] _queues;
     private readonly HookBus _hooks;
+    private readonly MailIndexer _indexer;
     private readonly CancellationTokenSource _begun = new();
     private readonly CancellationTokenSource _forced;
     private Task _running = Task.CompletedTask;
@@ -38,6 +40,7 @@ internal sealed class Workers : IAsyncDisposable
     {
         (_context, _grace) = (context, options.StopGrace);
         Clock = new(context);
+        _indexer = new(context);
         _forced = new(Timeout.InfiniteTimeSpan, context.Time);
         _runs = new(context, new RunWorker(context, parts, onlyThread));
         _alerts = new(context, new AlertMailer(context));
@@ -62,6 +65,7 @@ internal sealed class Workers : IAsyncDisposable
         [
             _hooks.RunAsync(shutdown.Begun),
             Task.Run(() => Clock.RunAsync(shutdown.Begun)),
+            Task.Run(() => _indexer.RunAsync(shutdown.Begun)),
             .. _queues.Select(queue => Task.Run(() => queue.RunAsync(shutdown))),
         ]);
     }
@@ -69,6 +73,7 @@ internal sealed class Workers : IAsyncDisposable
     public void Wake(string personaId, Work work)
     {
         Clock.Look();
+        _indexer.Wake(personaId);
         foreach (var dispatcher in _queues)
         {
             if (work.HasFlag(dispatcher.Kind))

@@ -1,17 +1,15 @@
-using Protege.Mail.Timing;
-
 namespace Protege.Engine.Storage;
 
-/// <summary>All given conditions must hold. <c>From</c>, <c>To</c> and <c>Subject</c> match any part.</summary>
-internal sealed record MessageQuery(
-    string? Words, string? From, string? To, string? Subject, string? Direction, DateTimeOffset? After, DateTimeOffset? Before);
-
+/// <summary>Finds messages by their headers, and by all of some words in the original's index.</summary>
 internal sealed class MessageSearch(Sql sql)
 {
     /// <summary>True while the latest messages wait to be indexed together.</summary>
     public bool IsBehind => sql.Number($"SELECT 1 FROM unindexed_messages LIMIT 1") is not null;
 
     public void CatchUp() => sql.Execute($"DELETE FROM unindexed_messages");
+
+    public StoredMessage? Find(string key, int maxChars) =>
+        sql.First(MessageTable.Read, $"SELECT {MessageTable.Columns(maxChars)} FROM messages AS m WHERE id = {key}");
 
     /// <summary>Visits matches, newest first, until told to stop. Words are found only in indexed messages.</summary>
     public void Run(MessageQuery query, int maxChars, Func<StoredMessage, bool> visit) =>
@@ -21,50 +19,33 @@ internal sealed class MessageSearch(Sql sql)
     {
         if (query.Words is not { } words || !IsIndexable(words))
         {
-            var pattern = Anywhere(query.Words);
+            var pattern = MessageQuery.Anywhere(query.Words);
             return $"""
                 FROM messages AS m INDEXED BY messages_by_headers
-                WHERE {Filters(query)}
+                WHERE {query.MessageFilters}
                   AND ({pattern} IS NULL OR m.subject LIKE {pattern} ESCAPE '\'
                     OR m.text_body LIKE {pattern} ESCAPE '\')
                 ORDER BY m.received_at DESC
                 """;
         }
 
-        if (IsNarrowed(query) && IsIndexInStep())
+        if (query.IsNarrowed && IsIndexInStep())
         {
             // The plus keeps SQLite from running the word search once for each message that the filters let through.
             return $"""
                 FROM messages_fts AS f CROSS JOIN messages AS m ON m.rowid = f.rowid
                 WHERE messages_fts MATCH {Quoted(words)}
                   AND +f.rowid IN
-                    (SELECT rowid FROM messages AS m INDEXED BY messages_by_headers WHERE {Filters(query)})
+                    (SELECT rowid FROM messages AS m INDEXED BY messages_by_headers WHERE {query.MessageFilters})
                 ORDER BY f.rowid DESC
                 """;
         }
 
         return $"""
             FROM messages_fts AS f CROSS JOIN messages AS m ON m.id = f.message_pk
-            WHERE messages_fts MATCH {Quoted(words)} AND {Filters(query)} ORDER BY f.rowid DESC
+            WHERE messages_fts MATCH {Quoted(words)} AND {query.MessageFilters} ORDER BY f.rowid DESC
             """;
     }
-
-    private static SqlText Filters(MessageQuery query)
-    {
-        var after = IsoTime.Format(query.After ?? DateTimeOffset.MinValue);
-        var before = IsoTime.Format(query.Before ?? DateTimeOffset.MaxValue);
-        var (from, to, subject) = (Anywhere(query.From), Anywhere(query.To), Anywhere(query.Subject));
-        return $"""
-            m.received_at BETWEEN {after} AND {before}
-            AND ({query.Direction} IS NULL OR m.direction = {query.Direction})
-            AND ({from} IS NULL OR m.sender LIKE {from} ESCAPE '\')
-            AND ({to} IS NULL OR m.recipients LIKE {to} ESCAPE '\')
-            AND ({subject} IS NULL OR m.subject LIKE {subject} ESCAPE '\')
-            """;
-    }
-
-    private static bool IsNarrowed(MessageQuery query) =>
-        (query.From ?? query.To ?? query.Subject) is not null || (query.After ?? query.Before) is not null;
 
     // Messages are indexed in order, and so share their entries' row numbers unless another tool rewrote some.
     private bool IsIndexInStep() =>
@@ -83,8 +64,4 @@ internal sealed class MessageSearch(Sql sql)
         .Where(word => word.Any(char.IsLetterOrDigit))
         .Take(32)
         .Select(word => $"\"{word.Replace("\"", "\"\"", StringComparison.Ordinal)}\""));
-
-    private static string? Anywhere(string? text) => text is null
-        ? null
-        : $"%{string.Concat(text.Take(1000).Select(c => c is '%' or '_' or '\\' ? $"\\{c}" : $"{c}"))}%";
 }

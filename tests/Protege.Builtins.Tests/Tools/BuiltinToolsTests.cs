@@ -24,7 +24,6 @@ public sealed class BuiltinToolsTests : IDisposable
     [Theory]
     [InlineData("send-email", "email.send",
         "to subject body from cc bcc html headers attachments threadingMode inReplyTo references")]
-    [InlineData("search-email", "email.search", "query from to subject direction after before limit")]
     [InlineData("write-file", "file.write", "path content")]
     [InlineData("edit-file", "file.edit", "path startLine endLine content oldText newText")]
     [InlineData("glob", "file.glob", "pattern cwd maxResults")]
@@ -48,6 +47,21 @@ public sealed class BuiltinToolsTests : IDisposable
     public async Task The_model_reads_a_file_by_the_page() => Assert.Equal(
         """{"file.read":{"path":"a","maxChars":50000}}""",
         (await _bench.Call(_bench.Create("read-file"), new { path = "a" })).ToJsonString());
+
+    [Fact]
+    public async Task The_model_searches_mail_by_relevance_unless_it_chooses()
+    {
+        var tool = _bench.Create("search-email");
+        Assert.Equal(
+            "query from to subject direction after before limit order id offset".Split(' '),
+            tool.InputSchema.GetProperty("properties").EnumerateObject().Select(key => key.Name));
+        Assert.Equal(
+            """{"email.search":{"query":"a","order":"relevance"}}""",
+            (await _bench.Call(tool, new { query = "a" })).ToJsonString());
+        Assert.Equal(
+            """{"email.search":{"order":"newest"}}""",
+            (await _bench.Call(tool, new { order = "newest" })).ToJsonString());
+    }
 
     public void Dispose() => _bench.Dispose();
 }

@@ -133,7 +133,7 @@ public sealed class ContextTests
 
     [Theory]
     [InlineData("""{"query": "PELICAN plan"}""", "one")]
-    [InlineData("""{"query": "pelican\" OR (heron* NEAR"}""", "")]
+    [InlineData("""{"query": "pelican\" OR (stork* NEAR"}""", "one")]
     [InlineData("""{"query": "会议"}""", "two")]
     [InlineData("""{"from": "bob"}""", "two")]
     [InlineData("""{"query": "pelican", "from": "alice"}""", "one")]

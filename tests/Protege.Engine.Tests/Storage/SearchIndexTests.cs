@@ -98,7 +98,8 @@ public sealed class SearchIndexTests : IDisposable
     private static string Add(Tables tables, Author author, string text)
     {
         var key = Ids.NewKey();
-        tables.Threads.Touch("thread", "<root@example.com>", Mark.None, DateTimeOffset.UnixEpoch);
+        tables.Sql.Execute(
+            $"INSERT OR IGNORE INTO threads (id, root_message_id, created_at, updated_at) VALUES ('thread', '', '', '')");
         tables.Messages.Add(new()
         {
             Key = key,

@@ -64,7 +64,7 @@ internal static class FileReading
         }
     }
 
-    private static TextReader OpenText(FileStream file, string name, CancellationToken cancellation)
+    public static TextReader OpenText(FileStream file, string name, CancellationToken cancellation)
     {
         var sample = Disk.ReadUpTo(file, SampleBytes);
         var isWhole = sample.Length < SampleBytes;
