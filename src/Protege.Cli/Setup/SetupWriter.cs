@@ -96,7 +96,9 @@ internal sealed class SetupWriter(WorkspaceSettings before, SetupChoices choices
     private void SetTimeZone()
     {
         var local = TimeZoneInfo.Local;
-        var name = !local.HasIanaId && TimeZoneInfo.TryConvertWindowsIdToIanaId(local.Id, out var iana) ? iana : local.Id;
+        var name = !local.HasIanaId && TimeZoneInfo.TryConvertWindowsIdToIanaId(local.Id, out var iana)
+            ? iana
+            : local.Id;
         if (before.System.TimeZone is null && TimeZoneInfo.TryFindSystemTimeZoneById(name, out _))
         {
             _system.Set("timezone", name);

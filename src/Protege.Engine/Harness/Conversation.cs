@@ -88,7 +88,7 @@ internal sealed class Conversation(HarnessParts parts, ActiveRun run, Journal jo
         List<ChatMessage> Messages(string provider) => [.. sent.ToMessages(), .. journal.Record.ToMessages(provider)];
     }
 
-    /// <summary>Until the model has answered once, each try starts afresh, with the time and the mail as they are then.</summary>
+    /// <summary>Until the model has answered once, each try takes the time and the waiting mail afresh.</summary>
     private RunStart StartOf(Tables tables)
     {
         if (journal.Record.LastTurn is null)

@@ -23,16 +23,20 @@ internal static class ReplyRules
 
     /// <summary>The others do not know that the persona has the message, so an answer must not tell them.</summary>
     public static bool IsBlindCopy(WorkspaceSettings settings, Persona persona, StoredMessage message) =>
-        message.Direction == Direction.Inbound && !Addressees(message).Any(address => Names(settings, persona, address));
+        message.Direction == Direction.Inbound
+        && !Addressees(message).Any(address => Names(settings, persona, address));
 
     /// <summary>The people who were openly sent a message, besides its sender and this gateway's personas.</summary>
     public static IEnumerable<string> InCopy(WorkspaceSettings settings, StoredMessage message) =>
         message.Direction == Direction.Inbound
-            ? Addressees(message).Where(address => !settings.IsOurs(address)).Except([message.Sender], Addressing.Comparer)
+            ? Addressees(message).Where(address => !settings.IsOurs(address))
+                .Except([message.Sender], Addressing.Comparer)
             : [];
 
     private static IEnumerable<string> Addressees(StoredMessage message) => message.Recipients.Concat(message.Facts.Cc);
 
     private static bool Names(WorkspaceSettings settings, Persona persona, string address) =>
-        settings.Personas.Route(address) is { } routed ? routed.PersonaId == persona.PersonaId : settings.IsOurs(address);
+        settings.Personas.Route(address) is { } routed
+            ? routed.PersonaId == persona.PersonaId
+            : settings.IsOurs(address);
 }

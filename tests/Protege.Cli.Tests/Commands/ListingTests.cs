@@ -1,5 +1,6 @@
 using Protege.Engine.Inbound;
 using Protege.Engine.Storage;
+using Protege.Engine.Workspace;
 
 namespace Protege.Cli.Tests.Commands;
 
@@ -17,6 +18,20 @@ public sealed class ListingTests : IDisposable
         await AskAsGuestAsync("{}");
 
         Assert.Contains("[guest] alice@example.com", (await _site.RunAsync(command, "list")).Succeeded().Stdout);
+    }
+
+    [Theory]
+    [InlineData("runs", "ARRIVED", "2030-01-02 05:30")]
+    [InlineData("approvals", "EXPIRES", "2030-01-02 06:30")]
+    public async Task Times_are_in_the_workspaces_zone_which_the_heading_names(string command, string head, string time)
+    {
+        new SettingsEdit(_site.Paths, WorkspacePaths.SystemFile).Set("timezone", "Asia/Tokyo").Save();
+        await AskAsGuestAsync("{}", new(2030, 1, 1, 20, 30, 0, TimeSpan.Zero), "shell");
+
+        var listed = (await _site.RunAsync(command, "list")).Succeeded().Stdout;
+
+        Assert.Contains($"{head} (Asia/Tokyo)", listed);
+        Assert.Contains(time, listed);
     }
 
     [Fact]
@@ -41,9 +56,11 @@ public sealed class ListingTests : IDisposable
             lines[1].Replace(name, new string('x', width), StringComparison.Ordinal).IndexOf('{'));
     }
 
-    private Task AskAsGuestAsync(string inputJson, string tool = "shell") => _site.WriteAsync(tables =>
+    private Task AskAsGuestAsync(string inputJson, string tool = "shell") =>
+        AskAsGuestAsync(inputJson, DateTimeOffset.UtcNow, tool);
+
+    private Task AskAsGuestAsync(string inputJson, DateTimeOffset now, string tool) => _site.WriteAsync(tables =>
     {
-        var now = DateTimeOffset.UtcNow;
         var local = new LocalMessage(RunSource.Chat, "Hello").AddTo(tables, "agent@localhost", now).Run;
         tables.Runs.Add(
             local with { Id = "r1", Source = RunSource.Email, Sender = "alice@example.com", IsGuest = true });

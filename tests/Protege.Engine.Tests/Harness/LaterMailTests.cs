@@ -19,7 +19,8 @@ public sealed class LaterMailTests : IAsyncDisposable
     [Fact]
     public async Task A_correction_follows_the_input_and_its_own_run_is_told_that_it_was_seen()
     {
-        var turns = await QueueAsync(Steps(Say("Booked.")), new("Book Tuesday.", Owner), new("I meant Thursday.", Owner));
+        var turns =
+            await QueueAsync(Steps(Say("Booked.")), new("Book Tuesday.", Owner), new("I meant Thursday.", Owner));
 
         Assert.Matches("(?s)Book Tuesday.*Later mail.*I meant Thursday", turns[0].Input);
         Assert.Equal(2, turns[0].Text.Split("I meant Thursday").Length);
@@ -79,7 +80,8 @@ public sealed class LaterMailTests : IAsyncDisposable
         var text = string.Join('\n', Enumerable.Repeat("filler", 2000));
 
         var turns = await QueueAsync(
-            Steps(Say("NO_REPLY")), [new("FIRST", Owner), .. Enumerable.Range(0, 10).Select(_ => new TestMail(text, Owner))]);
+            Steps(Say("NO_REPLY")),
+            [new("FIRST", Owner), .. Enumerable.Range(0, 10).Select(_ => new TestMail(text, Owner))]);
 
         Assert.InRange(turns[0].Input.Length, 16_000, 18_000);
         Assert.Contains("more still wait", turns[0].System);
@@ -90,7 +92,9 @@ public sealed class LaterMailTests : IAsyncDisposable
     {
         var isDown = true;
         var turns = await QueueAsync(
-            Steps(_ => Call("list_dir", new { path = "files" }), _ => isDown ? Fail(429, retryAfterSeconds: 600) : Say("Done.")),
+            Steps(
+                _ => Call("list_dir", new { path = "files" }),
+                _ => isDown ? Fail(429, retryAfterSeconds: 600) : Say("Done.")),
             new("FIRST", Owner),
             new("SECOND", Owner));
         await Gateway.AskAsync(new("THIRD", Owner) { InReplyTo = Root });

@@ -62,7 +62,8 @@ public sealed class ReplyTests : IAsyncDisposable
     {
         await Gateway.StartAsync();
         Random random = new(14);
-        string[] others = [Bob, Carol, Admin, "agent+x@localhost", .. Enumerable.Range(0, 60).Select(n => $"p{n}@example.com")];
+        string[] others =
+            [Bob, Carol, Admin, "agent+x@localhost", .. Enumerable.Range(0, 60).Select(n => $"p{n}@example.com")];
         for (var round = 0; round < 12; round++)
         {
             var isGuest = round % 3 == 0;
@@ -74,7 +75,8 @@ public sealed class ReplyTests : IAsyncDisposable
 
             await Gateway.AskAsync(mail.With($"Cc: {string.Join(",\n ", copied)}"));
 
-            var sent = Gateway.Sink.Mail.Where(one => one.Message.TextBody?.Contains($"Round {round}.") == true).ToList();
+            var sent =
+                Gateway.Sink.Mail.Where(one => one.Message.TextBody?.Contains($"Round {round}.") == true).ToList();
             var readers = sent.SelectMany(one => one.Recipients).ToHashSet();
             Assert.Empty(Gateway.Approvals);
             Assert.Contains(mail.From, readers);

@@ -6,7 +6,7 @@ using Protege.Engine.Workspace;
 
 namespace Protege.Engine.Harness.Context;
 
-/// <summary>Shows a run the same sender's mail that waits behind it, so that it sees a correction before it acts.</summary>
+/// <summary>Shows a run the same sender's mail that waits behind it, which may hold a correction.</summary>
 internal static class LaterMail
 {
     private const int MostShown = 8;
@@ -66,7 +66,8 @@ internal static class LaterMail
 
     private static string Describe(ActiveRun run, StoredMessage later, TimeZoneInfo zone)
     {
-        StringBuilder text = new($"\n\n[Later mail from the same sender, {HistoryText.DateOf(later.ReceivedAt, zone)}]\n");
+        var date = HistoryText.DateOf(later.ReceivedAt, zone);
+        StringBuilder text = new($"\n\n[Later mail from the same sender, {date}]\n");
         if (later.Subject.Length > 0)
         {
             var isForeign = run.Run.IsGuest || later.Facts.HasForeignSubject;

@@ -74,7 +74,8 @@ internal sealed class ThreadView(Database database, string threadId, long exchan
         });
 
     private static int SizeOf(HistoryEntry entry) =>
-        entry.Text.Length + entry.Sender.Length + entry.Subject.Length + (entry.SenderName?.Length ?? 0) + CharsOfLabels;
+        entry.Text.Length + entry.Sender.Length + entry.Subject.Length + (entry.SenderName?.Length ?? 0)
+        + CharsOfLabels;
 
     /// <summary>Shares the room equally, giving what short entries leave over to the long ones.</summary>
     private static IEnumerable<HistoryEntry> Shorten(List<HistoryEntry> entries, int room)
