@@ -31,9 +31,9 @@ internal sealed class ReplyDraft(ActiveRun run, MachineActions machine)
             return Input(run.ReplyTo, [], text);
         }
 
-        if (ReplyRules.IsBlindCopy(settings, run.Persona, asked))
+        if (run.WakeUp is not null || ReplyRules.IsBlindCopy(settings, run.Persona, asked))
         {
-            // An owner's Reply-To was meant for those who were openly sent the message.
+            // An owner's Reply-To was meant for those who were openly sent the message, and may name one of them.
             var isOwners = !run.Run.IsGuest && settings.IsOwner(asked.Sender);
             return Input(isOwners ? [asked.Sender] : run.ReplyTo, [], text);
         }

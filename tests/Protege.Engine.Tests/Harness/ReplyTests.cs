@@ -58,6 +58,21 @@ public sealed class ReplyTests : IAsyncDisposable
     }
 
     [Fact]
+    public async Task So_is_the_wake_up_that_a_blind_copy_asked_for()
+    {
+        var at = Gateway.Clock.GetUtcNow().AddHours(1).ToString("O");
+        await Gateway.StartAsync(
+            Steps(Call("schedule", new { action = "create", at, prompt = "Remind." }), Say("I will.")));
+        await Gateway.AskAsync(new TestMail("Hello", Owner) { To = Bob }.With($"Reply-To: {Bob}"));
+        Gateway.Model.Script = Steps(Say("It is time."));
+
+        await Gateway.JumpAsync(TimeSpan.FromHours(2));
+
+        await Eventually.True(() => Gateway.Sink.Mail.Count == 2);
+        Assert.Equal($"{Owner} {Owner}", Readers());
+    }
+
+    [Fact]
     public async Task Whoever_writes_and_whoever_is_copied_the_sender_is_answered_unasked()
     {
         await Gateway.StartAsync();
