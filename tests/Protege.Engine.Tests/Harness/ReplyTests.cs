@@ -60,7 +60,7 @@ public sealed class ReplyTests : IAsyncDisposable
     [Fact]
     public async Task So_is_the_wake_up_that_a_blind_copy_asked_for()
     {
-        var at = Gateway.Clock.GetUtcNow().AddHours(1).ToString("O");
+        var at = $"{Gateway.Clock.GetUtcNow().AddHours(1):O}";
         await Gateway.StartAsync(
             Steps(Call("schedule", new { action = "create", at, prompt = "Remind." }), Say("I will.")));
         await Gateway.AskAsync(new TestMail("Hello", Owner) { To = Bob }.With($"Reply-To: {Bob}"));
