@@ -59,7 +59,8 @@ internal static class TrustChecks
         string Advice(string name) =>
             Spelling.Nearest(name, known) is { } meant ? $"Did you mean \"{meant}\"?" : "Name it as the model sees it.";
 
-        bool MayBeRemote(string name) => extensions.SilentServers.Any(server => McpToolName.MayBeOf(server, name));
+        bool MayBeRemote(string name) =>
+            ToolNames.MeansServers(name) || extensions.SilentServers.Any(server => McpToolName.MayBeOf(server, name));
     }
 
     private static Check Approvers(string id, WorkspaceSettings settings)

@@ -26,11 +26,13 @@ internal static class ToolNames
     /// <summary>In a rule: all tools of one MCP server.</summary>
     public static string OfServer(string server) => ToolNameComparer.SnakeCase(ServerPrefix + server);
 
+    public static bool MeansServers(string name) => name.StartsWith(ServerPrefix, StringComparison.Ordinal);
+
     /// <summary>A tool's name, <c>mcp:SERVER</c> or <c>mcp:*</c>, in snake case. Null for anything else.</summary>
     public static string? Parse(string text)
     {
         text = text.Trim();
-        var name = text.StartsWith(ServerPrefix, StringComparison.Ordinal) ? text[ServerPrefix.Length..] : text;
+        var name = MeansServers(text) ? text[ServerPrefix.Length..] : text;
         return text == AnyServer || ManifestEntry.IsName(name) ? ToolNameComparer.SnakeCase(text) : null;
     }
 
@@ -52,7 +54,7 @@ internal static class ToolNames
                 var hint = meant is null
                     ? "Name a tool as the model sees it, or remove this."
                     : $"Did you mean \"{meant}\"?";
-                if (name.StartsWith(ServerPrefix, StringComparison.Ordinal))
+                if (MeansServers(name))
                 {
                     errors.Add(Say($"there is no such server under \"mcpServers\" in {WorkspacePaths.ManifestFile}."));
                 }
