@@ -31,26 +31,12 @@ internal sealed class Mirror(string folder, HiddenFiles hidden, Bounds bounds)
     /// <summary>Gives a line for each change that could not be made as the command made it.</summary>
     public List<string> Commit()
     {
-        if (_top is not null && Directory.Exists(Location) && !Try(() => Merge(folder, Location, _top)))
+        if (_top is not null && Directory.Exists(Location) && !EntryChange.Try(() => Merge(folder, Location, _top)))
         {
             _notes.Add($"sandbox: some changes could not be applied, and are in {bounds.Shown(Location)}.");
         }
 
         return _notes;
-    }
-
-    // .NET cannot name an entry that is not UTF-8, nor one too deep for a path.
-    private static bool Try(Action change)
-    {
-        try
-        {
-            change();
-            return true;
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
-        {
-            return false;
-        }
     }
 
     private static UnixFileMode ModeOf(string path) => new DirectoryInfo(path).UnixFileMode;
@@ -75,8 +61,8 @@ internal sealed class Mirror(string folder, HiddenFiles hidden, Bounds bounds)
         // Linux lets nobody link to another user's file that they cannot write.
         var isCopied = status.Kind switch
         {
-            EntryKind.File => Try(() => File.Copy(real, shown)),
-            EntryKind.Link => Try(() => File.CreateSymbolicLink(shown, new FileInfo(real).LinkTarget ?? "")),
+            EntryKind.File => EntryChange.Try(() => File.Copy(real, shown)),
+            EntryKind.Link => EntryChange.Try(() => File.CreateSymbolicLink(shown, new FileInfo(real).LinkTarget ?? "")),
             _ => false,
         };
         return isCopied ? new Given(status, EntryStatus.Of(shown)) : null;
@@ -128,7 +114,7 @@ internal sealed class Mirror(string folder, HiddenFiles hidden, Bounds bounds)
             if (!now.TryGetValue(name, out var entry) || entry.IsFolder != old.IsFolder)
             {
                 given.Entries.Remove(name);
-                if (!Try(() => Remove(Path.Join(real, name), old)))
+                if (!EntryChange.Try(() => Remove(Path.Join(real, name), old)))
                 {
                     _notes.Add($"sandbox: {bounds.Shown(Path.Join(real, name))} could not be removed whole.");
                 }
@@ -137,7 +123,7 @@ internal sealed class Mirror(string folder, HiddenFiles hidden, Bounds bounds)
 
         foreach (var name in now.Keys)
         {
-            Try(() => Keep(Path.Join(real, name), Path.Join(shown, name), given.Entries.GetValueOrDefault(name)));
+            EntryChange.Try(() => Keep(Path.Join(real, name), Path.Join(shown, name), given.Entries.GetValueOrDefault(name)));
         }
 
         if (given.Mode is { } before && before != mode)
@@ -158,7 +144,7 @@ internal sealed class Mirror(string folder, HiddenFiles hidden, Bounds bounds)
 
         foreach (var (name, inner) in given.Entries)
         {
-            Try(() => Remove(Path.Join(real, name), inner));
+            EntryChange.Try(() => Remove(Path.Join(real, name), inner));
         }
 
         using var above = new PinnedPath(Path.GetDirectoryName(real) ?? real);

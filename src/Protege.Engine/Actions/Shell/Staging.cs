@@ -26,29 +26,15 @@ internal sealed class Staging(string folder)
         var isDone = entries is not null;
         foreach (var entry in (entries ?? []).Where(entry => !Given.Contains(entry.Name)))
         {
-            isDone &= Try(() => notes.AddRange(Keep(entry.Name, bounds) is { } note ? [note] : []));
+            isDone &= EntryChange.Try(() => notes.AddRange(Keep(entry.Name, bounds) is { } note ? [note] : []));
         }
 
-        if (!(isDone && Try(() => Directory.Delete(Path, recursive: true))) && Directory.Exists(Path))
+        if (!(isDone && EntryChange.Try(() => Directory.Delete(Path, recursive: true))) && Directory.Exists(Path))
         {
             notes.Add($"sandbox: some new files could not be moved, and are in {bounds.Shown(Path)}.");
         }
 
         return notes;
-    }
-
-    // .NET cannot name an entry that is not UTF-8, nor one too deep for a path.
-    private static bool Try(Action change)
-    {
-        try
-        {
-            change();
-            return true;
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
-        {
-            return false;
-        }
     }
 
     private string? Keep(string name, Bounds bounds)

@@ -39,7 +39,7 @@ internal static class RequestMail
         var isOne = requests.Count == 1;
         RequestPage page = new();
         var calls = isOne ? "a call" : $"{requests.Count} calls";
-        page.Say($"{run.Persona.DisplayName} waits for your approval of {calls}.");
+        page.Say($"{run.Persona.DisplayName ?? "Your agent"} waits for your approval of {calls}.");
         page.Show(
         [
             new("Thread", run.Message.Subject.Clip(LongestSubject, "…")),
