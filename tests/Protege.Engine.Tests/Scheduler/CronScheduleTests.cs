@@ -1,6 +1,5 @@
 using System.Globalization;
 using Microsoft.Extensions.Time.Testing;
-using Protege.Engine.Scheduler;
 using Protege.Engine.Workspace;
 
 namespace Protege.Engine.Tests.Scheduler;
