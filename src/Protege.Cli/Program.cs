@@ -21,6 +21,7 @@ internal static class Program
         RunsCommand.Create(),
         OutboxCommand.Create(),
         ApprovalsCommand.Create(),
+        ErrandsCommand.Create(),
         UsageCommand.Create(),
         SchedulerCommand.Create(),
         InspectCommand.Create(),

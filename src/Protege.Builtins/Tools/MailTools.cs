@@ -29,6 +29,10 @@ internal static class MailTools
                 "additionalProperties": false
               }
             },
+            "brief": {
+              "type": "string",
+              "description": "Never sent: all that you may know, say and agree to when the recipients answer."
+            },
             "threadingMode": { "type": "string", "enum": ["reply_current", "new_thread"] },
             "html": { "type": "string", "description": "Rarely needed: replaces the HTML made from body." },
             "headers": { "type": "object", "additionalProperties": { "type": "string" } },

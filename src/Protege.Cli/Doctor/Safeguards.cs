@@ -70,6 +70,12 @@ internal sealed class Safeguards(WorkspaceSettings settings, IReadOnlySet<string
         "After text that no owner wrote, even a search or a new note waits for approval.",
         $"Set approvals.allow_contained to true {InSecurity}");
 
+    public Safeguard Errands => new(
+        "security.errands", _security.Trust is not { Errands: false },
+        "Those whom the agent writes to for an owner can answer.",
+        "An answer to mail that the agent wrote for an owner is not passed on, and a closed door refuses it.",
+        $"Set trust.errands to true {InSecurity}");
+
     private IEnumerable<string> OpenToGuests => (_security.Trust?.GuestTools ?? [])
         .Intersect(["shell", "write_file", "edit_file"]).Where(tools.Contains);
 
@@ -83,7 +89,7 @@ internal sealed class Safeguards(WorkspaceSettings settings, IReadOnlySet<string
     private bool IsGated(string name) =>
         _security.Approvals.AfterUntrustedInput.Contains(name) || _security.Approvals.NeedsApproval.GetValueOrDefault(name);
 
-    public IEnumerable<Check> Checks() => new[] { Access, Guests, Approvals, Contained, Sandbox, PrivateAddresses, Budget }
+    public IEnumerable<Check> Checks() => new[] { Access, Guests, Approvals, Contained, Errands, Sandbox, PrivateAddresses, Budget }
         .Select(safeguard => safeguard.ToCheck()).Append(Check.Try("inference.unsent_answer", UnsentAnswers));
 
     private Check UnsentAnswers(string id) => settings.Inference.UnsentAnswer switch

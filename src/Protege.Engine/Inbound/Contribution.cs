@@ -30,7 +30,7 @@ internal sealed record Contribution(
 
         var parent = mail.InReplyTo ?? (mail.References is [.., var last] ? last : null);
         var holdsParent = parent is not null && tables?.Messages.Holds(parent) == true;
-        var isOwnersWriting = !isGuest && applicant.Kind == MailKind.Person;
+        var isOwnersWriting = !isGuest && applicant.Kind is MailKind.Person or MailKind.Reaction;
         var subject = isOwnersWriting && !applicant.HasUncoveredSubject
             ? SubjectRules.SourceOf(mail, holdsParent, thread)
             : SubjectSource.Stranger;
@@ -77,6 +77,7 @@ internal sealed record Contribution(
                 ThreadTopic = Applicant.Mail.ThreadTopic,
                 HasForeignSubject = HasForeignSubject,
                 OwnUrls = OwnUrls,
+                IsUnproved = IsGuest && !Applicant.IsAuthenticated,
             },
         };
 }

@@ -17,6 +17,9 @@ internal sealed record Delivery(EngineContext Context, Arrival Arrival, Applican
 
     public Standing Standing { get; init; } = Standing.Of(Context.Settings, Applicant);
 
+    /// <summary>Null unless an errand invites the message.</summary>
+    public InvitedAnswer? Invited { get; init; }
+
     /// <summary>A further write for the message's commit.</summary>
     public Action<Tables>? Also { get; init; }
 

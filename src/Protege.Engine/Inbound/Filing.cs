@@ -12,7 +12,7 @@ internal sealed class Filing(EngineContext context, Delivery delivery, OurMessag
     private readonly Applicant _applicant = delivery.Applicant;
     private readonly InboundMail _mail = delivery.Applicant.Mail;
 
-    private bool StartsRun => _applicant.StartsRun && ours.Itself is null;
+    private bool StartsRun => _applicant.StartsRun && ours.Itself is null && delivery.Invited?.IsCalendarReply != true;
 
     private string MessageId => _mail.MessageId ?? $"<synthetic.{delivery.FileName}@protege.local>";
 
@@ -67,10 +67,16 @@ internal sealed class Filing(EngineContext context, Delivery delivery, OurMessag
             // Looked up again: the message that this one answers may have been stored since.
             var thread = FindThread(tables);
             var message = contribution.AsMessage(thread.Id, MessageId, files, context.Now);
-            message =
-                message with { RunId = delivery.Id, Facts = message.Facts with { AnswersAlert = ours.AnswersAlert } };
+            var facts = message.Facts with { AnswersAlert = ours.AnswersAlert, Errand = delivery.Invited?.ForRun };
+            message = message with { RunId = delivery.Id, Facts = facts };
             tables.Threads.Touch(thread.Id, thread.RootMessageId, contribution.Mark, message.ReceivedAt);
             tables.Messages.Add(message, original);
+            delivery.Invited?.Note(tables, message.Key, message.Text, files, message.ReceivedAt);
+            if (!isGuest && StartsRun && _applicant.Kind == MailKind.Person)
+            {
+                new ErrandBook(context.Settings, tables, message, message.ReceivedAt).NoteCopied();
+            }
+
             return delivery.NewRun(thread.Id, message.Key, message.ReceivedAt);
         };
     }
@@ -88,10 +94,9 @@ internal sealed class Filing(EngineContext context, Delivery delivery, OurMessag
         }
     }
 
+    // An invitation holds for one thread, whatever has been stored since it was found.
     private (string Id, string RootMessageId) FindThread(Tables tables) =>
-        (ours.Itself ?? ours.Reported) is { } sent
-            ? (sent.ThreadId ?? ThreadTable.IdOf(sent.MessageId), sent.MessageId)
-            : tables.Messages.FindThread(MessageId, _mail.InReplyTo, _mail.References);
+        delivery.Invited is { } invited ? (invited.Errand.ThreadId, MessageId) : ours.ThreadOf(tables, _mail, MessageId);
 
     private List<StoredAttachment> SaveAttachments()
     {

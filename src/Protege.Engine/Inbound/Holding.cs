@@ -8,7 +8,7 @@ namespace Protege.Engine.Inbound;
 /// Keeps an unproved message at a closed door. It joins no thread and its attachments are not unpacked, so nothing
 /// that a model reads changes until it is released.
 /// </summary>
-/// <param name="startsRun">False for an auto-reply or a report, which is kept and nothing more.</param>
+/// <param name="startsRun">False for an auto-reply, a report or an answer that is passed on, which is only kept.</param>
 internal sealed class Holding(Delivery delivery, string reason, bool startsRun)
 {
     private readonly Applicant _applicant = delivery.Applicant;
@@ -24,6 +24,7 @@ internal sealed class Holding(Delivery delivery, string reason, bool startsRun)
             HeldMail held = new(
                 delivery.Id, delivery.Fingerprint, delivery.Arrival.Via, _applicant.EnvelopeFrom, _applicant.Sender);
             tables.HeldMail.Add(held, _applicant.Mail.Subject, _applicant.Mail.Text, now);
+            delivery.Invited?.Note(tables, held.Id, _applicant.Mail.Text, files: [], now);
             if (startsRun)
             {
                 // A thread of its own, so that it uses up nothing of the one that it claims.

@@ -15,11 +15,21 @@ internal sealed record OurMessages(OutboxMessage? Itself, OutboxMessage? Reporte
     /// <summary>It belongs to the thread in which an owner was asked about this held message.</summary>
     public string? HeldId { get; private init; }
 
+    /// <summary>Those that its In-Reply-To and References name.</summary>
+    public IReadOnlyList<OutboxMessage> Cited { get; private init; } = [];
+
+    /// <summary>The thread that the inbound message belongs in.</summary>
+    public (string Id, string RootMessageId) ThreadOf(Tables tables, InboundMail mail, string messageId) =>
+        (Itself ?? Reported) is { } sent
+            ? (sent.ThreadId ?? ThreadTable.IdOf(sent.MessageId), sent.MessageId)
+            : tables.Messages.FindThread(messageId, mail.InReplyTo, mail.References);
+
     public static OurMessages In(Tables tables, InboundMail mail)
     {
         var itself = Find([mail.MessageId]).FirstOrDefault();
         var reported = Find(mail.ReportedMessageIds.Take(MostIds)).FirstOrDefault();
-        var cited = Find([mail.InReplyTo, .. mail.References.TakeLast(MostIds).Reverse(), .. mail.References.Take(1)]);
+        var cited = Find([mail.InReplyTo, .. mail.References.TakeLast(MostIds).Reverse(), .. mail.References.Take(1)])
+            .ToList();
         OutboxMessage?[] all = [itself, reported, .. cited];
         return new(
             itself,
@@ -27,6 +37,7 @@ internal sealed record OurMessages(OutboxMessage? Itself, OutboxMessage? Reporte
             all.Select(ours => ours?.ApprovalId).FirstOrDefault(id => id is not null),
             all.Any(ours => ours?.Purpose == MailPurpose.Alert))
         {
+            Cited = cited,
             HeldId = all.FirstOrDefault(ours => ours?.Purpose == MailPurpose.Confirmation)?.RunId,
         };
 

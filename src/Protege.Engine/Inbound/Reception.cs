@@ -105,6 +105,7 @@ internal sealed class Reception(EngineContext context)
 
     private async Task<SmtpAnswer> DeliverAsync(Delivery delivery, OurMessages ours, SenderProof proof)
     {
+        delivery = delivery with { Invited = delivery.Database.Read(tables => InvitedAnswer.Find(tables, delivery, ours)) };
         var pass = PassOf(delivery, ours);
         var verdict = delivery.Door.Judge(pass);
         LogEvaluation(delivery, proof, verdict);
@@ -158,7 +159,9 @@ internal sealed class Reception(EngineContext context)
 
         if (verdict is Verdict.Ask)
         {
-            Holding holding = new(delivery, verdict.Reason, startsRun: delivery.Applicant.StartsRun && !isOurOwn);
+            // An answer that is passed on needs nobody to release it.
+            var startsRun = delivery.Applicant.StartsRun && !isOurOwn && pass != Pass.CitingAnswer;
+            Holding holding = new(delivery, verdict.Reason, startsRun);
             return (false, holding.StoreAsync);
         }
 
@@ -176,6 +179,11 @@ internal sealed class Reception(EngineContext context)
     private Pass PassOf(Delivery delivery, OurMessages ours)
     {
         var applicant = delivery.Applicant;
+        if (delivery.Invited is { } invited)
+        {
+            return invited.Pass;
+        }
+
         if (applicant.Kind == MailKind.Bounce && ours.Reported is not null)
         {
             return Pass.Bounce;

@@ -1,13 +1,15 @@
 using Protege.Engine.Storage;
+using Protege.Engine.Workspace;
 using Protege.Mail.Fields;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Outbound;
 
-/// <summary>Records that one of our messages did not arrive, for the model in its thread and for the admin.</summary>
+/// <summary>Records that one of our messages did not arrive, for its thread, an errand's owner and the admin.</summary>
 internal static class NonDelivery
 {
     private const int MessagesConsulted = 20;
+    private const int LongestSubject = 100;
 
     /// <summary>A server refused the message, or deferred it for too long.</summary>
     public static void Refused(Tables tables, OutboxMessage entry, string reasons, DateTimeOffset now)
@@ -32,12 +34,43 @@ internal static class NonDelivery
             });
         }
 
+        TellOwners(tables, entry, reasons, now);
         Tell(tables, entry, $"Try again with: protege outbox retry {entry.Id}\n{reasons}", onceKey: null, now);
     }
 
     /// <summary>A bounce came back. However many follow, the admin hears once.</summary>
-    public static void Bounced(Tables tables, OutboxMessage entry, string? summary, DateTimeOffset now) =>
-        Tell(tables, entry, $"It bounced. {summary}".TrimEnd(), $"bounce:{entry.Id}", now);
+    public static void Bounced(Tables tables, OutboxMessage entry, string? summary, DateTimeOffset now)
+    {
+        var detail = $"It bounced. {summary}".TrimEnd();
+        TellOwners(tables, entry, detail, now);
+        Tell(tables, entry, detail, $"bounce:{entry.Id}", now);
+    }
+
+    /// <param name="reasons">Where they name none of the recipients, they may be about any.</param>
+    private static void TellOwners(Tables tables, OutboxMessage entry, string reasons, DateTimeOffset now)
+    {
+        if (entry is not { Purpose: MailPurpose.Mail, ThreadId: { } threadId })
+        {
+            return;
+        }
+
+        var all = tables.Outbox.Recipients(entry.Seq).ConvertAll(recipient => recipient.Address);
+        var words = reasons.Split([' ', '\n', ':', ';', ',', '<', '>', '(', ')']).Select(word => word.TrimEnd('.'));
+        var named = all.Intersect(words, Addressing.Comparer).ToList();
+        var errands = (named.Count > 0 ? named : all).Select(address => tables.Errands.Of(threadId, address))
+            .OfType<Errand>().Where(errand => errand.State != ErrandState.Closed && now < errand.ExpiresAt);
+        var isCertain = named.Count > 0 || all.Count == 1;
+        foreach (var errand in isCertain ? errands : errands.Take(1))
+        {
+            var whom = isCertain ? errand.Guest : "one of its recipients";
+            var heading = $"My message \"{OneLine.Of(entry.Subject, LongestSubject)}\" was not delivered to {whom}:";
+            tables.ErrandNews.Add(new(errand.Seq, $"undelivered:{entry.Id}", heading, reasons, now));
+            if (isCertain)
+            {
+                tables.Errands.SetState(errand, ErrandState.Undelivered, now);
+            }
+        }
+    }
 
     private static void Tell(Tables tables, OutboxMessage entry, string detail, string? onceKey, DateTimeOffset now)
     {

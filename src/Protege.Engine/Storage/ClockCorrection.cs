@@ -18,6 +18,7 @@ internal static class ClockCorrection
         sql.Announce(
             Work.Notes, $"UPDATE runs SET note_due_at = {now + NoteTable.Delay} WHERE note_due_at > {now + NoteTable.Delay}");
         sql.Execute($"UPDATE held_mail SET asked_at = {now} WHERE asked_at IS NOT NULL AND asked_at > {now}");
+        tables.Errands.CorrectClock(now);
         RestartGivingUp(sql, now);
         RestartApprovals(sql, now);
         ReplanWakeUps(sql, now);

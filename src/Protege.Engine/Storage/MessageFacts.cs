@@ -9,6 +9,10 @@ namespace Protege.Engine.Storage;
 internal sealed record StoredAttachment(
     string Path, string ContentType, long Size, string? PictureType, bool IsDecoration);
 
+/// <summary>The errand that a proved guest's message answers, as its run may know it.</summary>
+/// <param name="Owner">The address of the owner who asked.</param>
+internal sealed record RunErrand(long Seq, string Owner, bool HasBrief);
+
 /// <summary>A message's <c>metadata_json</c>.</summary>
 internal sealed record MessageFacts
 {
@@ -50,6 +54,11 @@ internal sealed record MessageFacts
     /// <summary>How much of the full text of an owner's mail comes before anything forwarded.</summary>
     public int OwnLength { get; init; }
 
+    /// <summary>It is a guest's, and nothing proves its sender.</summary>
+    public bool IsUnproved { get; init; }
+
+    public RunErrand? Errand { get; init; }
+
     public JsonObject ToJson()
     {
         JsonObject json = new()
@@ -72,6 +81,10 @@ internal sealed record MessageFacts
         AddIfSet("answersAlert", AnswersAlert ? true : null);
         AddIfSet("foreignSubject", HasForeignSubject ? true : null);
         AddIfSet("ownUrls", OwnUrls.Count > 0 ? JsonText.Array(OwnUrls) : null);
+        AddIfSet("unproved", IsUnproved ? true : null);
+        AddIfSet("errand", Errand?.Seq);
+        AddIfSet("errandOwner", Errand?.Owner);
+        AddIfSet("briefed", Errand is { HasBrief: true } ? true : null);
         return json;
 
         void AddIfSet(string name, JsonNode? value)
@@ -105,6 +118,10 @@ internal sealed record MessageFacts
             AnswersAlert = Flag(root, "answersAlert"),
             HasForeignSubject = Flag(root, "foreignSubject"),
             OwnUrls = Addresses(Member(root, "ownUrls")),
+            IsUnproved = Flag(root, "unproved"),
+            Errand = Number(root, "errand") is { } errand && Text(root, "errandOwner") is { } owner
+                ? new(errand, owner, Flag(root, "briefed"))
+                : null,
         };
     }
 

@@ -13,6 +13,7 @@ internal static class MessageKinds
         MailKind.Agent => "agent",
         MailKind.Notification => "notification",
         MailKind.AutoReply => "auto_reply",
+        MailKind.Reaction => "reaction",
         MailKind.Bounce => "bounce",
         _ => "report",
     };

@@ -36,9 +36,12 @@ internal sealed class MessageTable(Sql sql)
             """);
     }
 
+    public StoredMessage? Find(string key, int maxChars) =>
+        sql.First(Read, $"SELECT {Columns(maxChars)} FROM messages AS m WHERE id = {key}");
+
     /// <summary>A run's message, even if it is still held. Nothing else here finds held mail.</summary>
     public StoredMessage Get(string key, int maxChars = Whole) =>
-        sql.First(Read, $"SELECT {Columns(maxChars)} FROM messages AS m WHERE id = {key}")
+        Find(key, maxChars)
         ?? new HeldMailTable(sql).Preview(key, maxChars)
         ?? throw new InvalidOperationException($"The message {key} is no longer in the database.");
 

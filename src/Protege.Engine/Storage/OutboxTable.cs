@@ -11,6 +11,9 @@ internal static class MailPurpose
 
     /// <summary>It asks an owner whether the held message of its run is theirs.</summary>
     public const string Confirmation = "confirmation";
+
+    /// <summary>It tells an owner what has come of an errand.</summary>
+    public const string Errand = "errand";
 }
 
 internal static class DeliveryStatus

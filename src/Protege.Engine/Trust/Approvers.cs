@@ -11,6 +11,12 @@ internal static class Approvers
 
     public static Verdict MayDecide(WorkspaceSettings settings, Applicant applicant)
     {
+        if (applicant.Kind == MailKind.Reaction && Wrote(settings, applicant.Mail))
+        {
+            return new Verdict.Refuse(
+                Ground.AutomatedSender, "An emoji reaction decides nothing. Reply with \"yes\" or \"no\".");
+        }
+
         if (applicant.Kind != MailKind.Person || !Wrote(settings, applicant.Mail))
         {
             return new Verdict.Refuse(Ground.SenderNotAdmitted, "No approver wrote the reply in person.");

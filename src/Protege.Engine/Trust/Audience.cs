@@ -13,6 +13,9 @@ internal sealed class Audience(WorkspaceSettings settings, string? guest)
     /// <summary>The other people whom an owner's run writes in front of. Empty unless it started in company.</summary>
     public IReadOnlyList<string> Company { get; private init; } = [];
 
+    /// <summary>The run answers a proved guest under an owner's brief.</summary>
+    public bool HoldsBrief { get; private init; }
+
     /// <summary>Whether the run is given working memory, summaries and the records of earlier calls.</summary>
     public bool SeesMemory => !IsGuest && Company.Count == 0;
 
@@ -26,7 +29,11 @@ internal sealed class Audience(WorkspaceSettings settings, string? guest)
         && settings.Security.Approvals.AfterUntrustedInput.Contains(ToolNames.SendEmail);
 
     public static Audience Of(WorkspaceSettings settings, Run run, StoredMessage message, bool isInCompany) =>
-        new(settings, run.IsGuest ? run.Sender : null) { Company = isInCompany ? OthersOn(settings, message) : [] };
+        new(settings, run.IsGuest ? run.Sender : null)
+        {
+            Company = isInCompany ? OthersOn(settings, message) : [],
+            HoldsBrief = message.Facts.Errand is { HasBrief: true },
+        };
 
     /// <summary>Whether the message may stand in the run's history.</summary>
     public bool CanRead(StoredMessage message) =>
@@ -47,13 +54,28 @@ internal sealed class Audience(WorkspaceSettings settings, string? guest)
             return false;
         }
 
+        // What a forger wrote in the guest's name must not steer a run that holds the brief.
+        if (HoldsBrief && message.Facts.IsUnproved)
+        {
+            return false;
+        }
+
         return message.Parties.Contains(guest, Addressing.Comparer)
             && (message.Author is Author.Guest or Author.PersonaForGuest || !IsPrivileged(guest));
     }
 
     /// <summary>The tool calls made for a message were never mailed, so a guest sees only those of its own runs.</summary>
-    public bool CanReadCallsFor(StoredMessage message) =>
-        SeesMemory || (guest is not null && message.Author == Author.Guest && Addressing.Same(message.Sender, guest));
+    public bool CanReadCallsFor(StoredMessage message)
+    {
+        if (guest is null)
+        {
+            return SeesMemory;
+        }
+
+        // The calls of a run with a brief may repeat it.
+        var mayTellBrief = message.Facts.Errand is { HasBrief: true } && !HoldsBrief;
+        return message.Author == Author.Guest && Addressing.Same(message.Sender, guest) && !mayTellBrief;
+    }
 
     /// <summary>What the persona wrote for a guest counts too, since the guest may have dictated it.</summary>
     public bool IsByGuest(StoredMessage message) => message switch

@@ -17,6 +17,12 @@ internal enum Pass
 
     /// <summary>It is an owner's answer to the question whether a held message is theirs.</summary>
     Confirmation,
+
+    /// <summary>It is in a thread in which an errand invites its From address to write.</summary>
+    InvitedAnswer,
+
+    /// <summary>It is an invited answer that cites our message, so it is taken for the owner even when unproved.</summary>
+    CitingAnswer,
 }
 
 /// <summary>Decides whether a message gets in. Each check gives null when it has no objection.</summary>
@@ -59,6 +65,9 @@ internal sealed class Door(WorkspaceSettings settings, Applicant applicant)
             Pass.Bounce => new Verdict.Allow("It is a bounce of one of our messages."),
             Pass.ApproverReply => Authentication() ?? (Verdict)new Verdict.Allow("An approver answers a request."),
             Pass.Confirmation => new Verdict.Allow("An owner says whether a held message is theirs."),
+            Pass.InvitedAnswer or Pass.CitingAnswer =>
+                Authentication() ?? Recursion() ?? Attachments() ?? UnprovedAnswer(pass)
+                ?? new Verdict.Allow("An errand invites the sender to write in this thread."),
             _ => Objection() ?? Unproved() ?? new Verdict.Allow("No rule keeps the sender out."),
         };
     }
@@ -121,6 +130,13 @@ internal sealed class Door(WorkspaceSettings settings, Applicant applicant)
             _ => new Verdict.Ask(applicant.WhyUnproved),
         };
     }
+
+    private Verdict? UnprovedAnswer(Pass pass) => Unproved() switch
+    {
+        Verdict.Refuse { Ground: Ground.SenderUnproved } when pass == Pass.CitingAnswer =>
+            new Verdict.Ask(applicant.WhyUnproved),
+        var verdict => verdict,
+    };
 
     /// <summary>How <c>gateway_auth</c> fared, as the log and <c>inspect</c> spell it.</summary>
     public string AuthenticationOutcome()

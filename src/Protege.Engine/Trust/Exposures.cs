@@ -25,7 +25,7 @@ internal static class Exposures
             return Mark.ForeignText($"a message from {sender} whose signature leaves out how its body is read");
         }
 
-        if (applicant.Kind != MailKind.Person)
+        if (applicant.Kind is not (MailKind.Person or MailKind.Reaction))
         {
             return Mark.ForeignText($"automated mail from {sender}");
         }

@@ -18,6 +18,7 @@ internal sealed class MailingRules(Situation run, Deed.Mailing mailing)
         return mailing.Recipients.Select(ObjectionTo).FirstOrDefault(objection => objection is not null);
     }
 
+    /// <remarks>Only the recipients count, so a brief is judged as if it stood in the body.</remarks>
     public Verdict Judge()
     {
         var outsiders = mailing.Recipients.Where(address => !IsSender(address) && !run.Settings.IsInsider(address)).ToList();
@@ -74,7 +75,19 @@ internal sealed class MailingRules(Situation run, Deed.Mailing mailing)
             return new(Ground.AutomatedSender, $"This message was sent by a machine, so {address} must not be answered.");
         }
 
-        if (run.Run.IsGuest && !IsSender(address) && !IsEarlierParticipant(address))
+        if (!run.Run.IsGuest || IsSender(address) || IsErrandsOwner(address))
+        {
+            return null;
+        }
+
+        if (run.Message.Facts.Errand is { HasBrief: true } errand)
+        {
+            return new(
+                Ground.RecipientNotAllowed,
+                $"Under a brief, mail may go only to this guest and to {errand.Owner}, not {address}.");
+        }
+
+        if (!IsEarlierParticipant(address))
         {
             return new(
                 Ground.RecipientNotAllowed,
@@ -92,6 +105,9 @@ internal sealed class MailingRules(Situation run, Deed.Mailing mailing)
         && message.Parties.Contains(address, Addressing.Comparer));
 
     private bool IsSender(string address) => Addressing.Same(address, run.Message.Sender);
+
+    private bool IsErrandsOwner(string address) =>
+        Addressing.Comparer.Equals(address, run.Message.Facts.Errand?.Owner) && run.Settings.IsInsider(address);
 
     private bool IsEarlierParticipant(string address)
     {

@@ -47,7 +47,8 @@ internal sealed record TrustedRelay(string KeyId, string PublicKeyPem);
 /// <param name="StoredPerSenderPerHour">Messages that are stored and start no run.</param>
 internal sealed record LimitSettings(int RunsPerSenderPerHour, int RunsPerThreadPerHour, int StoredPerSenderPerHour);
 
-internal sealed record TrustSettings(AddressPatterns Owners, ToolList GuestTools);
+/// <param name="Errands">Mail that is sent for an owner invites an answer.</param>
+internal sealed record TrustSettings(AddressPatterns Owners, ToolList GuestTools, bool Errands);
 
 /// <param name="Approvers">Whole addresses; empty when the admin approves.</param>
 /// <param name="NeedsApproval">Its keys compare as <see cref="ToolNameComparer"/> says.</param>

@@ -21,6 +21,7 @@ internal static partial class AutomatedMail
             ?? AsBounce(mail, headers, body, sender)
             ?? AsAgent(mail)
             ?? AsAutoReply(mail, headers)
+            ?? AsReaction(mail, headers)
             ?? AsNotification(headers, sender)
             ?? new(MailKind.Person, "nothing marks it as automated");
         return WithEnvelope(verdict, mail.ReturnPath);
@@ -97,6 +98,9 @@ internal static partial class AutomatedMail
 
     private static KindVerdict? AsAgent(InboundMail mail) =>
         mail.Recursion is null ? null : new(MailKind.Agent, "it has X-Protege-Recursion");
+
+    private static KindVerdict? AsReaction(InboundMail mail, MailHeaders headers) =>
+        Reactions.IsAllOf(mail, headers.Body) ? new(MailKind.Reaction, "it is an emoji reaction") : null;
 
     private static KindVerdict? AsAutoReply(InboundMail mail, MailHeaders headers)
     {

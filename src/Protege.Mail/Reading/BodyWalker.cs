@@ -1,6 +1,7 @@
 using System.Text;
 using System.Text.RegularExpressions;
 using MimeKit;
+using Protege.Mail.Fields;
 
 namespace Protege.Mail.Reading;
 
@@ -94,6 +95,11 @@ internal sealed partial class BodyWalker(MessageDigest digest, ParseBudget budge
         else if (DeliveryReport.IsFieldsType(type))
         {
             VisitReport(part, place);
+        }
+        else if (Reactions.IsStandardPart(part) && IsText(part))
+        {
+            // Bare, and above other text, a thumb would read as a yes.
+            Show($"[Reaction: {OneLine.Of(_text.Decode(part))}]", place);
         }
         else if (IsText(part) && !IsFile(part))
         {

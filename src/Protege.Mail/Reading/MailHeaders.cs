@@ -14,6 +14,8 @@ internal sealed partial class MailHeaders(MimeMessage message)
     // Guessing a charset is slow, and a header block can hold thousands of fields.
     private int _guessesLeft = 16;
 
+    public MimeEntity? Body => message.Body;
+
     public ContentType? ContentType => message.Body?.ContentType;
 
     public bool Has(string field) => message.Headers.Contains(field);

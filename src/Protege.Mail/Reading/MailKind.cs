@@ -18,4 +18,7 @@ internal enum MailKind
 
     /// <summary>A read or delivery receipt, a spam complaint, or a DMARC or TLS report.</summary>
     Report,
+
+    /// <summary>An emoji that a person picked for one message, and nothing more.</summary>
+    Reaction,
 }

@@ -145,6 +145,7 @@ internal sealed class TestGateway : IAsyncDisposable
             OR (status IN ('queued', 'waiting') AND NOT behind AND due_at <= {Clock.GetUtcNow()}))
           + (SELECT count(*) FROM runs WHERE note_due_at <= {Clock.GetUtcNow()})
           + (SELECT count(*) FROM wake_ups WHERE status = 'pending' AND due_at <= {Clock.GetUtcNow()})
+          + (SELECT count(*) FROM errand_news WHERE due_at <= {Clock.GetUtcNow()})
           + (SELECT count(*) FROM outbox_recipients WHERE status = 'pending' AND due_at <= {Clock.GetUtcNow()})
           + (SELECT count(*) FROM alerts AS a WHERE handled_at IS NULL
              AND NOT EXISTS (SELECT 1 FROM alerts WHERE title = a.title AND handled_at > {Clock.GetUtcNow()} - 900000))

@@ -69,6 +69,8 @@ internal static partial class InputFields
         [
             new("to", "To"), new("cc", "Cc"), new("bcc", "Bcc"), new("subject", "Subject"), new("attachments", "File"),
             new("headers", "Header"), new("body", "Body", FieldStyle.Prose),
+            new("event", "Invitation"),
+            new("brief", "Brief, which is not sent but which the recipients may learn", FieldStyle.Prose),
             new("html", "HTML, which most readers see in place of the body", FieldStyle.Code),
             new("from", "Unused sender"),
         ],

@@ -52,6 +52,11 @@ internal sealed record ShownCall(Approval Approval, string? ReplySubject = null)
             return false;
         }
 
+        if (asked.Facts.Errand is not null)
+        {
+            return true;
+        }
+
         var askers = (run.IsGuest ? [] : asked.Facts.ReplyTo)
             .Except(asked.Facts.Unanswerable, Addressing.Comparer).Append(asked.Sender);
         var isToAsker = (input["to"] as JsonArray ?? []).Any(to =>

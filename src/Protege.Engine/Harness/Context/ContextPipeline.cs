@@ -55,6 +55,7 @@ internal sealed class ContextPipeline(IReadOnlyList<Loaded<Resolver>> resolvers,
         }
 
         varying.AddRange(Notices(run));
+        varying.AddRange(ErrandNotice.For(run));
         varying.AddRange(LaterMail.Notices(start));
         inputText += LaterMail.TextOf(run, start, input.TimeZone);
         return new(

@@ -15,6 +15,8 @@ namespace Protege.Engine.Harness.Tools;
 /// </summary>
 internal sealed class SendAction(ActiveRun run, Journal journal)
 {
+    private const int LongestBrief = 8000;
+
     public JsonObject Invoke(JsonObject input, Func<string, long, byte[]> readFile)
     {
         if (CallRules.ObjectionToOneMoreMessage(run.Situation, run.MessagesSent) is { } objection)
@@ -24,30 +26,80 @@ internal sealed class SendAction(ActiveRun run, Journal journal)
 
         Payload payload = new("email.send", input);
         var recipients = MailRecipients.Read(input);
+        var brief = Brief(payload);
         var (mail, threadId) = Write(payload, recipients, readFile);
-        var keepsSubject = mail.InReplyTo == run.Message.MessageId;
-        var stored = Record(mail, recipients, threadId, keepsSubject && run.Message.Facts.HasForeignSubject);
-
-        // Mail from this machine's own user is answered by storing the answer. Only a stranger would
-        // claim that address by mail.
-        var remote = recipients.All.FindAll(address =>
-            run.Run.Source == RunSource.Email || !Addressing.Same(address, Addressing.LocalUser));
-        var letter = remote.Count == 0
-            ? null
-            : Letter.Compose(mail, MailPurpose.Mail, remote, threadId, lane: run.Run.ThreadId, runId: run.Run.Id);
+        var send = ErrandReport.Of(run, recipients) is { } report
+            ? SendWithReport(report, mail, recipients, threadId)
+            : Send(mail, recipients, recipients.All, threadId, brief);
         var isAnswer = recipients.All.Exists(IsAsker);
         journal.Attach(tables =>
         {
-            // What this run knows, the thread that it writes in now knows too.
-            tables.Threads.Touch(threadId, mail.MessageId, run.Marks.Mark, mail.Date);
-            tables.Messages.Add(stored);
-            letter?.AddTo(tables);
+            send(tables);
             tables.Runs.CountMessage(run.Run, isAnswer);
         });
         run.IsAnswered |= isAnswer;
         run.MessagesSent++;
         run.LastSentId = mail.MessageId;
         return new() { ["messageId"] = mail.MessageId };
+    }
+
+    /// <summary>Gives the write that stores the mail and queues it.</summary>
+    /// <param name="envelope">The recipients who get this very mail.</param>
+    private Action<Tables> Send(
+        OutgoingMail mail, MailRecipients recipients, List<string> envelope, string threadId, string? brief)
+    {
+        var keepsSubject = mail.InReplyTo == run.Message.MessageId;
+        var stored = Record(mail, recipients, threadId, keepsSubject && run.Message.Facts.HasForeignSubject);
+
+        // Mail from this machine's own user is answered by storing the answer. Only a stranger would
+        // claim that address by mail.
+        var remote = envelope.FindAll(address =>
+            run.Run.Source == RunSource.Email || !Addressing.Same(address, Addressing.LocalUser));
+        var letter = remote.Count == 0
+            ? null
+            : Letter.Compose(mail, MailPurpose.Mail, remote, threadId, lane: run.Run.ThreadId, runId: run.Run.Id);
+        return tables =>
+        {
+            // What this run knows, the thread that it writes in now knows too.
+            tables.Threads.Touch(threadId, mail.MessageId, run.Marks.Mark, mail.Date);
+            tables.Messages.Add(stored);
+            letter?.AddTo(tables);
+            if (!run.Run.IsGuest)
+            {
+                new ErrandBook(run.Settings, tables, run.Message, mail.Date).NoteSent(stored, brief);
+            }
+        };
+    }
+
+    private Action<Tables> SendWithReport(
+        ErrandReport report, OutgoingMail mail, MailRecipients recipients, string threadId)
+    {
+        var others = recipients.All.FindAll(address => !Addressing.Same(address, report.Owner));
+        if (others.Count == 0)
+        {
+            return report.SendApart(mail, others);
+        }
+
+        return report.IsOwnersThread(threadId)
+            ? Send(mail, recipients, recipients.All, threadId, brief: null) + report.NoteShared
+            : Send(mail, recipients, others, threadId, brief: null) + report.SendApart(mail, others);
+    }
+
+    private string? Brief(Payload payload)
+    {
+        if (payload.OptionalText("brief") is not { } brief)
+        {
+            return null;
+        }
+
+        if (ErrandRules.ObjectionToBrief(run.Settings, run.Run) is { } objection)
+        {
+            throw objection.AsFailure();
+        }
+
+        return brief.Length <= LongestBrief
+            ? brief
+            : throw payload.Invalid("brief", $"may have at most {LongestBrief} characters");
     }
 
     private bool IsAsker(string address) =>
@@ -95,17 +147,29 @@ internal sealed class SendAction(ActiveRun run, Journal journal)
                     tables.Messages.FindThread(mail.MessageId, mail.InReplyTo, mail.References)).Id);
         }
 
+        if (!run.Run.IsGuest && payload.OptionalText("threadingMode") is null && LastWordWith(recipients) is { } last)
+        {
+            // The subject stays the call's own, which is what an approver was shown.
+            return (Letter.AsReplyTo(mail, last) with { Subject = mail.Subject }, last.ThreadId);
+        }
+
         return (mail, ThreadTable.IdOf(mail.MessageId));
 
         string Id(string key, string text) =>
             MessageIds.TryNormalize(text, out var id) ? id : throw payload.Invalid(key, "must hold a Message-ID");
     }
 
+    private StoredMessage? LastWordWith(MailRecipients recipients) => run.Database.Read(
+        tables => new ErrandBook(run.Settings, tables, run.Message, run.Context.Now).LastWordWith(recipients.All));
+
     private bool IsReply(Payload payload, MailRecipients recipients) => payload.OptionalText("threadingMode") switch
     {
         not (null or "reply_current" or "new_thread") =>
             throw payload.Invalid("threadingMode", "must be reply_current or new_thread"),
         _ when run.Run.Source == RunSource.Responsibility => false,
+
+        // The guest could not answer in any other thread.
+        _ when run.Message.Facts.Errand is not null => true,
         _ when run.Run.IsLocal && recipients.To.Any(IsAsker) => true,
         null => recipients.To.Any(IsAsker),
         var mode => mode == "reply_current",

@@ -11,7 +11,10 @@ internal static class SecurityReader
     {
         Section access = root.Child("gateway_access"), auth = root.Child("gateway_auth"), limits = root.Child("limits");
         Section trust = root.Child("trust"), sandbox = root.Child("sandbox");
-        var trusted = new TrustSettings(Patterns(trust, "owners"), new(trust.Parsed("guest_tools", OneTool, ToolRemedy, ToolNames.SendEmail)));
+        var trusted = new TrustSettings(
+            Patterns(trust, "owners"),
+            new(trust.Parsed("guest_tools", OneTool, ToolRemedy, ToolNames.SendEmail)),
+            trust.Flag("errands", false));
         return new(
             Access(access),
             new GatewayAuthSettings(
