@@ -33,6 +33,20 @@ internal static class MailTools
               "type": "string",
               "description": "Never sent: all that you may know, say and agree to when the recipients answer."
             },
+            "event": {
+              "type": "object",
+              "description": "A calendar invitation. Times are ISO 8601. Give an earlier uid to change or cancel it.",
+              "properties": {
+                "title": { "type": "string" },
+                "start": { "type": "string" },
+                "end": { "type": "string" },
+                "location": { "type": "string" },
+                "description": { "type": "string" },
+                "uid": { "type": "string" },
+                "cancel": { "type": "boolean" }
+              },
+              "additionalProperties": false
+            },
             "threadingMode": { "type": "string", "enum": ["reply_current", "new_thread"] },
             "html": { "type": "string", "description": "Rarely needed: replaces the HTML made from body." },
             "headers": { "type": "object", "additionalProperties": { "type": "string" } },

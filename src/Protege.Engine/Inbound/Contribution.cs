@@ -77,6 +77,7 @@ internal sealed record Contribution(
                 ThreadTopic = Applicant.Mail.ThreadTopic,
                 HasForeignSubject = HasForeignSubject,
                 OwnUrls = OwnUrls,
+                Carrier = Applicant.StandIn?.Carrier,
                 IsUnproved = IsGuest && !Applicant.IsAuthenticated,
             },
         };

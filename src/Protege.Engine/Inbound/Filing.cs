@@ -157,6 +157,14 @@ internal sealed class Filing(EngineContext context, Delivery delivery, OurMessag
             return (overSender.Reason, run.Sender.ToLowerInvariant());
         }
 
+        // Whoever fills in a form can name any number of people.
+        if (_applicant.StandIn is { Carrier: var carrier }
+            && HourlyLimits.ForSender(limits, carrier, tables.Messages.CarriedLastHour(carrier, run.CreatedAt))
+                is Verdict.Ask overCarrier)
+        {
+            return (overCarrier.Reason, carrier.ToLowerInvariant());
+        }
+
         return HourlyLimits.ForThread(limits, _mail.Subject, inThread) is Verdict.Ask overThread
             ? (overThread.Reason, run.ThreadId)
             : null;

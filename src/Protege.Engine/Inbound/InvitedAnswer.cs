@@ -30,9 +30,19 @@ internal sealed record InvitedAnswer(Applicant Applicant, Errand Errand, string 
         var (settings, applicant) = (delivery.Context.Settings, delivery.Applicant);
         var mail = applicant.Mail;
         if (!ErrandRules.AreOn(settings) || !delivery.Standing.IsGuest || mail.From is not [var guest]
-            || !Addressing.Same(guest, applicant.Sender) || ours is not { Itself: null, ApprovalId: null, HeldId: null })
+            || applicant.StandIn is not null || ours is not { Itself: null, ApprovalId: null, HeldId: null })
         {
             return null;
+        }
+
+        // A calendar often cites no message, but only those who were sent an event know its uid.
+        if (mail.AnsweredEventUid is { } uid && new EventTable(tables.Sql).ThreadOf(uid, guest) is { } invitedIn
+            && Open(invitedIn) is { } invitation)
+        {
+            return new(applicant, invitation, ErrandRules.OwnerOf(settings, invitation), CitesOurs: true)
+            {
+                IsCalendarReply = true,
+            };
         }
 
         if (applicant.Kind == MailKind.Bounce || Open(ours.ThreadOf(tables, mail, messageId: "").Id) is not { } errand)

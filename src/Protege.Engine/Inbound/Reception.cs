@@ -60,6 +60,7 @@ internal sealed class Reception(EngineContext context)
             ? await arrival.Verify(cancellation)
             : SenderProof.None;
         Applicant claimed = new(mail, arrival.EnvelopeFrom ?? mail.ReturnPath, proof.Verdict, arrival.IsFromDeveloper);
+        claimed = claimed with { StandIn = StandIns.Of(settings, claimed) };
 
         // SMTP has one reply for all recipients. After a 451 the sender tries again, and those who have
         // it see a repeat.

@@ -57,6 +57,9 @@ internal sealed record MessageFacts
     /// <summary>It is a guest's, and nothing proves its sender.</summary>
     public bool IsUnproved { get; init; }
 
+    /// <summary>The group or contact form that wrote for the sender.</summary>
+    public string? Carrier { get; init; }
+
     public RunErrand? Errand { get; init; }
 
     public JsonObject ToJson()
@@ -82,6 +85,7 @@ internal sealed record MessageFacts
         AddIfSet("foreignSubject", HasForeignSubject ? true : null);
         AddIfSet("ownUrls", OwnUrls.Count > 0 ? JsonText.Array(OwnUrls) : null);
         AddIfSet("unproved", IsUnproved ? true : null);
+        AddIfSet("carrier", Carrier);
         AddIfSet("errand", Errand?.Seq);
         AddIfSet("errandOwner", Errand?.Owner);
         AddIfSet("briefed", Errand is { HasBrief: true } ? true : null);
@@ -119,6 +123,7 @@ internal sealed record MessageFacts
             HasForeignSubject = Flag(root, "foreignSubject"),
             OwnUrls = Addresses(Member(root, "ownUrls")),
             IsUnproved = Flag(root, "unproved"),
+            Carrier = Text(root, "carrier"),
             Errand = Number(root, "errand") is { } errand && Text(root, "errandOwner") is { } owner
                 ? new(errand, owner, Flag(root, "briefed"))
                 : null,

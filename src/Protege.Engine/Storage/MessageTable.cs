@@ -48,6 +48,15 @@ internal sealed class MessageTable(Sql sql)
     public bool HasFingerprint(string fingerprint) =>
         sql.Number($"SELECT 1 FROM messages WHERE fingerprint = {fingerprint}") is not null;
 
+    /// <summary>The runs that mail through a group or contact form has started in the last hour.</summary>
+    public long CarriedLastHour(string carrier, DateTimeOffset now) => sql.Number(
+        $"""
+        SELECT count(*) FROM messages
+        WHERE received_at > {IsoTime.Format(now.AddHours(-1))} AND received_at < {IsoTime.Format(now.AddMinutes(5))}
+          AND direction = 'inbound' AND metadata_json ->> '$.carrier' = {carrier} COLLATE NOCASE
+          AND EXISTS (SELECT 1 FROM runs WHERE id = messages.run_id)
+        """) ?? 0;
+
     /// <summary>True when a message with this Message-ID was received or sent.</summary>
     public bool Holds(string messageId) => sql.Number(
         $"""

@@ -10,7 +10,10 @@ namespace Protege.Engine.Trust;
 internal sealed record Applicant(InboundMail Mail, string? EnvelopeFrom, SenderVerdict Proof, bool IsFromDeveloper = false)
 {
     /// <summary>Empty when the message names nobody.</summary>
-    public string Sender => Mail.From is [var first, ..] ? first : EnvelopeFrom ?? "";
+    public string Sender => StandIn?.Person ?? (Mail.From is [var first, ..] ? first : EnvelopeFrom ?? "");
+
+    /// <summary>Set where a group or a contact form wrote for someone. Nothing proves that person.</summary>
+    public StandIn? StandIn { get; init; }
 
     public MailKind Kind { get; } = Mail.KindFor(EnvelopeFrom);
 
@@ -28,7 +31,7 @@ internal sealed record Applicant(InboundMail Mail, string? EnvelopeFrom, SenderV
     /// <summary>A signature is the only proof, and leaves out fields that say how the body is read.</summary>
     public bool HasUncoveredContent { get; init; }
 
-    public bool IsAuthenticated => IsConfirmed || (IsFromProved && WhyNoOrder is null);
+    public bool IsAuthenticated => IsConfirmed || (IsFromProved && WhyNoOrder is null && StandIn is null);
 
     /// <summary>For one that is not authenticated.</summary>
     public string WhyUnproved => WhyNoOrder ?? "Neither SPF nor DKIM proves the From address.";
@@ -43,6 +46,11 @@ internal sealed record Applicant(InboundMail Mail, string? EnvelopeFrom, SenderV
     {
         get
         {
+            if (StandIn is not null)
+            {
+                return [StandIn.Carrier];
+            }
+
             if (Kind != MailKind.Notification)
             {
                 return [];

@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using Protege.Engine.Storage;
 using Protege.Engine.Workspace;
+using Protege.Engine.Workspace.Reading;
 
 namespace Protege.Engine.Trust;
 
@@ -17,7 +18,7 @@ internal static class CallRules
     private const int MostMessagesForOwner = 200;
 
     public static bool Offers(Situation run, string toolName) =>
-        !run.Run.IsGuest || run.Settings.Security.Trust is not { } trust || trust.GuestTools.Contains(toolName);
+        !run.Run.IsGuest || (run.Settings.Security.Trust?.GuestTools.Contains(toolName) ?? toolName == ToolNames.SendEmail);
 
     public static Verdict.Refuse NotOffered(string toolName) =>
         new(Ground.ToolNotAllowed, $"{toolName} is not available for this sender.");

@@ -39,7 +39,11 @@ internal sealed class Door(WorkspaceSettings settings, Applicant applicant)
     private IReadOnlyList<string> Senders => Mail.From.Count > 0 ? Mail.From : [applicant.Sender];
 
     private bool IsDeniedByRule =>
-        settings.Security.GatewayAccess is { Enabled: true } access && Senders.Any(access.Deny.Matches);
+        settings.Security.GatewayAccess is { Enabled: true } access
+        && Senders.Append(applicant.Sender).Any(access.Deny.Matches);
+
+    /// <summary>The door judges a group's or a form's own address, and not the person whom it names.</summary>
+    private bool IsProved => applicant.StandIn is null ? applicant.IsAuthenticated : applicant.IsFromProved;
 
     /// <summary>Whether anything depends on who sent a message, so that it is worth the look-ups.</summary>
     public static bool NeedsProof(SecuritySettings security, bool isFromDeveloper)
@@ -91,7 +95,7 @@ internal sealed class Door(WorkspaceSettings settings, Applicant applicant)
 
     public Verdict.Refuse? Authentication()
     {
-        if (applicant.IsAuthenticated
+        if (IsProved
             || settings.Security.GatewayAuth is not { Enabled: true, Mode: GatewayAuthMode.Enforce })
         {
             return null;
@@ -111,7 +115,7 @@ internal sealed class Door(WorkspaceSettings settings, Applicant applicant)
     private Verdict? Unproved()
     {
         var isClosed = Orders.TellsOwnersApart(settings, applicant) && !settings.Security.GatewayAccess.AdmitsEveryone;
-        if (!isClosed || applicant.IsAuthenticated)
+        if (!isClosed || IsProved)
         {
             return null;
         }
@@ -147,7 +151,7 @@ internal sealed class Door(WorkspaceSettings settings, Applicant applicant)
         }
 
         var mode = auth.Mode == GatewayAuthMode.Enforce ? "enforce" : "monitor";
-        return applicant.IsAuthenticated ? $"{mode}_pass" : $"{mode}_fail";
+        return IsProved ? $"{mode}_pass" : $"{mode}_fail";
     }
 
     public Verdict.Refuse? Recursion() => applicant.StartsRun && Mail.Recursion <= 0

@@ -11,7 +11,8 @@ internal static class Orders
 {
     /// <summary>False where a proof would give the sender no say, or the sender has a say without one.</summary>
     public static bool MustBeOne(WorkspaceSettings settings, Applicant applicant) =>
-        TellsOwnersApart(settings, applicant) && applicant.IsFromProved && settings.IsInsider(applicant.Sender);
+        TellsOwnersApart(settings, applicant) && applicant is { IsFromProved: true, StandIn: null }
+        && settings.IsInsider(applicant.Sender);
 
     public static bool TellsOwnersApart(WorkspaceSettings settings, Applicant applicant) =>
         settings.Security.Trust is not null && !applicant.IsFromDeveloper;

@@ -11,6 +11,11 @@ internal sealed record Standing(bool IsGuest, string Reason)
 
     public static Standing Of(WorkspaceSettings settings, Applicant applicant)
     {
+        if (applicant.StandIn is not null || settings.Gateway.AnswerReplyTo.Matches(applicant.Sender))
+        {
+            return Guest("It came from or through an address in answerReplyTo, through which anyone may write.");
+        }
+
         if (applicant.IsFromDeveloper)
         {
             return Owner("It came from this machine under --dev.");

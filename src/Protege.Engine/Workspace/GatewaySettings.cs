@@ -5,6 +5,7 @@ namespace Protege.Engine.Workspace;
 
 /// <summary><c>configs/gateway.json</c>: how mail comes in and goes out.</summary>
 /// <param name="Mode"><c>dev</c> or <c>default</c>.</param>
+/// <param name="AnswerReplyTo">Groups and contact forms, whose mail stands for the person in its Reply-To.</param>
 internal sealed record GatewaySettings(
     string Mode,
     string Host,
@@ -17,7 +18,8 @@ internal sealed record GatewaySettings(
     DnsSettings Dns,
     TlsSettings? Tls,
     HttpSettings? Http,
-    IReadOnlyList<MailboxSettings> Mailboxes)
+    IReadOnlyList<MailboxSettings> Mailboxes,
+    AddressPatterns AnswerReplyTo)
 {
     public static GatewaySettings Load(WorkspacePaths paths, List<Problem>? warnings = null) =>
         SettingsFile.Load(paths, WorkspacePaths.GatewayFile, warnings, root => GatewayReader.Read(root, paths));

@@ -33,30 +33,30 @@ internal static class MailComposer
         }
 
         yield return mail.FromName is { } name && OneLine.Of(name, 200) is { Length: > 0 } shown
-            ? Ascii("From", $"{DisplayName(shown)} <{Bare(mail.From)}>")
-            : Ascii("From", Bare(mail.From));
+            ? Verbatim("From", $"{DisplayName(shown)} <{Bare(mail.From)}>")
+            : Verbatim("From", Bare(mail.From));
 
         // RFC 5322, 3.6.3: an empty group stands in where all recipients are blind.
-        yield return Ascii("To", mail.To.Count > 0
+        yield return Verbatim("To", mail.To.Count > 0
             ? string.Join(",\r\n ", mail.To.Select(Bare))
             : "undisclosed-recipients:;");
         if (mail.Cc.Count > 0)
         {
-            yield return Ascii("Cc", string.Join(",\r\n ", mail.Cc.Select(Bare)));
+            yield return Verbatim("Cc", string.Join(",\r\n ", mail.Cc.Select(Bare)));
         }
 
         yield return Text("Subject", mail.Subject);
-        yield return Ascii("Date", DateUtils.FormatDate(mail.Date));
-        yield return Ascii("Message-ID", id);
+        yield return Verbatim("Date", DateUtils.FormatDate(mail.Date));
+        yield return Verbatim("Message-ID", id);
         var parent = MessageIds.TryNormalize(mail.InReplyTo ?? "", out var parentId) ? parentId : null;
         if (parent is not null)
         {
-            yield return Ascii("In-Reply-To", parent);
+            yield return Verbatim("In-Reply-To", parent);
         }
 
         if (ThreadHeaders.References(mail.References, parent) is { Count: > 0 } references)
         {
-            yield return Ascii("References", string.Join("\r\n ", references));
+            yield return Verbatim("References", string.Join("\r\n ", references));
         }
 
         yield return Text("Thread-Topic", mail.ThreadTopic is { Length: > 0 } topic
@@ -66,21 +66,21 @@ internal static class MailComposer
         // A new index on a reply would tell Outlook that a new conversation begins; without one it follows References.
         if (parent is null || mail.ThreadIndex is not null)
         {
-            yield return Ascii("Thread-Index", ThreadHeaders.Index(mail.ThreadIndex, mail.Date, id));
+            yield return Verbatim("Thread-Index", ThreadHeaders.Index(mail.ThreadIndex, mail.Date, id));
         }
 
-        yield return Ascii("Auto-Submitted", mail.IsReply ? "auto-replied" : "auto-generated");
+        yield return Verbatim("Auto-Submitted", mail.IsReply ? "auto-replied" : "auto-generated");
 
         // Exchange goes by this header, and not by Auto-Submitted, when it holds back out-of-office replies.
-        yield return Ascii("X-Auto-Response-Suppress", "OOF, AutoReply");
-        yield return Ascii("X-Protege-Recursion", mail.Recursion.ToString(CultureInfo.InvariantCulture));
+        yield return Verbatim("X-Auto-Response-Suppress", "OOF, AutoReply");
+        yield return Verbatim("X-Protege-Recursion", mail.Recursion.ToString(CultureInfo.InvariantCulture));
         foreach (var (field, value) in mail.Headers.Where(extra => ExtraHeaders.IsAllowed(extra.Key))
             .Take(ExtraHeaders.MaxCount))
         {
             yield return Text(field, value);
         }
 
-        yield return Ascii("MIME-Version", "1.0");
+        yield return Verbatim("MIME-Version", "1.0");
     }
 
     private static MimeEntity Body(OutgoingMail mail)
@@ -93,6 +93,16 @@ internal static class MailComposer
         {
             var page = $"<html><body><div dir=\"auto\">\n{html ?? MarkdownHtml.Render(mail.Body)}</div></body></html>";
             body = new MultipartAlternative { body, TextForm("html", page) };
+        }
+
+        // RFC 6047, 2.4. Clients show their buttons for a calendar that is one of the forms, and not a file.
+        if (mail.Calendar is { } calendar)
+        {
+            var part = TextForm("calendar", calendar.Text);
+            part.ContentType.Parameters.Add("method", calendar.Method);
+            var forms = body as MultipartAlternative ?? [body];
+            forms.Add(part);
+            body = forms;
         }
 
         if (mail.Attachments.Count == 0)
@@ -168,17 +178,17 @@ internal static class MailComposer
 
     private static Header Text(string field, string value) =>
         OneLine.Of(value, MaxValueChars) is var line && LooksEncoded(line)
-        ? Ascii(field, EncodedWords.Encode(line))
+        ? Verbatim(field, EncodedWords.Encode(line))
         : new(Encoding.UTF8, field, line);
 
     // A client would decode such text, and could find line breaks in it; encoded once more, it stays as written.
     private static bool LooksEncoded(string text) => text.Contains("=?", StringComparison.Ordinal);
 
-    /// <summary>A header whose value is checked and folded already.</summary>
-    private static Header Ascii(string field, string value)
+    /// <summary>A header whose value is checked and folded already. Only an address may be UTF-8 (RFC 6532).</summary>
+    private static Header Verbatim(string field, string value)
     {
         var header = new Header(field, "");
-        header.SetRawValue(Encoding.ASCII.GetBytes($" {value}\r\n"));
+        header.SetRawValue(Encoding.UTF8.GetBytes($" {value}\r\n"));
         return header;
     }
 

@@ -46,7 +46,12 @@ internal sealed record OutgoingMail
     public IEnumerable<KeyValuePair<string, string>> Headers { get; init; } = [];
 
     public IReadOnlyList<OutgoingAttachment> Attachments { get; init; } = [];
+
+    public OutgoingCalendar? Calendar { get; init; }
 }
+
+/// <summary>An iCalendar object, with the iTIP method and the UID that it names.</summary>
+internal sealed record OutgoingCalendar(string Method, string Uid, string Text);
 
 /// <param name="ContentType">Taken from the name where it is null or not a valid type.</param>
 internal sealed record OutgoingAttachment(string FileName, string? ContentType, byte[] Content);

@@ -119,6 +119,6 @@ internal sealed class SmtpTransaction(
         !Ascii.IsValid(address.AsSpan(0, address.LastIndexOf('@') + 1));
 
     private static SmtpAnswer Unsendable(string address) => new(553, HasUtf8LocalPart(address)
-        ? $"5.6.7 The server does not take the international address <{MailConnector.OneLine(address)}>"
+        ? $"5.6.7 The server lacks SMTPUTF8, so it cannot take the non-ASCII address <{MailConnector.OneLine(address)}>"
         : $"5.1.3 <{MailConnector.OneLine(address)}> is not an email address");
 }

@@ -15,8 +15,8 @@ internal static class Addresses
         SearchValues.Create(Alphanumerics + "!#$%&'*+-/=?^_`{|}~.");
 
     /// <summary>
-    /// Takes exactly one mailbox, with or without a display name. The local part must be ASCII, since nothing else
-    /// can be sent without SMTPUTF8.
+    /// Takes exactly one mailbox, with or without a display name. A local part that is not ASCII can be sent only to
+    /// a server with SMTPUTF8.
     /// </summary>
     public static bool TryParse(string text, out string bare)
     {
@@ -67,7 +67,24 @@ internal static class Addresses
 
     private static bool IsLocalPart(ReadOnlySpan<char> local) => local is ['"', .. var quoted, '"']
         ? !quoted.IsEmpty && !quoted.ContainsAnyExceptInRange(' ', '~') && !quoted.ContainsAny("\"\\<>@")
-        : IsDotted(local, DotAtomCharacters);
+        : IsDotted(Ascii.IsValid(local) ? local : WithPlainLetters(local), DotAtomCharacters);
+
+    /// <summary>
+    /// RFC 6531, 3.3 lets other scripts stand where a letter may. What is invisible, or only another form of an ASCII
+    /// character as the Kelvin sign is, could pose as another address, and is left for the caller to refuse.
+    /// </summary>
+    private static string WithPlainLetters(ReadOnlySpan<char> local)
+    {
+        StringBuilder plain = new();
+        foreach (var rune in local.EnumerateRunes())
+        {
+            var isWritten = Rune.IsLetterOrDigit(rune) || Rune.GetUnicodeCategory(rune)
+                is UnicodeCategory.NonSpacingMark or UnicodeCategory.SpacingCombiningMark;
+            plain.Append(isWritten && !Ascii.IsValid(rune.ToString().Normalize(NormalizationForm.FormKC)) ? "x" : $"{rune}");
+        }
+
+        return plain.ToString();
+    }
 
     private static bool IsDomain(ReadOnlySpan<char> domain) => domain is ['[', .. var literal, ']']
         ? !literal.Contains('%') && IPAddress.TryParse(literal.StartsWith("IPv6:") ? literal[5..] : literal, out _)

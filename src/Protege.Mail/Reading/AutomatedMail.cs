@@ -27,6 +27,11 @@ internal static partial class AutomatedMail
         return WithEnvelope(verdict, mail.ReturnPath);
     }
 
+    /// <summary>Whether the address is, by its name, one that no person reads.</summary>
+    public static bool IsMachine(string address) => LocalPart(address) is var name
+        && (DaemonSender().IsMatch(name) || Postmaster().IsMatch(name) || NoReplySender().IsMatch(name)
+            || ServiceSender().IsMatch(name));
+
     public static KindVerdict WithEnvelope(KindVerdict verdict, string? envelopeFrom)
     {
         if (envelopeFrom is null || verdict.Kind is MailKind.Bounce or MailKind.Report or MailKind.AutoReply)

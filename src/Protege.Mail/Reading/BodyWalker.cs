@@ -15,12 +15,16 @@ internal sealed partial class BodyWalker(MessageDigest digest, ParseBudget budge
     private readonly List<MimeMessage> _enclosed = [];
     private readonly HashSet<string> _invitations = [];
     private int? _foreignTextStart;
+    private string? _answeredEventUid;
 
     public MailBody Read(MimeMessage message)
     {
         Visit(message.Body, new Place(message, Depth: 0, IsShown: true, IsForwarded: false, IsUnpacked: false));
         var html = _html.Length > 0 ? _html.ToString() : null;
-        return new(_text.ToString(), html, _foreignTextStart, _attachments.Files, _reports, _enclosed);
+        return new(_text.ToString(), html, _foreignTextStart, _attachments.Files, _reports, _enclosed)
+        {
+            AnsweredEventUid = _answeredEventUid,
+        };
     }
 
     private void Visit(MimeEntity? entity, Place place)
@@ -132,7 +136,9 @@ internal sealed partial class BodyWalker(MessageDigest digest, ParseBudget budge
     private void VisitInvitation(MimePart part, Place place)
     {
         // Google sends the same event twice, as an alternative and as a file.
-        var invitation = Invitations.Render(_text.Decode(part));
+        var calendar = _text.Decode(part);
+        var invitation = Invitations.Render(calendar);
+        _answeredEventUid ??= place.IsForwarded ? null : Invitations.AnsweredUid(calendar);
         if (invitation.Length > 0 && _invitations.Add(invitation))
         {
             BeginForeignText(_text.Length);

@@ -65,6 +65,9 @@ internal sealed record InboundMail
     /// <summary>The address in the topmost Return-Path: empty for the null sender, null without the header.</summary>
     public string? ReturnPath { get; init; }
 
+    /// <summary>The event that the message accepts, declines or wants moved (RFC 5546, 3.2.3 and 3.2.7).</summary>
+    public string? AnsweredEventUid { get; init; }
+
     public string? ThreadIndex { get; init; }
 
     public string? ThreadTopic { get; init; }

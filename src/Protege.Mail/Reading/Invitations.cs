@@ -47,6 +47,13 @@ internal static partial class Invitations
         return text.ToString().Trim();
     }
 
+    /// <summary>The UID of the event that an attendee accepts, declines or wants moved; null for other objects.</summary>
+    public static string? AnsweredUid(string calendar)
+    {
+        var lines = calendar.ReplaceLineEndings("\n").Replace("\n ", "").Replace("\n\t", "");
+        return AnswerMethod().IsMatch(lines) && Uid().Match(lines) is { Success: true } uid ? uid.Groups[1].Value : null;
+    }
+
     // RFC 5546, 1.4.
     private static string Heading(string method) => method.ToUpperInvariant() switch
     {
@@ -70,6 +77,7 @@ internal static partial class Invitations
         "DURATION" => $"Lasts: {value}",
         "RRULE" => $"Repeats: {value}",
         "STATUS" => $"Status: {value.ToLowerInvariant()}",
+        "COMMENT" => $"Comment: {Unescape(value)}",
         "URL" => $"Link: {value}",
         "ORGANIZER" => $"Organizer: {Person(value, parameters)}",
         "ATTENDEE" => $"Attendee: {Person(value, parameters)}",
@@ -112,4 +120,10 @@ internal static partial class Invitations
 
     [GeneratedRegex(@"\\[nN,;\\]")]
     private static partial Regex Escape();
+
+    [GeneratedRegex("^METHOD:(REPLY|COUNTER) *$", RegexOptions.IgnoreCase | RegexOptions.Multiline)]
+    private static partial Regex AnswerMethod();
+
+    [GeneratedRegex(@"^UID:(\S{1,255})", RegexOptions.IgnoreCase | RegexOptions.Multiline)]
+    private static partial Regex Uid();
 }

@@ -12,4 +12,8 @@ internal sealed record MailBody(
     int? ForeignTextStart,
     IReadOnlyList<MailAttachment> Attachments,
     IReadOnlyList<string> Reports,
-    IReadOnlyList<MimeMessage> Enclosed);
+    IReadOnlyList<MimeMessage> Enclosed)
+{
+    /// <inheritdoc cref="InboundMail.AnsweredEventUid"/>
+    public string? AnsweredEventUid { get; init; }
+}

@@ -34,6 +34,7 @@ internal static class MailReader
             Text = body.Text,
             Html = body.Html,
             Attachments = body.Attachments,
+            AnsweredEventUid = body.AnsweredEventUid,
             Recursion = headers.Recursion(),
             ReturnPath = headers.ReturnPath(),
             ThreadIndex = headers.Raw("Thread-Index"),

@@ -30,7 +30,7 @@ public sealed class HeaderValueTests
     [InlineData("a@example.com\r\nRCPT TO:<b@example.com>", null)]
     [InlineData("a@exa mple.com", null)]
     [InlineData("a@example..com", null)]
-    [InlineData("zoë@example.com", null)]
+    [InlineData("zoë@example.com", "zoë@example.com")]
     public void A_recipient_is_exactly_one_mailbox(string text, string? expected) =>
         Assert.Equal(expected, Addresses.TryParse(text, out var bare) ? bare : null);
 

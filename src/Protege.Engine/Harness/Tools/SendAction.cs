@@ -6,6 +6,7 @@ using Protege.Engine.Trust;
 using Protege.Engine.Workspace;
 using Protege.Mail.Composing;
 using Protege.Mail.Fields;
+using Protege.Mail.Reading;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Harness.Tools;
@@ -28,6 +29,8 @@ internal sealed class SendAction(ActiveRun run, Journal journal)
         var recipients = MailRecipients.Read(input);
         var brief = Brief(payload);
         var (mail, threadId) = Write(payload, recipients, readFile);
+        var draft = EventDraft.Read(run, payload, recipients.All);
+        mail = draft is null ? mail : mail with { Calendar = CalendarText.Of(draft.Event, draft.IsCancelled, mail) };
         var send = ErrandReport.Of(run, recipients) is { } report
             ? SendWithReport(report, mail, recipients, threadId)
             : Send(mail, recipients, recipients.All, threadId, brief);
@@ -35,12 +38,15 @@ internal sealed class SendAction(ActiveRun run, Journal journal)
         journal.Attach(tables =>
         {
             send(tables);
+            draft?.AddTo(tables, threadId);
             tables.Runs.CountMessage(run.Run, isAnswer);
         });
         run.IsAnswered |= isAnswer;
         run.MessagesSent++;
         run.LastSentId = mail.MessageId;
-        return new() { ["messageId"] = mail.MessageId };
+        JsonObject result = new() { ["messageId"] = mail.MessageId };
+        draft?.AddTo(result);
+        return result;
     }
 
     /// <summary>Gives the write that stores the mail and queues it.</summary>
@@ -199,6 +205,16 @@ internal sealed class SendAction(ActiveRun run, Journal journal)
         return files;
     }
 
+    // Later runs need an event's uid, and see this text in place of the call's result.
+    private static string TextOf(OutgoingMail mail)
+    {
+        var files = string.Join(", ", mail.Attachments.Select(file => file.FileName));
+        var text = files.Length == 0 ? mail.Body : $"{mail.Body}\n\nAttached: {files}";
+        return mail.Calendar is { } calendar
+            ? $"{text}\n\n{Invitations.Render(calendar.Text)}\nuid: {calendar.Uid}"
+            : text;
+    }
+
     private StoredMessage Record(OutgoingMail mail, MailRecipients recipients, string threadId, bool hasForeignSubject) => new()
     {
         Key = Ids.NewKey(),
@@ -211,9 +227,7 @@ internal sealed class SendAction(ActiveRun run, Journal journal)
         Sender = mail.From,
         Recipients = mail.To,
         Subject = mail.Subject,
-        Text = mail.Attachments.Count == 0
-            ? mail.Body
-            : $"{mail.Body}\n\nAttached: {string.Join(", ", mail.Attachments.Select(file => file.FileName))}",
+        Text = TextOf(mail),
         ReceivedAt = mail.Date,
         RunId = run.Run.Id,
         Facts = new() { References = mail.References, Cc = recipients.Cc, Bcc = recipients.Bcc, HasForeignSubject = hasForeignSubject },

@@ -27,7 +27,8 @@ internal static class GatewayReader
                 "write an IP address and port, such as \"192.0.2.53:53\" or \"[2001:db8::53]:53\".")),
             Tls(root.Child("tls"), paths),
             Http(root.Child("http")),
-            [.. root.Children("mailboxes").Select(Mailbox)]);
+            [.. root.Children("mailboxes").Select(Mailbox)],
+            new(root.Parsed("answerReplyTo", Addresses.Pattern, Addresses.PatternRemedy)));
         if (settings is { Relay.Enabled: true, MailDomain: "localhost" })
         {
             root.Fail("mailDomain",
