@@ -34,7 +34,8 @@ internal static class ErrandsCommand
             Listings.Rows(
                 parsed.GetValue(json), errands, found => ToJson(found.Database, found.Item),
                 ErrandRules.AreOn(work.Settings) ? "No errand is open." : "Errands are off. See `protege doctor`.",
-                ["ID", "WITH", "STATUS", "SINCE", "ASKED BY", "BRIEF", "SUBJECT"], found => ToRow(found.Item, zone));
+                ["ID", "WITH", "STATUS", $"SINCE ({zone.Id})", "ASKED BY", "BRIEF", "SUBJECT"],
+                found => ToRow(found.Item, zone));
         });
         return command;
     }
@@ -71,7 +72,7 @@ internal static class ErrandsCommand
     private static string?[] ToRow(Errand errand, TimeZoneInfo zone) =>
     [
         errand.Id, errand.Guest, errand.State,
-        TimeZoneInfo.ConvertTime(errand.Since, zone).ToString("yyyy-MM-dd HH:mm zzz", CultureInfo.InvariantCulture),
+        TimeZoneInfo.ConvertTime(errand.Since, zone).ToString("yyyy-MM-dd HH:mm", CultureInfo.InvariantCulture),
         errand.Asker, errand.Brief is null ? "no" : "yes", errand.Subject.Clip(40, "…"),
     ];
 

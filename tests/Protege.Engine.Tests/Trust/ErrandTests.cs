@@ -63,7 +63,7 @@ public sealed class ErrandTests : IAsyncDisposable
     {
         var answer = await AskBobAsync();
         await Gateway.StopAsync();
-        _world.Secure(key, key.EndsWith("deny") || key.EndsWith("owners") ? new[] { value } : value);
+        _world.Secure(key, key is "gateway_access.deny" or "trust.owners" ? new[] { value } : value);
         await Gateway.StartAsync();
 
         Assert.Equal(550, await Gateway.MailAsync(answer with { EnvelopeFrom = envelope }));

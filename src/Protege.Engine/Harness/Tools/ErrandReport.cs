@@ -12,8 +12,10 @@ internal sealed class ErrandReport(ActiveRun run, Errand errand, string owner)
 {
     public string Owner => owner;
 
+    /// <summary>Why the owner is not sent this mail; null when they are.</summary>
+    public Verdict.Refuse? Objection { get; private init; }
+
     /// <summary>Null unless the run has an errand, and the mail names its owner.</summary>
-    /// <exception cref="Toolkit.ToolException">The owner has had enough such mail for today.</exception>
     public static ErrandReport? Of(ActiveRun run, MailRecipients recipients)
     {
         if (run.Message.Facts.Errand is not { } own || !recipients.All.Contains(own.Owner, Addressing.Comparer)
@@ -23,9 +25,7 @@ internal sealed class ErrandReport(ActiveRun run, Errand errand, string owner)
         }
 
         var sent = run.Database.Read(tables => tables.ErrandNews.LastDay(errand, Telling.Report, run.Context.Now));
-        return ErrandRules.MayTell(sent.Count) is Verdict.Refuse refusal
-            ? throw refusal.AsFailure()
-            : new(run, errand, own.Owner);
+        return new(run, errand, own.Owner) { Objection = ErrandRules.MayTell(sent.Count) as Verdict.Refuse };
     }
 
     /// <summary>Whether a mail that also goes to others reaches the owner in their own thread as it is.</summary>

@@ -31,7 +31,8 @@ internal sealed class SendAction(ActiveRun run, Journal journal)
         var (mail, threadId) = Write(payload, recipients, readFile);
         var draft = EventDraft.Read(run, payload, recipients.All);
         mail = draft is null ? mail : mail with { Calendar = CalendarText.Of(draft.Event, draft.IsCancelled, mail) };
-        var send = ErrandReport.Of(run, recipients) is { } report
+        var report = ErrandReport.Of(run, recipients);
+        var send = report is not null
             ? SendWithReport(report, mail, recipients, threadId)
             : Send(mail, recipients, recipients.All, threadId, brief);
         var isAnswer = recipients.All.Exists(IsAsker);
@@ -46,6 +47,11 @@ internal sealed class SendAction(ActiveRun run, Journal journal)
         run.LastSentId = mail.MessageId;
         JsonObject result = new() { ["messageId"] = mail.MessageId };
         draft?.AddTo(result);
+        if (report is { Objection: { } withheld })
+        {
+            result["note"] = $"{report.Owner} was left out. {withheld.Reason}";
+        }
+
         return result;
     }
 
@@ -81,6 +87,11 @@ internal sealed class SendAction(ActiveRun run, Journal journal)
         ErrandReport report, OutgoingMail mail, MailRecipients recipients, string threadId)
     {
         var others = recipients.All.FindAll(address => !Addressing.Same(address, report.Owner));
+        if (report.Objection is { } objection)
+        {
+            return others.Count > 0 ? Send(mail, recipients, others, threadId, brief: null) : throw objection.AsFailure();
+        }
+
         if (others.Count == 0)
         {
             return report.SendApart(mail, others);
