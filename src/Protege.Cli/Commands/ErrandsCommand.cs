@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Globalization;
 using System.Text.Json.Nodes;
 using Protege.Cli.Hosting;
 using Protege.Cli.Invocation;
@@ -26,7 +25,7 @@ internal static class ErrandsCommand
         command.SetAction(parsed =>
         {
             using StoredWork work = new(parsed.GetValue(persona));
-            var zone = work.Settings.System.TimeZone ?? TimeZoneInfo.Local;
+            var zone = work.Zone;
             var errands = work.All(tables => tables.Errands.Running(StoredWork.Now))
                 .Where(found => ErrandRules.IsOpen(work.Settings, found.Item, StoredWork.Now))
                 .OrderBy(found => found.Item.State != ErrandState.Waiting)
@@ -34,7 +33,7 @@ internal static class ErrandsCommand
             Listings.Rows(
                 parsed.GetValue(json), errands, found => ToJson(found.Database, found.Item),
                 ErrandRules.AreOn(work.Settings) ? "No errand is open." : "Errands are off. See `protege doctor`.",
-                ["ID", "WITH", "STATUS", $"SINCE ({zone.Id})", "ASKED BY", "BRIEF", "SUBJECT"],
+                ["ID", "WITH", "STATUS", TimeText.Heading("SINCE", zone), "ASKED BY", "BRIEF", "SUBJECT"],
                 found => ToRow(found.Item, zone));
         });
         return command;
@@ -71,9 +70,8 @@ internal static class ErrandsCommand
 
     private static string?[] ToRow(Errand errand, TimeZoneInfo zone) =>
     [
-        errand.Id, errand.Guest, errand.State,
-        TimeZoneInfo.ConvertTime(errand.Since, zone).ToString("yyyy-MM-dd HH:mm", CultureInfo.InvariantCulture),
-        errand.Asker, errand.Brief is null ? "no" : "yes", errand.Subject.Clip(40, "…"),
+        errand.Id, errand.Guest, errand.State, TimeText.In(zone, errand.Since), errand.Asker,
+        errand.Brief is null ? "no" : "yes", errand.Subject.Clip(40, "…"),
     ];
 
     private static JsonObject ToJson(Database database, Errand errand) => new()

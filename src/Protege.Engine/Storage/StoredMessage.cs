@@ -53,7 +53,11 @@ internal sealed record StoredMessage
     public MessageFacts Facts { get; init; } = new();
 
     /// <summary>What the References of a reply hold, before this message's own id.</summary>
-    public IReadOnlyList<string> Ancestors => Facts.References is [] && InReplyTo is { } parent ? [parent] : Facts.References;
+    /// <remarks>The references that are stored with our own mail stop short of its parent.</remarks>
+    public IReadOnlyList<string> Ancestors =>
+        InReplyTo is { } parent && (Facts.References is [] || Direction == Direction.Outbound)
+            ? [.. Facts.References.Union([parent])]
+            : Facts.References;
 
     /// <summary>Everyone who wrote or was openly sent the message.</summary>
     public IEnumerable<string> Parties => [Sender, .. Recipients, .. Facts.Cc];
