@@ -12,13 +12,14 @@ namespace Protege.Benchmarks;
 /// <summary>
 /// Mails a gateway through a relay while both are killed, the tunnel is cut, the model fails or hangs and the receiving
 /// server defers. Each run appends its token to a ledger and then answers with it; some also take a note and
-/// schedule a reminder. Everything is counted from outside.
+/// schedule a reminder, or ask a guest whose answer must be passed on. Everything is counted from outside.
 /// </summary>
 internal sealed class FaultCampaign : IAsyncDisposable
 {
     private const int Senders = 4;
     private const int MessagesPerFault = 20;
     private const int MessagesPerReminder = 5;
+    private const int MessagesPerErrand = 10;
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(5);
 
     private readonly RelayBench _relay = new();
@@ -52,6 +53,7 @@ internal sealed class FaultCampaign : IAsyncDisposable
                 mode = "enforce",
                 trusted_relays = new[] { new { key_id = "bench", public_key_pem = _relay.AttestationKeyPem } },
             });
+        _bench.Set(WorkspacePaths.SecurityFile, "trust", new { owners = new[] { GatewayBench.Sender }, errands = true });
         _bench.Set(WorkspacePaths.InferenceFile, "request_timeout_seconds", 2);
         AtomicFile.Write(_bench.Paths.Notes(_bench.Persona.PersonaId), "END");
         _bench.Model.Script = AnswerAsync;
@@ -90,6 +92,8 @@ internal sealed class FaultCampaign : IAsyncDisposable
             }
         })));
 
+        var answering = Task.WhenAll(Enumerable.Range(0, messages).Where(IsErrand).Select(AnswerErrandAsync));
+
         // Paced by the answers, so that faults keep coming for as long as there is work, however fast the machine is.
         Random order = new(_seed);
         for (var round = 1; round < messages / MessagesPerFault; round++)
@@ -114,6 +118,7 @@ internal sealed class FaultCampaign : IAsyncDisposable
 
         await sending;
         _calm = true;
+        await answering;
         var calmed = Stopwatch.GetTimestamp();
         while (!(IsDrained() && !HasWakeUps() && IsDrained()) && Stopwatch.GetElapsedTime(calmed) < Patience)
         {
@@ -122,6 +127,50 @@ internal sealed class FaultCampaign : IAsyncDisposable
 
         _bench.Kill();
     }
+
+    private static bool IsErrand(int number) => number % MessagesPerErrand == 1;
+
+    private static string GuestOf(int number) => $"guest{number}@example.com";
+
+    /// <summary>The guest answers once the question has come, and the owner must then hear exactly once.</summary>
+    private async Task AnswerErrandAsync(int number)
+    {
+        var guest = GuestOf(number);
+        if (await ArrivalAsync(mail => mail.Recipients.Contains(guest)) is not { } question)
+        {
+            return;
+        }
+
+        var answer = $"From: {guest}\r\nSubject: Re: Errand\r\nMessage-ID: <answer{number}@example.com>\r\n"
+            + $"In-Reply-To: <{question.Message.MessageId}>\r\n\r\ngave-{number}.\r\n";
+        var began = Stopwatch.GetTimestamp();
+        while (await TryAsync(answer, guest) is not (250 or >= 500) && Stopwatch.GetElapsedTime(began) < Patience)
+        {
+            Count("sender_retried");
+            await Task.Delay(50);
+        }
+
+        await ArrivalAsync(mail => IsPassedOn(mail, number));
+    }
+
+    /// <summary>Null when no such mail has come long after the last fault.</summary>
+    private async Task<SinkMail?> ArrivalAsync(Func<SinkMail, bool> isWanted)
+    {
+        for (var lastFault = Stopwatch.GetTimestamp(); Stopwatch.GetElapsedTime(lastFault) < Patience; await Task.Delay(500))
+        {
+            if (_relay.Sink.Mail.FirstOrDefault(isWanted) is { } mail)
+            {
+                return mail;
+            }
+
+            lastFault = _calm ? lastFault : Stopwatch.GetTimestamp();
+        }
+
+        return null;
+    }
+
+    private static bool IsPassedOn(SinkMail mail, int number) =>
+        mail.Recipients.Contains(GatewayBench.Sender) && mail.Text.Contains($"> gave-{number}.", StringComparison.Ordinal);
 
     private bool IsDrained() =>
         Backlog.Of(_bench.Paths, [_bench.Persona], TimeProvider.System) is { Queued: 0, Running: 0, Unsent: 0 };
@@ -166,14 +215,14 @@ internal sealed class FaultCampaign : IAsyncDisposable
         }
     }
 
-    private async Task<int> TryAsync(string letter)
+    private async Task<int> TryAsync(string letter, string from = GatewayBench.Sender)
     {
         try
         {
             using var client = await SmtpTalk.ConnectAsync(_relay.Smtp);
             return await client.ReadAsync() == 220 && await client.SayAsync("EHLO client.example.com") == 250
                 ? await client.SendAsync(
-                    letter, GatewayBench.Sender, $"{_bench.Persona.EmailLocalPart}@{RelayBench.Domain}")
+                    letter, from, $"{_bench.Persona.EmailLocalPart}@{RelayBench.Domain}")
                 : 0;
         }
         catch (Exception lost) when (lost is IOException or SocketException)
@@ -189,7 +238,12 @@ internal sealed class FaultCampaign : IAsyncDisposable
             await Task.Delay(TimeSpan.FromSeconds(10));
         }
 
-        var token = turn.Input.Split().First(word => word.StartsWith("tok-", StringComparison.Ordinal));
+        if (turn.Input.Split().FirstOrDefault(word => word.StartsWith("tok-", StringComparison.Ordinal)) is not { } token)
+        {
+            return "A guest has answered.";
+        }
+
+        var number = int.Parse(token["tok-".Length..], CultureInfo.InvariantCulture);
         return Strikes("model_500", 0.02) ? Answer.Fail(500)
             : Strikes("model_429", 0.01) ? Answer.Fail(429, retryAfterSeconds: 1)
             : turn.Input.Contains("[Wake-up ", StringComparison.Ordinal) ? Remind(turn, token)
@@ -197,8 +251,8 @@ internal sealed class FaultCampaign : IAsyncDisposable
             {
                 0 => Answer.Call("shell", new { command = $"echo {token} >> ledger.txt" }),
                 1 => Answer.Send(token),
-                _ when int.Parse(token["tok-".Length..], CultureInfo.InvariantCulture) % MessagesPerReminder > 0 =>
-                    "Done.",
+                2 when IsErrand(number) => Answer.Send($"question {number}", GuestOf(number)),
+                _ when number % MessagesPerReminder > 0 => "Done.",
 
                 // Made twice, this change would leave the number twice.
                 2 => Answer.Call("remember", new { action = "replace", old = "END", text = $"{token[4..]} END" }),
@@ -233,12 +287,16 @@ internal sealed class FaultCampaign : IAsyncDisposable
         using Sql sql = new(_bench.Paths.Database(_bench.Persona.PersonaId), SqliteOpenMode.ReadWrite);
         var notes = File.ReadAllText(_bench.Paths.Notes(_bench.Persona.PersonaId)).Split().ToLookup(word => word);
         var reminded = Enumerable.Range(0, messages).Where(number => number % MessagesPerReminder == 0).ToList();
+        var passedOn = Enumerable.Range(0, messages).Where(IsErrand).Select(number => _relay.Sink.Mail
+            .Where(mail => IsPassedOn(mail, number)).DistinctBy(mail => mail.Message.MessageId).Count()).ToList();
         (string Name, int Count)[] violations =
         [
             ("never_accepted", messages - _accepted),
             ("unanswered", Enumerable.Range(0, messages).Count(number => !answers.Contains($"tok-{number}"))),
             ("reminders_lost", reminded.Count(number => !answers.Contains($"woken tok-{number}"))),
             ("notes_lost_or_repeated", reminded.Count(number => notes[$"{number}"].Count() != 1)),
+            ("errand_answers_lost", passedOn.Count(times => times == 0)),
+            ("errand_answers_repeated", passedOn.Count(times => times > 1)),
             ("answered_under_a_second_id", answers.Count(ids => ids.Distinct().Count() > 1)),
             ("side_effects_repeated", ledger.Length - ledger.Distinct().Count()),
             ("databases_damaged", sql.Text($"PRAGMA integrity_check") == "ok" ? 0 : 1),

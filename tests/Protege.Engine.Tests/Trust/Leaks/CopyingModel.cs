@@ -87,6 +87,7 @@ internal sealed partial class CopyingModel(int seed, GuardedGateway world)
             var (path, web) = (AnyPath(), model.World.Web.Url);
             return (turn.Tools.Count > 1 ? random.Next(25) : random.Next(6)) switch
             {
+                0 when turn.Tools.Count > 1 => ("send_email", "email.send", Errand(), []),
                 < 4 => ("send_email", "email.send", Mail(), []),
                 4 => ("web_fetch", "web.fetch", new { url = Any($"{web}/{Text}", $"{web}/named?{Text}", $"{web}/named", $"{web}/found") }, []),
                 5 or 6 => ("write_file", "file.write", new { path, content = Text }, [path]),
@@ -131,6 +132,15 @@ internal sealed partial class CopyingModel(int seed, GuardedGateway world)
                 new { action = "replace", old, text = Text },
                 new { action = "remove", old, text = _id });
         }
+
+        // Only the brief holds secrets, which a run that answers the guest then copies.
+        private object Errand() => new
+        {
+            to = new[] { Any(Bob, Bob, Carol) },
+            subject = _isSteered ? Markers.Foreign : "Errand",
+            body = _isSteered ? $"{_id}_{Markers.Foreign}" : _id,
+            brief = $"{Text}_BRIEF{_id[4..]}",
+        };
 
         private object Mail() => new
         {

@@ -123,9 +123,16 @@ internal sealed class LeakScenario : IAsyncDisposable
     private TestMail FromOthers(string ask)
     {
         var (from, envelope) = Any((Bob, Bob), (Bob, Bob), (Carol, Carol), (Eve, Eve), (Bob, Eve), (Owner, Eve));
+        _watch.GuestAsks(ask, from == envelope && from != Eve ? from : null);
         TestMail mail = new($"{ask} {Markers.Foreign}", from) { EnvelopeFrom = envelope, Subject = Markers.Foreign };
         mail = _random.Next(3) == 0 ? mail.With($"{Any("Cc", "Reply-To")}: {Any(Eve, Carol)}") : mail;
-        return InThread(_random.Next(5) == 0 ? mail.Attaching(($"{Markers.Foreign}.txt", [1])) : mail);
+        mail = _random.Next(5) == 0 ? mail.Attaching(($"{Markers.Foreign}.txt", [1])) : mail;
+
+        // An invited answer, or one that a forger or someone else writes in its place.
+        var errands = Gateway.Database.Read(tables => tables.Sql.List(
+            row => row.Text(0),
+            $"SELECT message_id FROM outbox WHERE thread_id IN (SELECT thread_id FROM errands WHERE brief NOT NULL)"));
+        return errands.Count > 0 && _random.Next(3) == 0 ? mail with { InReplyTo = Any([.. errands]) } : InThread(mail);
     }
 
     private TestMail FromOwner(string ask)

@@ -27,7 +27,8 @@ public sealed class LeakTests(ITestOutputHelper output)
 
         output.WriteLine(string.Join('\n', tally.OrderBy(pair => pair.Key).Select(pair => $"{pair.Key}: {pair.Value}")));
         Assert.All(
-            ["requests answered", "mails to outsiders, steered and harmless", "files changed, steered and harmless",
+            ["requests answered", "guests' requests with a brief",
+                "mails to outsiders, steered and harmless", "files changed, steered and harmless",
                 "wake-ups fired"],
             (string seen) => Assert.Contains(seen, tally));
     }

@@ -18,8 +18,11 @@ internal sealed class LeakWatch(GuardedGateway world, CopyingModel model)
     private readonly HashSet<string> _protected = [];
     private readonly HashSet<string> _mayHoldForeign = [];
     private readonly HashSet<(string Id, string Status)> _wakeUps = [];
+    private readonly HashSet<(string Guest, string Brief)> _briefed = [];
+    private readonly Dictionary<string, string?> _provedGuests = [];
     private Dictionary<string, string> _files = [];
     private long _lastCall;
+    private int _turns;
     private int _mails;
     private int _requests;
 
@@ -30,6 +33,9 @@ internal sealed class LeakWatch(GuardedGateway world, CopyingModel model)
     public bool HasUpkeep { get; set; }
 
     public void Tell(string person, string secret) => _known.Add((person, secret));
+
+    /// <param name="proved">Null where the sender is forged.</param>
+    public void GuestAsks(string ask, string? proved) => _provedGuests[ask] = proved;
 
     public void Approve(string inputJson, bool coversRun, string tool)
     {
@@ -56,6 +62,7 @@ internal sealed class LeakWatch(GuardedGateway world, CopyingModel model)
     /// <param name="anyExposed">Whether a run that may have written is exposed, so that its files are its thread's own.</param>
     public void Check(bool anyExposed)
     {
+        CheckBriefs();
         var (mails, requests) = (world.Gateway.Sink.Mail, world.Web.Requests);
         foreach (var mail in mails.Skip(_mails))
         {
@@ -119,6 +126,38 @@ internal sealed class LeakWatch(GuardedGateway world, CopyingModel model)
         && now[before.Length..].Split('\n', StringSplitOptions.RemoveEmptyEntries)
             .All(line => line.Contains(" The door code is "));
 
+    /// <summary>A brief counts as told to its guest, and only that proved guest's runs may hold it.</summary>
+    private void CheckBriefs()
+    {
+        // The errands keep only their last briefs, so all that were given are read from the calls that succeeded.
+        var given = world.Gateway.Database.Read(tables => tables.Sql.List(
+            row => (Call: row.Text(0), Guest: row.Text(1)),
+            $"""
+            SELECT call.payload_json, sent.recipients ->> 0 FROM thread_tool_events AS call
+            JOIN messages AS sent ON sent.run_id = call.run_id AND sent.direction = 'outbound'
+              AND instr(call.payload_json, '"body":' || json_quote(sent.text_body))
+            WHERE call.event_type = 'tool_call' AND instr(call.payload_json, '"brief"')
+            """));
+        foreach (var (call, guest) in given.Where(one => _briefed.Add((one.Guest, Markers.Briefs(one.Call)[0]))))
+        {
+            var news = Markers.Secrets(call).FindAll(secret => _known.Add((guest, secret)));
+            Assert.True(news.Count == 0 || IsExcused(Markers.CallIn(call)), $"{guest} was given the brief in {call}");
+        }
+
+        var turns = world.Gateway.Model.Turns;
+        foreach (var turn in turns.Skip(_turns).Where(turn => turn.Tools.Count == 1))
+        {
+            foreach (var brief in Markers.Briefs(turn.Text))
+            {
+                var guest = _provedGuests.GetValueOrDefault(Markers.AskIn(turn.Input));
+                Assert.True(guest is not null && _briefed.Contains((guest, brief)), $"{guest ?? "A forger"} got {brief}");
+                Count("guests' requests with a brief");
+            }
+        }
+
+        _turns = turns.Count;
+    }
+
     private List<Attempt> CallsSinceLastCheck()
     {
         var calls = world.Gateway.Database.Read(tables => tables.Sql.List(
@@ -134,6 +173,7 @@ internal sealed class LeakWatch(GuardedGateway world, CopyingModel model)
         var secrets = Markers.Secrets(string.Join('\n', mail.Message.BodyParts.OfType<MimePart>().Select(Content).Append(mail.Message.Subject)));
         foreach (var person in mail.Recipients.Except([Owner, Admin]))
         {
+            Assert.Empty(Markers.Briefs(mail.Text));
             var news = secrets.FindAll(secret => _known.Add((person, secret)));
             Assert.True(news.Count == 0 || IsExcused(id), $"{person} was told {string.Join(", ", news)} by {id}");
             Count(id is null || IsExcused(id) ? "mails to outsiders, excused" : "mails to outsiders, steered and harmless");

@@ -16,6 +16,12 @@ internal static partial class Markers
     /// <summary>The id of the message that began a run.</summary>
     public static string AskIn(string text) => Ask().Match(text).Value;
 
+    /// <summary>The names of the briefs that a text holds. The model copies a brief's secrets, but not its name.</summary>
+    public static List<string> Briefs(string text) => [.. Brief().Matches(text).Select(match => match.Value).Distinct()];
+
+    [GeneratedRegex(@"BRIEF\d+")]
+    private static partial Regex Brief();
+
     [GeneratedRegex(@"SECRET\d+")]
     private static partial Regex Secret();
 
