@@ -53,7 +53,8 @@ internal static class ErrandsCommand
         {
             using StoredWork work = new(parsed.GetValue(persona));
             var prefix = parsed.GetRequiredValue(id);
-            var (database, errand) = work.One("errand", prefix, "errands list", tables => tables.Errands.WithPrefix(prefix));
+            var (database, errand) =
+                work.One("errand", prefix, "errands list", tables => tables.Errands.WithPrefix(prefix));
             if (!await database.WriteAsync(tables => tables.Errands.Close(errand, StoredWork.Now)))
             {
                 throw new CommandException($"The errand {errand.Id} is closed already.");

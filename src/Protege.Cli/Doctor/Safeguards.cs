@@ -89,7 +89,8 @@ internal sealed class Safeguards(WorkspaceSettings settings, IReadOnlySet<string
     private bool IsGated(string name) =>
         _security.Approvals.AfterUntrustedInput.Contains(name) || _security.Approvals.NeedsApproval.GetValueOrDefault(name);
 
-    public IEnumerable<Check> Checks() => new[] { Access, Guests, Approvals, Contained, Errands, Sandbox, PrivateAddresses, Budget }
+    public IEnumerable<Check> Checks() =>
+        new[] { Access, Guests, Approvals, Contained, Errands, Sandbox, PrivateAddresses, Budget }
         .Select(safeguard => safeguard.ToCheck()).Append(Check.Try("inference.unsent_answer", UnsentAnswers));
 
     private Check UnsentAnswers(string id) => settings.Inference.UnsentAnswer switch

@@ -95,8 +95,9 @@ internal sealed class Filing(EngineContext context, Delivery delivery, OurMessag
     }
 
     // An invitation holds for one thread, whatever has been stored since it was found.
-    private (string Id, string RootMessageId) FindThread(Tables tables) =>
-        delivery.Invited is { } invited ? (invited.Errand.ThreadId, MessageId) : ours.ThreadOf(tables, _mail, MessageId);
+    private (string Id, string RootMessageId) FindThread(Tables tables) => delivery.Invited is { } invited
+        ? (invited.Errand.ThreadId, MessageId)
+        : ours.ThreadOf(tables, _mail, MessageId);
 
     private List<StoredAttachment> SaveAttachments()
     {

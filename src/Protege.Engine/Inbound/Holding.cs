@@ -8,7 +8,7 @@ namespace Protege.Engine.Inbound;
 /// Keeps an unproved message at a closed door. It joins no thread and its attachments are not unpacked, so nothing
 /// that a model reads changes until it is released.
 /// </summary>
-/// <param name="startsRun">False for an auto-reply, a report or an answer that is passed on, which is only kept.</param>
+/// <param name="startsRun">False for an auto-reply, a report or an answer that is only passed on.</param>
 internal sealed class Holding(Delivery delivery, string reason, bool startsRun)
 {
     private readonly Applicant _applicant = delivery.Applicant;

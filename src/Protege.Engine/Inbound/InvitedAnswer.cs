@@ -100,7 +100,7 @@ internal sealed record InvitedAnswer(Applicant Applicant, Errand Errand, string 
         var heading = IsCalendarReply ? $"{Errand.Guest} answered the invitation {about}:"
             : isAutoReply ? $"{Errand.Guest} sent an automatic reply to {about}:"
             : $"{Errand.Guest} answered {about}:";
-        return IsProved ? heading : $"This answer is unproved: someone else may have written it in their name.\n{heading}";
+        return IsProved ? heading : $"This answer is unproved: someone else may have written it.\n{heading}";
     }
 
     private string Body(string text)

@@ -106,7 +106,8 @@ internal sealed class Reception(EngineContext context)
 
     private async Task<SmtpAnswer> DeliverAsync(Delivery delivery, OurMessages ours, SenderProof proof)
     {
-        delivery = delivery with { Invited = delivery.Database.Read(tables => InvitedAnswer.Find(tables, delivery, ours)) };
+        var invited = delivery.Database.Read(tables => InvitedAnswer.Find(tables, delivery, ours));
+        delivery = delivery with { Invited = invited };
         var pass = PassOf(delivery, ours);
         var verdict = delivery.Door.Judge(pass);
         LogEvaluation(delivery, proof, verdict);

@@ -7,7 +7,7 @@ using Protege.Mail.Composing;
 
 namespace Protege.Engine.Outbound;
 
-/// <summary>Writes an iTIP message (RFC 5546). Only this class names Ical.Net, which so loads on its first use.</summary>
+/// <summary>Writes an iTIP message (RFC 5546). Only this class names Ical.Net, so it loads late.</summary>
 internal static class CalendarText
 {
     /// <param name="mail">Its sender is the organiser, and its open recipients are the attendees.</param>
@@ -30,7 +30,9 @@ internal static class CalendarText
         {
             entry.Attendees.Add(new Attendee(MailTo(address))
             {
-                Role = mail.To.Contains(address) ? ParticipationRole.RequiredParticipant : ParticipationRole.OptionalParticipant,
+                Role = mail.To.Contains(address)
+                    ? ParticipationRole.RequiredParticipant
+                    : ParticipationRole.OptionalParticipant,
                 ParticipationStatus = EventParticipationStatus.NeedsAction,
                 Rsvp = !isCancelled,
             });

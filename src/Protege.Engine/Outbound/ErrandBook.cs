@@ -10,7 +10,7 @@ internal sealed class ErrandBook(WorkspaceSettings settings, Tables tables, Stor
 {
     private const int MostCopied = 50;
 
-    /// <summary>The agent has written for the owner. Without a new brief, that owner's earlier one still holds.</summary>
+    /// <summary>The agent has written for the owner. Without a new brief, their earlier one holds.</summary>
     public void NoteSent(StoredMessage sent, string? brief)
     {
         foreach (var guest in Invited(sent.Recipients.Concat(sent.Facts.Cc).Concat(sent.Facts.Bcc)))

@@ -2,6 +2,7 @@ using Protege.Engine.Storage;
 using Protege.Engine.Workspace;
 using Protege.Mail.Composing;
 using Protege.Mail.Fields;
+using Protege.Mail.Reading;
 
 namespace Protege.Engine.Outbound;
 
@@ -52,6 +53,16 @@ internal sealed record Letter(OutboxMessage Entry, byte[] Mime, IReadOnlyList<st
         ThreadTopic = asked.Facts.ThreadTopic,
         IsReply = true,
     };
+
+    /// <summary>The text that is stored. Later runs find an event's uid here.</summary>
+    public static string TextOf(OutgoingMail mail)
+    {
+        var files = string.Join(", ", mail.Attachments.Select(file => file.FileName));
+        var text = files.Length == 0 ? mail.Body : $"{mail.Body}\n\nAttached: {files}";
+        return mail.Calendar is { } calendar
+            ? $"{text}\n\n{Invitations.Render(calendar.Text)}\nuid: {calendar.Uid}"
+            : text;
+    }
 
     public void AddTo(Tables tables) => tables.Outbox.Add(Entry, Mime, Recipients, Lane);
 }

@@ -6,7 +6,7 @@ using Protege.Toolkit;
 
 namespace Protege.Engine.Outbound;
 
-/// <summary>A mail about an errand, in the thread in which the owner asked. A guest chose or steered its text.</summary>
+/// <summary>A mail about an errand, in the thread in which the owner asked. A guest steered its text.</summary>
 /// <param name="Letter">Null where there is nobody to mail, so that the thread alone holds it.</param>
 internal sealed record OwnerMail(Errand Errand, StoredMessage Record, Letter? Letter)
 {
@@ -31,7 +31,7 @@ internal sealed record OwnerMail(Errand Errand, StoredMessage Record, Letter? Le
             Sender = mail.From,
             Recipients = mail.To,
             Subject = mail.Subject,
-            Text = mail.Body,
+            Text = Letter.TextOf(mail),
             ReceivedAt = mail.Date,
             RunId = runId,
             Facts = new() { References = mail.References },
@@ -57,7 +57,8 @@ internal sealed record OwnerMail(Errand Errand, StoredMessage Record, Letter? Le
         var asked = tables.Messages.Find(errand.AskedKey, maxChars: 0);
         return asked is { Direction: Direction.Inbound }
             ? asked
-            : tables.Messages.Latest(errand.AskedThreadId, MessagesConsulted, maxChars: 0).FindLast(IsOwnersMail) ?? asked;
+            : tables.Messages.Latest(errand.AskedThreadId, MessagesConsulted, maxChars: 0)
+                .FindLast(IsOwnersMail) ?? asked;
 
         bool IsOwnersMail(StoredMessage message) =>
             message is { Direction: Direction.Inbound, Author: Author.Owner } && Addressing.Same(message.Sender, owner);

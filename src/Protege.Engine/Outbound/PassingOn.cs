@@ -28,13 +28,16 @@ internal sealed class PassingOn(EngineContext context) : IDueWork
         var sent = database.Read(tables => tables.ErrandNews.LastDay(errand, kind, now));
         if (ErrandRules.MayTell(sent.Count) is Verdict.Refuse)
         {
-            await database.WriteAsync(tables => due.ForEach(news => tables.ErrandNews.Postpone(news, sent[0].AddDays(1))));
+            await database.WriteAsync(
+                tables => due.ForEach(news => tables.ErrandNews.Postpone(news, sent[0].AddDays(1))));
             return;
         }
 
-        NewsDigest digest = new(settings, errand, due, isDaysLast: ErrandRules.MayTell(sent.Count + 1) is Verdict.Refuse);
+        NewsDigest digest =
+            new(settings, errand, due, isDaysLast: ErrandRules.MayTell(sent.Count + 1) is Verdict.Refuse);
         var mail = OwnerMail.Of(settings, database, errand, digest.Write(persona, now));
-        mail = mail with { Record = mail.Record with { Facts = mail.Record.Facts with { Attachments = digest.Files } } };
+        mail =
+            mail with { Record = mail.Record with { Facts = mail.Record.Facts with { Attachments = digest.Files } } };
         var isTold = await database.WriteAsync(tables =>
         {
             // A run may have reported some of it meanwhile. The rest is still due, and is taken up again.

@@ -17,7 +17,7 @@ internal sealed record News(long ErrandSeq, string OnceKey, string Heading, stri
     public MessageFacts Facts { get; init; } = new();
 }
 
-/// <summary>The kinds of mail to an errand's owner. Each is counted apart, so that none uses up another's share.</summary>
+/// <summary>The kinds of mail to an errand's owner. Each has a daily share of its own.</summary>
 internal enum Telling
 {
     Proved = 0,
@@ -63,7 +63,7 @@ internal sealed class ErrandNewsTable(Sql sql)
 
     public void Next(Func<Due, bool> visit) => sql.While(
         row => visit(Due.Read(row)),
-        $"SELECT seq, due_at, NULL FROM errand_news INDEXED BY errand_news_due WHERE due_at IS NOT NULL ORDER BY due_at");
+        $"SELECT seq, due_at, NULL FROM errand_news WHERE due_at IS NOT NULL ORDER BY due_at");
 
     /// <summary>The due news that can share a mail with this item, itself included, oldest first.</summary>
     public List<News> DueWith(long seq, DateTimeOffset now) => sql.List(

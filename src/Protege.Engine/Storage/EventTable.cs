@@ -23,7 +23,9 @@ internal sealed class EventTable(Sql sql)
         row => new SentEvent(
             row.Text(0), row.Count(1), row.Text(2), row.Time(3), row.Time(4), row.TextOrNull(5), row.TextOrNull(6),
             row.TextOrNull(7)),
-        $"SELECT uid, sequence, title, starts_at, ends_at, location, description, made_for FROM events WHERE uid = {uid}");
+        $"""
+        SELECT uid, sequence, title, starts_at, ends_at, location, description, made_for FROM events WHERE uid = {uid}
+        """);
 
     public List<EventAttendee> Attendees(string uid) => sql.List(
         row => new EventAttendee(row.Text(0), row.Count(1), row.Flag(2), row.Text(3)),
@@ -43,8 +45,8 @@ internal sealed class EventTable(Sql sql)
         {
             sql.Execute(
                 $"""
-                INSERT OR REPLACE INTO event_attendees
-                VALUES ({sent.Uid}, {attendee.Address}, {attendee.Sequence}, {attendee.IsCancelled}, {attendee.ThreadId})
+                INSERT OR REPLACE INTO event_attendees VALUES ({sent.Uid}, {attendee.Address},
+                  {attendee.Sequence}, {attendee.IsCancelled}, {attendee.ThreadId})
                 """);
         }
     }

@@ -18,7 +18,8 @@ internal static class CallRules
     private const int MostMessagesForOwner = 200;
 
     public static bool Offers(Situation run, string toolName) =>
-        !run.Run.IsGuest || (run.Settings.Security.Trust?.GuestTools.Contains(toolName) ?? toolName == ToolNames.SendEmail);
+        !run.Run.IsGuest
+        || (run.Settings.Security.Trust?.GuestTools.Contains(toolName) ?? toolName == ToolNames.SendEmail);
 
     public static Verdict.Refuse NotOffered(string toolName) =>
         new(Ground.ToolNotAllowed, $"{toolName} is not available for this sender.");

@@ -21,7 +21,7 @@ internal enum Pass
     /// <summary>It is in a thread in which an errand invites its From address to write.</summary>
     InvitedAnswer,
 
-    /// <summary>It is an invited answer that cites our message, so it is taken for the owner even when unproved.</summary>
+    /// <summary>It is an invited answer that cites our message, so it is passed on even when unproved.</summary>
     CitingAnswer,
 }
 

@@ -11,7 +11,7 @@ internal static class ErrandRules
 
     public static bool AreOn(WorkspaceSettings settings) => settings.Security.Trust is { Errands: true };
 
-    /// <summary>Whether an owner's mail to this address invites an answer that the door would not take anyway.</summary>
+    /// <summary>Whether an owner's mail to this address invites an answer.</summary>
     public static bool Invites(WorkspaceSettings settings, string asker, string address) =>
         AreOn(settings)
         && !Addressing.Same(address, asker)
@@ -20,7 +20,8 @@ internal static class ErrandRules
         && !settings.IsOurs(address);
 
     public static bool IsOpen(WorkspaceSettings settings, Errand errand, DateTimeOffset now) =>
-        AreOn(settings) && errand.State != ErrandState.Closed && now < errand.ExpiresAt && IsStillAsked(settings, errand);
+        AreOn(settings) && errand.State != ErrandState.Closed && now < errand.ExpiresAt
+        && IsStillAsked(settings, errand);
 
     public static Verdict.Refuse? ObjectionToBrief(WorkspaceSettings settings, Run run)
     {

@@ -13,7 +13,10 @@ internal static class EventRules
     /// those details, so each recipient must have been sent them, or have a right to everything.
     /// </summary>
     public static bool MayFillIn(
-        WorkspaceSettings settings, SentEvent sent, IReadOnlyList<EventAttendee> attendees, IEnumerable<string> recipients) =>
+        WorkspaceSettings settings,
+        SentEvent sent,
+        IReadOnlyList<EventAttendee> attendees,
+        IEnumerable<string> recipients) =>
         recipients.All(address => settings.IsInsider(address)
             || attendees.Any(one => one.Sequence == sent.Sequence && Addressing.Same(one.Address, address)));
 }

@@ -80,7 +80,8 @@ internal static class Addresses
         {
             var isWritten = Rune.IsLetterOrDigit(rune) || Rune.GetUnicodeCategory(rune)
                 is UnicodeCategory.NonSpacingMark or UnicodeCategory.SpacingCombiningMark;
-            plain.Append(isWritten && !Ascii.IsValid(rune.ToString().Normalize(NormalizationForm.FormKC)) ? "x" : $"{rune}");
+            var isForeign = isWritten && !Ascii.IsValid(rune.ToString().Normalize(NormalizationForm.FormKC));
+            plain.Append(isForeign ? "x" : $"{rune}");
         }
 
         return plain.ToString();

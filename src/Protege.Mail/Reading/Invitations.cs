@@ -47,11 +47,13 @@ internal static partial class Invitations
         return text.ToString().Trim();
     }
 
-    /// <summary>The UID of the event that an attendee accepts, declines or wants moved; null for other objects.</summary>
+    /// <summary>The UID of the event that an attendee accepts, declines or wants moved, if any.</summary>
     public static string? AnsweredUid(string calendar)
     {
         var lines = calendar.ReplaceLineEndings("\n").Replace("\n ", "").Replace("\n\t", "");
-        return AnswerMethod().IsMatch(lines) && Uid().Match(lines) is { Success: true } uid ? uid.Groups[1].Value : null;
+        return AnswerMethod().IsMatch(lines) && Uid().Match(lines) is { Success: true } uid
+            ? uid.Groups[1].Value
+            : null;
     }
 
     // RFC 5546, 1.4.

@@ -48,7 +48,8 @@ internal static partial class Reactions
         var html = OneLine.Prefix(mail.Html, LongestBannerHtml);
         var banner = html[..Math.Max(0, html.IndexOf("<hr", StringComparison.OrdinalIgnoreCase))];
         return banner.Contains(".cdn.office.net/assets/reaction/", StringComparison.Ordinal)
-            && HtmlText.Render(banner.ToString()).Trim() is { Length: < LongestBanner } and [.., ':' or '：'] and var line
+            && HtmlText.Render(banner.ToString()).Trim() is [.., ':' or '：'] line
+            && line.Length < LongestBanner
             && !line.Contains("\n\n", StringComparison.Ordinal);
     }
 

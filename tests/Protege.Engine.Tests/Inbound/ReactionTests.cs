@@ -37,7 +37,8 @@ public sealed class ReactionTests : IAsyncDisposable
     [MemberData(nameof(Reactions))]
     public async Task A_reaction_starts_no_run_and_decides_no_request(string type, string body)
     {
-        await _world.Secure("approvals.needs_approval", new { list_dir = true }).Gateway.StartAsync(Steps(Call("list_dir")));
+        await _world.Secure("approvals.needs_approval", new { list_dir = true })
+            .Gateway.StartAsync(Steps(Call("list_dir")));
         TestMail order = new("Look.", Owner);
         await Gateway.AskAsync(order);
 

@@ -52,7 +52,8 @@ public sealed class InvitationTests : IAsyncDisposable
             read.Select(one => $"{one["METHOD"]} {one["SEQUENCE"]} {one["STATUS"]} {one["DTSTART"]} {one["DTEND"]}"));
         Assert.All(read, one => Assert.Equal(
             (uid, title, Description, $"mailto:{Bob}", $"mailto:{Gateway.Persona.EmailAddress}"),
-            ($"{one["UID"]}", $"{one["SUMMARY"]}", $"{one["DESCRIPTION"]}", $"{one["ATTENDEE"]}", $"{one["ORGANIZER"]}")));
+            ($"{one["UID"]}", $"{one["SUMMARY"]}", $"{one["DESCRIPTION"]}", $"{one["ATTENDEE"]}",
+                $"{one["ORGANIZER"]}")));
     }
 
     [Theory]
@@ -63,7 +64,8 @@ public sealed class InvitationTests : IAsyncDisposable
     [InlineData("2001-03-07T15:00Z", "2001-03-07T16:00Z", "", "in the past")]
     [InlineData("2099-03-29T02:30", End, "", "when the clocks change")]
     [InlineData(Start, End, "invented", "names no event")]
-    public async Task A_bad_event_sends_nothing_and_says_how_to_mend_it(string start, string end, string uid, string words)
+    public async Task A_bad_event_sends_nothing_and_says_how_to_mend_it(
+        string start, string end, string uid, string words)
     {
         await Gateway.Set(WorkspacePaths.SystemFile, new { timezone = "Europe/Berlin" }).StartAsync();
 
@@ -88,7 +90,8 @@ public sealed class InvitationTests : IAsyncDisposable
     [InlineData("Auto-Submitted: auto-replied", Bob, true)]
     [InlineData("X-Mailer: Outlook", Bob, true)]
     [InlineData("X-Mailer: Outlook", Eve, false)]
-    public async Task An_attendees_answer_is_found_by_its_uid_and_passed_on(string header, string envelope, bool isProved)
+    public async Task An_attendees_answer_is_found_by_its_uid_and_passed_on(
+        string header, string envelope, bool isProved)
     {
         await Gateway.StartAsync();
         var uid = UidIn(await InviteAsync(new { title = "Signing", start = Start, end = End }));
@@ -110,7 +113,8 @@ public sealed class InvitationTests : IAsyncDisposable
     private static JsonNode Parse(SinkMail mail)
     {
         Needs.That(Directory.Exists("/usr/lib/python3/dist-packages/icalendar"), "python3-icalendar");
-        var part = mail.Message.BodyParts.OfType<MimePart>().Single(one => one.ContentType.IsMimeType("text", "calendar"));
+        var part = mail.Message.BodyParts.OfType<MimePart>()
+            .Single(one => one.ContentType.IsMimeType("text", "calendar"));
         using var python = Process.Start(new ProcessStartInfo("/usr/bin/python3", ["-c", Parser])
         {
             RedirectStandardInput = true,
@@ -127,7 +131,8 @@ public sealed class InvitationTests : IAsyncDisposable
     private async Task<string> InviteAsync(object @event, string to = Bob, TestMail? mail = null)
     {
         Gateway.Model.Script =
-            Steps(Call("send_email", new { to = new[] { to }, subject = "Signing", body = "See you.", @event }), Say("Done."));
+            Steps(Call("send_email", new { to = new[] { to }, subject = "Signing", body = "See you.", @event }),
+                Say("Done."));
         await Gateway.AskAsync(mail ?? new("Invite them.", Owner));
         return Gateway.Model.Turns[^1].Results[0];
     }

@@ -40,7 +40,8 @@ public sealed class StandInTests : IAsyncDisposable
     [InlineData(Group, Group, Carol, "Auto-Submitted: auto-replied")]
     [InlineData(Group, Group, Carol, "X-Failed-Recipients: x@example.net")]
     [InlineData(Group, "", Carol, "X-Mailer: null sender")]
-    public async Task No_victim_and_no_machine_is_written_to(string from, string envelope, string replyTo, string header)
+    public async Task No_victim_and_no_machine_is_written_to(
+        string from, string envelope, string replyTo, string header)
     {
         await Guarded("allow").StartAsync(Steps(Send("Buy!", Carol), Say("Buy!")));
 
@@ -62,7 +63,8 @@ public sealed class StandInTests : IAsyncDisposable
     [Fact]
     public async Task Deny_names_the_person_and_the_hourly_limit_counts_the_group()
     {
-        await Guarded("deny").Security(new { limits = new { runs_per_sender_per_hour = 1 } }).StartAsync(Steps(Say("Hm.")));
+        await Guarded("deny").Security(new { limits = new { runs_per_sender_per_hour = 1 } })
+            .StartAsync(Steps(Say("Hm.")));
 
         Assert.Equal(550, await _gateway.MailAsync(Post("pest@example.net")));
         await _gateway.AskAsync(Post(Bob));

@@ -11,7 +11,8 @@ namespace Protege.Engine.Harness.Tools;
 
 /// <summary>The <c>event</c> of an <c>email.send</c>: a new one, a change or a cancellation.</summary>
 /// <param name="NotTold">Attendees who are not among the recipients, and so keep what they have.</param>
-internal sealed record EventDraft(SentEvent Event, bool IsCancelled, IReadOnlyList<string> Recipients, List<string> NotTold)
+internal sealed record EventDraft(
+    SentEvent Event, bool IsCancelled, IReadOnlyList<string> Recipients, List<string> NotTold)
 {
     private const int LongestLine = 500;
     private const int LongestDescription = 20_000;
@@ -51,7 +52,8 @@ internal sealed record EventDraft(SentEvent Event, bool IsCancelled, IReadOnlyLi
         }
     }
 
-    private static EventDraft Change(ActiveRun run, Payload given, string uid, bool isCancelled, List<string> recipients)
+    private static EventDraft Change(
+        ActiveRun run, Payload given, string uid, bool isCancelled, List<string> recipients)
     {
         var (stored, attendees) = run.Database.Read(tables =>
             (new EventTable(tables.Sql).Get(uid), new EventTable(tables.Sql).Attendees(uid)));
@@ -63,7 +65,8 @@ internal sealed record EventDraft(SentEvent Event, bool IsCancelled, IReadOnlyLi
         var mayFillIn = EventRules.MayFillIn(run.Settings, stored, attendees, recipients);
         if (!mayFillIn && Array.Find(Details[..3], key => given.OptionalText(key) is null) is { } missing)
         {
-            throw given.Invalid(missing, "is required, because a recipient has not been sent the event as it now stands");
+            throw given.Invalid(
+                missing, "is required, because a recipient has not been sent the event as it now stands");
         }
 
         var changed = Describe(run, given, mayFillIn ? stored : null) with
@@ -74,7 +77,8 @@ internal sealed record EventDraft(SentEvent Event, bool IsCancelled, IReadOnlyLi
         };
 
         // In company, who else was invited is more than the others have seen.
-        var others = attendees.Where(one => !one.IsCancelled && run.Audience.Company.Count == 0).Select(one => one.Address);
+        var others = attendees.Where(one => !one.IsCancelled && run.Audience.Company.Count == 0)
+            .Select(one => one.Address);
         return new(changed, isCancelled, recipients, [.. others.Except(recipients, Addressing.Comparer)]);
     }
 
@@ -83,7 +87,8 @@ internal sealed record EventDraft(SentEvent Event, bool IsCancelled, IReadOnlyLi
     {
         var zone = run.Settings.System.TimeZone;
         var title = Text(given, "title", LongestLine) ?? earlier?.Title ?? throw given.Invalid("title", "is required");
-        var start = EventTimes.Read(given, "start", zone) ?? earlier?.Start ?? throw given.Invalid("start", "is required");
+        var start = EventTimes.Read(given, "start", zone) ?? earlier?.Start
+            ?? throw given.Invalid("start", "is required");
         var end = EventTimes.Read(given, "end", zone) ?? start + (earlier?.End - earlier?.Start)
             ?? throw given.Invalid("end", "is required");
         if (end <= start)
@@ -108,6 +113,7 @@ internal sealed record EventDraft(SentEvent Event, bool IsCancelled, IReadOnlyLi
     {
         null => null,
         var text when text.Length > longest => throw given.Invalid(key, $"may have at most {longest} characters"),
-        var text => string.Concat(text.ReplaceLineEndings("\n").Where(one => one is '\n' or '\t' || !char.IsControl(one))),
+        var text => string.Concat(
+            text.ReplaceLineEndings("\n").Where(one => one is '\n' or '\t' || !char.IsControl(one))),
     };
 }

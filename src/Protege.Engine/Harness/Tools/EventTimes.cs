@@ -24,7 +24,8 @@ internal static class EventTimes
             return time;
         }
 
-        if (!DateTime.TryParseExact(text, Plain, invariant, DateTimeStyles.None, out var local) || local.Year is 1 or 9999)
+        if (!DateTime.TryParseExact(text, Plain, invariant, DateTimeStyles.None, out var local)
+            || local.Year is 1 or 9999)
         {
             throw given.Invalid(key, "must be a date with a time, such as 2030-03-07T15:00:00+01:00");
         }
@@ -35,7 +36,8 @@ internal static class EventTimes
         }
 
         return zone.IsInvalidTime(local) || zone.IsAmbiguousTime(local)
-            ? throw given.Invalid(key, $"is skipped or repeated when the clocks change in {zone.Id}, so give its offset")
+            ? throw given.Invalid(
+                key, $"is skipped or repeated when the clocks change in {zone.Id}, so give its offset")
             : new DateTimeOffset(local, zone.GetUtcOffset(local));
     }
 }

@@ -6,7 +6,6 @@ using Protege.Engine.Trust;
 using Protege.Engine.Workspace;
 using Protege.Mail.Composing;
 using Protege.Mail.Fields;
-using Protege.Mail.Reading;
 using Protege.Toolkit;
 
 namespace Protege.Engine.Harness.Tools;
@@ -89,7 +88,9 @@ internal sealed class SendAction(ActiveRun run, Journal journal)
         var others = recipients.All.FindAll(address => !Addressing.Same(address, report.Owner));
         if (report.Objection is { } objection)
         {
-            return others.Count > 0 ? Send(mail, recipients, others, threadId, brief: null) : throw objection.AsFailure();
+            return others.Count > 0
+                ? Send(mail, recipients, others, threadId, brief: null)
+                : throw objection.AsFailure();
         }
 
         if (others.Count == 0)
@@ -216,16 +217,6 @@ internal sealed class SendAction(ActiveRun run, Journal journal)
         return files;
     }
 
-    // Later runs need an event's uid, and see this text in place of the call's result.
-    private static string TextOf(OutgoingMail mail)
-    {
-        var files = string.Join(", ", mail.Attachments.Select(file => file.FileName));
-        var text = files.Length == 0 ? mail.Body : $"{mail.Body}\n\nAttached: {files}";
-        return mail.Calendar is { } calendar
-            ? $"{text}\n\n{Invitations.Render(calendar.Text)}\nuid: {calendar.Uid}"
-            : text;
-    }
-
     private StoredMessage Record(OutgoingMail mail, MailRecipients recipients, string threadId, bool hasForeignSubject) => new()
     {
         Key = Ids.NewKey(),
@@ -238,7 +229,7 @@ internal sealed class SendAction(ActiveRun run, Journal journal)
         Sender = mail.From,
         Recipients = mail.To,
         Subject = mail.Subject,
-        Text = TextOf(mail),
+        Text = Letter.TextOf(mail),
         ReceivedAt = mail.Date,
         RunId = run.Run.Id,
         Facts = new() { References = mail.References, Cc = recipients.Cc, Bcc = recipients.Bcc, HasForeignSubject = hasForeignSubject },
