@@ -60,6 +60,7 @@ internal sealed class Reception(EngineContext context)
             ? await arrival.Verify(cancellation)
             : SenderProof.None;
         Applicant claimed = new(mail, arrival.EnvelopeFrom ?? mail.ReturnPath, proof.Verdict, arrival.IsFromDeveloper);
+        claimed = claimed with { StandIn = StandIns.Of(settings, claimed) };
 
         // SMTP has one reply for all recipients. After a 451 the sender tries again, and those who have
         // it see a repeat.
@@ -105,6 +106,8 @@ internal sealed class Reception(EngineContext context)
 
     private async Task<SmtpAnswer> DeliverAsync(Delivery delivery, OurMessages ours, SenderProof proof)
     {
+        var invited = delivery.Database.Read(tables => InvitedAnswer.Find(tables, delivery, ours));
+        delivery = delivery with { Invited = invited };
         var pass = PassOf(delivery, ours);
         var verdict = delivery.Door.Judge(pass);
         LogEvaluation(delivery, proof, verdict);
@@ -158,7 +161,9 @@ internal sealed class Reception(EngineContext context)
 
         if (verdict is Verdict.Ask)
         {
-            Holding holding = new(delivery, verdict.Reason, startsRun: delivery.Applicant.StartsRun && !isOurOwn);
+            // An answer that is passed on needs nobody to release it.
+            var startsRun = delivery.Applicant.StartsRun && !isOurOwn && pass != Pass.CitingAnswer;
+            Holding holding = new(delivery, verdict.Reason, startsRun);
             return (false, holding.StoreAsync);
         }
 
@@ -176,6 +181,11 @@ internal sealed class Reception(EngineContext context)
     private Pass PassOf(Delivery delivery, OurMessages ours)
     {
         var applicant = delivery.Applicant;
+        if (delivery.Invited is { } invited)
+        {
+            return invited.Pass;
+        }
+
         if (applicant.Kind == MailKind.Bounce && ours.Reported is not null)
         {
             return Pass.Bounce;

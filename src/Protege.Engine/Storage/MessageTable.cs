@@ -36,14 +36,26 @@ internal sealed class MessageTable(Sql sql)
             """);
     }
 
+    public StoredMessage? Find(string key, int maxChars) =>
+        sql.First(Read, $"SELECT {Columns(maxChars)} FROM messages AS m WHERE id = {key}");
+
     /// <summary>A run's message, even if it is still held. Nothing else here finds held mail.</summary>
     public StoredMessage Get(string key, int maxChars = Whole) =>
-        sql.First(Read, $"SELECT {Columns(maxChars)} FROM messages AS m WHERE id = {key}")
+        Find(key, maxChars)
         ?? new HeldMailTable(sql).Preview(key, maxChars)
         ?? throw new InvalidOperationException($"The message {key} is no longer in the database.");
 
     public bool HasFingerprint(string fingerprint) =>
         sql.Number($"SELECT 1 FROM messages WHERE fingerprint = {fingerprint}") is not null;
+
+    /// <summary>The runs that mail through a group or contact form has started in the last hour.</summary>
+    public long CarriedLastHour(string carrier, DateTimeOffset now) => sql.Number(
+        $"""
+        SELECT count(*) FROM messages
+        WHERE received_at > {IsoTime.Format(now.AddHours(-1))} AND received_at < {IsoTime.Format(now.AddMinutes(5))}
+          AND direction = 'inbound' AND metadata_json ->> '$.carrier' = {carrier} COLLATE NOCASE
+          AND EXISTS (SELECT 1 FROM runs WHERE id = messages.run_id)
+        """) ?? 0;
 
     /// <summary>True when a message with this Message-ID was received or sent.</summary>
     public bool Holds(string messageId) => sql.Number(

@@ -17,6 +17,12 @@ internal enum Pass
 
     /// <summary>It is an owner's answer to the question whether a held message is theirs.</summary>
     Confirmation,
+
+    /// <summary>It is in a thread in which an errand invites its From address to write.</summary>
+    InvitedAnswer,
+
+    /// <summary>It is an invited answer that cites our message, so it is passed on even when unproved.</summary>
+    CitingAnswer,
 }
 
 /// <summary>Decides whether a message gets in. Each check gives null when it has no objection.</summary>
@@ -33,7 +39,11 @@ internal sealed class Door(WorkspaceSettings settings, Applicant applicant)
     private IReadOnlyList<string> Senders => Mail.From.Count > 0 ? Mail.From : [applicant.Sender];
 
     private bool IsDeniedByRule =>
-        settings.Security.GatewayAccess is { Enabled: true } access && Senders.Any(access.Deny.Matches);
+        settings.Security.GatewayAccess is { Enabled: true } access
+        && Senders.Append(applicant.Sender).Any(access.Deny.Matches);
+
+    /// <summary>The door judges a group's or a form's own address, and not the person whom it names.</summary>
+    private bool IsProved => applicant.StandIn is null ? applicant.IsAuthenticated : applicant.IsFromProved;
 
     /// <summary>Whether anything depends on who sent a message, so that it is worth the look-ups.</summary>
     public static bool NeedsProof(SecuritySettings security, bool isFromDeveloper)
@@ -59,6 +69,9 @@ internal sealed class Door(WorkspaceSettings settings, Applicant applicant)
             Pass.Bounce => new Verdict.Allow("It is a bounce of one of our messages."),
             Pass.ApproverReply => Authentication() ?? (Verdict)new Verdict.Allow("An approver answers a request."),
             Pass.Confirmation => new Verdict.Allow("An owner says whether a held message is theirs."),
+            Pass.InvitedAnswer or Pass.CitingAnswer =>
+                Authentication() ?? Recursion() ?? Attachments() ?? UnprovedAnswer(pass)
+                ?? new Verdict.Allow("An errand invites the sender to write in this thread."),
             _ => Objection() ?? Unproved() ?? new Verdict.Allow("No rule keeps the sender out."),
         };
     }
@@ -82,7 +95,7 @@ internal sealed class Door(WorkspaceSettings settings, Applicant applicant)
 
     public Verdict.Refuse? Authentication()
     {
-        if (applicant.IsAuthenticated
+        if (IsProved
             || settings.Security.GatewayAuth is not { Enabled: true, Mode: GatewayAuthMode.Enforce })
         {
             return null;
@@ -102,7 +115,7 @@ internal sealed class Door(WorkspaceSettings settings, Applicant applicant)
     private Verdict? Unproved()
     {
         var isClosed = Orders.TellsOwnersApart(settings, applicant) && !settings.Security.GatewayAccess.AdmitsEveryone;
-        if (!isClosed || applicant.IsAuthenticated)
+        if (!isClosed || IsProved)
         {
             return null;
         }
@@ -122,6 +135,13 @@ internal sealed class Door(WorkspaceSettings settings, Applicant applicant)
         };
     }
 
+    private Verdict? UnprovedAnswer(Pass pass) => Unproved() switch
+    {
+        Verdict.Refuse { Ground: Ground.SenderUnproved } when pass == Pass.CitingAnswer =>
+            new Verdict.Ask(applicant.WhyUnproved),
+        var verdict => verdict,
+    };
+
     /// <summary>How <c>gateway_auth</c> fared, as the log and <c>inspect</c> spell it.</summary>
     public string AuthenticationOutcome()
     {
@@ -131,7 +151,7 @@ internal sealed class Door(WorkspaceSettings settings, Applicant applicant)
         }
 
         var mode = auth.Mode == GatewayAuthMode.Enforce ? "enforce" : "monitor";
-        return applicant.IsAuthenticated ? $"{mode}_pass" : $"{mode}_fail";
+        return IsProved ? $"{mode}_pass" : $"{mode}_fail";
     }
 
     public Verdict.Refuse? Recursion() => applicant.StartsRun && Mail.Recursion <= 0
