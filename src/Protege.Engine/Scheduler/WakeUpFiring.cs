@@ -137,6 +137,8 @@ internal sealed class WakeUpFiring(
             Unanswerable = asked.Facts.Unanswerable,
             Recursion = asked.Facts.Recursion,
             Kind = asked.Facts.Kind,
+            IsUnproved = asked.Facts.IsUnproved,
+            Carrier = asked.Facts.Carrier,
             SenderOffset = asked.Facts.SenderOffset,
             ThreadIndex = asked.Facts.ThreadIndex,
             ThreadTopic = asked.Facts.ThreadTopic,

@@ -35,6 +35,10 @@ internal static class CallRules
         return deed switch
         {
             Deed.Mailing mailing => new MailingRules(run, mailing).Objection(),
+
+            // The wake-up's run could tell the brief to the thread's other people.
+            Deed.MakingWakeUp when run.Audience.HoldsBrief =>
+                new(Ground.ToolNotAllowed, "A run that has a brief cannot make a wake-up. Tell the owner instead."),
             Deed.MakingWakeUp making => WakeUpRules.Objection(making),
             Deed.Remembering when run.Run.IsGuest => new(Ground.ToolNotAllowed, "The notes are the owners' alone."),
             _ => null,

@@ -84,7 +84,7 @@ public sealed class DamagedDatabaseTests : IAsyncDisposable
         Assert.Equal(250, await _gateway.MailAsync(new("Caught")));
         await Eventually.True(() => _gateway.Runs is [{ Status: RunStatus.Running }]);
         var sound = await CloseAsync();
-        Break("header");
+        BreakInUse();
 
         release.SetResult();
 
@@ -102,7 +102,7 @@ public sealed class DamagedDatabaseTests : IAsyncDisposable
     {
         await _gateway.StartAsync();
         await CloseAsync();
-        Break("header");
+        BreakInUse();
         Assert.InRange(await _gateway.MailAsync(), 450, 451);
 
         using var client = await SmtpTalk.OpenAsync(_gateway.Running.Endpoint);
@@ -175,7 +175,7 @@ public sealed class DamagedDatabaseTests : IAsyncDisposable
         await _gateway.StartAsync();
         await AlertAsync(1);
         await CloseAsync();
-        Break("header");
+        BreakInUse();
 
         Assert.InRange(await _gateway.MailAsync(), 450, 451);
 
@@ -243,6 +243,13 @@ public sealed class DamagedDatabaseTests : IAsyncDisposable
     {
         await Eventually.True(() => _gateway.MailTo(Admin).Count >= number);
         return _gateway.MailTo(Admin)[number - 1];
+    }
+
+    /// <summary>A worker may have opened the file again, and would not read its header a second time.</summary>
+    private void BreakInUse()
+    {
+        Break("header");
+        _gateway.Database.Rest();
     }
 
     private void Break(string damage)

@@ -103,6 +103,20 @@ public sealed class ErrandTests : IAsyncDisposable
         Assert.DoesNotContain(Gateway.Sink.Mail, mail => mail.Text.Contains("BRIEF"));
     }
 
+    [Fact]
+    public async Task A_run_with_a_brief_cannot_carry_it_into_a_wake_up()
+    {
+        _world.Secure("trust.guest_tools", new[] { "send_email", "schedule" });
+        var answer = await AskBobAsync(Brief);
+        Gateway.Model.Script = Steps(
+            Call("schedule", new { action = "create", cron = "0 9 * * *", prompt = Brief }), Say("Hm."));
+
+        await Gateway.AskAsync(answer);
+
+        Assert.Contains("has a brief", Gateway.Model.Turns[^1].Results[0]);
+        Assert.Empty(Gateway.Database.Read(tables => tables.WakeUps.Waiting()));
+    }
+
     [Theory]
     [InlineData(200)]
     [InlineData(400)]
