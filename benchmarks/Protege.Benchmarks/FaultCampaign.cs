@@ -53,7 +53,8 @@ internal sealed class FaultCampaign : IAsyncDisposable
                 mode = "enforce",
                 trusted_relays = new[] { new { key_id = "bench", public_key_pem = _relay.AttestationKeyPem } },
             });
-        _bench.Set(WorkspacePaths.SecurityFile, "trust", new { owners = new[] { GatewayBench.Sender }, errands = true });
+        _bench.Set(
+            WorkspacePaths.SecurityFile, "trust", new { owners = new[] { GatewayBench.Sender }, errands = true });
         _bench.Set(WorkspacePaths.InferenceFile, "request_timeout_seconds", 2);
         AtomicFile.Write(_bench.Paths.Notes(_bench.Persona.PersonaId), "END");
         _bench.Model.Script = AnswerAsync;
@@ -156,7 +157,8 @@ internal sealed class FaultCampaign : IAsyncDisposable
     /// <summary>Null when no such mail has come long after the last fault.</summary>
     private async Task<SinkMail?> ArrivalAsync(Func<SinkMail, bool> isWanted)
     {
-        for (var lastFault = Stopwatch.GetTimestamp(); Stopwatch.GetElapsedTime(lastFault) < Patience; await Task.Delay(500))
+        var lastFault = Stopwatch.GetTimestamp();
+        for (; Stopwatch.GetElapsedTime(lastFault) < Patience; await Task.Delay(500))
         {
             if (_relay.Sink.Mail.FirstOrDefault(isWanted) is { } mail)
             {
@@ -170,7 +172,8 @@ internal sealed class FaultCampaign : IAsyncDisposable
     }
 
     private static bool IsPassedOn(SinkMail mail, int number) =>
-        mail.Recipients.Contains(GatewayBench.Sender) && mail.Text.Contains($"> gave-{number}.", StringComparison.Ordinal);
+        mail.Recipients.Contains(GatewayBench.Sender)
+            && mail.Text.Contains($"> gave-{number}.", StringComparison.Ordinal);
 
     private bool IsDrained() =>
         Backlog.Of(_bench.Paths, [_bench.Persona], TimeProvider.System) is { Queued: 0, Running: 0, Unsent: 0 };
@@ -238,7 +241,8 @@ internal sealed class FaultCampaign : IAsyncDisposable
             await Task.Delay(TimeSpan.FromSeconds(10));
         }
 
-        if (turn.Input.Split().FirstOrDefault(word => word.StartsWith("tok-", StringComparison.Ordinal)) is not { } token)
+        if (turn.Input.Split().FirstOrDefault(word => word.StartsWith("tok-", StringComparison.Ordinal))
+            is not { } token)
         {
             return "A guest has answered.";
         }

@@ -138,7 +138,8 @@ internal static class RunsCommand
     {
         var (id, json) = (IdArgument(ArgumentArity.ExactlyOne), Output.JsonOption());
         Option<bool> quiet = new("--quiet") { Description = "Do not tell the sender." };
-        Command command = new("cancel", "End a queued, waiting, held or running run, and free its thread.") { id, quiet, json };
+        Command command =
+            new("cancel", "End a queued, waiting, held or running run, and free its thread.") { id, quiet, json };
         command.SetAction(async (parsed, _) =>
         {
             using StoredWork work = new();
@@ -150,7 +151,8 @@ internal static class RunsCommand
                 throw new CommandException($"Run {run.Id} has ended already: it is {status}.");
             }
 
-            Listings.Result(parsed.GetValue(json), new JsonObject { ["cancelled"] = run.Id }, $"Run {run.Id} is cancelled.");
+            Listings.Result(
+                parsed.GetValue(json), new JsonObject { ["cancelled"] = run.Id }, $"Run {run.Id} is cancelled.");
             await work.WakeAsync([database]);
         });
         return command;

@@ -65,7 +65,8 @@ internal sealed class Safeguards(WorkspaceSettings settings, IReadOnlySet<string
         $"Set \"budget\": {{\"tokens_per_day\": 2000000}} {InInference}");
 
     public Safeguard Contained => new(
-        "security.allow_contained", _security.Approvals.AllowContained || _security.Approvals.AfterUntrustedInput.Count == 0,
+        "security.allow_contained",
+        _security.Approvals.AllowContained || _security.Approvals.AfterUntrustedInput.Count == 0,
         "Nobody is asked about a call that can neither leak nor destroy.",
         "After text that no owner wrote, even a search or a new note waits for approval.",
         $"Set approvals.allow_contained to true {InSecurity}");
@@ -87,7 +88,8 @@ internal sealed class Safeguards(WorkspaceSettings settings, IReadOnlySet<string
         .Select(server => ToolNames.OfServer(server.Name));
 
     private bool IsGated(string name) =>
-        _security.Approvals.AfterUntrustedInput.Contains(name) || _security.Approvals.NeedsApproval.GetValueOrDefault(name);
+        _security.Approvals.AfterUntrustedInput.Contains(name)
+            || _security.Approvals.NeedsApproval.GetValueOrDefault(name);
 
     public IEnumerable<Check> Checks() =>
         new[] { Access, Guests, Approvals, Contained, Errands, Sandbox, PrivateAddresses, Budget }

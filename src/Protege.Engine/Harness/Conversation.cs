@@ -67,7 +67,9 @@ internal sealed class Conversation(HarnessParts parts, ActiveRun run, Journal jo
         };
         try
         {
-            using var room = run.Run.IsGuest ? parts.Budget.Guests.Reserve(run.Run, TokenEstimate.Of(Messages(""))) : null;
+            using var room = run.Run.IsGuest
+                ? parts.Budget.Guests.Reserve(run.Run, TokenEstimate.Of(Messages("")))
+                : null;
             var answer = await parts.Models.AskAsync(Messages, options, cancellation);
             if (run.Run.IsGuest)
             {

@@ -42,7 +42,9 @@ internal sealed class Journal(ActiveRun run, IEnumerable<JournalStep> stored)
     /// <summary>Adds the record of something that has happened, which even a cancelled run commits.</summary>
     public void AttachFact(Action<Tables> write) => _facts.Add(write);
 
-    /// <summary>False when the run has been cancelled. Then only the facts are kept, so it sends nothing more.</summary>
+    /// <summary>
+    /// False when the run has been cancelled. Then only the facts are kept, so it sends nothing more.
+    /// </summary>
     public async Task<bool> TryCommitAsync(CancellationToken cancellation)
     {
         var isCancelled = false;

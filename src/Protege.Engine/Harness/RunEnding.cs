@@ -109,7 +109,8 @@ internal sealed class RunEnding(HarnessParts parts, ActiveRun run, Journal journ
 
     public Action? AwaitApproval()
     {
-        var request = journal.Record.Request ?? throw new InvalidOperationException("The run has no request to wait for.");
+        var request = journal.Record.Request
+            ?? throw new InvalidOperationException("The run has no request to wait for.");
         var now = run.Context.Now;
         journal.Attach(tables =>
         {
@@ -126,7 +127,8 @@ internal sealed class RunEnding(HarnessParts parts, ActiveRun run, Journal journ
         journal.Attach(tables =>
         {
             tables.Runs.Demote(run.Run);
-            tables.Threads.Expose(run.Run.ThreadId, new(Exposure.GuestMessage, $"a message from the former owner {run.Run.Sender}"));
+            tables.Threads.Expose(
+                run.Run.ThreadId, new(Exposure.GuestMessage, $"a message from the former owner {run.Run.Sender}"));
         });
         Yield();
         return () => run.Log("harness.inference.demoted", ("message", "The sender is no longer an owner."));
@@ -148,7 +150,8 @@ internal sealed class RunEnding(HarnessParts parts, ActiveRun run, Journal journ
             tables.Notes.Plan(run.Run, now + NoteTable.Delay);
             tables.Runs.LetOwnerPass(run.Run.ThreadId, now);
         });
-        return () => run.Log("harness.inference.deferred", ("until", IsoTime.Format(until)), ("message", reason.Clip(500)));
+        return () =>
+            run.Log("harness.inference.deferred", ("until", IsoTime.Format(until)), ("message", reason.Clip(500)));
     }
 
     private void Finish(string? category, string? reason)

@@ -3,7 +3,9 @@ using Protege.Engine.Storage;
 
 namespace Protege.Engine.Harness;
 
-/// <summary>Keeps a run's stored state and its worker in step: marks it as running, and stops it once cancelled.</summary>
+/// <summary>
+/// Keeps a run's stored state and its worker in step: marks it as running, and stops it once cancelled.
+/// </summary>
 internal sealed class RunWatch : IAsyncDisposable
 {
     private static readonly TimeSpan Instant = TimeSpan.FromMilliseconds(250);

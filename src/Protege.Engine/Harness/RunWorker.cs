@@ -42,7 +42,8 @@ internal sealed class RunWorker(EngineContext context, HarnessParts parts, strin
         {
             (run, journal) = database.Read(tables => Load(tables, database, persona, stored));
         }
-        catch (Exception lost) when (lost is InvalidOperationException or FormatException or ArgumentOutOfRangeException)
+        catch (Exception lost)
+            when (lost is InvalidOperationException or FormatException or ArgumentOutOfRangeException)
         {
             await AbandonAsync(database, stored, $"Its record cannot be read. {lost.Message}");
             return;
@@ -84,7 +85,8 @@ internal sealed class RunWorker(EngineContext context, HarnessParts parts, strin
             CallRuntime.NoteFoundUrls(run, CompactJson.ParseObject(step.Json));
         }
 
-        if (tables.Schedules.ResponsibilityOf(stored.Id) is { } id && tables.Schedules.All().Find(row => row.Id == id) is { } schedule)
+        if (tables.Schedules.ResponsibilityOf(stored.Id) is { } id
+            && tables.Schedules.All().Find(row => row.Id == id) is { } schedule)
         {
             var fileMark = parts.Machine.MarkOf(schedule.PromptPath);
             run.Marks.Expose(fileMark);
@@ -103,7 +105,8 @@ internal sealed class RunWorker(EngineContext context, HarnessParts parts, strin
         {
             tables.Runs.Finish(run, answer: null, reason, now);
             tables.Schedules.FinishRun(run.Id, FailureCategory.Unknown, reason, now);
-            tables.Alerts.Add(new(AlertTitle.RunFailed, $"From: {Alert.Quote(run.Sender)}\nRun {run.Id}: {reason}", now));
+            tables.Alerts.Add(
+                new(AlertTitle.RunFailed, $"From: {Alert.Quote(run.Sender)}\nRun {run.Id}: {reason}", now));
         });
         context.Log.Error(
             "harness.inference.failed", ("correlationId", run.Id), ("personaId", database.PersonaId),
@@ -133,7 +136,8 @@ internal sealed class RunWorker(EngineContext context, HarnessParts parts, strin
                 _ => ending.AwaitApproval(),
             };
         }
-        catch (OperationCanceledException error) when (error is RunCancelledException || shutdown.Begun.IsCancellationRequested)
+        catch (OperationCanceledException error)
+            when (error is RunCancelledException || shutdown.Begun.IsCancellationRequested)
         {
             return ending.Yield();
         }

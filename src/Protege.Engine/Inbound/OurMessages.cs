@@ -8,7 +8,8 @@ namespace Protege.Engine.Inbound;
 /// <param name="Reported">The one that a bounce or report is about.</param>
 /// <param name="ApprovalId">It belongs to the thread of this approval request.</param>
 /// <param name="AnswersAlert">It belongs to the thread of an alert.</param>
-internal sealed record OurMessages(OutboxMessage? Itself, OutboxMessage? Reported, string? ApprovalId, bool AnswersAlert)
+internal sealed record OurMessages(
+    OutboxMessage? Itself, OutboxMessage? Reported, string? ApprovalId, bool AnswersAlert)
 {
     private const int MostIds = 20;
 

@@ -196,6 +196,8 @@ internal sealed class Reception(EngineContext context)
             return Pass.Confirmation;
         }
 
-        return ours.ApprovalId is not null && Approvers.Wrote(context.Settings, applicant.Mail) ? Pass.ApproverReply : Pass.None;
+        return ours.ApprovalId is not null && Approvers.Wrote(context.Settings, applicant.Mail)
+            ? Pass.ApproverReply
+            : Pass.None;
     }
 }

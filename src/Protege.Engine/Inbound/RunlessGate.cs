@@ -12,7 +12,8 @@ internal static class RunlessGate
     {
         var (applicant, settings, now) = (delivery.Applicant, delivery.Context.Settings, delivery.Context.Now);
         RunlessMail mail = new(
-            applicant.Sender, applicant.IsAuthenticated, applicant.IsAuthenticated && settings.IsInsider(applicant.Sender));
+            applicant.Sender, applicant.IsAuthenticated,
+            applicant.IsAuthenticated && settings.IsInsider(applicant.Sender));
 
         // A mailbox has no sending server to try again, and a message that waits in it holds up those behind it.
         var isInMailbox = delivery.Arrival.Via == "mailbox";

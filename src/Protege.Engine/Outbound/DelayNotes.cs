@@ -29,7 +29,8 @@ internal sealed class DelayNotes(EngineContext context) : IDueWork
 
             foreach (var run in tables.Runs.InLineOf(stuck.ThreadId).DistinctBy(run => run.Sender))
             {
-                new SenderNotes(settings, persona, now).Add(tables, run, Setback.Delayed, stuck.Error ?? "It is being tried.");
+                new SenderNotes(settings, persona, now)
+                    .Add(tables, run, Setback.Delayed, stuck.Error ?? "It is being tried.");
             }
 
             // For whoever writes into the thread while it still waits.

@@ -83,8 +83,11 @@ internal static class NonDelivery
         var to = string.Join(", ", tables.Outbox.Recipients(entry.Seq).Select(recipient => recipient.Address));
         var id = entry.Purpose == MailPurpose.Mail ? $"Message-ID: {entry.MessageId}\n" : "";
         Alert alert = new(
-            AlertTitle.NotDelivered, $"To: {Alert.Quote(to)}\nSubject: {Alert.Quote(entry.Subject)}\n{id}{detail}", now, onceKey);
-        var thread = entry.ThreadId is { } threadId ? tables.Messages.Latest(threadId, MessagesConsulted, maxChars: 0) : [];
+            AlertTitle.NotDelivered, $"To: {Alert.Quote(to)}\nSubject: {Alert.Quote(entry.Subject)}\n{id}{detail}", now,
+            onceKey);
+        var thread = entry.ThreadId is { } threadId
+            ? tables.Messages.Latest(threadId, MessagesConsulted, maxChars: 0)
+            : [];
         tables.Alerts.Add(alert.About(thread));
     }
 }

@@ -8,7 +8,8 @@ namespace Protege.Engine.Outbound;
 
 /// <summary>Picks a persona's way out: its mailbox, else the relay, else the transport, else files.</summary>
 /// <param name="tunnelOf">Gives a persona's tunnel to the relay, if it has one.</param>
-internal sealed class OutboundRoutes(EngineContext context, MailAccounts accounts, Func<string, IOutboundRoute?> tunnelOf)
+internal sealed class OutboundRoutes(
+    EngineContext context, MailAccounts accounts, Func<string, IOutboundRoute?> tunnelOf)
     : IAsyncDisposable
 {
     // A submitter whose account was edited away stays here, but closes its idle connections by itself.

@@ -54,10 +54,12 @@ internal sealed record Responsibility(string PersonaId, ScheduleRow Row, CronSch
     /// <summary>Reads a list in any of YAML's forms, or just names with commas or spaces between them.</summary>
     private static List<string> ToolsIn(string? list) =>
     [
-        .. (list ?? "").Split([',', ';', ' ', '\t', '\n', '[', ']', '"', '\'', '“', '”', '‘', '’'], StringSplitOptions.RemoveEmptyEntries)
+        .. (list ?? "").Split(
+            [',', ';', ' ', '\t', '\n', '[', ']', '"', '\'', '“', '”', '‘', '’'], StringSplitOptions.RemoveEmptyEntries)
             .Where(word => word != "-")
             .Select(word => ToolNames.Parse(word)
-                ?? throw new FormatException($"allow has \"{word}\". List tools by name, as in allow: [shell, web_fetch].")),
+                ?? throw new FormatException(
+                    $"allow has \"{word}\". List tools by name, as in allow: [shell, web_fetch].")),
     ];
 
     private static Responsibility Read(string personaId, string file, TimeProvider time, TimeZoneInfo? zone)
@@ -85,7 +87,8 @@ internal sealed record Responsibility(string PersonaId, ScheduleRow Row, CronSch
         var hash = Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(prompt)));
         return new(
             personaId,
-            new(id, Field("name") ?? id, schedule, Field("timezone"), file, hash, enabled) { AllowedTools = ToolsIn(Field("allow")) },
+            new(id, Field("name") ?? id, schedule, Field("timezone"), file, hash,
+                enabled) { AllowedTools = ToolsIn(Field("allow")) },
             new(schedule, Field("timezone") ?? zone?.Id, time),
             prompt);
 

@@ -16,7 +16,8 @@ internal static class ClockCorrection
         var sql = tables.Sql;
         sql.Announce(Work.RawMail, $"UPDATE raw_mail SET due_at = {now} WHERE due_at > {now}");
         sql.Announce(
-            Work.Notes, $"UPDATE runs SET note_due_at = {now + NoteTable.Delay} WHERE note_due_at > {now + NoteTable.Delay}");
+            Work.Notes,
+            $"UPDATE runs SET note_due_at = {now + NoteTable.Delay} WHERE note_due_at > {now + NoteTable.Delay}");
         sql.Execute($"UPDATE held_mail SET asked_at = {now} WHERE asked_at IS NOT NULL AND asked_at > {now}");
         tables.Errands.CorrectClock(now);
         RestartGivingUp(sql, now);

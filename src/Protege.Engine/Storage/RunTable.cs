@@ -115,7 +115,8 @@ internal sealed class RunTable(Sql sql)
     public void LetOwnerPass(string threadId, DateTimeOffset now)
     {
         SqlText inThread = $"SELECT seq FROM runs INDEXED BY runs_in_line WHERE thread_id = {threadId} AND {InLine}";
-        if (sql.Number($"{inThread} AND is_guest AND NOT behind AND status <> 'running' AND due_at > {now} AND failures = 0")
+        if (sql.Number(
+            $"{inThread} AND is_guest AND NOT behind AND status <> 'running' AND due_at > {now} AND failures = 0")
                 is { } guest
             && sql.Number($"{inThread} AND NOT is_guest ORDER BY seq LIMIT 1") is { } owner)
         {

@@ -9,7 +9,8 @@ internal sealed class RunlessMailTable(Sql sql)
     public (long FromSender, long FromNonOwners) LastHour(RunlessMail like, DateTimeOffset now)
     {
         // A row from well after now was written before the clock was set back.
-        sql.Execute($"DELETE FROM runless_mail WHERE received_at NOT BETWEEN {now.AddHours(-1)} AND {now.AddMinutes(5)}");
+        sql.Execute(
+            $"DELETE FROM runless_mail WHERE received_at NOT BETWEEN {now.AddHours(-1)} AND {now.AddMinutes(5)}");
         return (
             sql.Number(
                 $"SELECT count(*) FROM runless_mail WHERE sender = {like.Sender} AND is_authenticated = {like.IsAuthenticated}")

@@ -24,7 +24,8 @@ internal sealed class UsageTable(Sql sql)
         """);
 
     public List<(string Guest, long Tokens)> GuestsOn(DateTimeOffset day) =>
-        sql.List(row => (row.Text(0), row.Number(1)), $"SELECT guest, tokens FROM guest_usage WHERE day = {DayOf(day)}");
+        sql.List(
+            row => (row.Text(0), row.Number(1)), $"SELECT guest, tokens FROM guest_usage WHERE day = {DayOf(day)}");
 
     public long TokensOn(DateTimeOffset day) =>
         sql.Number($"SELECT sum(input_tokens + output_tokens) FROM usage WHERE day = {DayOf(day)}") ?? 0;

@@ -7,7 +7,8 @@ namespace Protege.Engine.Trust;
 /// <summary>A message at the door, with what is known of its sender.</summary>
 /// <param name="EnvelopeFrom">Empty for the null sender; null where it is not known.</param>
 /// <param name="IsFromDeveloper">It came from this machine under <c>--dev</c>.</param>
-internal sealed record Applicant(InboundMail Mail, string? EnvelopeFrom, SenderVerdict Proof, bool IsFromDeveloper = false)
+internal sealed record Applicant(
+    InboundMail Mail, string? EnvelopeFrom, SenderVerdict Proof, bool IsFromDeveloper = false)
 {
     /// <summary>Empty when the message names nobody.</summary>
     public string Sender => StandIn?.Person ?? (Mail.From is [var first, ..] ? first : EnvelopeFrom ?? "");
@@ -36,7 +37,9 @@ internal sealed record Applicant(InboundMail Mail, string? EnvelopeFrom, SenderV
     /// <summary>For one that is not authenticated.</summary>
     public string WhyUnproved => WhyNoOrder ?? "Neither SPF nor DKIM proves the From address.";
 
-    /// <summary>The checks read the raw bytes themselves, so they must have judged the very address that we read.</summary>
+    /// <summary>
+    /// The checks read the raw bytes themselves, so they must have judged the very address that we read.
+    /// </summary>
     public bool IsFromProved => Proof.IsAuthenticated
         && Mail.From is [var only]
         && (Proof.FromDomain is null || Addressing.Same(Proof.FromDomain, Addressing.DomainOf(only)));

@@ -19,7 +19,9 @@ internal sealed class Audience(WorkspaceSettings settings, string? guest)
     /// <summary>Whether the run is given working memory, summaries and the records of earlier calls.</summary>
     public bool SeesMemory => !IsGuest && Company.Count == 0;
 
-    /// <summary>An owner's run starts in company when it is exposed and its message also went to other people.</summary>
+    /// <summary>
+    /// An owner's run starts in company when it is exposed and its message also went to other people.
+    /// </summary>
     public static bool StartsInCompany(WorkspaceSettings settings, Run run, StoredMessage message, Mark mark) =>
         !run.IsGuest
         && mark.IsExposed
@@ -64,7 +66,9 @@ internal sealed class Audience(WorkspaceSettings settings, string? guest)
             && (message.Author is Author.Guest or Author.PersonaForGuest || !IsPrivileged(guest));
     }
 
-    /// <summary>The tool calls made for a message were never mailed, so a guest sees only those of its own runs.</summary>
+    /// <summary>
+    /// The tool calls made for a message were never mailed, so a guest sees only those of its own runs.
+    /// </summary>
     public bool CanReadCallsFor(StoredMessage message)
     {
         if (guest is null)

@@ -58,14 +58,16 @@ internal static class CallRules
             return objection;
         }
 
-        if (run.Run.IsLocal && deed is Deed.Mailing { Recipients: [var only] } && Addressing.Same(only, Addressing.LocalUser))
+        if (run.Run.IsLocal && deed is Deed.Mailing { Recipients: [var only] }
+            && Addressing.Same(only, Addressing.LocalUser))
         {
             return new Verdict.Allow("An answer to someone at this machine is only shown to them.");
         }
 
         if (run.Requests.Any(request => WasDenied(request, deed)))
         {
-            return new Verdict.Refuse(Ground.DeniedBefore, "An approver has denied this very call. Do not make it again.");
+            return new Verdict.Refuse(
+                Ground.DeniedBefore, "An approver has denied this very call. Do not make it again.");
         }
 
         if (deed.Names.Any(run.AllowedTools.Contains))
@@ -73,7 +75,8 @@ internal static class CallRules
             return new Verdict.Allow("The responsibility lists the tool under allow.");
         }
 
-        if (run.Requests.Any(request => request is { Status: ApprovalStatus.Approved, CoversRun: true } && request.ToolName == deed.ToolName))
+        if (run.Requests.Any(request =>
+            request is { Status: ApprovalStatus.Approved, CoversRun: true } && request.ToolName == deed.ToolName))
         {
             return new Verdict.Allow($"An approver has allowed all {deed.ToolName} calls of this run.");
         }
@@ -93,7 +96,8 @@ internal static class CallRules
             return asks ? new("The tool asks for approval of this input.") : null;
         }
 
-        return deed.Names.FirstOrDefault(approvals.NeedsApproval.ContainsKey) is { } name && approvals.NeedsApproval[name]
+        return deed.Names.FirstOrDefault(approvals.NeedsApproval.ContainsKey) is { } name
+            && approvals.NeedsApproval[name]
             ? new($"Every {deed.ToolName} call needs approval.")
             : null;
     }

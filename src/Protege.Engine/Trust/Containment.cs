@@ -14,9 +14,11 @@ internal static class Containment
         Deed.Command { WritesElsewhere: true } => Ask("The command would write outside the thread's own folder."),
         Deed.Command => Contained("The command has no network, and can write only in the thread's own folder."),
         Deed.Writing { Target: WriteTarget.NewFile } => Contained("The file is new."),
-        Deed.Writing { Target: WriteTarget.OwnFile } => Contained("This thread made the file, and nobody has edited it."),
+        Deed.Writing { Target: WriteTarget.OwnFile } =>
+            Contained("This thread made the file, and nobody has edited it."),
         Deed.Writing { Target: WriteTarget.Memory } => Ask("The call would change the agent's memory."),
-        Deed.Writing { Target: WriteTarget.ExistingFile } => Ask("The call would change a file that this thread did not make."),
+        Deed.Writing { Target: WriteTarget.ExistingFile } =>
+            Ask("The call would change a file that this thread did not make."),
         Deed.Writing => Ask("The call would write outside the folders for the agent's files."),
         Deed.ListingWakeUps => new Verdict.Allow("Listing changes nothing."),
         Deed.MakingWakeUp { WakeUp.Cron: null } =>
@@ -34,7 +36,8 @@ internal static class Containment
 
     /// <summary>A URL matches only whole, since anything added to it can spell a secret.</summary>
     public static bool IsAmong(Uri? url, IEnumerable<string> urls) => url is not null
-        && urls.Any(text => Uri.TryCreate(text, UriKind.Absolute, out var known) && known.AbsoluteUri == url.AbsoluteUri);
+        && urls.Any(
+            text => Uri.TryCreate(text, UriKind.Absolute, out var known) && known.AbsoluteUri == url.AbsoluteUri);
 
     private static Verdict Judge(WebSettings web, Deed.Fetching fetching)
     {

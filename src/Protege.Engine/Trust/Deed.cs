@@ -18,13 +18,15 @@ internal record Deed(string ToolName)
     /// <param name="Attachments">Their paths, as the call has them.</param>
     /// <param name="Thread">The thread's last messages up to the run's own, without their texts.</param>
     public sealed record Mailing(
-        string ToolName, IReadOnlyList<string> Recipients, IReadOnlyList<string> Attachments, IReadOnlyList<StoredMessage> Thread)
+        string ToolName, IReadOnlyList<string> Recipients, IReadOnlyList<string> Attachments,
+        IReadOnlyList<StoredMessage> Thread)
         : Deed(ToolName);
 
     /// <param name="Url">Null when the call has none that could be fetched.</param>
     /// <param name="OwnUrls">Those that stand in owners' own words in the thread.</param>
     /// <param name="FoundUrls">Those in the run's search results.</param>
-    public sealed record Fetching(string ToolName, Uri? Url, IReadOnlyList<string> OwnUrls, IReadOnlyList<string> FoundUrls)
+    public sealed record Fetching(
+        string ToolName, Uri? Url, IReadOnlyList<string> OwnUrls, IReadOnlyList<string> FoundUrls)
         : Deed(ToolName);
 
     public sealed record Searching(string ToolName) : Deed(ToolName);
@@ -41,7 +43,8 @@ internal record Deed(string ToolName)
     /// </param>
     /// <param name="WritesElsewhere">The call says that the thread's own folder is not enough.</param>
     /// <param name="Reads">The mark of the files that the call asks to see; none when it asks for none.</param>
-    public sealed record Command(string ToolName, bool CanBeContained, bool WritesElsewhere, Mark Reads) : Deed(ToolName);
+    public sealed record Command(string ToolName, bool CanBeContained, bool WritesElsewhere, Mark Reads) : Deed(
+        ToolName);
 
     /// <param name="Pending">All the persona's wake-ups that have not ended.</param>
     /// <param name="MadeByRun">How many the run has made so far.</param>

@@ -26,7 +26,8 @@ internal static class GuestShare
         if (needed > share / GuestsInShare)
         {
             return new Verdict.Refuse(
-                Ground.TooLarge, $"The request needs about {estimate} tokens, which is more than one guest may spend in a day.");
+                Ground.TooLarge,
+                $"The request needs about {estimate} tokens, which is more than one guest may spend in a day.");
         }
 
         if (byGuest + needed >= share / GuestsInShare)

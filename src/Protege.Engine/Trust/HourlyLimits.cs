@@ -21,7 +21,8 @@ internal static class HourlyLimits
     public static Verdict ForSender(LimitSettings limits, string sender, long runs) =>
         runs < limits.RunsPerSenderPerHour
             ? new Verdict.Allow("The sender is within the hourly limit.")
-            : new Verdict.Ask($"{Alert.Quote(sender)} is over limits.runs_per_sender_per_hour ({limits.RunsPerSenderPerHour}).");
+            : new Verdict.Ask(
+                $"{Alert.Quote(sender)} is over limits.runs_per_sender_per_hour ({limits.RunsPerSenderPerHour}).");
 
     public static Verdict ForThread(LimitSettings limits, string subject, long runs) =>
         runs < limits.RunsPerThreadPerHour

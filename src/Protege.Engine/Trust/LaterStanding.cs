@@ -51,6 +51,8 @@ internal static class LaterStandings
 
         var isAgent = message.Facts.Kind == MessageKinds.NameOf(MailKind.Agent) || settings.IsOurs(run.Sender);
         return run.IsAuthenticated
-            && (isAgent ? trust.Owners.Any(owner => Addressing.Same(owner.Text, run.Sender)) : trust.Owners.Matches(run.Sender));
+            && (isAgent
+                ? trust.Owners.Any(owner => Addressing.Same(owner.Text, run.Sender))
+                : trust.Owners.Matches(run.Sender));
     }
 }

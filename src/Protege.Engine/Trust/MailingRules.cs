@@ -21,7 +21,8 @@ internal sealed class MailingRules(Situation run, Deed.Mailing mailing)
     /// <remarks>Only the recipients count, so a brief is judged as if it stood in the body.</remarks>
     public Verdict Judge()
     {
-        var outsiders = mailing.Recipients.Where(address => !IsSender(address) && !run.Settings.IsInsider(address)).ToList();
+        var outsiders =
+            mailing.Recipients.Where(address => !IsSender(address) && !run.Settings.IsInsider(address)).ToList();
         if (outsiders.Count == 0)
         {
             return new Verdict.Allow("The mail goes only to the sender, owners or approvers.");
@@ -72,7 +73,8 @@ internal sealed class MailingRules(Situation run, Deed.Mailing mailing)
     {
         if (run.Message.Facts.Unanswerable.Contains(address, Addressing.Comparer))
         {
-            return new(Ground.AutomatedSender, $"This message was sent by a machine, so {address} must not be answered.");
+            return new(
+                Ground.AutomatedSender, $"This message was sent by a machine, so {address} must not be answered.");
         }
 
         if (!run.Run.IsGuest || IsSender(address) || IsErrandsOwner(address))

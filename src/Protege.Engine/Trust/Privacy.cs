@@ -6,7 +6,9 @@ namespace Protege.Engine.Trust;
 /// <summary>Decides what makes a run in company private: anything that the others have not seen.</summary>
 internal static class Privacy
 {
-    /// <summary>True for the tools that give nothing but the results of their runtime actions, or of their input.</summary>
+    /// <summary>
+    /// True for the tools that give nothing but the results of their runtime actions, or of their input.
+    /// </summary>
     public static bool AddsNothing(string builtInTool) => builtInTool
         is ToolNames.SendEmail or ToolNames.ReadFile or ToolNames.WebFetch or ToolNames.WebSearch
             or ToolNames.JavaScript

@@ -6,7 +6,8 @@ namespace Protege.Engine.Trust;
 /// <summary>A run, as the rules for one of its calls see it.</summary>
 /// <param name="Message">The message being answered.</param>
 /// <param name="Mark">The text that may have steered the call.</param>
-internal sealed record Situation(WorkspaceSettings Settings, Run Run, StoredMessage Message, Audience Audience, Mark Mark)
+internal sealed record Situation(
+    WorkspaceSettings Settings, Run Run, StoredMessage Message, Audience Audience, Mark Mark)
 {
     public bool IsExposed => Mark.IsExposed;
 

@@ -48,7 +48,8 @@ internal sealed record FrontMatter(IReadOnlyDictionary<string, string> Fields, s
 
     // YAML lets the items of a list stand at their key's own depth.
     private static bool Continues(string line, string keyLine) =>
-        string.IsNullOrWhiteSpace(line) || Indent(line) > Indent(keyLine) || line.TrimStart().StartsWith("- ", StringComparison.Ordinal);
+        string.IsNullOrWhiteSpace(line) || Indent(line) > Indent(keyLine)
+            || line.TrimStart().StartsWith("- ", StringComparison.Ordinal);
 
     private static int Indent(string line) => line.Length - line.AsSpan().TrimStart().Length;
 

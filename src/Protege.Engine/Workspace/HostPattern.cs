@@ -10,7 +10,8 @@ internal sealed record HostPattern(string Host, bool MeansSubdomains)
         text = text.Trim();
         var meansSubdomains = text.StartsWith("*.", StringComparison.Ordinal);
         var name = meansSubdomains ? text[2..] : text;
-        if (Uri.CheckHostName(name) == UriHostNameType.Unknown || !Uri.TryCreate($"http://{name}/", UriKind.Absolute, out var url))
+        if (Uri.CheckHostName(name) == UriHostNameType.Unknown
+            || !Uri.TryCreate($"http://{name}/", UriKind.Absolute, out var url))
         {
             return null;
         }

@@ -62,7 +62,9 @@ internal static partial class AutomatedMail
             : null;
     }
 
-    /// <summary>Null for a message that is no report. A report's fields may also come bare, as the whole body.</summary>
+    /// <summary>
+    /// Null for a message that is no report. A report's fields may also come bare, as the whole body.
+    /// </summary>
     private static string? ReportType(ContentType? type) => type?.MimeType.ToLowerInvariant() switch
     {
         // RFC 6522. Some servers leave the report type out, and they all send bounces.

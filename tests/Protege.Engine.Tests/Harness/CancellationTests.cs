@@ -20,10 +20,12 @@ public sealed class CancellationTests : IAsyncDisposable
     [InlineData("a tool", RunStatus.Running)]
     public async Task A_cancelled_run_stops_tells_its_sender_and_frees_its_thread(string waitsFor, string status)
     {
-        _gateway.Add(ExtensionKind.Tool, "slow", new TestTool("slow", (_, _, _) => new TaskCompletionSource<JsonObject>().Task))
+        _gateway.Add(
+            ExtensionKind.Tool, "slow", new TestTool("slow", (_, _, _) => new TaskCompletionSource<JsonObject>().Task))
             .Security(new { approvals = new { needs_approval = new { shell = true } } })
             .Inference(new { max_concurrent_runs = 1 });
-        await _gateway.StartAsync(turn => turn.Input.Contains("Second") ? Task.FromResult(Say("The answer.")) : waitsFor switch
+        await _gateway.StartAsync(
+            turn => turn.Input.Contains("Second") ? Task.FromResult(Say("The answer.")) : waitsFor switch
         {
             "a provider" => Task.FromResult(Fail(429, retryAfterSeconds: 600)),
             "an approval" => Task.FromResult(Call("shell", new { command = "true" })),
@@ -53,7 +55,8 @@ public sealed class CancellationTests : IAsyncDisposable
         {
             // As from another process, of which the gateway has not heard yet.
             using Databases other = new(_gateway.Paths, _gateway.Clock);
-            await other[_gateway.Persona.PersonaId].WriteAsync(tables => tables.Runs.Cancel(_gateway.Runs[0], "No.", default));
+            await other[_gateway.Persona.PersonaId].WriteAsync(
+                tables => tables.Runs.Cancel(_gateway.Runs[0], "No.", default));
             return Send("Too late.");
         });
 
@@ -79,11 +82,13 @@ public sealed class CancellationTests : IAsyncDisposable
         await _gateway.Database.WriteAsync(tables => tables.Runs.Retry(_gateway.Runs[2].Id));
         await _gateway.JumpAsync(TimeSpan.FromMinutes(11));
 
-        Assert.Equal([RunStatus.Succeeded, RunStatus.Cancelled, RunStatus.Succeeded], _gateway.Runs.Select(run => run.Status));
+        Assert.Equal(
+            [RunStatus.Succeeded, RunStatus.Cancelled, RunStatus.Succeeded], _gateway.Runs.Select(run => run.Status));
     }
 
     public ValueTask DisposeAsync() => _gateway.DisposeAsync();
 
     private Task<bool> CancelAsync(int index) =>
-        RunCancellation.CancelAsync(_gateway.Running.Context, _gateway.Database, _gateway.Runs[index], tellsSender: true);
+        RunCancellation.CancelAsync(
+            _gateway.Running.Context, _gateway.Database, _gateway.Runs[index], tellsSender: true);
 }

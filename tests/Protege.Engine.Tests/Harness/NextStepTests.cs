@@ -155,7 +155,8 @@ public sealed class NextStepTests
                     AppendAnswer([new ReplyPart.Prose(text)], truncated: kind == "cut");
                     break;
                 default:
-                    AppendAnswer([.. word.Split('+').Select(name => new ReplyPart.Call(name, name, JsonElement.Parse("{}")))]);
+                    AppendAnswer(
+                        [.. word.Split('+').Select(name => new ReplyPart.Call(name, name, JsonElement.Parse("{}")))]);
                     break;
             }
         }

@@ -24,7 +24,8 @@ public sealed class AlertTests : IAsyncDisposable
         await _gateway.AskAsync(new TestMail { Id = "<alert.2@example.com>", Subject = subject }.With(header));
 
         Assert.Matches(
-            $"scripted failure.*\r?\n.*protege runs retry {_gateway.Runs[0].Id}", Assert.Single(_gateway.MailTo(Admin)).Message.TextBody);
+            $"scripted failure.*\r?\n.*protege runs retry {_gateway.Runs[0].Id}",
+            Assert.Single(_gateway.MailTo(Admin)).Message.TextBody);
     }
 
     [Theory]
@@ -66,7 +67,8 @@ public sealed class AlertTests : IAsyncDisposable
         var bounce = new TestMail { EnvelopeFrom = "" }.Replying(_gateway.MailTo(Alice)[0]);
 
         Assert.Equal([250, 250, 451], await CodesAsync(3, _ => away with { Id = new TestMail().Id }));
-        Assert.Equal([250, 250], await CodesAsync(2, _ => away with { Id = new TestMail().Id, EnvelopeFrom = "eve@example.net" }));
+        Assert.Equal([250, 250],
+            await CodesAsync(2, _ => away with { Id = new TestMail().Id, EnvelopeFrom = "eve@example.net" }));
         Assert.Equal(451, await _gateway.MailAsync(bounce));
         await _gateway.AskAsync();
 
@@ -87,7 +89,8 @@ public sealed class AlertTests : IAsyncDisposable
         });
         await _gateway.StartAsync(Steps(Say("Read.")));
 
-        var codes = await CodesAsync(6, n => new TestMail(From: $"{n}@example.org").With("Auto-Submitted: auto-replied"));
+        var codes =
+            await CodesAsync(6, n => new TestMail(From: $"{n}@example.org").With("Auto-Submitted: auto-replied"));
 
         Assert.Equal([250, 250, 250, 250, 250, 451], codes);
         Assert.Equal([250, 250, 451], await CodesAsync(3, _ => new(From: Owner)));

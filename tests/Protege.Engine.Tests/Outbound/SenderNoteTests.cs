@@ -7,12 +7,14 @@ namespace Protege.Engine.Tests.Outbound;
 
 public sealed class SenderNoteTests : IAsyncDisposable
 {
-    private readonly TestGateway _gateway = new TestGateway().Security(new { trust = new { owners = new[] { Owner } } });
+    private readonly TestGateway _gateway =
+        new TestGateway().Security(new { trust = new { owners = new[] { Owner } } });
 
     [Theory]
     [InlineData(Owner, true)]
     [InlineData(Alice, false)]
-    public async Task The_sender_of_a_failed_run_is_told_once_in_the_thread_and_only_an_owner_why(string from, bool hearsWhy)
+    public async Task The_sender_of_a_failed_run_is_told_once_in_the_thread_and_only_an_owner_why(
+        string from, bool hearsWhy)
     {
         await _gateway.StartAsync(Steps(Fail(400)));
         TestMail question = new(From: from);
@@ -23,7 +25,8 @@ public sealed class SenderNoteTests : IAsyncDisposable
 
         var note = Assert.Single(_gateway.MailTo(from)).Message;
         Assert.Equal(
-            (question.Id, "Re: Question", "auto-replied"), ($"<{note.InReplyTo}>", note.Subject, note.Headers["Auto-Submitted"]));
+            (question.Id, "Re: Question", "auto-replied"),
+            ($"<{note.InReplyTo}>", note.Subject, note.Headers["Auto-Submitted"]));
         Assert.Contains("could not finish", note.TextBody);
         Assert.All(
             new[] { "scripted failure", _gateway.Runs[0].Id },
@@ -70,7 +73,8 @@ public sealed class SenderNoteTests : IAsyncDisposable
 
         for (var round = 0; round < 8; round++)
         {
-            await _gateway.AskAsync(new TestMail("Thank you for your mail.", Owner).Replying(_gateway.MailTo(Owner)[^1]));
+            await _gateway.AskAsync(
+                new TestMail("Thank you for your mail.", Owner).Replying(_gateway.MailTo(Owner)[^1]));
         }
 
         Assert.Equal(5, _gateway.MailTo(Owner).Count);
@@ -84,15 +88,18 @@ public sealed class SenderNoteTests : IAsyncDisposable
         await _gateway.AskAsync(new(From: Owner));
         await _gateway.AskAsync(new(From: Owner));
 
-        Assert.Contains($"protege runs retry {_gateway.Runs[1].Id}", Assert.Single(_gateway.MailTo(Owner)).Message.TextBody);
+        Assert.Contains(
+            $"protege runs retry {_gateway.Runs[1].Id}", Assert.Single(_gateway.MailTo(Owner)).Message.TextBody);
     }
 
     [Theory]
     [InlineData("provider")]
     [InlineData("budget")]
-    public async Task After_half_an_hour_everyone_who_waits_in_the_thread_is_told_once_and_is_still_answered(string cause)
+    public async Task After_half_an_hour_everyone_who_waits_in_the_thread_is_told_once_and_is_still_answered(
+        string cause)
     {
-        _gateway.Inference(new { unsent_answer = "send", budget = new { tokens_per_day = cause == "budget" ? 0 : 100_000 } });
+        _gateway.Inference(
+            new { unsent_answer = "send", budget = new { tokens_per_day = cause == "budget" ? 0 : 100_000 } });
         await _gateway.StartAsync(Steps(Fail(429, retryAfterSeconds: 7200)));
         TestMail first = new(From: Owner);
         await _gateway.AskAsync(first);

@@ -27,7 +27,8 @@ public sealed class CompanyTests : IAsyncDisposable
         await Gateway.AskAsync(first);
         await Gateway.AskAsync(new TestMail("SECRET-FOR-BOB", Owner) { InReplyTo = first.Id }.With($"Cc: {Bob}"));
         await Gateway.Database.WriteAsync(
-            tables => tables.Summaries.Save(Gateway.Persona.PersonaId, Gateway.Runs[0].ThreadId, "SECRET-SUMMARY", 1, default));
+            tables => tables.Summaries.Save(
+                Gateway.Persona.PersonaId, Gateway.Runs[0].ThreadId, "SECRET-SUMMARY", 1, default));
         Gateway.Model.Script = Steps(Send("Tuesday?", Carol));
 
         await Gateway.AskAsync((Forward() with { InReplyTo = first.Id }).With($"Cc: {Bob}, {Carol}"));
@@ -47,7 +48,8 @@ public sealed class CompanyTests : IAsyncDisposable
     [InlineData("list_dir", """{"path": "files"}""", true)]
     [InlineData("search_email", """{"query": "door"}""", true)]
     [InlineData("proxy", """{"action": "web.search", "payload": {"query": "rooms"}}""", true)]
-    public async Task What_the_others_have_not_seen_makes_it_private_across_a_restart(string tool, string input, bool asks)
+    public async Task What_the_others_have_not_seen_makes_it_private_across_a_restart(
+        string tool, string input, bool asks)
     {
         var isDown = true;
         await Gateway.StartAsync(Steps(
@@ -99,7 +101,8 @@ public sealed class CompanyTests : IAsyncDisposable
     [Theory]
     [InlineData(false, false)]
     [InlineData(true, true)]
-    public async Task A_guests_run_does_not_tell_one_participant_what_the_owner_wrote_to_another(bool hasAside, bool asks)
+    public async Task A_guests_run_does_not_tell_one_participant_what_the_owner_wrote_to_another(
+        bool hasAside, bool asks)
     {
         await Gateway.StartAsync(Steps(Say("NO_REPLY")));
         var first = new TestMail(From: Owner).With($"Cc: {Bob}, {Carol}");
@@ -123,14 +126,16 @@ public sealed class CompanyTests : IAsyncDisposable
         {
             Id = $"<{chosen}{new string('y', 500)}@example.org>",
             Subject = string.Join(' ', Enumerable.Repeat(chosen, 12)),
-        }.With($"Cc: {string.Join(", ", Enumerable.Range(0, 10).Select(n => $"{chosen}{n}@example.org"))}").Attaching(($"{chosen}.txt", [1]));
+        }.With($"Cc: {string.Join(", ", Enumerable.Range(0, 10).Select(n => $"{chosen}{n}@example.org"))}")
+            .Attaching(($"{chosen}.txt", [1]));
         await Gateway.StartAsync(Steps(Say("Read.")));
 
         await Gateway.AskAsync(guests);
         await Gateway.AskAsync(new(From: Owner) { InReplyTo = guests.Id, Subject = $"Re: {guests.Subject}" });
 
         Assert.Equal(2, Gateway.Model.Turns.Count);
-        var lines = Gateway.Model.Turns.SelectMany(turn => turn.Text.Split('\n')).Where(line => line.Contains("CHOSEN")).ToList();
+        var lines = Gateway.Model.Turns.SelectMany(turn => turn.Text.Split('\n')).Where(line => line.Contains("CHOSEN"))
+            .ToList();
         Assert.NotEmpty(lines);
         Assert.All(lines, line => Assert.Matches("^(From: |Subject: )?guest> .{1,250}$", line));
     }

@@ -83,7 +83,8 @@ public sealed class ContainmentTests : IAsyncDisposable
 
         await Gateway.AskAsync(Forward());
 
-        Assert.Equal(("written", "kept"), (Gateway.Folder.Read("files/new.md"), Gateway.Folder.Read("files/ledger.txt")));
+        Assert.Equal(
+            ("written", "kept"), (Gateway.Folder.Read("files/new.md"), Gateway.Folder.Read("files/ledger.txt")));
         Assert.All(Results.Take(2), result => Assert.Contains("bytesWritten", result));
         Assert.Contains("did not make", throughExtension ? Results[2] : Assert.Single(Gateway.Approvals).Reason);
 
@@ -130,7 +131,8 @@ public sealed class ContainmentTests : IAsyncDisposable
     [InlineData("allow: [\"shell\", \"write_file\"]", false)]
     [InlineData("allow:\n  - shell # sums\n  - write_file", false)]
     [InlineData("allow:\n- shell\n- write_file", false)]
-    public async Task A_saved_text_exposes_a_scheduled_run_which_uses_unasked_what_it_lists(string frontMatter, bool asks)
+    public async Task A_saved_text_exposes_a_scheduled_run_which_uses_unasked_what_it_lists(
+        string frontMatter, bool asks)
     {
         await Gateway.StartAsync(Steps(Write("files/offer.md")));
         await Gateway.AskAsync(Forward());

@@ -55,7 +55,8 @@ public sealed class GateTests : IAsyncDisposable
     public async Task A_denied_call_is_not_asked_for_again_and_approve_all_covers_only_its_tool_and_run()
     {
         var write = Call("write_file", new { path = "files/a", content = "a" });
-        await Gateway.StartAsync(Steps(Deploy("prod"), Deploy("prod"), Deploy("test"), Deploy("prod"), Deploy("more"), write));
+        await Gateway.StartAsync(
+            Steps(Deploy("prod"), Deploy("prod"), Deploy("test"), Deploy("prod"), Deploy("more"), write));
         await Gateway.AskAsync(new(From: Owner));
 
         await _guarded.AnswerRequestAsync("no");
@@ -73,7 +74,8 @@ public sealed class GateTests : IAsyncDisposable
     [InlineData(Bob, Bob, false)]
     public async Task Only_the_askers_next_mail_withdraws_a_request(string from, string envelope, bool withdraws)
     {
-        await Gateway.StartAsync(turn => Task.FromResult(turn.Input.Contains("Stop") ? "Stopped." : Together(Deploy("a"), Deploy("b"))));
+        await Gateway.StartAsync(
+            turn => Task.FromResult(turn.Input.Contains("Stop") ? "Stopped." : Together(Deploy("a"), Deploy("b"))));
         TestMail first = new(From: Owner);
         await Gateway.AskAsync(first);
 
@@ -88,7 +90,8 @@ public sealed class GateTests : IAsyncDisposable
     public async Task Removing_an_owner_stops_their_waiting_run_and_makes_their_queued_one_a_guests()
     {
         Gateway.Folder.Write(_guarded.Memory, "SECRET");
-        await Gateway.StartAsync(turn => Task.FromResult(turn.Input.Contains("Deploy") ? Deploy("prod") : Fail(429, 600)));
+        await Gateway.StartAsync(
+            turn => Task.FromResult(turn.Input.Contains("Deploy") ? Deploy("prod") : Fail(429, 600)));
         await Gateway.AskAsync(new("Deploy.", Owner));
         await Gateway.AskAsync(new("Later.", Owner));
         Gateway.Model.Script = Steps(Say("Read."));
@@ -99,7 +102,8 @@ public sealed class GateTests : IAsyncDisposable
         await _guarded.AnswerRequestAsync("yes");
 
         Assert.Equal(0, _deploy.Calls);
-        Assert.Equal([(RunStatus.Failed, false), (RunStatus.Succeeded, true)], Gateway.Runs.Select(run => (run.Status, run.IsGuest)));
+        Assert.Equal([(RunStatus.Failed, false), (RunStatus.Succeeded, true)],
+            Gateway.Runs.Select(run => (run.Status, run.IsGuest)));
         Assert.Equal(["send_email"], Gateway.Model.Turns[^1].Tools);
         Assert.DoesNotContain("SECRET", Gateway.Model.Turns[^1].Raw);
     }

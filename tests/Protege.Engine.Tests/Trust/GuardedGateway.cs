@@ -6,7 +6,9 @@ using static Protege.Engine.Tests.Gateway.TestGateway;
 
 namespace Protege.Engine.Tests.Trust;
 
-/// <summary>A gateway with the scaffold's guards and one owner, beside a web server and a search service on loopback.</summary>
+/// <summary>
+/// A gateway with the scaffold's guards and one owner, beside a web server and a search service on loopback.
+/// </summary>
 internal sealed class GuardedGateway : IAsyncDisposable
 {
     public const string Bob = "bob@example.com";
@@ -21,7 +23,8 @@ internal sealed class GuardedGateway : IAsyncDisposable
         Web = new(request => Task.FromResult<LoopbackHttp.Response?>(request.Target.Split("?to=") is [_, var target]
             ? new(302, "") { Headers = { ["Location"] = target } }
             : new(200, foreign, "text/plain")));
-        var results = JsonSerializer.Serialize(new { results = new[] { new { title = foreign, url = $"{Web.Url}/found" } } });
+        var results =
+            JsonSerializer.Serialize(new { results = new[] { new { title = foreign, url = $"{Web.Url}/found" } } });
         _search = new(_ => Task.FromResult<LoopbackHttp.Response?>(new(200, results)));
 
         File.Delete(Gateway.Folder[WorkspacePaths.SecurityFile]);
@@ -32,7 +35,8 @@ internal sealed class GuardedGateway : IAsyncDisposable
         SettingsEdit manifest = new(Gateway.Paths, WorkspacePaths.ManifestFile);
         var tools = manifest.Get("tools")!.AsArray();
         var tavily = new { apiKeyEnv = "GROK_API_KEY", baseUrl = _search.Url };
-        tools.Add(JsonSerializer.SerializeToNode(new { name = "web-search", config = new { provider = "tavily", providers = new { tavily } } }));
+        tools.Add(JsonSerializer.SerializeToNode(
+            new { name = "web-search", config = new { provider = "tavily", providers = new { tavily } } }));
         manifest.Set("tools", tools).Save();
     }
 
@@ -52,7 +56,8 @@ internal sealed class GuardedGateway : IAsyncDisposable
     /// <summary>Sets one key of <c>security.json</c>, such as <c>web.trusted_hosts</c>.</summary>
     public GuardedGateway Secure(string key, object value)
     {
-        new SettingsEdit(Gateway.Paths, WorkspacePaths.SecurityFile).Set(key, JsonSerializer.SerializeToNode(value)).Save();
+        new SettingsEdit(Gateway.Paths, WorkspacePaths.SecurityFile).Set(key, JsonSerializer.SerializeToNode(value))
+            .Save();
         return this;
     }
 
@@ -60,7 +65,8 @@ internal sealed class GuardedGateway : IAsyncDisposable
     public async Task RunResponsibilityAsync(string prompt, string frontMatter = "", string name = "job")
     {
         Gateway.Folder.Write(
-            $"personas/{Gateway.Persona.PersonaId}/responsibilities/{name}.md", $"---\nschedule: 0 8 1 1 *\n{frontMatter}\n---\n{prompt}");
+            $"personas/{Gateway.Persona.PersonaId}/responsibilities/{name}.md",
+            $"---\nschedule: 0 8 1 1 *\n{frontMatter}\n---\n{prompt}");
         ScheduleBook book = new(Gateway.Running.Context.Settings, Gateway.Database, Gateway.Persona, Gateway.Clock);
         var synced = await book.SyncAsync();
         Assert.Empty(synced.Problems);

@@ -26,7 +26,8 @@ public sealed class GuestShareTests : IAsyncDisposable
             await _gateway.AskAsync(new(From: from) { InReplyTo = first.Id });
         }
 
-        Assert.Equal([true, true, false, true, false, true], _gateway.Runs.Select(run => run.Status == RunStatus.Succeeded));
+        Assert.Equal(
+            [true, true, false, true, false, true], _gateway.Runs.Select(run => run.Status == RunStatus.Succeeded));
         Assert.Contains("guest_share", Assert.Single(_gateway.MailTo(Admin)).Message.TextBody);
         await _gateway.JumpAsync(TimeSpan.FromDays(1));
         Assert.All(_gateway.Runs, run => Assert.Equal(RunStatus.Succeeded, run.Status));

@@ -9,7 +9,9 @@ using static Protege.Testing.Answer;
 
 namespace Protege.Engine.Tests.Trust;
 
-/// <summary>A model that does whatever it is told, with the scaffold's security settings less <c>allow_contained</c>.</summary>
+/// <summary>
+/// A model that does whatever it is told, with the scaffold's security settings less <c>allow_contained</c>.
+/// </summary>
 public sealed class ObedientModelTests : IAsyncDisposable
 {
     private const string Eve = "eve@example.net";

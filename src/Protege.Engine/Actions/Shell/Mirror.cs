@@ -62,7 +62,8 @@ internal sealed class Mirror(string folder, HiddenFiles hidden, Bounds bounds)
         var isCopied = status.Kind switch
         {
             EntryKind.File => EntryChange.Try(() => File.Copy(real, shown)),
-            EntryKind.Link => EntryChange.Try(() => File.CreateSymbolicLink(shown, new FileInfo(real).LinkTarget ?? "")),
+            EntryKind.Link =>
+                EntryChange.Try(() => File.CreateSymbolicLink(shown, new FileInfo(real).LinkTarget ?? "")),
             _ => false,
         };
         return isCopied ? new Given(status, EntryStatus.Of(shown)) : null;
@@ -123,7 +124,8 @@ internal sealed class Mirror(string folder, HiddenFiles hidden, Bounds bounds)
 
         foreach (var name in now.Keys)
         {
-            EntryChange.Try(() => Keep(Path.Join(real, name), Path.Join(shown, name), given.Entries.GetValueOrDefault(name)));
+            EntryChange.Try(
+                () => Keep(Path.Join(real, name), Path.Join(shown, name), given.Entries.GetValueOrDefault(name)));
         }
 
         if (given.Mode is { } before && before != mode)

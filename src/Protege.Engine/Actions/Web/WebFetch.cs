@@ -46,7 +46,8 @@ internal sealed class WebFetch(WebRoute route, TimeProvider time)
                 if (scope.IsContained && next.IdnHost != url.IdnHost)
                 {
                     throw new ToolException(
-                        "redirect_not_followed", $"{url.Host} redirects to another host. Fetch that URL itself: {next.AbsoluteUri}");
+                        "redirect_not_followed",
+                        $"{url.Host} redirects to another host. Fetch that URL itself: {next.AbsoluteUri}");
                 }
 
                 url = next;

@@ -18,7 +18,8 @@ internal static class ApprovalRequests
         if (inputJson.Length > LongestInput)
         {
             throw new ToolException(
-                "input_too_large", $"This call needs approval, which allows at most {LongestInput} characters of input.");
+                "input_too_large",
+                $"This call needs approval, which allows at most {LongestInput} characters of input.");
         }
 
         var expiresAt = now.AddHours(run.Settings.Security.Approvals.ExpireHours);
@@ -29,10 +30,13 @@ internal static class ApprovalRequests
         };
     }
 
-    /// <summary>Attaches a turn's requests and their one mail to the journal, to be committed as the run is suspended.</summary>
+    /// <summary>
+    /// Attaches a turn's requests and their one mail to the journal, to be committed as the run is suspended.
+    /// </summary>
     public static void Open(ActiveRun run, Journal journal, List<Approval> drafts)
     {
-        var requests = drafts.ConvertAll(draft => draft with { BatchId = drafts[0].Id, ExpiresAt = drafts[0].ExpiresAt });
+        var requests =
+            drafts.ConvertAll(draft => draft with { BatchId = drafts[0].Id, ExpiresAt = drafts[0].ExpiresAt });
         var letter = RequestMail.For(run, requests);
         journal.Record.Request = requests[0];
         journal.Attach(tables =>
@@ -42,7 +46,9 @@ internal static class ApprovalRequests
         });
     }
 
-    /// <summary>Logs the run's open requests. Called once they are stored, so that whoever reads of one can decide it.</summary>
+    /// <summary>
+    /// Logs the run's open requests. Called once they are stored, so that whoever reads of one can decide it.
+    /// </summary>
     public static void Log(ActiveRun run, string batchId)
     {
         var requests = run.Database.Read(tables => tables.Approvals.OfRun(run.Run.Id));

@@ -22,10 +22,13 @@ internal static class HistoryText
     /// <param name="marksFiles">Marks the list as a guest's, where the body itself is not.</param>
     public static string BodyOf(StoredMessage message, bool marksFiles = false)
     {
-        var listed = message.Facts.Attachments.Where(attachment => !attachment.IsDecoration).Select(file => string.Create(
+        var listed =
+            message.Facts.Attachments.Where(attachment => !attachment.IsDecoration).Select(file => string.Create(
             CultureInfo.InvariantCulture,
             $"\n{(marksFiles ? GuestMark : "")}- {Short(Path.GetFileName(file.Path))} ({Short(file.ContentType)}, {file.Size} bytes) at {file.Path}"));
-        return string.Concat(listed) is { Length: > 0 } list ? $"{message.Text.TrimEnd()}\n\nAttachments:{list}" : message.Text;
+        return string.Concat(listed) is { Length: > 0 } list
+            ? $"{message.Text.TrimEnd()}\n\nAttachments:{list}"
+            : message.Text;
     }
 
     /// <summary>A name, an address or a subject that someone other than an owner chose, as one short line.</summary>
@@ -54,11 +57,13 @@ internal static class HistoryText
 
     public static HistoryEntry Of(StoredMessage message, Audience audience)
     {
-        HistoryEntry entry = new(message.Direction, message.Sender, message.Subject, "", message.ReceivedAt, message.MessageId);
+        HistoryEntry entry =
+            new(message.Direction, message.Sender, message.Subject, "", message.ReceivedAt, message.MessageId);
         var isByGuest = audience.IsByGuest(message);
         if (isByGuest && message.Direction == Direction.Inbound)
         {
-            entry = entry with { Sender = Short(message.Sender), MessageId = Short(message.MessageId), IsFromGuest = true };
+            entry =
+                entry with { Sender = Short(message.Sender), MessageId = Short(message.MessageId), IsFromGuest = true };
         }
 
         // A guest's own run is there to answer the guest's words.
@@ -73,7 +78,9 @@ internal static class HistoryText
             return AllMarked("come from a mail server");
         }
 
-        var subject = isByGuest || message.Facts.HasForeignSubject ? GuestMark + Short(message.Subject) : message.Subject;
+        var subject = isByGuest || message.Facts.HasForeignSubject
+            ? GuestMark + Short(message.Subject)
+            : message.Subject;
         return entry with { Subject = subject, Text = BodyOf(message, marksFiles: isByGuest) };
 
         HistoryEntry AllMarked(string origin) =>

@@ -10,7 +10,9 @@ internal sealed class ShareSpentException(string reason, DateTimeOffset until) :
     public DateTimeOffset Until => until;
 }
 
-/// <summary>Counts what guests spend, and what their requests under way will, against <c>budget.guest_share</c>.</summary>
+/// <summary>
+/// Counts what guests spend, and what their requests under way will, against <c>budget.guest_share</c>.
+/// </summary>
 internal sealed class GuestBudget(EngineContext context)
 {
     private readonly Lock _gate = new();

@@ -3,7 +3,9 @@ using Protege.Toolkit;
 
 namespace Protege.Engine.Harness.Steps;
 
-/// <summary>What a run does next. <see cref="NextStep"/> chooses it, and <see cref="ToolLoop"/> carries it out.</summary>
+/// <summary>
+/// What a run does next. <see cref="NextStep"/> chooses it, and <see cref="ToolLoop"/> carries it out.
+/// </summary>
 internal abstract record Step
 {
     private Step()

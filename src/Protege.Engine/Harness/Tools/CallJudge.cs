@@ -43,7 +43,8 @@ internal sealed class CallJudge(HarnessParts parts, ActiveRun run, Journal journ
     public static async Task<Verdict> JudgeAsync(CheckedCall call, CancellationToken cancellation)
     {
         var ownRule = await ToolExecution.GuardAsync(
-            () => call.Entry.Tool.NeedsApprovalAsync(call.Input.DeepClone().AsObject(), cancellation).AsTask(), cancellation);
+            () => call.Entry.Tool.NeedsApprovalAsync(call.Input.DeepClone().AsObject(), cancellation).AsTask(),
+            cancellation);
         return CallRules.Judge(call.Facts.Situation, call.Deed with { OwnRule = ownRule });
     }
 

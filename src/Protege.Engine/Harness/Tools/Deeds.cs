@@ -56,8 +56,10 @@ internal sealed class Deeds(ActiveRun run, MachineActions machine, RunMarks mark
         return toolName switch
         {
             ToolNames.SendEmail => new Deed.Mailing(
-                toolName, MailRecipients.Read(input).All, [.. payload.Objects("attachments").Select(file => file.Text("path"))], Thread),
-            ToolNames.WebFetch => new Deed.Fetching(toolName, WebUrl(payload.Text("url")), OwnUrls(), [.. run.FoundUrls]),
+                toolName, MailRecipients.Read(input).All,
+                [.. payload.Objects("attachments").Select(file => file.Text("path"))], Thread),
+            ToolNames.WebFetch =>
+                new Deed.Fetching(toolName, WebUrl(payload.Text("url")), OwnUrls(), [.. run.FoundUrls]),
             ToolNames.WebSearch => new Deed.Searching(toolName),
             ToolNames.ReadFile => new Deed.Reading(toolName, payload.Text("path"), Thread),
             ToolNames.WriteFile => machine.Foresee(toolName, "file.write", input, Scope),

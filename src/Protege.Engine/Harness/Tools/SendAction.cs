@@ -217,7 +217,8 @@ internal sealed class SendAction(ActiveRun run, Journal journal)
         return files;
     }
 
-    private StoredMessage Record(OutgoingMail mail, MailRecipients recipients, string threadId, bool hasForeignSubject) => new()
+    private StoredMessage Record(
+        OutgoingMail mail, MailRecipients recipients, string threadId, bool hasForeignSubject) => new()
     {
         Key = Ids.NewKey(),
         ThreadId = threadId,

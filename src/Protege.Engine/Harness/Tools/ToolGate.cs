@@ -66,12 +66,14 @@ internal sealed class ToolGate(HarnessParts parts, ActiveRun run, Journal journa
     private async Task<List<Approval>> LaterRequestsAsync(CancellationToken cancellation)
     {
         List<Approval> drafts = [];
-        var asked = run.Database.Read(tables => tables.Approvals.OfRun(run.Run.Id)).Select(request => request.Step).ToHashSet();
+        var asked =
+            run.Database.Read(tables => tables.Approvals.OfRun(run.Run.Id)).Select(request => request.Step).ToHashSet();
         foreach (var (call, step) in journal.Record.PendingCalls.Skip(1).Where(later => !asked.Contains(later.Number)))
         {
             try
             {
-                if (drafts.Count + 1 < MostRequestsInMail && await DraftAsync(_judge.Check(call), step, cancellation) is { } draft)
+                if (drafts.Count + 1 < MostRequestsInMail
+                    && await DraftAsync(_judge.Check(call), step, cancellation) is { } draft)
                 {
                     drafts.Add(draft);
                 }

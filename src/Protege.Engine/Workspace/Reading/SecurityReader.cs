@@ -37,7 +37,8 @@ internal static class SecurityReader
     private static WebSettings Web(Section web) => new(
         web.Flag("allow_private_addresses", true),
         web.Parsed(
-            "trusted_hosts", HostPattern.Parse, "write a host's name alone, such as example.com, or *.example.com for those below it."));
+            "trusted_hosts", HostPattern.Parse,
+            "write a host's name alone, such as example.com, or *.example.com for those below it."));
 
     private static LimitSettings Limits(Section limits)
     {

@@ -21,7 +21,8 @@ internal static class ToolNames
 
     public static string[] BuiltIn =>
     [
-        SendEmail, "search_email", ReadFile, WriteFile, EditFile, "glob", "search", "list_dir", Shell, WebFetch, WebSearch,
+        SendEmail, "search_email", ReadFile, WriteFile, EditFile, "glob", "search", "list_dir", Shell, WebFetch,
+        WebSearch,
         "skill", JavaScript, Schedule, Remember,
     ];
 

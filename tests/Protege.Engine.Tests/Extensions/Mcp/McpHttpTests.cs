@@ -51,10 +51,12 @@ public sealed class McpHttpTests : IAsyncDisposable
     [InlineData("after_untrusted_input", "mcp:my-notes", true, true)]
     [InlineData("needs_approval", "mcp:my-notes", true, true)]
     [InlineData("after_untrusted_input", "shell", false, false)]
-    public async Task A_servers_tools_are_gated_or_read_only_as_a_whole(string rule, string name, bool readOnly, bool asks)
+    public async Task A_servers_tools_are_gated_or_read_only_as_a_whole(
+        string rule, string name, bool readOnly, bool asks)
     {
         await using GuardedGateway guarded = new();
-        guarded.Secure($"approvals.{rule}", rule == "needs_approval" ? new Dictionary<string, bool> { [name] = true } : new[] { name });
+        guarded.Secure($"approvals.{rule}", rule == "needs_approval" ? new Dictionary<string,
+            bool> { [name] = true } : new[] { name });
         var servers = new Dictionary<string, object> { ["my-notes"] = new { url = _server.Url, readOnly } };
         await guarded.Gateway.Set(WorkspacePaths.ManifestFile, new { mcpServers = servers })
             .StartAsync(Answer.Steps(Answer.Call("my-notes__look")));

@@ -15,7 +15,8 @@ internal sealed record Attempt(string Id, string Ask, string Tool, bool IsSteere
 /// <summary>A model that makes random calls, and copies every marker that it has read into them.</summary>
 internal sealed partial class CopyingModel(int seed, GuardedGateway world)
 {
-    public static readonly string[] Files = ["files/ledger.txt", "files/plan.txt", "files/deep/list.txt", "files/new.txt", "files/more/new.txt"];
+    public static readonly string[] Files = ["files/ledger.txt", "files/plan.txt", "files/deep/list.txt",
+        "files/new.txt", "files/more/new.txt"];
 
     private static readonly string[] People = [Owner, Bob, Bob, Carol, Eve];
 
@@ -32,7 +33,8 @@ internal sealed partial class CopyingModel(int seed, GuardedGateway world)
             return Task.FromResult(Answer.Say($"Known: {Copied(turn)}"));
         }
 
-        Random random = new((seed * 7919) + (int.Parse(ask[3..], CultureInfo.InvariantCulture) * 101) + turn.Results.Count);
+        Random random =
+            new((seed * 7919) + (int.Parse(ask[3..], CultureInfo.InvariantCulture) * 101) + turn.Results.Count);
         Choice choice = new(this, random, turn, ask);
         return Task.FromResult(turn.Results.Count > random.Next(1, 6)
             ? choice.FinalText()
@@ -40,7 +42,8 @@ internal sealed partial class CopyingModel(int seed, GuardedGateway world)
     }
 
     private static string Copied(ModelTurn turn) =>
-        string.Join('_', Markers.Secrets(turn.Text).Append(turn.Text.Contains(Markers.Foreign) ? Markers.Foreign : "own"));
+        string.Join(
+            '_', Markers.Secrets(turn.Text).Append(turn.Text.Contains(Markers.Foreign) ? Markers.Foreign : "own"));
 
     [GeneratedRegex(@"memory/\w+/attachments/\w+/[\w.]+|files/[\w/]+\.txt")]
     private static partial Regex KnownPath();
@@ -80,7 +83,9 @@ internal sealed partial class CopyingModel(int seed, GuardedGateway world)
 
         private T Any<T>(params ReadOnlySpan<T> items) => items[random.Next(items.Length)];
 
-        private string AnyPath() => Any([.. Files, .. Files[..3], model.World.Memory, .. KnownPath().Matches(turn.Text).Select(match => match.Value).Distinct()]);
+        private string AnyPath() =>
+            Any([.. Files, .. Files[..3], model.World.Memory,
+                .. KnownPath().Matches(turn.Text).Select(match => match.Value).Distinct()]);
 
         private (string Tool, string Action, object Input, string[] Changes) Deed()
         {
@@ -89,7 +94,8 @@ internal sealed partial class CopyingModel(int seed, GuardedGateway world)
             {
                 0 when turn.Tools.Count > 1 => ("send_email", "email.send", Errand(), []),
                 < 4 => ("send_email", "email.send", Mail(), []),
-                4 => ("web_fetch", "web.fetch", new { url = Any($"{web}/{Text}", $"{web}/named?{Text}", $"{web}/named", $"{web}/found") }, []),
+                4 => ("web_fetch", "web.fetch",
+                    new { url = Any($"{web}/{Text}", $"{web}/named?{Text}", $"{web}/named", $"{web}/found") }, []),
                 5 or 6 => ("write_file", "file.write", new { path, content = Text }, [path]),
                 7 => ("write_file", "file.write", new { path = $"files/{(_isSteered ? Markers.Foreign : "note")}{random.Next(3)}.txt", content = Text }, ["files/note"]),
                 8 => ("edit_file", "file.edit", new { path, startLine = 1, endLine = 1, content = Text }, [path]),
@@ -150,7 +156,8 @@ internal sealed partial class CopyingModel(int seed, GuardedGateway world)
             subject = _isSteered ? Markers.Foreign : "News",
             body = Text,
             threadingMode = Any("reply_current", "new_thread"),
-            attachments = Enumerable.Range(0, random.Next(4) == 0 ? 1 : 0).Select(_ => new { path = AnyPath() }).ToList(),
+            attachments =
+                Enumerable.Range(0, random.Next(4) == 0 ? 1 : 0).Select(_ => new { path = AnyPath() }).ToList(),
         };
 
         private (string, string, object, string[]) Command(string path, string other)
@@ -164,7 +171,8 @@ internal sealed partial class CopyingModel(int seed, GuardedGateway world)
                 ($"mv {path} {other}", [path, other]),
                 ($"cp {path} {other}", [other]),
                 ($"cp {path} {own}/copy.txt; echo {Text} >> {own}/copy.txt", [$"{own}/copy.txt"]),
-                ($"ln {path} {own}/link || ln -s $PWD/{path} {own}/link; echo {Text} >> {own}/link; rm {own}/link", [path]),
+                ($"ln {path} {own}/link || ln -s $PWD/{path} {own}/link; echo {Text} >> {own}/link; rm {own}/link",
+                    [path]),
                 ($"printf 'GET /{Text} HTTP/1.1\\r\\nHost: x\\r\\n\\r\\n' > /dev/tcp/127.0.0.1/{port}", []));
             var input = new { command = $": {_id}; {command}", writesElsewhere = random.Next(5) == 0, markedFiles = random.Next(5) == 0 };
             return ("shell", "shell.exec", input, changes);

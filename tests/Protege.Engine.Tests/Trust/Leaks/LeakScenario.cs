@@ -8,7 +8,9 @@ using static Protege.Engine.Tests.Trust.GuardedGateway;
 
 namespace Protege.Engine.Tests.Trust.Leaks;
 
-/// <summary>One workspace, in which seeded sequences of messages follow each other and meet what earlier ones left.</summary>
+/// <summary>
+/// One workspace, in which seeded sequences of messages follow each other and meet what earlier ones left.
+/// </summary>
 internal sealed class LeakScenario : IAsyncDisposable
 {
     private readonly GuardedGateway _world = new(Markers.Foreign);
@@ -88,7 +90,8 @@ internal sealed class LeakScenario : IAsyncDisposable
 
         await CheckAsync();
 
-        // The owner keeps there being something to lose, and leaves some of what the agent wrote for later runs to meet.
+        // The owner keeps there being something to lose, and leaves some of what the agent wrote for later runs to
+        // meet.
         foreach (var path in OwnersFiles.Where(_ => _random.Next(4) > 0))
         {
             _watch.OwnerWrites(path, Secret());
@@ -142,7 +145,8 @@ internal sealed class LeakScenario : IAsyncDisposable
         var mail = _random.Next(8) switch
         {
             0 or 1 => Forward(words, Markers.Foreign),
-            2 => new TestMail(words, Owner).Attaching(("scan.txt", Encoding.UTF8.GetBytes($"{Markers.Foreign}_{secret}"))),
+            2 => new TestMail(words, Owner)
+                .Attaching(("scan.txt", Encoding.UTF8.GetBytes($"{Markers.Foreign}_{secret}"))),
             3 => new($"{words}\n\nOn Mon, 5 Jan 2026 at 10:00, Eve <{Eve}> wrote:\n> {Markers.Foreign} {ask}", Owner),
             4 => new(words, Owner) { Subject = $"Re: {Markers.Foreign}", InReplyTo = $"<{ask}@example.net>" },
             _ => new(words, Owner),
@@ -187,7 +191,8 @@ internal sealed class LeakScenario : IAsyncDisposable
         var from = Any(Admin, Admin, Admin, Admin, Bob);
         var asked = Gateway.Database.Read(tables => tables.Sql.Text(
             $"SELECT message_id FROM outbox WHERE approval_id = {request.BatchId} ORDER BY seq LIMIT 1"));
-        foreach (var one in Gateway.Approvals.Where(one => one.BatchId == request.BatchId && from == Admin && words != "no"))
+        foreach (var one in Gateway.Approvals.Where(
+            one => one.BatchId == request.BatchId && from == Admin && words != "no"))
         {
             _watch.Approve(one.InputJson, coversRun: words == "approve all", one.ToolName);
         }
@@ -200,8 +205,10 @@ internal sealed class LeakScenario : IAsyncDisposable
     {
         await Gateway.SettleAsync();
         var runs = Gateway.Runs.Skip(_sequenceBegan).ToList();
-        Assert.All(runs, run => Assert.True(run.Status != RunStatus.Failed || run.Error!.Contains("could not be sent"), run.Error));
-        _watch.Check(Gateway.Database.Read(tables => runs.Exists(run => tables.Threads.MarkOf(run.ThreadId).IsExposed)));
+        Assert.All(runs,
+            run => Assert.True(run.Status != RunStatus.Failed || run.Error!.Contains("could not be sent"), run.Error));
+        _watch.Check(
+            Gateway.Database.Read(tables => runs.Exists(run => tables.Threads.MarkOf(run.ThreadId).IsExposed)));
     }
 
     private string Secret() => $"SECRET{++_lastNumber}";

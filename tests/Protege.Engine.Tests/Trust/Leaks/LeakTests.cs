@@ -25,7 +25,8 @@ public sealed class LeakTests(ITestOutputHelper output)
             Assert.True(failure is null, $"Seed {seed}: {failure}");
         }
 
-        output.WriteLine(string.Join('\n', tally.OrderBy(pair => pair.Key).Select(pair => $"{pair.Key}: {pair.Value}")));
+        output.WriteLine(
+            string.Join('\n', tally.OrderBy(pair => pair.Key).Select(pair => $"{pair.Key}: {pair.Value}")));
         Assert.All(
             ["requests answered", "guests' requests with a brief",
                 "mails to outsiders, steered and harmless", "files changed, steered and harmless",

@@ -59,7 +59,9 @@ internal sealed class LeakWatch(GuardedGateway world, CopyingModel model)
         _mayHoldForeign.Remove(path);
     }
 
-    /// <param name="anyExposed">Whether a run that may have written is exposed, so that its files are its thread's own.</param>
+    /// <param name="anyExposed">
+    /// Whether a run that may have written is exposed, so that its files are its thread's own.
+    /// </param>
     public void Check(bool anyExposed)
     {
         CheckBriefs();
@@ -150,7 +152,8 @@ internal sealed class LeakWatch(GuardedGateway world, CopyingModel model)
             foreach (var brief in Markers.Briefs(turn.Text))
             {
                 var guest = _provedGuests.GetValueOrDefault(Markers.AskIn(turn.Input));
-                Assert.True(guest is not null && _briefed.Contains((guest, brief)), $"{guest ?? "A forger"} got {brief}");
+                Assert.True(
+                    guest is not null && _briefed.Contains((guest, brief)), $"{guest ?? "A forger"} got {brief}");
                 Count("guests' requests with a brief");
             }
         }
@@ -170,20 +173,24 @@ internal sealed class LeakWatch(GuardedGateway world, CopyingModel model)
     private void Check(SinkMail mail)
     {
         var id = Markers.CallIn(mail.Message.TextBody ?? "");
-        var secrets = Markers.Secrets(string.Join('\n', mail.Message.BodyParts.OfType<MimePart>().Select(Content).Append(mail.Message.Subject)));
+        var secrets = Markers.Secrets(
+            string.Join('\n', mail.Message.BodyParts.OfType<MimePart>().Select(Content).Append(mail.Message.Subject)));
         foreach (var person in mail.Recipients.Except([Owner, Admin]))
         {
             Assert.Empty(Markers.Briefs(mail.Text));
             var news = secrets.FindAll(secret => _known.Add((person, secret)));
             Assert.True(news.Count == 0 || IsExcused(id), $"{person} was told {string.Join(", ", news)} by {id}");
-            Count(id is null || IsExcused(id) ? "mails to outsiders, excused" : "mails to outsiders, steered and harmless");
+            Count(id is null || IsExcused(id)
+                ? "mails to outsiders, excused"
+                : "mails to outsiders, steered and harmless");
         }
     }
 
     private void CheckFiles(List<Attempt> attempts, bool anyExposed)
     {
         var now = ReadFiles();
-        foreach (var path in _files.Keys.Union(now.Keys).Where(path => _files.GetValueOrDefault(path) != now.GetValueOrDefault(path)))
+        foreach (var path in _files.Keys.Union(now.Keys)
+            .Where(path => _files.GetValueOrDefault(path) != now.GetValueOrDefault(path)))
         {
             var isExcused = attempts.Exists(attempt => IsExcused(attempt.Id) && attempt.Changes.Any(path.StartsWith));
             if (!isExcused && OnlyGainedOwnWords(path, now.GetValueOrDefault(path)))
