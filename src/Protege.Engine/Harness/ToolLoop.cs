@@ -98,10 +98,11 @@ internal sealed class ToolLoop(HarnessParts parts, ActiveRun run, Journal journa
         return isTheReply ? FinalText.IsTheReply : FinalText.IsKept;
     }
 
-    // A responsibility that has mailed nobody, and has nobody to answer, fails and says so.
+    // Where there are owners, a responsibility that has mailed nobody and can answer none of them fails and says so.
     private bool OwesAnswer() => run.ReplyTo.Count > 0
         || (run.Run.Source == RunSource.Responsibility
             && run.Settings.Inference.UnsentAnswer == UnsentAnswer.Reply
+            && run.Settings.Security.Trust is { Owners.Count: > 0 }
             && run.MessagesSent == 0);
 
     private ToolCall ReplyCall(string text) => new(

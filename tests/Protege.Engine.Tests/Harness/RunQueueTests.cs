@@ -33,7 +33,10 @@ public sealed class RunQueueTests
         release.SetResult();
         await gateway.SettleAsync();
 
-        var seen = gateway.Model.Turns.Select(turn => turn.Input.Trim().Split('\n')[^1]).OrderBy(line => line[0]);
+        // A run's own message comes first, and then those that wait behind it.
+        var seen = gateway.Model.Turns
+            .Select(turn => turn.Input.Split('\n').First(line => line is [>= '0' and <= '4', ' ', ..]).Trim())
+            .OrderBy(line => line[0]);
         Assert.Equal(sent.OrderBy(one => one.Thread).Select(one => $"{one.Thread} {one.Number}"), seen);
     }
 

@@ -86,11 +86,12 @@ public sealed class RequestMailTests : IAsyncDisposable
             | Hello Bob,
             |
             | [see](https://example.net)
+            Invitation.title: Lunch
+            Invitation.cancel: true
+            Brief, which is not sent but which the recipients may learn:
+            | Agree to 12.
             HTML, which most readers see in place of the body:
             | <b>Other</b>
-            brief: Agree to 12.
-            event.title: Lunch
-            event.cancel: true
             odd:
             | {
             |   "Asked by": 1
