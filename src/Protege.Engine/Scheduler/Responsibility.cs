@@ -88,7 +88,8 @@ internal sealed record Responsibility(string PersonaId, ScheduleRow Row, CronSch
         return new(
             personaId,
             new(id, Field("name") ?? id, schedule, Field("timezone"), file, hash,
-                enabled) { AllowedTools = ToolsIn(Field("allow")) },
+                enabled)
+            { AllowedTools = ToolsIn(Field("allow")) },
             new(schedule, Field("timezone") ?? zone?.Id, time),
             prompt);
 

@@ -26,12 +26,12 @@ public sealed class CancellationTests : IAsyncDisposable
             .Inference(new { max_concurrent_runs = 1 });
         await _gateway.StartAsync(
             turn => turn.Input.Contains("Second") ? Task.FromResult(Say("The answer.")) : waitsFor switch
-        {
-            "a provider" => Task.FromResult(Fail(429, retryAfterSeconds: 600)),
-            "an approval" => Task.FromResult(Call("shell", new { command = "true" })),
-            "a tool" => Task.FromResult(Call("slow")),
-            _ => new TaskCompletionSource<Answer>().Task,
-        });
+            {
+                "a provider" => Task.FromResult(Fail(429, retryAfterSeconds: 600)),
+                "an approval" => Task.FromResult(Call("shell", new { command = "true" })),
+                "a tool" => Task.FromResult(Call("slow")),
+                _ => new TaskCompletionSource<Answer>().Task,
+            });
         await _gateway.MailAsync(_first);
         await _gateway.MailAsync(new("Second", "bob@example.com") { InReplyTo = _first.Id });
         await _gateway.Model.TurnAsync();

@@ -219,20 +219,20 @@ internal sealed class SendAction(ActiveRun run, Journal journal)
 
     private StoredMessage Record(
         OutgoingMail mail, MailRecipients recipients, string threadId, bool hasForeignSubject) => new()
-    {
-        Key = Ids.NewKey(),
-        ThreadId = threadId,
-        Exchange = threadId == run.Run.ThreadId ? run.Message.Exchange : 0,
-        Direction = Direction.Outbound,
-        Author = run.Run.IsGuest ? Author.PersonaForGuest : Author.Persona,
-        MessageId = mail.MessageId,
-        InReplyTo = mail.InReplyTo,
-        Sender = mail.From,
-        Recipients = mail.To,
-        Subject = mail.Subject,
-        Text = Letter.TextOf(mail),
-        ReceivedAt = mail.Date,
-        RunId = run.Run.Id,
-        Facts = new() { References = mail.References, Cc = recipients.Cc, Bcc = recipients.Bcc, HasForeignSubject = hasForeignSubject },
-    };
+        {
+            Key = Ids.NewKey(),
+            ThreadId = threadId,
+            Exchange = threadId == run.Run.ThreadId ? run.Message.Exchange : 0,
+            Direction = Direction.Outbound,
+            Author = run.Run.IsGuest ? Author.PersonaForGuest : Author.Persona,
+            MessageId = mail.MessageId,
+            InReplyTo = mail.InReplyTo,
+            Sender = mail.From,
+            Recipients = mail.To,
+            Subject = mail.Subject,
+            Text = Letter.TextOf(mail),
+            ReceivedAt = mail.Date,
+            RunId = run.Run.Id,
+            Facts = new() { References = mail.References, Cc = recipients.Cc, Bcc = recipients.Bcc, HasForeignSubject = hasForeignSubject },
+        };
 }

@@ -56,7 +56,8 @@ public sealed class McpHttpTests : IAsyncDisposable
     {
         await using GuardedGateway guarded = new();
         guarded.Secure($"approvals.{rule}", rule == "needs_approval" ? new Dictionary<string,
-            bool> { [name] = true } : new[] { name });
+            bool>
+        { [name] = true } : new[] { name });
         var servers = new Dictionary<string, object> { ["my-notes"] = new { url = _server.Url, readOnly } };
         await guarded.Gateway.Set(WorkspacePaths.ManifestFile, new { mcpServers = servers })
             .StartAsync(Answer.Steps(Answer.Call("my-notes__look")));
